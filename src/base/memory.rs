@@ -1,0 +1,58 @@
+//! Refuses work that cannot fit in memory before any of it is allocated.
+
+use std::fmt::Display;
+use std::fs::read_to_string;
+
+use super::{Result, bail};
+
+/// Requests below this are not worth the system calls.
+const ALWAYS_FITS: f64 = 64e6;
+/// Stands in for the free memory where the system does not tell it.
+const UNKNOWN_MEMORY: f64 = 1e12;
+
+/// Fails when `what`, which needs about `bytes` more, would exhaust this process's memory.
+pub fn ensure_fits(bytes: f64, what: impl Display) -> Result<()> {
+    if bytes < ALWAYS_FITS {
+        return Ok(());
+    }
+    let available = available();
+    if bytes <= available {
+        return Ok(());
+    }
+    bail!(
+        "{what} would need about {} of memory, and {} is available", size(bytes), size(available);
+        "make the problem smaller, or run it where there is more memory"
+    )
+}
+
+/// The least of what the machine, the control group and the process limits leave.
+fn available() -> f64 {
+    let kilobytes = |path, key| number_after(path, key).map(|count| count * 1024.0);
+    let status = |key| kilobytes("/proc/self/status", key).unwrap_or(0.0);
+    let limit = |key| number_after("/proc/self/limits", key);
+    let group = number_after("/sys/fs/cgroup/memory.max", "");
+    [
+        kilobytes("/proc/meminfo", "MemAvailable:"),
+        group.map(|limit| limit - status("VmRSS:")),
+        limit("Max address space").map(|limit| limit - status("VmRSS:")),
+        limit("Max data size").map(|limit| limit - status("VmRSS:")),
+    ]
+    .into_iter()
+    .flatten()
+    .fold(UNKNOWN_MEMORY, f64::min)
+    .max(0.0)
+}
+
+fn number_after(path: &str, key: &str) -> Option<f64> {
+    let text = read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}
+
+fn size(bytes: f64) -> String {
+    let units = [("PB", 1e15), ("TB", 1e12), ("GB", 1e9)];
+    let (unit, scale) = units.into_iter().find(|unit| bytes >= unit.1).unwrap_or(("MB", 1e6));
+    match bytes / scale {
+        count if count < 1e4 => format!("{count:.1} {unit}"),
+        count => format!("{count:.1e} {unit}"),
+    }
+}

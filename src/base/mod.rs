@@ -1,0 +1,10 @@
+//! What every layer needs: errors, messages to the user, limits and the ranks of a run.
+
+mod error;
+pub mod memory;
+pub mod monitor;
+pub mod text;
+pub mod world;
+
+pub use error::{Error, Result};
+pub(crate) use error::{bail, ensure, error};

@@ -1,0 +1,67 @@
+//! Numbers, lists and near misses as messages show them.
+
+use std::fmt::Display;
+
+/// The shortest text that reads back as `value`, in scientific notation when very small or large.
+pub fn real(value: f64) -> String {
+    if value == 0.0 || !value.is_finite() || (1e-4..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// `value` to `digits` significant digits, without trailing zeros.
+pub fn rounded(value: f64, digits: usize) -> String {
+    real(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// A point such as `(0.5, 0.25)`.
+pub fn point(coordinates: &[f64]) -> String {
+    let size = coordinates.iter().fold(0.0f64, |size, x| size.max(x.abs()));
+    let tidy = |&x: &f64| rounded(if x.abs() < 1e-13 * size { 0.0 } else { x + 0.0 }, 6);
+    format!("({})", coordinates.iter().map(tidy).collect::<Vec<_>>().join(", "))
+}
+
+/// `1 cell`, `2 cells`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `` `a`, `b` and `c` ``, cut short when there are very many.
+pub fn names(names: impl IntoIterator<Item = impl Display>) -> String {
+    const SHOWN: usize = 16;
+    let mut items: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    if items.len() > SHOWN + 1 {
+        let rest = items.len() - SHOWN;
+        items.truncate(SHOWN);
+        items.push(format!("{rest} more"));
+    }
+    match items.split_last() {
+        None => "none".to_owned(),
+        Some((last, [])) => last.clone(),
+        Some((last, first)) => format!("{} and {last}", first.join(", ")),
+    }
+}
+
+/// The candidate that `wrong` was most likely meant to be.
+pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let wrong = wrong.to_lowercase();
+    let allowed = wrong.chars().count().div_ceil(3).min(wrong.chars().count().saturating_sub(1));
+    candidates
+        .into_iter()
+        .map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map(|(_, name)| name)
+}
+
+/// Advice after an unknown name: the near miss if there is one, and the `kinds` that exist.
+pub fn choices(wrong: &str, kinds: &str, known: &[impl AsRef<str>]) -> String {
+    let known = || known.iter().map(AsRef::as_ref);
+    match nearest(wrong, known()) {
+        Some(name) => format!("did you mean `{name}`? The {kinds} are {}", names(known())),
+        None if known().next().is_none() => format!("there are no {kinds}"),
+        None => format!("the {kinds} are {}", names(known())),
+    }
+}

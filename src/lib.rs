@@ -1,0 +1,6 @@
+//! A finite-element engine that couples independently meshed pieces.
+
+mod base;
+mod linalg;
+
+pub use base::{Error, Result};
