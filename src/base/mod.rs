@@ -4,6 +4,7 @@ mod error;
 pub mod memory;
 pub mod monitor;
 pub mod text;
+pub mod vector;
 pub mod world;
 
 pub use error::{Error, Result};

@@ -1,0 +1,185 @@
+//! The reference cells: unit simplices and unit cubes, with Gmsh's and VTK's vertex order.
+
+use crate::base::vector::{Point, add, cross, scale, step, sub};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Cell {
+    Line,
+    Triangle,
+    Quad,
+    Tetrahedron,
+    Hexahedron,
+}
+
+/// Each entity is a list of the cell's vertices.
+pub type Entities = &'static [&'static [usize]];
+
+struct Table {
+    name: &'static str,
+    vertices: &'static [[u8; 3]],
+    /// By dimension, from edges up to the cell itself. Facets run anticlockwise seen from outside.
+    entities: &'static [Entities],
+    max_degree: usize,
+}
+
+const CORNERS: [&[usize]; 8] = [&[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7]];
+
+#[rustfmt::skip]
+const TABLES: [Table; 5] = [
+    Table { name: "line", vertices: &[[0, 0, 0], [1, 0, 0]], entities: &[&[&[0, 1]]], max_degree: 16 },
+    Table {
+        name: "triangle",
+        vertices: &[[0, 0, 0], [1, 0, 0], [0, 1, 0]],
+        entities: &[&[&[0, 1], &[1, 2], &[2, 0]], &[&[0, 1, 2]]],
+        max_degree: 8,
+    },
+    Table {
+        name: "quad",
+        vertices: &[[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]],
+        entities: &[&[&[0, 1], &[1, 2], &[2, 3], &[3, 0]], &[&[0, 1, 2, 3]]],
+        max_degree: 16,
+    },
+    Table {
+        name: "tetrahedron",
+        vertices: &[[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]],
+        entities: &[
+            &[&[0, 1], &[1, 2], &[2, 0], &[0, 3], &[1, 3], &[2, 3]],
+            &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[1, 2, 3]],
+            &[&[0, 1, 2, 3]],
+        ],
+        max_degree: 6,
+    },
+    Table {
+        name: "hexahedron",
+        vertices: &[[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]],
+        entities: &[
+            &[&[0, 1], &[1, 2], &[2, 3], &[3, 0], &[4, 5], &[5, 6], &[6, 7], &[7, 4], &[0, 4], &[1, 5], &[2, 6], &[3, 7]],
+            &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]],
+            &[&[0, 1, 2, 3, 4, 5, 6, 7]],
+        ],
+        max_degree: 6,
+    },
+];
+
+impl Cell {
+    pub const ALL: [Self; 5] =
+        [Self::Line, Self::Triangle, Self::Quad, Self::Tetrahedron, Self::Hexahedron];
+
+    fn table(self) -> &'static Table {
+        &TABLES[self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        self.table().name
+    }
+
+    pub fn plural(self) -> String {
+        self.name()
+            .strip_suffix("on")
+            .map_or(format!("{}s", self.name()), |stem| format!("{stem}a"))
+    }
+
+    pub fn dimension(self) -> usize {
+        self.table().entities.len()
+    }
+
+    pub fn vertex_count(self) -> usize {
+        self.table().vertices.len()
+    }
+
+    pub fn is_simplex(self) -> bool {
+        self.vertex_count() == self.dimension() + 1
+    }
+
+    /// The highest degree of shape functions on this cell.
+    pub fn max_degree(self) -> usize {
+        self.table().max_degree
+    }
+
+    /// A vertex's coordinates, each 0 or 1.
+    pub fn corner(self, vertex: usize) -> [u8; 3] {
+        self.table().vertices[vertex]
+    }
+
+    pub fn vertex(self, vertex: usize) -> Point {
+        self.corner(vertex).map(f64::from)
+    }
+
+    pub fn centre(self) -> Point {
+        let sum = (0..self.vertex_count()).map(|v| self.vertex(v)).fold([0.0; 3], add);
+        scale(sum, 1.0 / self.vertex_count() as f64)
+    }
+
+    /// The vertices (0), edges (1), faces (2) or the volume (3).
+    pub fn entities(self, dimension: usize) -> Entities {
+        match dimension {
+            0 => &CORNERS[..self.vertex_count()],
+            _ => self.table().entities[dimension - 1],
+        }
+    }
+
+    pub fn facets(self) -> Entities {
+        self.entities(self.dimension() - 1)
+    }
+
+    pub fn facet_cell(self) -> Self {
+        match self {
+            Self::Tetrahedron => Self::Triangle,
+            Self::Hexahedron => Self::Quad,
+            _ => Self::Line,
+        }
+    }
+
+    /// A facet's first vertex, and the edges along which its own two coordinates run.
+    pub fn facet_frame(self, facet: usize) -> (Point, [Point; 2]) {
+        let vertices = self.facets()[facet];
+        let origin = self.vertex(vertices[0]);
+        let edge = |to: usize| sub(self.vertex(vertices[to]), origin);
+        let second = if vertices.len() == 2 { [0.0, 0.0, 1.0] } else { edge(vertices.len() - 1) };
+        (origin, [edge(1), second])
+    }
+
+    /// The point of the cell that has coordinates `local` on a facet.
+    pub fn on_facet(self, facet: usize, local: Point) -> Point {
+        let (origin, [first, second]) = self.facet_frame(facet);
+        step(step(origin, local[0], first), local[1], second)
+    }
+
+    /// A facet's outward normal, as long as the facet is large against its own reference cell.
+    pub fn facet_normal(self, facet: usize) -> Point {
+        let (_, [first, second]) = self.facet_frame(facet);
+        cross(first, second)
+    }
+
+    /// A point of the cell near `point`: itself when it is inside.
+    pub fn clamp(self, point: Point) -> Point {
+        if !self.is_simplex() {
+            return point.map(|x| x.clamp(0.0, 1.0));
+        }
+        let positive = point.map(|x| x.max(0.0));
+        scale(positive, 1.0 / positive.iter().sum::<f64>().max(1.0))
+    }
+
+    /// The vertex order that reflects the cell by exchanging its first two coordinates.
+    pub fn mirror(self) -> Vec<usize> {
+        let corners = self.table().vertices;
+        let image = |&[i, j, k]: &[u8; 3]| corners.iter().position(|&c| c == [j, i, k]);
+        corners.iter().filter_map(image).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::vector::dot;
+
+    #[test]
+    fn facet_normals_point_outwards() {
+        for cell in &Cell::ALL[1..] {
+            for facet in 0..cell.facets().len() {
+                let outwards = sub(cell.on_facet(facet, cell.facet_cell().centre()), cell.centre());
+                assert!(dot(outwards, cell.facet_normal(facet)) > 0.0, "{cell:?} {facet}");
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Reference cells, quadrature and shape functions.
+
+mod cell;
+mod lagrange;
+mod quadrature;
+
+pub use cell::Cell;
+pub use lagrange::{Lagrange, MAX_DERIVATIVE, Node, Order};
+pub use quadrature::Rule;
