@@ -2,7 +2,9 @@
 
 mod base;
 mod element;
+mod io;
 mod linalg;
 mod mesh;
+mod script;
 
 pub use base::{Error, Result};

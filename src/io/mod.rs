@@ -1,0 +1,9 @@
+//! The files that Seam reads and writes.
+
+mod atomic;
+mod csv;
+mod table;
+
+pub use self::csv::write_csv;
+pub use atomic::write_atomically;
+pub use table::{Cell, Table};

@@ -1,0 +1,155 @@
+//! Sets up a Rhai engine to speak Seam's language.
+
+use std::any::TypeId;
+use std::rc::Rc;
+
+use rhai::{Array, Dynamic, Engine, Map, OptimizationLevel, Token};
+
+use super::call::Call;
+use super::convert::FromScript;
+use super::environment::Environment;
+use super::failure::raise;
+use super::operators::{self, number_types};
+use super::registry::{Function, registry};
+use super::rewrite::INDEX_FUNCTION;
+use super::signature::{Notation, Signature};
+use super::value::{show, show_quoted};
+use crate::base::monitor;
+
+/// The stack that a thread needs to run scripts up to the limits below.
+pub const STACK_BYTES: usize = 256 << 20;
+pub const MOST_NESTED_CALLS: usize = 2_000;
+/// Rhai counts each operator of a long sum as a level, and each bracket as about two.
+pub const DEEPEST_EXPRESSION: usize = 4_000;
+/// The reason for stopping a script whose calls and brackets together fill most of the stack.
+pub const OUT_OF_STACK: &str = "out of stack";
+
+/// Words that Rhai reserves without giving them a meaning.
+const FREED_WORDS: &[&str] = &[
+    "case",
+    "default",
+    "go",
+    "is",
+    "match",
+    "module",
+    "new",
+    "package",
+    "protected",
+    "public",
+    "shared",
+    "spawn",
+    "static",
+    "super",
+    "sync",
+    "thread",
+    "use",
+    "void",
+    "with",
+    "yield",
+];
+
+pub fn build(environment: &Rc<Environment>) -> Engine {
+    let mut engine = Engine::new();
+    // The optimiser would fold constants by Rhai's arithmetic, and `eval` would skip the rewrite.
+    engine.set_optimization_level(OptimizationLevel::None).disable_symbol("eval");
+    set_limits(&mut engine);
+    install_hooks(&mut engine);
+    install_printing(&mut engine);
+    operators::install(&mut engine);
+    engine.register_raw_fn(INDEX_FUNCTION, [TypeId::of::<Dynamic>()], |_, index| {
+        if !index[0].is_float() {
+            return Ok(index[0].clone());
+        }
+        let whole = i64::from_script(index[0]).map_err(|error| raise(error.within("the index")))?;
+        Ok(Dynamic::from_int(whole))
+    });
+    for known in &registry().types {
+        engine.register_type_with_name_raw(known.rust_name, known.name);
+    }
+    for function in &registry().functions {
+        // Of two signatures that take as many arguments, the earlier names them in messages.
+        for signature in function.signatures.iter().rev() {
+            install_function(&mut engine, function, signature, environment);
+        }
+    }
+    engine
+}
+
+fn set_limits(engine: &mut Engine) {
+    fn stack_position() -> usize {
+        let marker = 0u8;
+        std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+    }
+    let base = stack_position();
+    engine.set_max_call_levels(MOST_NESTED_CALLS);
+    engine.set_max_expr_depths(DEEPEST_EXPRESSION, DEEPEST_EXPRESSION);
+    engine.on_progress(move |_| match monitor::check_interrupt() {
+        Ok(()) => (stack_position().abs_diff(base) > STACK_BYTES / 2).then(|| OUT_OF_STACK.into()),
+        Err(_) => Some(Dynamic::UNIT),
+    });
+}
+
+#[expect(deprecated, reason = "Rhai marks these hooks as deprecated to say that they may change")]
+fn install_hooks(engine: &mut Engine) {
+    engine.on_parse_token(|token, _, _| match token {
+        Token::XOr => Token::PowerOf,
+        Token::XOrAssign => Token::PowerOfAssign,
+        Token::Reserved(word) if FREED_WORDS.contains(&word.as_str()) => Token::Identifier(word),
+        other => other,
+    });
+    // Closures cannot capture the constants of a Rhai module, so names are resolved here instead.
+    let constants = registry().constants.iter().map(|constant| (constant.name, (constant.value)()));
+    let constants: Vec<_> = constants.collect();
+    engine.on_var(move |name, slot, context| {
+        let constant = constants.iter().find(|constant| slot == 0 && constant.0 == name);
+        Ok(constant.filter(|_| !context.scope().contains(name)).map(|constant| constant.1.clone()))
+    });
+}
+
+fn install_printing(engine: &mut Engine) {
+    let native = [TypeId::of::<f64>(), TypeId::of::<Array>(), TypeId::of::<Map>()];
+    let any = [TypeId::of::<Dynamic>()];
+    for types in native.iter().map(std::slice::from_ref).chain([&any[..]]) {
+        for name in ["print", "to_string"] {
+            engine.register_raw_fn(name, types, |_, value| Ok(Dynamic::from(show(value[0]))));
+        }
+        for name in ["debug", "to_debug"] {
+            engine
+                .register_raw_fn(name, types, |_, value| Ok(Dynamic::from(show_quoted(value[0]))));
+        }
+    }
+    engine.on_debug(|text, _, _| monitor::note(text.to_owned()));
+}
+
+fn install_function(
+    engine: &mut Engine,
+    function: &'static Function,
+    signature: &'static Signature,
+    environment: &Rc<Environment>,
+) {
+    let name = match signature.notation {
+        Notation::Function | Notation::Method => signature.name.to_owned(),
+        Notation::Property => format!("get${}", signature.name),
+        Notation::Index => "index$get$".to_owned(),
+    };
+    let receiver = registry().types.iter().find(|known| Some(known.name) == signature.receiver());
+    for count in signature.counts() {
+        let mut types = vec![TypeId::of::<Dynamic>(); count];
+        let mut variants = Vec::new();
+        match receiver {
+            Some(receiver) => types[0] = receiver.id,
+            // Rhai prefers exact types, so its own `log` and `round` must be replaced type by type.
+            None if function.topic == "mathematics" => {
+                let numbers = |bits: usize| (0..count).map(move |i| number_types()[bits >> i & 1]);
+                variants.extend((0..1 << count).map(|bits| numbers(bits).collect()));
+            }
+            None => {}
+        }
+        for types in variants.into_iter().chain([types]) {
+            let environment = environment.clone();
+            engine.register_raw_fn(&name, types, move |context, arguments| {
+                Call::run(function.binding, signature, arguments, &context, &environment)
+            });
+        }
+    }
+}
