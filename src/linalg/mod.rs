@@ -1,5 +1,19 @@
 //! Sparse matrices and the solvers for block systems. Knows no mesh.
 
+mod dense;
+mod direct;
+mod ordering;
+mod plain;
+mod product;
+#[cfg(test)]
+mod samples;
 mod system;
+mod vector;
 
+pub use direct::{Analysis, Factors, Failure, NullSpace};
+pub use plain::{condition_number, solve_positive_definite};
+use system::row;
 pub use system::{Block, Csr, Link, Run, System};
+
+/// In a table of indices, no index.
+const NONE: u32 = u32::MAX;

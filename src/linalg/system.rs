@@ -12,9 +12,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use faer::Mat;
+use sprs::TriMatI;
 
 /// Compressed rows with sorted columns.
 pub type Csr = sprs::CsMatI<f64, u32, usize>;
+
+/// The columns and the values of one row.
+#[inline]
+pub fn row(matrix: &Csr, row: usize) -> (&[u32], &[f64]) {
+    let entries = matrix.indptr().outer_inds_sz(row);
+    (&matrix.indices()[entries.clone()], &matrix.data()[entries])
+}
 
 pub struct System {
     /// The blocks that this rank owns.
@@ -53,4 +61,78 @@ pub struct Link {
     pub constraint: Mat<f64>,
     /// The entries of C, in the same shape, when they differ from those of B.
     pub action: Option<Mat<f64>>,
+}
+
+impl System {
+    /// The length of a vector on this rank.
+    pub fn size(&self) -> usize {
+        self.first_multiplier() + self.multipliers
+    }
+
+    /// Where the multipliers start in a vector.
+    pub fn first_multiplier(&self) -> usize {
+        self.blocks.iter().map(|block| block.matrix.rows()).sum()
+    }
+
+    /// Each block, with its rows in a vector.
+    pub fn block_rows(&self) -> impl Iterator<Item = (&Block, Range<usize>)> {
+        consecutive(&self.blocks, |block| block.matrix.rows())
+    }
+
+    /// The whole matrix of this rank's blocks and the multipliers, without stored zeros in the border.
+    pub fn to_csr(&self) -> Csr {
+        let first = self.first_multiplier();
+        let mut entries = TriMatI::<f64, u32>::new((self.size(), self.size()));
+        for (block, rows) in self.block_rows() {
+            for (&value, (i, j)) in &block.matrix {
+                entries.add_triplet(rows.start + i as usize, rows.start + j as usize, value);
+            }
+            for link in &block.links {
+                for (column, row) in link.free_columns(block) {
+                    for (mode, multiplier) in link.multipliers.clone().enumerate() {
+                        let (i, j) = (rows.start + row, first + multiplier);
+                        let pair = [(j, i, &link.constraint), (i, j, link.action())];
+                        for (i, j, values) in
+                            pair.into_iter().filter(|e| e.2[(mode, column)] != 0.0)
+                        {
+                            entries.add_triplet(i, j, values[(mode, column)]);
+                        }
+                    }
+                }
+            }
+        }
+        for &(i, j, value) in &self.corner {
+            entries.add_triplet(first + i as usize, first + j as usize, value);
+        }
+        entries.to_csr()
+    }
+}
+
+impl Block {
+    /// Each run, with its rows in the block.
+    pub fn run_rows(&self) -> impl Iterator<Item = (&Run, Range<usize>)> {
+        consecutive(&self.runs, |run| run.components * run.points.len())
+    }
+}
+
+impl Link {
+    /// The entries of C.
+    pub fn action(&self) -> &Mat<f64> {
+        self.action.as_ref().unwrap_or(&self.constraint)
+    }
+
+    /// Each column whose row is not fixed, with that row.
+    pub fn free_columns(&self, block: &Block) -> impl Iterator<Item = (usize, usize)> {
+        self.rows.iter().map(|&row| row as usize).enumerate().filter(|&(_, row)| !block.fixed[row])
+    }
+}
+
+fn consecutive<T>(
+    items: &[T],
+    length: fn(&T) -> usize,
+) -> impl Iterator<Item = (&T, Range<usize>)> {
+    items.iter().scan(0, move |end, item| {
+        *end += length(item);
+        Some((item, *end - length(item)..*end))
+    })
 }

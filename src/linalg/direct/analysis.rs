@@ -1,0 +1,174 @@
+//! The plan of a whole system's factorisation: a tree for each block, and one for the multipliers.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use sprs::TriMatI;
+
+use super::ranks::{agree, gather_lists};
+use super::tree::Tree;
+use crate::base::{Result, memory, world};
+use crate::linalg::ordering::{Dissection, Graph, Lists, dissect, dissect_block, normaliser};
+use crate::linalg::{Block, Csr, Link, System};
+
+/// Holds while the patterns, the fixed rows and the shapes of the links do. Cheap to clone.
+#[derive(Clone)]
+pub struct Analysis(pub(super) std::sync::Arc<Plan>);
+
+pub(super) struct Plan {
+    pub blocks: Vec<Tree>,
+    /// Its guests are the blocks of all the ranks.
+    pub interface: Tree,
+    /// The number of this rank's first block among them.
+    pub first_block: usize,
+}
+
+impl Analysis {
+    /// Orders the rows, and refuses a factorisation that would not fit in memory.
+    pub fn new(system: &System) -> Result<Self> {
+        let what = format!("factorising a matrix of {} rows", system.size());
+        let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
+        agree(memory::ensure_fits(16.0 * entries as f64, &what))?;
+        let interface = plan_interface(system)?;
+        let blocks = system.blocks.par_iter().map(|block| plan_block(block, &interface.position));
+        let blocks = agree(blocks.collect::<Result<Vec<_>>>())?;
+
+        let triangles = if system.symmetric { 1.0 } else { 2.0 };
+        let trees = blocks.iter().chain([&interface]);
+        let (kept, passing) = trees.fold((0.0, 0.0), |(kept, passing), tree| {
+            let (factor, fronts) = tree.root.entries();
+            let remainder = (tree.root.border.len() as f64).powi(2);
+            (kept + triangles * factor + remainder, fronts.max(passing))
+        });
+        agree(memory::ensure_fits(8.0 * (kept + passing), &what))?;
+        let counts = world::gather(vec![blocks.len()]).concat();
+        let first_block = counts[..world::rank()].iter().sum();
+        Ok(Self(Plan { blocks, interface, first_block }.into()))
+    }
+
+    /// The entries of L in this rank's blocks, if no pivot is delayed.
+    #[cfg(test)]
+    pub fn factor_entries(&self) -> f64 {
+        self.0.blocks.iter().map(|tree| tree.root.entries().0).sum()
+    }
+}
+
+/// D, on a symmetric pattern.
+pub fn corner_matrix(system: &System) -> Csr {
+    let mut entries = TriMatI::<f64, u32>::new((system.multipliers, system.multipliers));
+    for &(i, j, value) in &system.corner {
+        entries.add_triplet(i as usize, j as usize, value);
+        entries.add_triplet(j as usize, i as usize, 0.0);
+    }
+    entries.to_csr()
+}
+
+fn is_active(link: &Link, block: &Block) -> bool {
+    link.free_columns(block).next().is_some()
+}
+
+/// The multipliers that reach a block's free rows, in increasing order.
+fn multipliers_of(block: &Block) -> Vec<u32> {
+    let links = block.links.iter().filter(|link| is_active(link, block));
+    let mut all: Vec<_> =
+        links.flat_map(|link| link.multipliers.clone()).map(|m| m as u32).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+fn positions_of(multipliers: &[u32], position: &[u32]) -> Vec<u32> {
+    let mut positions: Vec<u32> = multipliers.iter().map(|&m| position[m as usize]).collect();
+    positions.sort_unstable();
+    positions
+}
+
+fn plan_block(block: &Block, interface_position: &[u32]) -> Result<Tree> {
+    // A link's modes widen every front from its rows up to the root. That is cheap for a few
+    // modes, however many rows they have; a link with many modes has its rows eliminated last.
+    let mut chosen: Vec<bool> = block.fixed.iter().map(|fixed| !fixed).collect();
+    let mut last = Vec::new();
+    for link in &block.links {
+        if link.multipliers.len() >= (link.rows.len() / 12).max(32) {
+            let rows = link.rows.iter().filter(|&&row| std::mem::take(&mut chosen[row as usize]));
+            last.extend(rows);
+        }
+    }
+    let mut dissection = dissect_block(block, &chosen)?;
+    if !last.is_empty() {
+        dissection = Dissection { members: last, parts: vec![dissection] };
+    }
+    let mut tree = Tree::new(dissection, block.matrix.rows());
+
+    // The multipliers keep the interface's order, so that the remainder's triangle stays lower.
+    let shared = positions_of(&multipliers_of(block), interface_position);
+    let first = tree.order.len();
+    let local =
+        |m: usize| (first + shared.partition_point(|&at| at < interface_position[m])) as u32;
+    tree.positions += shared.len();
+    for (index, link) in (0..).zip(&block.links) {
+        tree.link_positions.push(link.multipliers.clone().map(local).collect());
+        let columns = link.free_columns(block);
+        tree.link_columns.extend(columns.map(|(k, row)| (tree.position[row], index, k as u32)));
+    }
+    tree.link_columns.sort_unstable();
+    tree.connect(&block.matrix, &[])?;
+    Ok(tree)
+}
+
+/// Dissects the graph whose nodes are the groups of multipliers that reach the same blocks.
+fn plan_interface(system: &System) -> Result<Tree> {
+    let reached = gather_lists(system.blocks.iter().map(multipliers_of).collect());
+    let centres = world::gather(system.blocks.iter().map(centre).collect()).concat();
+    let pairs =
+        reached.iter().zip(0..).flat_map(|(all, block)| all.iter().map(move |&m| (m, block)));
+    let blocks_of = Lists::grouped(system.multipliers, pairs);
+    let mut groups = FxHashMap::default();
+    let group_of: Vec<u32> = (0..system.multipliers as u32)
+        .map(|m| {
+            let (blocks, fresh) = (blocks_of.of(m), groups.len() as u32);
+            *groups.entry((blocks, blocks.is_empty().then_some(m))).or_insert(fresh)
+        })
+        .collect();
+    let members = Lists::grouped(groups.len(), group_of.iter().copied().zip(0..));
+
+    let corner = corner_matrix(system);
+    let group_pair = |(_, (i, j)): (_, (u32, u32))| (group_of[i as usize], group_of[j as usize]);
+    let mut edges: Vec<(u32, u32)> = corner.iter().map(group_pair).collect();
+    for multipliers in &reached {
+        let mut clique = positions_of(multipliers, &group_of);
+        clique.dedup();
+        edges.extend(clique.iter().flat_map(|&a| clique.iter().map(move |&b| (a, b))));
+    }
+    edges.sort_unstable();
+    edges.dedup();
+    let neighbours = Lists::grouped(members.len(), edges.iter().copied());
+    let place = normaliser(centres.iter());
+    let point = |group: u32| {
+        // A group that reaches no block lies among the blocks of its neighbours.
+        let own = |&group: &u32| blocks_of.of(members.of(group)[0]);
+        let mut blocks = own(&group).to_vec();
+        if blocks.is_empty() {
+            blocks.extend(neighbours.of(group).iter().flat_map(own));
+        }
+        place(&mean(blocks.iter().map(|&block| &centres[block as usize])))
+    };
+    let points = (0..members.len() as u32).map(point).collect();
+    let weights = (0..members.len() as u32).map(|group| members.of(group).len() as f32).collect();
+    agree(dissect(Graph { neighbours, points, weights }).and_then(|mut dissection| {
+        dissection.expand(&members);
+        let mut tree = Tree::new(dissection, system.multipliers);
+        let guests: Vec<_> = reached.iter().map(|all| positions_of(all, &tree.position)).collect();
+        tree.connect(&corner, &guests).map(|()| tree)
+    }))
+}
+
+fn centre(block: &Block) -> [f64; 3] {
+    mean(block.runs.iter().take(1).flat_map(|run| run.points.iter()))
+}
+
+fn mean<'a>(points: impl Iterator<Item = &'a [f64; 3]>) -> [f64; 3] {
+    let (sum, count) = points.fold(([0.0; 3], 0.0f64), |(sum, count), point| {
+        (std::array::from_fn(|axis| sum[axis] + point[axis]), count + 1.0)
+    });
+    sum.map(|sum| sum / count.max(1.0))
+}

@@ -1,0 +1,221 @@
+//! The numerical factorisation of a tree: assemble each front, eliminate, pass the rest up.
+
+use rayon::prelude::*;
+
+use super::pivoting::{Pivots, eliminate};
+use super::tree::{Node, Tree};
+use crate::base::{Result, memory};
+use crate::linalg::vector::{add_scaled, vectorised};
+use crate::linalg::{Csr, Link, NONE};
+
+/// The factors of one front and of those below it.
+///
+/// A front's rows are those that its children and guests delayed, then its pivots, then its border.
+pub struct Front {
+    pub size: usize,
+    /// How many delayed rows it received from each child, and then from each guest.
+    pub received: Vec<usize>,
+    pub pivots: Pivots,
+    /// The columns of L below the diagonal, end to end.
+    pub lower: Vec<f64>,
+    /// The rows of U, with a unit diagonal, in the same way. Empty when U is Lᵀ.
+    pub upper: Vec<f64>,
+    pub children: Vec<Front>,
+    /// How many rows this front and those below it eliminated.
+    pub eliminated: usize,
+}
+
+/// A Schur complement: the last `size` rows and columns of a square with the side `stride`.
+#[derive(Default)]
+pub struct Remainder {
+    pub values: Vec<f64>,
+    pub stride: usize,
+    pub size: usize,
+}
+
+impl Remainder {
+    #[inline(always)]
+    pub fn column(&self, column: usize) -> &[f64] {
+        let skipped = self.stride - self.size;
+        &self.values[(skipped + column) * self.stride + skipped..][..self.size]
+    }
+}
+
+/// The entries that a tree is to factorise.
+pub struct Source<'a> {
+    pub tree: &'a Tree,
+    pub matrix: &'a Csr,
+    pub links: &'a [Link],
+    pub guests: &'a [Remainder],
+    pub symmetric: bool,
+    /// The scales of the matrix's rows and of its columns.
+    pub scales: [&'a [f64]; 2],
+    /// The same for the multipliers.
+    pub multiplier_scales: [&'a [f64]; 2],
+}
+
+impl Source<'_> {
+    pub fn factorise(&self, node: &Node) -> Result<(Front, Remainder)> {
+        let below = |child| self.factorise(child);
+        let (children, remainders): (Vec<Front>, Vec<Remainder>) = if node.is_large() {
+            node.children.par_iter().map(below).collect::<Result<_>>()?
+        } else {
+            node.children.iter().map(below).collect::<Result<_>>()?
+        };
+        let inputs = (remainders.iter().zip(node.children.iter().map(|child| &child.places)))
+            .chain(node.guests.iter().map(|(guest, places)| (&self.guests[*guest], places)));
+        let received: Vec<_> = inputs.clone().map(|(rest, at)| rest.size - at.len()).collect();
+        let delayed: usize = received.iter().sum();
+        let ready = delayed + node.pivots.len();
+        let size = ready + node.border.len();
+        if delayed > 0 {
+            memory::ensure_fits(12.0 * (size as f64).powi(2), "pivoting in this matrix")?;
+        }
+        let mut values = vec![0.0; size * size];
+        self.tree.with_scratch(|places| {
+            node.locate(places, delayed);
+            self.add_matrix(node, places, &mut values, size);
+            self.add_links(node, places, &mut values, size);
+        });
+        for ((remainder, _), places) in inputs.zip(arrivals(node, &received)) {
+            self.add_remainder(remainder, &places.collect::<Vec<_>>(), &mut values, size);
+        }
+        drop(remainders);
+
+        let pivots = eliminate(&mut values, size, ready, self.symmetric)?;
+        let done = pivots.diagonal.len();
+        let mut lower = Vec::with_capacity(column_start(done, size));
+        (0..done).for_each(|k| lower.extend_from_slice(&values[k * size..][k + 1..size]));
+        let upper = if self.symmetric { Vec::new() } else { pack_upper(&values, size, &pivots) };
+        let eliminated = done + children.iter().map(|child| child.eliminated).sum::<usize>();
+        let front = Front { size, received, pivots, lower, upper, children, eliminated };
+        Ok((front, Remainder { values, stride: size, size: size - done }))
+    }
+
+    fn add_matrix(&self, node: &Node, places: &[u32], values: &mut [f64], size: usize) {
+        let Tree { order, position, .. } = self.tree;
+        let [row_scales, column_scales] = self.scales;
+        let (starts, columns, data) =
+            (self.matrix.indptr(), self.matrix.indices(), self.matrix.data());
+        let starts = starts.raw_storage();
+        let mirror = if self.symmetric { &[] } else { self.tree.mirror(self.matrix) };
+        for pivot in node.pivots.clone() {
+            let (i, here) = (order[pivot] as usize, places[pivot] as usize);
+            for entry in starts[i]..starts[i + 1] {
+                let j = columns[entry] as usize;
+                if !(pivot as u32..NONE).contains(&position[j]) {
+                    continue;
+                }
+                let there = places[position[j] as usize] as usize;
+                let value = data[entry] * row_scales[i] * column_scales[j];
+                if self.symmetric {
+                    values[here * size + there] = value;
+                } else {
+                    let opposite = data[starts[j] + mirror[entry] as usize];
+                    values[there * size + here] = value;
+                    values[here * size + there] = opposite * row_scales[j] * column_scales[i];
+                }
+            }
+        }
+    }
+
+    fn add_links(&self, node: &Node, places: &[u32], values: &mut [f64], size: usize) {
+        let ([rows, columns], [dual_rows, dual_columns]) = (self.scales, self.multiplier_scales);
+        for &(pivot, link, column) in self.tree.columns_in(node) {
+            let (positions, link) =
+                (&self.tree.link_positions[link as usize], &self.links[link as usize]);
+            let (i, here) =
+                (self.tree.order[pivot as usize] as usize, places[pivot as usize] as usize);
+            let constraint = link.constraint.col_as_slice(column as usize);
+            let action = link.action().col_as_slice(column as usize);
+            for (mode, j) in link.multipliers.clone().enumerate() {
+                let there = places[positions[mode] as usize] as usize;
+                values[here * size + there] += constraint[mode] * dual_rows[j] * columns[i];
+                if !self.symmetric {
+                    values[there * size + here] += action[mode] * rows[i] * dual_columns[j];
+                }
+            }
+        }
+    }
+
+    /// Adds a remainder at the increasing `places` of the front.
+    fn add_remainder(
+        &self,
+        remainder: &Remainder,
+        places: &[usize],
+        values: &mut [f64],
+        size: usize,
+    ) {
+        let breaks = (1..places.len()).filter(|&k| places[k] != places[k - 1] + 1);
+        let ends: Vec<usize> = breaks.chain([places.len()]).collect();
+        let in_stretches = places.len() > 6 * ends.len();
+        let add = |first_column: usize, target: &mut [f64]| {
+            let bound = |column| places.partition_point(|&place| place < column);
+            let columns = bound(first_column)..bound(first_column + target.len() / size);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for k in columns {
+                        let target = &mut target[(places[k] - first_column) * size..][..size];
+                        let (source, mut row) =
+                            (remainder.column(k), if self.symmetric { k } else { 0 });
+                        if !in_stretches {
+                            for (&place, value) in places[row..].iter().zip(&source[row..]) {
+                                target[place] += value;
+                            }
+                            continue;
+                        }
+                        for &end in &ends {
+                            if end > row {
+                                add_scaled(&mut target[places[row]..], 1.0, &source[row..end]);
+                                row = end;
+                            }
+                        }
+                    }
+                },
+            );
+        };
+        if places.len() > 400 {
+            values.par_chunks_mut(64 * size).enumerate().for_each(|(k, part)| add(64 * k, part));
+        } else if !places.is_empty() {
+            add(0, values);
+        }
+    }
+}
+
+/// For each child and then each guest, where the rows of its remainder lie in the front.
+pub fn arrivals(
+    node: &Node,
+    received: &[usize],
+) -> impl Iterator<Item = impl Iterator<Item = usize>> {
+    let delayed: usize = received.iter().sum();
+    let borders = node.children.iter().map(|child| &child.places);
+    let borders = borders.chain(node.guests.iter().map(|guest| &guest.1));
+    borders.zip(received).scan(0, move |end, (places, &count)| {
+        *end += count;
+        Some((*end - count..*end).chain(places.iter().map(move |&at| delayed + at as usize)))
+    })
+}
+
+/// Where a column starts in a packed triangular factor.
+#[inline(always)]
+pub fn column_start(column: usize, size: usize) -> usize {
+    column * size - column * (column + 1) / 2
+}
+
+fn pack_upper(values: &[f64], size: usize, pivots: &Pivots) -> Vec<f64> {
+    let mut upper = Vec::with_capacity(column_start(pivots.diagonal.len(), size));
+    for (k, pivot) in pivots.diagonal.iter().enumerate() {
+        let inverse = pivot.recip();
+        upper.extend(values[(k + 1) * size..].chunks_exact(size).map(|column| column[k] * inverse));
+    }
+    upper
+}
+
+impl Front {
+    /// The number of null pivots in this subtree, and its least pivot.
+    pub fn weakness(&self) -> (usize, f64) {
+        let own = (self.pivots.nulls, self.pivots.least);
+        self.children.iter().map(Self::weakness).fold(own, |a, b| (a.0 + b.0, a.1.min(b.1)))
+    }
+}

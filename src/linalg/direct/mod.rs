@@ -1,0 +1,172 @@
+//! The multifrontal direct solver. Each block is eliminated down to its multipliers and the pivots
+//! that it had to delay; those remainders make the interface system, which every rank factorises.
+
+mod analysis;
+mod front;
+mod null_space;
+mod pivoting;
+mod ranks;
+mod scaling;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub use analysis::Analysis;
+use front::{Front, Remainder, Source};
+pub use null_space::NullSpace;
+use ranks::{agree, gather_lists, greatest};
+use rayon::prelude::*;
+use scaling::Scaling;
+use sweep::split_off;
+use tree::Tree;
+
+use super::System;
+use super::vector::{add_scaled, largest};
+use crate::base::{Error, Result, ensure, monitor};
+
+/// Refinement stops at this backward error.
+const ACCURATE: f64 = 4e-15;
+/// A solution whose backward error stays above this is refused.
+const ACCEPTABLE: f64 = 1e-10;
+
+/// Why a system has no factors.
+#[derive(Debug)]
+pub enum Failure {
+    Singular(NullSpace),
+    Other(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+/// L D Lᵀ or L D U of a regular system.
+pub struct Factors {
+    analysis: Analysis,
+    scaling: Scaling,
+    blocks: Vec<Front>,
+    interface: Front,
+}
+
+impl Factors {
+    pub fn new(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
+        let (plan, symmetric) = (&*analysis.0, system.symmetric);
+        let corner = analysis::corner_matrix(system);
+        let scaling = Scaling::new(system, &plan.blocks, &corner, &plan.interface)?;
+        if let Some(null) = NullSpace::of_empty_rows(system, &scaling.empty, &scaling.columns) {
+            return Err(Failure::Singular(null));
+        }
+        let multiplier_scales = scaling.of(system.first_multiplier()..system.size());
+        let source = |tree, matrix, links, scales| Source {
+            tree,
+            matrix,
+            links,
+            guests: &[],
+            symmetric,
+            scales,
+            multiplier_scales,
+        };
+        let blocks: Vec<_> = system.block_rows().zip(&plan.blocks).collect();
+        let blocks = blocks.into_par_iter().map(|((block, rows), tree)| {
+            let source = source(tree, &block.matrix, &block.links[..], scaling.of(rows));
+            let (front, rest) = source.factorise(&tree.root)?;
+            Ok((front, (0..rest.size).map(|k| rest.column(k)).collect::<Vec<_>>().concat()))
+        });
+        let (blocks, remainders) = agree(blocks.collect::<Result<(Vec<_>, Vec<_>)>>())?;
+        let square = |values: Vec<f64>| {
+            let size = values.len().isqrt();
+            Remainder { values, stride: size, size }
+        };
+        let guests: Vec<_> = gather_lists(remainders).into_iter().map(square).collect();
+        let source =
+            Source { guests: &guests, ..source(&plan.interface, &corner, &[], multiplier_scales) };
+        let interface = agree(source.factorise(&plan.interface.root))?.0;
+        let factors = Self { analysis: analysis.clone(), scaling, blocks, interface };
+        factors.null_space(system)?.map_or(Ok(factors), |null| Err(Failure::Singular(null)))
+    }
+
+    /// Replaces `x` by A⁻¹ x, without refinement.
+    pub fn apply(&self, x: &mut [f64]) {
+        x.iter_mut().zip(&self.scaling.rows).for_each(|(x, scale)| *x *= scale);
+        self.apply_equilibrated(x);
+        x.iter_mut().zip(&self.scaling.columns).for_each(|(x, scale)| *x *= scale);
+    }
+
+    fn apply_equilibrated(&self, mut x: &mut [f64]) {
+        let plan = &*self.analysis.0;
+        let mut blocks: Vec<_> = (plan.blocks.iter().zip(&self.blocks))
+            .map(|(tree, front)| Sweep::new(tree, front, split_off(&mut x, tree.position.len())))
+            .collect();
+        let remainders = gather_lists(blocks.par_iter_mut().map(|block| block.up(&[])).collect());
+        let mut interface = Sweep::new(&plan.interface, &self.interface, x);
+        interface.up(&remainders);
+        let mut known = vec![Vec::new(); remainders.len()];
+        interface.down(&[]).into_iter().for_each(|(block, values)| known[block] = values);
+        let known = &known[plan.first_block..];
+        blocks.into_par_iter().zip(known).for_each(|(block, known)| drop(block.down(known)));
+    }
+
+    /// The solution, refined until its residual is round-off.
+    pub fn solve(&self, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
+        let size = |values: &[f64]| {
+            let scaled = values.iter().zip(&self.scaling.rows).map(|(value, scale)| value * scale);
+            greatest(largest(&scaled.collect::<Vec<_>>()))
+        };
+        let mut x = rhs.to_vec();
+        self.apply(&mut x);
+        let scale = (size(&system.multiply_absolute(&x)) + size(rhs)).max(f64::MIN_POSITIVE);
+        let mut previous = f64::INFINITY;
+        loop {
+            agree(monitor::check_interrupt())?;
+            let mut residual = system.multiply(&x);
+            add_scaled(&mut residual, -1.0, rhs);
+            let error = size(&residual) / scale;
+            ensure!(
+                error.is_finite(),
+                "the solution of the linear system is infinite or not a number";
+                "look for a division by zero or an overflow in the data"
+            );
+            if error <= ACCURATE || error > 0.5 * previous {
+                ensure!(
+                    error <= ACCEPTABLE,
+                    "the linear system could be solved only to a relative residual of {error:.1e}";
+                    "it is nearly singular: check the boundary conditions and the coefficients"
+                );
+                return Ok(x);
+            }
+            self.apply(&mut residual);
+            add_scaled(&mut x, -1.0, &residual);
+            previous = error;
+        }
+    }
+}
+
+/// One tree's share of a solve.
+struct Sweep<'a> {
+    tree: &'a Tree,
+    front: &'a Front,
+    x: &'a mut [f64],
+    by_position: Vec<f64>,
+    halfway: Vec<f64>,
+}
+
+impl<'a> Sweep<'a> {
+    fn new(tree: &'a Tree, front: &'a Front, x: &'a mut [f64]) -> Self {
+        Self { tree, front, x, by_position: Vec::new(), halfway: vec![0.0; front.eliminated] }
+    }
+
+    fn up(&mut self, guests: &[Vec<f64>]) -> Vec<f64> {
+        self.by_position = self.tree.order.iter().map(|&row| self.x[row as usize]).collect();
+        self.front.forward(&self.tree.root, &self.by_position, guests, &mut self.halfway)
+    }
+
+    fn down(mut self, known: &[f64]) -> Vec<(usize, Vec<f64>)> {
+        let guests =
+            self.front.backward(&self.tree.root, &self.halfway, known, &mut self.by_position);
+        self.tree.order.iter().zip(self.by_position).for_each(|(&row, x)| self.x[row as usize] = x);
+        guests
+    }
+}

@@ -1,0 +1,244 @@
+use std::sync::Arc;
+
+use faer::Mat;
+use faer::linalg::solvers::{DenseSolveCore, Solve};
+use sprs::TriMatI;
+
+use super::*;
+use crate::linalg::samples::*;
+use crate::linalg::vector::noise;
+use crate::linalg::{Block, Link, Run, condition_number, solve_positive_definite};
+
+fn factorise(system: &System) -> Result<Factors, Failure> {
+    Factors::new(&Analysis::new(system)?, system)
+}
+
+fn null_space(system: &System) -> NullSpace {
+    match factorise(system) {
+        Err(Failure::Singular(null)) => null,
+        _ => panic!("the system is singular"),
+    }
+}
+
+/// Recovers a random solution, in equilibrated units, without refinement.
+fn assert_solves(system: &System, tolerance: f64) {
+    let factors = factorise(system).map_err(|_| "the system is regular").unwrap();
+    let (expected, scales) = (random(1, system.size()), &factors.scaling.columns);
+    let solution: Vec<f64> = expected.iter().zip(scales).map(|(x, scale)| x * scale).collect();
+    let mut x = system.multiply(&solution);
+    factors.solve(system, &x).unwrap();
+    factors.apply(&mut x);
+    x.iter_mut().zip(scales).for_each(|(x, scale)| *x /= scale);
+    assert!(distance(&x, &expected) < tolerance, "{:e}", distance(&x, &expected));
+}
+
+fn exact_condition(matrix: &Mat<f64>) -> f64 {
+    let norm =
+        |matrix: &Mat<f64>| matrix.col_iter().map(|column| column.norm_l1()).fold(0.0, f64::max);
+    norm(matrix) * norm(&matrix.partial_piv_lu().inverse())
+}
+
+/// Random patterns, links and fixed rows; zero diagonals and coincident points for some seeds.
+fn random_system(seed: usize) -> System {
+    let mut drawn = 0;
+    let mut draw = || {
+        drawn += 1;
+        noise(seed, drawn)
+    };
+    let (symmetric, multipliers) = (seed.is_multiple_of(2), seed % 7);
+    let mut blocks = Vec::new();
+    for _ in 0..1 + seed % 3 {
+        let size = 20 + (draw().abs() * 100.0) as usize;
+        let fixed: Vec<bool> = (0..size).map(|_| draw() > 0.9).collect();
+        let mut entries = TriMatI::<f64, u32>::new((size, size));
+        for i in 0..size {
+            entries.add_triplet(
+                i,
+                i,
+                if fixed[i] { 1.0 } else { draw() * (seed % 5).min(1) as f64 },
+            );
+            for reach in [2.0, 4.0, 9.0, 15.0] {
+                let j = (i + 1 + (draw().abs() * reach) as usize) % size;
+                let value = if fixed[i] || fixed[j] { 0.0 } else { draw() };
+                entries.add_triplet(i, j, value);
+                entries.add_triplet(j, i, if symmetric { value } else { value * draw() });
+            }
+        }
+        let spread = (seed % 11).min(1) as f64;
+        let points =
+            Arc::new((0..size).map(|i| [i as f64 * spread, draw() * spread, 0.0]).collect());
+        let link = |first: usize| {
+            let rows: Vec<u32> = (first as u32..size as u32).step_by(3).collect();
+            let mut values = || Mat::from_fn(multipliers - first, rows.len(), |_, _| draw());
+            let (constraint, action) = (values(), (!symmetric).then(values));
+            Link { multipliers: first..multipliers, rows, constraint, action }
+        };
+        let links = [0, multipliers / 2].map(link).into();
+        blocks.push(Block {
+            matrix: entries.to_csr(),
+            runs: vec![Run { components: 1, points }],
+            fixed,
+            links,
+        });
+    }
+    let corner =
+        if multipliers > 4 { vec![(0, 0, -1.0), (1, 3, 0.5), (3, 1, 0.5)] } else { vec![] };
+    System { blocks, multipliers, corner, symmetric }
+}
+
+#[test]
+fn agrees_with_dense_lu_on_random_indefinite_systems() {
+    for seed in 0..150 {
+        let system = random_system(seed);
+        let rhs = random(seed, system.size());
+        let column = Mat::from_fn(rhs.len(), 1, |i, _| rhs[i]);
+        let matrix = dense(&system.to_csr());
+        let expected = matrix.partial_piv_lu().solve(column);
+        let actual = factorise(&system).unwrap().solve(&system, &rhs).unwrap();
+        let round_off = f64::EPSILON * exact_condition(&matrix);
+        assert!(distance(&actual, expected.col_as_slice(0)) < 20.0 * round_off, "seed {seed}");
+    }
+}
+
+#[test]
+fn scaling_rows_and_columns_changes_nothing() {
+    for seed in (0..300).step_by(7).filter(|seed| seed % 5 != 0) {
+        let mut system = random_system(seed);
+        for block in &mut system.blocks {
+            let scale = |i: usize| if block.fixed[i] { 1.0 } else { 1e8f64.powf(noise(seed, i)) };
+            for (i, mut row) in block.matrix.outer_iterator_mut().enumerate() {
+                row.iter_mut().for_each(|(j, value)| *value *= scale(i) * scale(j));
+            }
+        }
+        assert_solves(&system, 1e-7);
+    }
+}
+
+#[test]
+fn finds_the_null_vector_of_a_repeated_constraint() {
+    for seed in (0..100).filter(|seed| (2..5).contains(&(seed % 7))) {
+        let mut system = random_system(seed);
+        system.blocks.iter_mut().for_each(|block| block.links.truncate(1));
+        for link in system.blocks.iter_mut().flat_map(|block| &mut block.links) {
+            for values in [Some(&mut link.constraint), link.action.as_mut()].into_iter().flatten() {
+                (0..values.ncols()).for_each(|k| values[(1, k)] = 0.3 * values[(0, k)]);
+            }
+        }
+        let (null, first) = (null_space(&system), system.first_multiplier());
+        assert_eq!(null.count, 1, "seed {seed}");
+        assert!((null.vectors[0][first] / null.vectors[0][first + 1] + 0.3).abs() < 1e-8);
+    }
+}
+
+#[test]
+fn floating_pieces_are_held_by_their_multipliers() {
+    assert_solves(&chain(3, [20, 40, 0], 40, |grid| grid.laplacian(2, |p| p[0] == 0.0)), 1e-9);
+    assert_solves(&chain(200, [2, 3, 0], 4, |grid| grid.laplacian(2, |p| p[0] == 0.0)), 1e-8);
+    assert_solves(&chain(3, [3, 3, 3], 3, |grid| grid.elasticity(2e11, |p| p[0] == 0.0)), 1e-8);
+    assert_eq!(null_space(&chain(5, [6, 6, 0], 5, |grid| grid.laplacian(2, |_| false))).count, 1);
+}
+
+#[test]
+fn counts_the_motions_of_free_bodies() {
+    let null = null_space(&alone(Grid::unit([90, 70, 0]).laplacian(2, |_| false), true));
+    assert_eq!(null.count, 1);
+    assert!(distance(&null.vectors[0], &vec![null.vectors[0][0]; 181 * 141]) < 1e-8);
+    for symmetric in [true, false] {
+        let count = |cells, fixed: fn(Point) -> bool| {
+            null_space(&alone(Grid::unit(cells).elasticity(2e11, fixed), symmetric)).count
+        };
+        assert_eq!(count([30, 30, 0], |_| false), 3);
+        assert_eq!(count([30, 30, 0], |p| p == [0.0; 3]), 1);
+        assert_eq!(count([4, 4, 4], |_| false), 6);
+    }
+}
+
+#[test]
+fn enclosed_flow_needs_a_mean_pressure_in_any_units() {
+    for (length, viscosity, wind) in
+        [(1.0, 1.0, 0.0), (1e-6, 1e-3, 0.0), (1e6, 1e21, 0.0), (1.0, 2e-3, 1.0)]
+    {
+        let grid = Grid { lengths: [length; 3], ..Grid::unit([20, 20, 0]) };
+        let mut system = alone(grid.flow(2, viscosity, wind), wind == 0.0);
+        let (null, pressures) = (null_space(&system), 2 * 41 * 41..system.size());
+        assert_eq!(null.count, 1);
+        assert!(largest(&null.equilibrated[0][..pressures.start]) < 1e-9);
+        let constraint = Mat::full(1, pressures.len(), length * length);
+        let rows = pressures.map(|row| row as u32).collect();
+        system.blocks[0].links.push(Link { multipliers: 0..1, rows, constraint, action: None });
+        system.multipliers = 1;
+        assert_solves(&system, 1e-9);
+        assert!(null_space(&alone(grid.flow(1, viscosity, wind), wind == 0.0)).count > 1);
+    }
+}
+
+#[test]
+fn ill_conditioned_systems_are_not_singular() {
+    let inclusion =
+        |p: Point| if (p[0] - 0.5).abs().max((p[1] - 0.5).abs()) < 0.25 { 1e9 } else { 1.0 };
+    let grid = Grid::unit([40, 40, 0]);
+    let block =
+        grid.block(&[(2, 1)], |p, _| p[0] == 0.0, |p, v, u| inclusion(p) * inner(&v.1.1, &u.1.1));
+    assert_solves(&alone(block, true), 1e-4);
+    let beam = Grid { lengths: [1000.0, 1.0, 1.0], ..Grid::unit([1000, 2, 0]) };
+    assert_solves(&alone(beam.elasticity(2e11, |p| p[0] == 0.0), true), 1e-2);
+}
+
+#[test]
+fn degenerate_blocks() {
+    let grid = Grid::unit([3, 3, 0]);
+    let mut system = chain(2, [3, 3, 0], 2, |grid| {
+        grid.laplacian(1, |p| p[0] < 1.0 + 1e-9 && grid.origin[0] == 0.0)
+    });
+    system.blocks.push(grid.block(&[], |_, _| false, |_, _, _| 0.0));
+    assert_solves(&system, 1e-12);
+    assert_solves(
+        &System { blocks: vec![], multipliers: 0, corner: vec![], symmetric: true },
+        1e-12,
+    );
+    assert_eq!(
+        null_space(&alone(grid.block(&[(1, 1)], |_, _| false, |_, _, _| 0.0), false)).count,
+        16
+    );
+    let infinite = alone(grid.block(&[(1, 1)], |_, _| false, |_, _, _| f64::INFINITY), true);
+    assert!(matches!(factorise(&infinite), Err(Failure::Other(_))));
+}
+
+#[test]
+fn the_number_of_threads_does_not_change_a_bit() {
+    let system = chain(2, [8, 8, 8], 8, |grid| grid.laplacian(2, |p| p[0] == 0.0));
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| {
+            factorise(&system).unwrap().solve(&system, &random(0, system.size())).unwrap()
+        })
+    });
+    assert_eq!(one, three);
+}
+
+#[test]
+fn condition_numbers_match_the_dense_inverse() {
+    let coupled =
+        (1..8).map(|modes| chain(2, [4, 4, 0], modes, |grid| grid.laplacian(2, |p| p[1] == 0.0)));
+    for matrix in coupled.chain((0..20).map(random_system)).map(|system| system.to_csr()) {
+        let exact = exact_condition(&dense(&matrix));
+        let estimate = condition_number(&matrix).unwrap();
+        assert!((estimate / exact - 1.0).abs() < 1e-6, "{estimate} for {exact}");
+    }
+    let message = |matrix| condition_number(&matrix).unwrap_err().message().to_owned();
+    assert!(message(crate::linalg::Csr::zero((2, 3))).contains("not square"));
+    assert!(message(crate::linalg::Csr::zero((2, 2))).contains("singular"));
+    assert!(
+        message(crate::linalg::Csr::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![1.0; 4]))
+            .contains("singular")
+    );
+}
+
+#[test]
+fn solves_for_many_right_hand_sides() {
+    let matrix = Grid::unit([5, 5, 0]).laplacian(2, |p| p[0] == 0.0).matrix;
+    let expected = Mat::from_fn(matrix.rows(), 3, |i, k| noise(k, i));
+    let mut actual = dense(&matrix) * &expected;
+    solve_positive_definite(&matrix, &mut actual).unwrap();
+    assert!((actual - expected).norm_max() < 1e-11);
+}

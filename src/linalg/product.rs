@@ -1,0 +1,56 @@
+//! Products with a system's matrix, and sums over its vectors on all ranks.
+
+use rayon::prelude::*;
+
+use super::{System, row, vector};
+use crate::base::world;
+
+impl System {
+    /// A x.
+    pub fn multiply(&self, x: &[f64]) -> Vec<f64> {
+        self.product(x, |entry, x| entry * x)
+    }
+
+    /// |A| |x|, the scale of the round-off in A x.
+    pub fn multiply_absolute(&self, x: &[f64]) -> Vec<f64> {
+        self.product(x, |entry, x| (entry * x).abs())
+    }
+
+    fn product(&self, x: &[f64], times: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
+        let mut result = vec![0.0; x.len()];
+        let (primal, dual) = result.split_at_mut(self.first_multiplier());
+        let multipliers = &x[primal.len()..];
+        for (block, rows) in self.block_rows() {
+            let (x, result) = (&x[rows.clone()], &mut primal[rows]);
+            result.par_iter_mut().enumerate().with_min_len(4096).for_each(|(i, result)| {
+                let (columns, values) = row(&block.matrix, i);
+                *result = columns.iter().zip(values).map(|(&j, &a)| times(a, x[j as usize])).sum();
+            });
+            for link in &block.links {
+                let modes = &link.multipliers;
+                for (column, row) in link.free_columns(block) {
+                    let action = link.action().col_as_slice(column).iter();
+                    let terms = action.zip(&multipliers[modes.clone()]).map(|(&c, &x)| times(c, x));
+                    result[row] += terms.sum::<f64>();
+                    let constraint = link.constraint.col_as_slice(column);
+                    for (sum, &b) in dual[modes.clone()].iter_mut().zip(constraint) {
+                        *sum += times(b, x[row]);
+                    }
+                }
+            }
+        }
+        world::sum(dual);
+        for &(i, j, value) in &self.corner {
+            dual[i as usize] += times(value, multipliers[j as usize]);
+        }
+        result
+    }
+
+    /// The scalar product over all ranks, in which the multipliers count once.
+    pub fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        let first = a.len() - self.multipliers;
+        let mut primal = [vector::dot(&a[..first], &b[..first])];
+        world::sum(&mut primal);
+        primal[0] + vector::dot(&a[first..], &b[first..])
+    }
+}
