@@ -1,6 +1,8 @@
 //! A finite-element engine that couples independently meshed pieces.
 
 mod base;
+#[doc(hidden)]
+pub mod cli;
 mod element;
 mod io;
 mod linalg;

@@ -9,10 +9,12 @@ use super::call::Call;
 use super::convert::FromScript;
 use super::environment::Environment;
 use super::failure::raise;
+use super::modules::Modules;
 use super::operators::{self, number_types};
 use super::registry::{Function, registry};
 use super::rewrite::INDEX_FUNCTION;
 use super::signature::{Notation, Signature};
+use super::stock;
 use super::value::{show, show_quoted};
 use crate::base::monitor;
 
@@ -48,12 +50,14 @@ const FREED_WORDS: &[&str] = &[
     "yield",
 ];
 
-pub fn build(environment: &Rc<Environment>) -> Engine {
+pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
     let mut engine = Engine::new();
     // The optimiser would fold constants by Rhai's arithmetic, and `eval` would skip the rewrite.
     engine.set_optimization_level(OptimizationLevel::None).disable_symbol("eval");
     set_limits(&mut engine);
-    install_hooks(&mut engine);
+    engine.set_module_resolver(modules.clone());
+    install_hooks(&mut engine, modules.clone());
+    stock::install(&mut engine);
     install_printing(&mut engine);
     operators::install(&mut engine);
     engine.register_raw_fn(INDEX_FUNCTION, [TypeId::of::<Dynamic>()], |_, index| {
@@ -90,7 +94,17 @@ fn set_limits(engine: &mut Engine) {
 }
 
 #[expect(deprecated, reason = "Rhai marks these hooks as deprecated to say that they may change")]
-fn install_hooks(engine: &mut Engine) {
+fn install_hooks(engine: &mut Engine, modules: Modules) {
+    // Rhai calls this after any failure of a native function, not only a missing one.
+    engine.on_missing_function(move |name, arguments, is_method, mut context| {
+        if registry().signatures().any(|signature| signature.name == name) {
+            return Ok(None);
+        }
+        match modules.call_foreign(&context, name, is_method, arguments) {
+            Some(result) => result.map(Some),
+            None => Ok(stock::retry_with_other_numbers(&mut context, name, arguments)),
+        }
+    });
     engine.on_parse_token(|token, _, _| match token {
         Token::XOr => Token::PowerOf,
         Token::XOrAssign => Token::PowerOfAssign,

@@ -23,6 +23,8 @@ pub struct Environment {
     pub sources: RefCell<Sources>,
     /// The names that `option` has been asked for.
     pub options_read: RefCell<BTreeSet<String>>,
+    /// Whether `option` has refused a text from the command line.
+    pub option_refused: Cell<bool>,
     /// How many runs of sweeps have failed.
     pub failed_runs: Cell<usize>,
 }

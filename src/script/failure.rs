@@ -22,16 +22,11 @@ pub fn raise(error: Error) -> Box<EvalAltResult> {
     EvalAltResult::ErrorRuntime(map.into(), Position::NONE).into()
 }
 
-/// The failure itself, without the calls and imports that led to it.
-pub fn innermost(failure: &EvalAltResult) -> &EvalAltResult {
-    failure.unwrap_inner()
-}
-
 /// What can be said of a failure without its source.
 pub fn explain(failure: &EvalAltResult) -> Error {
     use EvalAltResult::*;
     let a = |name: &str| with_article(translate_type(name));
-    match innermost(failure) {
+    match failure.unwrap_inner() {
         ErrorRuntime(thrown, _) => thrown_error(thrown),
         ErrorTerminated(reason, _) if reason.to_string() != OUT_OF_STACK => Error::interrupted(),
         ErrorTerminated(..) | ErrorStackOverflow(_) => error!(

@@ -3,18 +3,32 @@
 mod bindings;
 mod call;
 mod convert;
+mod diagnosis;
+pub mod embedded;
 mod engine;
 mod environment;
 mod failure;
+pub mod manual;
+mod modules;
 mod number;
 mod operators;
 mod registry;
 mod rewrite;
-mod scan;
+pub mod scan;
+mod session;
 mod setting;
 mod signature;
 mod source;
+mod stock;
 mod value;
+mod vocabulary;
+
+pub use diagnosis::Diagnostic;
+pub use engine::STACK_BYTES;
+pub use environment::Settings;
+pub use session::Session;
+pub use source::{Place, Source};
+pub use vocabulary::Vocabulary;
 
 /// What a file of bindings needs.
 mod prelude {

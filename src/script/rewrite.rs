@@ -73,7 +73,8 @@ impl Code<'_> {
     /// Rhai reserves `<-` and `--`, which here are `x < -1` and `a - -b`.
     fn separate_minus(&self, index: usize) -> Option<Insertion> {
         let is_pair = matches!(self.text(index), "<" | "-") && self.text(index + 1) == "-";
-        let has_operand = matches!(self.kind(index + 2)?, Kind::Name | Kind::Number | Kind::Open);
+        let has_operand = matches!(self.kind(index + 2)?, Kind::Name | Kind::Number | Kind::Open)
+            || self.text(index + 2) == "-";
         (is_pair && has_operand).then(|| (self.tokens[index + 1].start, " "))
     }
 

@@ -98,6 +98,33 @@ pub fn closers(tokens: &[Token]) -> Vec<Option<usize>> {
     closers
 }
 
+/// A `fn` in a list of tokens.
+pub struct FunctionDefinition<'a> {
+    pub name: &'a str,
+    pub parameters: Vec<&'a str>,
+    pub is_private: bool,
+    /// The indices of its tokens, from `private` or `fn` to the closing brace.
+    pub tokens: Range<usize>,
+}
+
+pub fn function_definitions<'a>(tokens: &[Token<'a>]) -> Vec<FunctionDefinition<'a>> {
+    let closers = closers(tokens);
+    let definition = |keyword: usize| {
+        let after_parameters = (*closers.get(keyword + 2)?)? + 1;
+        let body = (after_parameters..tokens.len()).find(|&i| tokens[i].kind != Kind::Comment)?;
+        let names = tokens[keyword + 2..body].iter().filter(|token| token.kind == Kind::Name);
+        let is_private = keyword > 0 && tokens[keyword - 1].text == "private";
+        Some(FunctionDefinition {
+            name: tokens[keyword + 1].text,
+            parameters: names.map(|token| token.text).collect(),
+            is_private,
+            tokens: keyword - usize::from(is_private)..closers[body]? + 1,
+        })
+    };
+    let is_keyword = |&i: &usize| tokens[i].kind == Kind::Keyword && tokens[i].text == "fn";
+    (0..tokens.len()).filter(is_keyword).filter_map(definition).collect()
+}
+
 pub fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }

@@ -25,8 +25,10 @@ fn option(call: &Call) -> Result<Dynamic> {
     environment.options_read.borrow_mut().insert(name.clone());
     match environment.settings.options.iter().rfind(|option| option.0 == name) {
         None => Ok(default),
-        Some((_, text)) => setting::parse_like(&default, text)
-            .map_err(|error| error.within(format!("`--set {name}={text}`"))),
+        Some((_, text)) => setting::parse_like(&default, text).map_err(|error| {
+            environment.option_refused.set(true);
+            error.within(format!("`--set {name}={text}`"))
+        }),
     }
 }
 

@@ -5,7 +5,7 @@ use crate::base::monitor::{self, Task};
 use crate::base::{ensure, memory};
 use crate::io::{Cell, Table};
 use crate::script::call::Closure;
-use crate::script::failure::{explain, innermost};
+use crate::script::failure::explain;
 use crate::script::prelude::*;
 use crate::script::value::show_quoted;
 
@@ -58,7 +58,7 @@ fn attempt(call: &Call, study: &Closure, run: &Run) -> Result<Outcome> {
             Ok(cells) => return Ok(Some(cells)),
             Err(error) => (error.within("its result"), rhai::Position::NONE),
         },
-        Err(failure) => (explain(&failure), innermost(&failure).position()),
+        Err(failure) => (explain(&failure), failure.unwrap_inner().position()),
     };
     if error.is_interrupt() {
         return Err(error);

@@ -1,0 +1,57 @@
+//! The command line: arguments, the REPL, diagnostics and progress.
+
+mod arguments;
+mod console;
+mod help;
+mod repl;
+mod report;
+mod study;
+mod unused_options;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::arguments::{Arguments, Command};
+use crate::base::Error;
+use crate::script::STACK_BYTES;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Success = 0,
+    Failed = 1,
+    WrongCommandLine = 2,
+    /// What a shell reports for a command that Ctrl-C ended.
+    Interrupted = 130,
+}
+
+/// Runs the `seam` command with this process's arguments.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let thread = std::thread::Builder::new().name("seam".into()).stack_size(STACK_BYTES);
+    let status = match thread.spawn(move || dispatch(&arguments)) {
+        Ok(thread) => thread.join().unwrap_or(Status::Failed),
+        Err(error) => fail(Error::from(error).within("cannot start"), Status::Failed),
+    };
+    ExitCode::from(status as u8)
+}
+
+fn dispatch(arguments: &Arguments) -> Status {
+    let text = match &arguments.command {
+        None => return study::run(&arguments.script, &arguments.options),
+        Some(Command::Run(script)) => return study::run(script, &arguments.options),
+        Some(Command::Doc { markdown: Some(folder), .. }) => {
+            let written = help::write_reference(folder);
+            return written.map_or_else(|error| fail(error, Status::Failed), |()| Status::Success);
+        }
+        Some(Command::Doc { name, .. }) => help::doc(name.as_deref()),
+        Some(Command::Example { name }) => help::example(name.as_deref()),
+    };
+    text.map(|text| console::print(&text))
+        .map_or_else(|error| fail(error, Status::WrongCommandLine), |()| Status::Success)
+}
+
+fn fail(error: Error, status: Status) -> Status {
+    report::show(&error.into());
+    status
+}

@@ -1,0 +1,141 @@
+//! Line editing on a terminal: history, highlighting, and input that spans lines.
+
+use std::borrow::Cow;
+use std::env;
+use std::path::PathBuf;
+
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::Hinter;
+use rustyline::history::FileHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{CompletionType, Config, Context, Editor, Helper};
+
+use super::{completion, is_unfinished};
+use crate::base::{Error, Result};
+use crate::cli::console;
+use crate::script::Vocabulary;
+use crate::script::scan::{Kind, Scan};
+
+const PROMPT: &str = "seam> ";
+const HISTORY_LENGTH: usize = 5_000;
+
+pub struct Terminal {
+    editor: Editor<Assistant, FileHistory>,
+    history: Option<PathBuf>,
+}
+
+impl Terminal {
+    pub fn open() -> Result<Self> {
+        let config = Config::builder().completion_type(CompletionType::List);
+        let config = config.max_history_size(HISTORY_LENGTH).map_err(unreadable)?.build();
+        let mut editor = Editor::with_config(config).map_err(unreadable)?;
+        let history = history_file();
+        if let Some(path) = &history {
+            // There is none before the first session, and a session can do without.
+            let _ = editor.load_history(path);
+        }
+        Ok(Self { editor, history })
+    }
+
+    /// One whole input, or `None` at Ctrl-D. Ctrl-C discards what has been typed.
+    pub fn read(&mut self, vocabulary: Vocabulary) -> Result<Option<String>> {
+        let coloured = console::wants_colour(&std::io::stdout());
+        self.editor.set_helper(Some(Assistant { vocabulary, coloured }));
+        let mut input = String::new();
+        // A terminal too plain for editing gives single lines.
+        while input.is_empty() || is_unfinished(&input) {
+            match self.editor.readline(if input.is_empty() { PROMPT } else { "" }) {
+                Ok(line) => input.extend([&line, "\n"]),
+                Err(ReadlineError::Interrupted) => input.clear(),
+                Err(ReadlineError::Eof) => return Ok(None),
+                Err(error) => return Err(unreadable(error)),
+            }
+        }
+        if self.editor.add_history_entry(input.trim_end()).is_ok()
+            && let Some(path) = &self.history
+        {
+            // Saved before it runs, so that a killed session loses nothing.
+            let _ = self.editor.append_history(path);
+        }
+        Ok(Some(input))
+    }
+}
+
+fn unreadable(error: ReadlineError) -> Error {
+    Error::new(error.to_string())
+}
+
+fn history_file() -> Option<PathBuf> {
+    let state = env::var_os("XDG_STATE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let folder = state.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("seam");
+    std::fs::create_dir_all(&folder).ok()?;
+    Some(folder.join("history"))
+}
+
+struct Assistant {
+    vocabulary: Vocabulary,
+    coloured: bool,
+}
+
+impl Helper for Assistant {}
+
+impl Hinter for Assistant {
+    type Hint = String;
+}
+
+impl Completer for Assistant {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        at: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        Ok(completion::complete(&line[..at], &self.vocabulary))
+    }
+}
+
+impl Validator for Assistant {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        Ok(match is_unfinished(context.input()) {
+            true => ValidationResult::Incomplete,
+            false => ValidationResult::Valid(None),
+        })
+    }
+}
+
+impl Highlighter for Assistant {
+    fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
+        if !self.coloured {
+            return line.into();
+        }
+        let (mut painted, mut copied) = (String::new(), 0);
+        for token in Scan::new(line).tokens {
+            let colour = match token.kind {
+                Kind::Comment => "2",
+                Kind::Text => "32",
+                Kind::Number => "33",
+                Kind::Keyword => "35",
+                Kind::Name if self.vocabulary.built_in.contains(token.text) => "36",
+                _ => continue,
+            };
+            painted.extend([
+                &line[copied..token.start],
+                "\x1b[",
+                colour,
+                "m",
+                token.text,
+                "\x1b[0m",
+            ]);
+            copied = token.end();
+        }
+        (painted + &line[copied..]).into()
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        self.coloured && kind != CmdKind::MoveCursor
+    }
+}

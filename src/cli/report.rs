@@ -1,0 +1,31 @@
+//! Draws a diagnostic: the message, the source underlined, the calls that led there, and advice.
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::console;
+use crate::script::{Diagnostic, Place};
+
+/// Of a long chain of calls, this many are shown at each end.
+const CALLS_AT_EACH_END: usize = 3;
+
+pub fn show(diagnostic: &Diagnostic) {
+    let Diagnostic { error, place, trail } = diagnostic;
+    let mut group = Group::with_title(Level::ERROR.primary_title(error.message()));
+    group = group.elements(place.iter().map(|place| snippet(place, None)));
+    let hidden = CALLS_AT_EACH_END..trail.len().saturating_sub(CALLS_AT_EACH_END);
+    let shown = trail.iter().enumerate().filter(|(index, _)| !hidden.contains(index));
+    group = group.elements(shown.map(|(_, (label, place))| snippet(place, Some(label))));
+    if !hidden.is_empty() {
+        group = group.element(Level::NOTE.message(format!("{} calls are not shown", hidden.len())));
+    }
+    group = group.elements(error.help().map(|help| Level::HELP.message(help)));
+    let coloured = console::wants_colour(&std::io::stderr());
+    let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
+    console::tell(&renderer.render(&[group]));
+}
+
+fn snippet<'a>(place: &'a Place, label: Option<&'a str>) -> Snippet<'a, Annotation<'a>> {
+    let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+    let annotation = kind.span(place.span()).label(label);
+    Snippet::source(&place.source.text).path(&place.source.name).annotation(annotation)
+}

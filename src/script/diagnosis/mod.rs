@@ -1,0 +1,76 @@
+//! Turns a failure into a report: where it happened, why, and what to change.
+
+mod characters;
+mod names;
+mod syntax;
+
+use std::ops::Range;
+
+use rhai::EvalAltResult;
+
+use super::failure::explain;
+use super::scan::Scan;
+use super::source::{Place, Sources};
+use super::vocabulary::Vocabulary;
+use crate::base::Error;
+
+pub struct Diagnostic {
+    pub error: Error,
+    pub place: Option<Place>,
+    /// The calls and imports that led there, innermost first, each with a few words about it.
+    pub trail: Vec<(String, Place)>,
+}
+
+impl From<Error> for Diagnostic {
+    fn from(error: Error) -> Self {
+        Self { error, place: None, trail: Vec::new() }
+    }
+}
+
+impl Place {
+    /// The bytes to underline: the token here, up to the end of its line.
+    pub fn span(&self) -> Range<usize> {
+        let tokens = Scan::new(&self.source.text).tokens;
+        let token = tokens.iter().find(|token| token.span().contains(&self.offset));
+        let rest = &self.source.text[self.offset..token.map_or(self.offset, |token| token.end())];
+        self.offset..self.offset + rest.lines().next().map_or(0, str::len)
+    }
+}
+
+pub fn diagnose(failure: &EvalAltResult, sources: &Sources, known: &Vocabulary) -> Diagnostic {
+    let (mut cause, mut steps) = (failure, Vec::new());
+    loop {
+        let (label, inner) = match cause {
+            EvalAltResult::ErrorInFunctionCall(name, _, inner, _) if name.starts_with("anon$") => {
+                ("in a closure called here".to_owned(), inner)
+            }
+            EvalAltResult::ErrorInFunctionCall(name, _, inner, _) => {
+                (format!("in `{name}`, called here"), inner)
+            }
+            EvalAltResult::ErrorInModule(_, inner, _) => ("imported here".to_owned(), inner),
+            _ => break,
+        };
+        steps.push((label, cause.position()));
+        cause = inner;
+    }
+    // A recursion repeats one step.
+    steps.dedup();
+    let trail = steps.into_iter().rev();
+    let trail = trail.filter_map(|(label, position)| Some((label, sources.locate(position)?)));
+    let mut trail: Vec<_> = trail.collect();
+    let mut place = sources.locate(cause.position());
+    if place.is_none() && !trail.is_empty() {
+        place = Some(trail.remove(0).1);
+    }
+    let error = match cause {
+        EvalAltResult::ErrorParsing(fault, _) => syntax::explain(fault, place.as_mut()),
+        EvalAltResult::ErrorVariableNotFound(name, _) => {
+            names::variable(name, place.as_ref(), known)
+        }
+        EvalAltResult::ErrorFunctionNotFound(call, _) => {
+            names::function(call, place.as_ref(), known).unwrap_or_else(|| explain(cause))
+        }
+        _ => explain(cause),
+    };
+    Diagnostic { error, place, trail }
+}

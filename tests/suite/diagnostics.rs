@@ -1,0 +1,22 @@
+//! Every script in `tests/wrong_scripts` fails with the report saved beside it.
+//!
+//! After adding a script or rewording a message, run the tests with `INSTA_UPDATE=always` and read
+//! the changed snapshots.
+
+use crate::support::{Folder, files, repository};
+
+#[test]
+fn wrong_scripts_say_what_to_change() {
+    let (folder, scripts) = (Folder::new(), repository("tests/wrong_scripts"));
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(&scripts);
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    let _bound = settings.bind_to_scope();
+    for path in files(&scripts, "rhai") {
+        let outcome = folder.seam(&["--quiet", path.to_str().unwrap()]);
+        let report =
+            outcome.fails_with("help: ").stderr.replace(&format!("{}/", scripts.display()), "");
+        insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), report);
+    }
+}

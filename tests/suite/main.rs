@@ -1,0 +1,11 @@
+//! The integration tests, in one binary so that they link once.
+
+mod arithmetic;
+mod command_line;
+mod diagnostics;
+mod documentation;
+mod imports;
+mod repl;
+mod robustness;
+mod studies;
+mod support;

@@ -1,0 +1,2 @@
+let n = 1;
+if n = 2 { print(n); }

@@ -1,0 +1,2 @@
+let square = |v| v^2;
+print(square(2));

@@ -1,0 +1,2 @@
+import "modules/helpers" as helpers;
+helpers::twice(|n| log(n - 1));

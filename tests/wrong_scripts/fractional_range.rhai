@@ -1,0 +1,2 @@
+let n = 5;
+for i in 0..n/2 { print(i); }

@@ -1,0 +1,2 @@
+# the number of cells
+let n = 20;

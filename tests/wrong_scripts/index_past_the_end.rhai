@@ -1,0 +1,2 @@
+let point = [0.5, 1];
+print(point[2]);

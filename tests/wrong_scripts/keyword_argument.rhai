@@ -1,0 +1,1 @@
+assert_close(1, 1, rel = 1e-6);

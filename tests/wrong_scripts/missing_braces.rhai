@@ -1,0 +1,1 @@
+for n in 0..3 print(n);

@@ -1,0 +1,2 @@
+let r = 3;
+let circumference = 2pi * r;

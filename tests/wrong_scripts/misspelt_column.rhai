@@ -1,0 +1,1 @@
+table(["h", "error"]).column("eror");

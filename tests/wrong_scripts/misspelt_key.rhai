@@ -1,0 +1,2 @@
+let run = #{cells: 20};
+print(1 / run.cell);

@@ -1,0 +1,2 @@
+import "modules/helpers" as helpers;
+print(helpers::mesh_sise(4));

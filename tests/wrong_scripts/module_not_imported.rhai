@@ -1,0 +1,1 @@
+print(flow::vorticity(1));

@@ -1,0 +1,3 @@
+if true {
+    fn square(v) { v^2 }
+}

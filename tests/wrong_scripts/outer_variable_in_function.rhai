@@ -1,0 +1,3 @@
+let nu = 0.3;
+fn shear(young) { young / (2 * (1 + nu)) }
+print(shear(1));

@@ -1,0 +1,1 @@
+def square(v) { v^2 }

@@ -1,0 +1,2 @@
+let tab = table(["h", "error"]);
+tab.row([0.1]);

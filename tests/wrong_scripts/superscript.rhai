@@ -1,0 +1,2 @@
+let r = 2;
+let area = pi * r²;

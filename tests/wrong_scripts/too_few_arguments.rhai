@@ -1,0 +1,1 @@
+print(floor_div(7));

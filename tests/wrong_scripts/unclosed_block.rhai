@@ -1,0 +1,3 @@
+for n in [10, 20] {
+    print(n);
+print("done");

@@ -1,0 +1,2 @@
+let a = sqrt((1 + 2) * 3;
+print(a);

@@ -1,0 +1,2 @@
+let tab = table(["h"]);
+print(true && tab);

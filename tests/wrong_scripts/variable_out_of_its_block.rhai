@@ -1,0 +1,2 @@
+if true { let h = 0.1; }
+print(h);

@@ -1,0 +1,1 @@
+let tab = table("error");
