@@ -2,14 +2,22 @@
 
 mod boundary;
 mod cells;
+mod contact;
+mod domain;
 mod draft;
 mod geometry;
+mod interface;
 mod locate;
+mod patch;
 mod structured;
 mod topology;
 
 pub use cells::{Block, Curved, Facet, Group, Mesh};
+pub use contact::{Contact, Plane, Shape, Site, Tile};
+pub use domain::Domain;
 pub use draft::{Draft, Fault};
 pub use geometry::CellMap;
+pub use interface::{FacetsByPiece, Interface};
 pub use locate::Location;
+pub use patch::{Part, Patch};
 pub use topology::Adjacency;

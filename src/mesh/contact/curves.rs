@@ -1,0 +1,287 @@
+//! Contacts in 2D: overlaps of edges, merged into curves.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::outline::{Stretch, stretches};
+use super::search::Member;
+use super::shape::comes_before;
+use super::{Contact, Findings, Search, Shape, Skin};
+use crate::base::Result;
+use crate::base::vector::{Point, add, distance, dot, sub};
+use crate::mesh::{Facet, Part, Patch};
+
+/// Where two stretches lie against each other. They run in opposite directions.
+#[derive(Clone, Copy)]
+struct Run {
+    /// The position on the first stretch where the run starts, and on the second where it ends.
+    from: [f64; 2],
+    length: [f64; 2],
+    /// The gap that round-off explains, and the gap that sampling a curve explains.
+    tight: f64,
+    loose: f64,
+}
+
+/// Two edges that face each other.
+struct Facing {
+    /// On each edge, the range of arc length that the other covers.
+    arcs: [[f64; 2]; 2],
+    gaps: [f64; 3],
+    parallel: bool,
+    place: Point,
+}
+
+pub fn find(search: &Search) -> Result<Findings> {
+    let all: Vec<Stretch> = search.skins.iter().flat_map(stretches).collect();
+    // For each edge of each skin: its stretch, the position of its start, its length and slack.
+    let mut edges: Vec<_> =
+        search.skins.iter().map(|s| vec![(0, 0.0, 0.0, 0.0); s.facets.len()]).collect();
+    let mut skin = 0;
+    for (number, stretch) in all.iter().enumerate() {
+        skin +=
+            search.skins[skin..].iter().position(|s| std::ptr::eq(s, stretch.skin)).unwrap_or(0);
+        for ((&edge, ends), slack) in
+            stretch.edges.iter().zip(stretch.starts.windows(2)).zip(stretch.slack())
+        {
+            edges[skin][edge] = (number, ends[0], ends[1] - ends[0], slack);
+        }
+    }
+    let edge = |(skin, k): Member| edges[skin][k];
+    let (mut touching, mut misses) = (Vec::new(), Vec::new());
+    let mut covered_exactly: FxHashMap<Member, f64> = FxHashMap::default();
+    for pair in search.neighbours(|member| edge(member).3)? {
+        let [a, b] = pair.map(edge);
+        let tight = search.tight(a.2.min(b.2));
+        let Some(facing) =
+            facing(pair.map(|(s, k)| (&search.skins[s], search.skins[s].facets[k])), tight)
+        else {
+            continue;
+        };
+        let gap = facing.gaps.into_iter().fold(0.0, f64::max);
+        let length = facing.arcs.map(|[from, to]| to - from);
+        if gap <= tight + a.3 + b.3 {
+            let from = [a.1 + facing.arcs[0][0], b.1 + facing.arcs[1][0]];
+            touching.push((
+                pair,
+                gap <= tight,
+                Run { from, length, tight, loose: tight + a.3 + b.3 },
+            ));
+            for side in (0..2).filter(|_| gap <= tight) {
+                *covered_exactly.entry(pair[side]).or_default() += length[side];
+            }
+        } else if facing.parallel && gap <= search.suspicious(a.2.max(b.2)) {
+            misses.push((pair, facing.gaps[1], facing.place));
+        }
+    }
+    let is_taken =
+        |member: &Member| covered_exactly.get(member).is_some_and(|&c| c > 0.999 * edge(*member).2);
+    let mut runs: BTreeMap<_, Vec<Run>> = BTreeMap::new();
+    for (pair, exact, run) in touching {
+        if exact || !pair.iter().any(is_taken) {
+            runs.entry((pair.map(|member| edge(member).0), pair.map(|member| member.0)))
+                .or_default()
+                .push(run);
+        }
+    }
+    let mut findings = Findings::default();
+    let mut covered = vec![FxHashMap::<Facet, Vec<_>>::default(); search.skins.len()];
+    for ((numbers, skins), runs) in runs {
+        let pair = numbers.map(|number| &all[number]);
+        for (run, closed) in merge(pair, runs).into_iter().flat_map(|run| split_at_kinks(pair, run))
+        {
+            let contact = contact(search, pair, run, closed);
+            for (skin, tiles) in skins.iter().zip(&contact.sides) {
+                for tile in tiles {
+                    covered[*skin]
+                        .entry(tile.patch.facet)
+                        .or_default()
+                        .push((tile.patch.part.span(), run.loose));
+                }
+            }
+            findings.contacts.push(contact);
+        }
+    }
+    findings.uncovered =
+        search.skins.iter().zip(covered).map(|(skin, spans)| leftovers(skin, spans)).collect();
+    for (pair, gap, place) in misses {
+        let is_free = |&(s, k): &Member| {
+            let free = &findings.uncovered[s];
+            let found = free.binary_search_by_key(&search.skins[s].facets[k], |patch| patch.facet);
+            found.is_ok_and(|position| free[position].part == Part::Whole)
+        };
+        if pair.iter().all(is_free) {
+            findings.record_miss(pair.map(|member| member.0), gap, place);
+        }
+    }
+    Ok(findings)
+}
+
+fn facing(edges: [(&Skin, Facet); 2], tight: f64) -> Option<Facing> {
+    let normals = edges.map(|(skin, facet)| skin.mesh.middle_normal(facet));
+    if dot(normals[0], normals[1]) > -0.5 {
+        return None;
+    }
+    let point = |side: usize, t: f64| {
+        add(edges[side].0.mesh.facet_point(edges[side].1, [t, 0.0, 0.0]), edges[side].0.shift)
+    };
+    let project = |side: usize, point: Point| {
+        edges[side].0.mesh.project_on_facet(edges[side].1, sub(point, edges[side].0.shift))[0]
+    };
+    // At each end, whichever edge stops first gives its vertex, and the other its nearest point.
+    let ends = [0.0, 1.0].map(|end: f64| match project(0, point(1, 1.0 - end)) {
+        t if (0.0..=1.0).contains(&t) => [t, 1.0 - end],
+        t => [t.clamp(0.0, 1.0), project(1, point(0, t.clamp(0.0, 1.0))).clamp(0.0, 1.0)],
+    });
+    let arc = |side: usize, t: f64| edges[side].0.mesh.arc(edges[side].1, t);
+    let arcs = [[arc(0, ends[0][0]), arc(0, ends[1][0])], [arc(1, ends[1][1]), arc(1, ends[0][1])]];
+    let place = point(0, 0.5 * (ends[0][0] + ends[1][0]));
+    let [first, last] = ends.map(|[a, b]| distance(point(0, a), point(1, b)));
+    let gaps = [first, distance(place, point(1, project(1, place).clamp(0.0, 1.0))), last];
+    let parallel = dot(normals[0], normals[1]) < -0.95;
+    arcs.iter().all(|[from, to]| to - from > tight).then_some(Facing {
+        arcs,
+        gaps,
+        parallel,
+        place,
+    })
+}
+
+/// Joins the runs that continue each other.
+fn merge(pair: [&Stretch; 2], mut runs: Vec<Run>) -> Vec<Run> {
+    let extend = |run: &mut Run, next: &Run| {
+        let loose = run.loose.max(next.loose);
+        let steps = [
+            (run.from[0] + run.length[0], next.from[0]),
+            (next.from[1] + next.length[1], run.from[1]),
+        ];
+        let joins =
+            (0..2).all(|side| pair[side].apart(steps[side].0, steps[side].1) <= 3.0 * loose);
+        if joins {
+            for (side, (end, start)) in steps.into_iter().enumerate() {
+                let around = if pair[side].closed { pair[side].length() } else { f64::INFINITY };
+                let skipped = pair[side].ahead(end, start);
+                run.length[side] +=
+                    next.length[side] + skipped - if skipped > 0.5 * around { around } else { 0.0 };
+            }
+            (run.from[1], run.loose, run.tight) = (next.from[1], loose, run.tight.max(next.tight));
+        }
+        joins
+    };
+    runs.sort_by(|a, b| a.from[0].total_cmp(&b.from[0]));
+    runs.dedup_by(|next, run| extend(run, next));
+    if let [first, .., last] = runs.as_mut_slice()
+        && extend(last, first)
+    {
+        runs.remove(0);
+    }
+    // Two curves that only end at the same place seem to touch there.
+    runs.retain(|run| run.length[0].min(run.length[1]) > run.loose);
+    runs
+}
+
+/// Cuts a run at the bends that both sides share. Says of each part whether it is a closed curve.
+fn split_at_kinks(pair: [&Stretch; 2], mut run: Run) -> Vec<(Run, bool)> {
+    let [first, second] = pair;
+    let whole = |side: usize| run.length[side] >= pair[side].length() - 3.0 * run.loose;
+    let closed = (0..2).all(|side| pair[side].closed && whole(side));
+    for side in (0..2).filter(|&side| !pair[side].closed) {
+        // A stretch that ends within the gap of the run's end, ends there.
+        let from = if run.from[side] <= run.loose { 0.0 } else { run.from[side] };
+        let to = run.from[side] + run.length[side];
+        let to = if to >= pair[side].length() - run.loose { pair[side].length() } else { to };
+        (run.from[side], run.length[side]) = (from, to - from);
+    }
+    if closed {
+        run.length = pair.map(Stretch::length);
+    }
+    let end = run.from[1] + run.length[1];
+    let shared_kink = |index: usize| {
+        let along = first.ahead(run.from[0], first.starts[index]);
+        let other = second.vertex_at(end - along * run.length[1] / run.length[0], run.loose)?;
+        let inside = closed || along > run.loose && along < run.length[0] - run.loose;
+        let coincide = distance(first.vertex(index), second.vertex(other)) <= run.tight;
+        (inside && coincide && (first.is_kink(index) || second.is_kink(other)))
+            .then(|| (along, [first.starts[index], second.starts[other]]))
+    };
+    let mut kinks: Vec<_> = (0..first.edges.len()).filter_map(shared_kink).collect();
+    kinks.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut cuts: Vec<[f64; 2]> = kinks.into_iter().map(|kink| kink.1).collect();
+    match (closed, cuts.as_slice()) {
+        (true, []) => return vec![(Run { from: common_origin(pair), ..run }, true)],
+        (true, [only]) => return vec![(Run { from: *only, ..run }, false)],
+        (false, []) => return vec![(run, false)],
+        (true, _) => cuts.push(cuts[0]),
+        (false, _) => {
+            cuts = [&[[run.from[0], end]], &cuts[..], &[[run.from[0] + run.length[0], run.from[1]]]]
+                .concat()
+        }
+    }
+    let part = |cut: &[[f64; 2]]| {
+        let length = [first.ahead(cut[0][0], cut[1][0]), second.ahead(cut[1][1], cut[0][1])];
+        (Run { from: [cut[0][0], cut[1][1]], length, ..run }, false)
+    };
+    cuts.windows(2).map(part).collect()
+}
+
+/// Positions on two closed stretches that face each other: at the vertex of least x, so that they
+/// do not depend on which stretch is the first.
+fn common_origin(pair: [&Stretch; 2]) -> [f64; 2] {
+    let vertices =
+        (0..2).flat_map(|side| (0..pair[side].edges.len()).map(move |k| pair[side].vertex(k)));
+    let tolerance = 1e-12 * pair[0].length();
+    let origin = vertices
+        .reduce(|a, b| if comes_before(b, a, tolerance) { b } else { a })
+        .unwrap_or_default();
+    pair.map(|stretch| {
+        let (mesh, origin) = (stretch.skin.mesh, sub(origin, stretch.skin.shift));
+        let nearest = |k: usize| {
+            let facet = stretch.skin.facets[stretch.edges[k]];
+            let t = mesh.project_on_facet(facet, origin)[0].clamp(0.0, 1.0);
+            (
+                distance(mesh.facet_point(facet, [t, 0.0, 0.0]), origin),
+                stretch.starts[k] + mesh.arc(facet, t),
+            )
+        };
+        (0..stretch.edges.len())
+            .map(nearest)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0.0, |best| best.1)
+    })
+}
+
+fn contact(search: &Search, pair: [&Stretch; 2], run: Run, closed: bool) -> Contact {
+    let mut sides =
+        [0, 1].map(|side| pair[side].tiles(run.from[side], run.length[side], run.tight));
+    sides[1].reverse();
+    sides[1].iter_mut().for_each(|tile| tile.range = tile.range.map(|s| 1.0 - s));
+    let lengths = sides.iter().flatten().map(|tile| tile.arcs(search.meshes[tile.patch.piece]));
+    let measure = 0.5 * lengths.map(|[from, to]| to - from).sum::<f64>();
+    let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
+    let mut contact =
+        Contact { sides, shape: Shape::Curve { closed }, measure, gap: run.loose, shift };
+    contact.orient(&search.meshes);
+    contact
+}
+
+/// What the spans leave of a skin. Each span comes with the length of a gap that does not count.
+fn leftovers(skin: &Skin, mut covered: FxHashMap<Facet, Vec<([f64; 2], f64)>>) -> Vec<Patch> {
+    let mut patches = Vec::new();
+    for &facet in skin.facets {
+        let mut spans = covered.remove(&facet).unwrap_or_default();
+        spans.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+        let least = spans.iter().map(|span| span.1 / skin.mesh.arc(facet, 1.0)).fold(0.0, f64::max);
+        let mut reached = 0.0f64;
+        for [from, to] in spans.into_iter().map(|span| span.0).chain([[1.0, 1.0]]) {
+            if from - reached > least {
+                patches.push(Patch {
+                    piece: skin.piece,
+                    facet,
+                    part: Part::from_span([reached, from]),
+                });
+            }
+            reached = reached.max(to);
+        }
+    }
+    patches
+}

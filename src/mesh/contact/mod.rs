@@ -1,0 +1,15 @@
+//! Finds where separately meshed pieces touch, and gives each contact its own coordinates.
+
+mod chain;
+mod curves;
+mod outline;
+mod overlap;
+mod planes;
+mod polygon;
+mod search;
+mod shape;
+
+pub(super) use chain::join;
+pub(super) use overlap::refuse_overlaps;
+pub(super) use search::{Findings, Search, Skin};
+pub use shape::{Contact, Plane, Shape, Site, Tile};

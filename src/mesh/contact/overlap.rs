@@ -1,0 +1,46 @@
+//! Refuses pieces that cover the same ground.
+
+use rustc_hash::FxHashMap;
+
+use super::{Contact, Search};
+use crate::base::vector::{Bounds, lerp, step};
+use crate::base::{Result, bail, monitor, text};
+use crate::mesh::locate::{box_tree, meeting};
+
+/// Looks for points just inside one piece's boundary that lie in another piece too.
+pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) -> Result<()> {
+    let mut allowed = FxHashMap::default();
+    for contact in contacts {
+        for tile in contact.sides.iter().flatten() {
+            let gap = allowed.entry((tile.patch.piece, tile.patch.facet)).or_insert(0.0f64);
+            *gap = gap.max(contact.gap);
+        }
+    }
+    let interiors = search.meshes.iter().map(|mesh| mesh.bounds);
+    let boxes = box_tree(interiors.enumerate());
+    for (piece, mesh) in search.meshes.iter().enumerate() {
+        monitor::check_interrupt()?;
+        for (&facet, slack) in mesh.boundary().iter().zip(mesh.slack()) {
+            let gap = allowed.get(&(piece, facet)).copied().unwrap_or(*slack);
+            let depth = gap + 4.0 * search.tight(mesh.facet_diameter(facet));
+            let (cell, normal) = (mesh.facet_cell(facet), mesh.middle_normal(facet));
+            let corners =
+                (0..cell.vertex_count()).map(|v| lerp(cell.centre(), cell.vertex(v), 0.8));
+            for local in corners.chain([cell.centre()]) {
+                let point = step(mesh.facet_point(facet, local), -depth, normal);
+                let holds = |other: &usize| {
+                    *other != piece && search.meshes[*other].locate_inside(point).is_some()
+                };
+                let other = meeting(&boxes, Bounds::of([point])).find(holds);
+                if let Some(other) = other.filter(|_| mesh.locate_inside(point).is_some()) {
+                    bail!(
+                        "the pieces `{}` and `{}` overlap near {}",
+                        names[piece], names[other], text::point(&point[..mesh.dimension]);
+                        "pieces may share only their boundaries: move one, or cut it out of the other"
+                    );
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,275 @@
+//! Contacts in 3D: overlaps of facets, gathered by the flat faces that they belong to.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::polygon::{Polygon, area, clip, enclose};
+use super::search::Member;
+use super::{Contact, Findings, Search, Shape, Skin, Tile};
+use crate::base::Result;
+use crate::base::vector::{Point, add, angle, distance, dot, lerp, sub};
+use crate::mesh::{Mesh, Part, Patch};
+
+/// A skin's facets, and the flat faces that they form.
+struct Surface<'a> {
+    skin: &'a Skin<'a>,
+    polygons: Vec<Polygon>,
+    normals: Vec<Point>,
+    slack: Vec<f64>,
+    /// Each facet's face, named by one of its facets.
+    face_of: Vec<usize>,
+    faces: FxHashMap<usize, Face>,
+}
+
+#[derive(Default)]
+struct Face {
+    facets: Vec<usize>,
+    area: f64,
+    /// Whether it is more than a facet or two of a curved surface.
+    flat: bool,
+    /// How far its outline may lie from the curve that it samples.
+    rim_slack: f64,
+}
+
+impl<'a> Surface<'a> {
+    fn new(skin: &'a Skin<'a>) -> Self {
+        let mesh = skin.mesh;
+        let corners = |&facet| {
+            mesh.facet_vertices(facet)
+                .iter()
+                .map(|&v| add(mesh.points[v as usize], skin.shift))
+                .collect()
+        };
+        let polygons: Vec<Polygon> = skin.facets.iter().map(corners).collect();
+        let normals: Vec<Point> =
+            skin.facets.iter().map(|&facet| mesh.middle_normal(facet)).collect();
+        let slack: Vec<f64> = (0..skin.facets.len()).map(|k| skin.slack(k)).collect();
+        let mut face_of: Vec<usize> = (0..skin.facets.len()).collect();
+        let root = |parents: &mut [usize], mut k: usize| {
+            while parents[k] != k {
+                parents[k] = parents[parents[k]];
+                k = parents[k];
+            }
+            k
+        };
+        let adjacent = mesh.adjacent_facets(skin.facets);
+        for &(a, b, _) in adjacent.iter().filter(|(a, b, _)| angle(normals[*a], normals[*b]) < 1e-6)
+        {
+            let (a, b) = (root(&mut face_of, a), root(&mut face_of, b));
+            face_of[a.max(b)] = a.min(b);
+        }
+        let mut faces: FxHashMap<usize, Face> = FxHashMap::default();
+        for k in 0..face_of.len() {
+            face_of[k] = root(&mut face_of, k);
+            let face = faces.entry(face_of[k]).or_default();
+            face.facets.push(k);
+            face.area += area(&polygons[k]);
+            face.flat |= slack[k] < 1e-6 * mesh.facet_diameter(skin.facets[k]);
+        }
+        for (own, other) in adjacent.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]) {
+            let face = faces.entry(face_of[own]).or_default();
+            face.rim_slack = face.rim_slack.max(slack[other]);
+        }
+        Self { skin, polygons, normals, slack, face_of, faces }
+    }
+
+    /// Whether a facet is its polygon, rather than having curved edges.
+    fn has_straight_edges(&self, index: usize) -> bool {
+        let (mesh, facet) = (self.skin.mesh, self.skin.facets[index]);
+        let (cell, polygon) = (mesh.facet_cell(facet), &self.polygons[index]);
+        mesh.block_of(facet.cell as usize).curved.is_none()
+            || cell.entities(1).iter().all(|edge| {
+                let middle =
+                    mesh.facet_point(facet, lerp(cell.vertex(edge[0]), cell.vertex(edge[1]), 0.5));
+                let [a, b] = [polygon[edge[0]], polygon[edge[1]]];
+                distance(add(middle, self.skin.shift), lerp(a, b, 0.5)) < 1e-10 * distance(a, b)
+            })
+    }
+
+    fn patch(&self, index: usize, polygons: Option<Vec<Polygon>>) -> Patch {
+        let unmoved =
+            |polygon: Polygon| polygon.into_iter().map(|p| sub(p, self.skin.shift)).collect();
+        let part = polygons
+            .map_or(Part::Whole, |all| Part::Polygons(all.into_iter().map(unmoved).collect()));
+        Patch { piece: self.skin.piece, facet: self.skin.facets[index], part }
+    }
+}
+
+/// The facet of each side, and the polygon that they share.
+type Overlap = ([usize; 2], Polygon);
+
+pub fn find(search: &Search) -> Result<Findings> {
+    let surfaces: Vec<Surface> = search.skins.iter().map(Surface::new).collect();
+    let mut findings = Findings::default();
+    let mut overlaps: BTreeMap<[Member; 2], Vec<Overlap>> = BTreeMap::new();
+    let mut windows: FxHashMap<Member, Vec<Member>> = FxHashMap::default();
+    let mut apart = Vec::new();
+    for pair @ [(s, a), (t, b)] in search.neighbours(|(s, k)| surfaces[s].slack[k])? {
+        let (first, second) = (&surfaces[s], &surfaces[t]);
+        let opposition = dot(first.normals[a], second.normals[b]);
+        let shared = if opposition < -0.5 {
+            clip(&second.polygons[b], &first.polygons[a], None)
+        } else {
+            continue;
+        };
+        let sizes = [area(&first.polygons[a]).sqrt(), area(&second.polygons[b]).sqrt()];
+        let size = sizes[0].min(sizes[1]);
+        if area(&shared) <= 1e-13 * size * size {
+            continue;
+        }
+        let heights =
+            shared.iter().map(|&p| dot(sub(p, first.polygons[a][0]), first.normals[a]).abs());
+        let (gap, tight) = (heights.fold(0.0, f64::max), search.tight(size));
+        let faces = [(s, first.face_of[a]), (t, second.face_of[b])];
+        let flat = faces.map(|(skin, face)| surfaces[skin].faces[&face].flat);
+        let substantial = area(&shared) > 0.05 * size * size;
+        if gap <= tight && opposition < -1.0 + 1e-9 && (flat[0] || flat[1]) {
+            overlaps.entry(faces).or_default().push(([a, b], shared));
+            windows.entry(pair[0]).or_default().push(pair[1]);
+            windows.entry(pair[1]).or_default().push(pair[0]);
+        } else if substantial
+            && flat == [false; 2]
+            && gap <= tight + first.slack[a] + second.slack[b]
+        {
+            findings.curved.get_or_insert(([s, t], shared[0]));
+        } else if substantial
+            && opposition < -0.95
+            && gap <= search.suspicious(1.5 * sizes[0].max(sizes[1]))
+        {
+            apart.push((pair, gap, shared[0]));
+        }
+    }
+    // Faces that only touch along an edge overlap by round-off.
+    overlaps.retain(|faces, overlaps| {
+        let size = faces
+            .iter()
+            .map(|&(s, face)| surfaces[s].faces[&face].area)
+            .fold(f64::INFINITY, f64::min);
+        overlaps.iter().map(|overlap| area(&overlap.1)).sum::<f64>()
+            > search.tolerance * size.sqrt()
+    });
+    // For each face: the area that contacts cover, and the slack of the outlines against it.
+    let mut coverage: FxHashMap<Member, (f64, f64)> = FxHashMap::default();
+    for (faces, overlaps) in &overlaps {
+        for side in 0..2 {
+            let (covered, slack) = coverage.entry(faces[side]).or_default();
+            *covered += overlaps.iter().map(|overlap| area(&overlap.1)).sum::<f64>();
+            *slack = slack.max(surfaces[faces[1 - side].0].faces[&faces[1 - side].1].rim_slack);
+        }
+    }
+    // Two polygons on one curve leave slivers, which are no part of the outer boundary.
+    let is_covered = |member @ (skin, face): Member| {
+        let (face, (covered, slack)) =
+            (&surfaces[skin].faces[&face], coverage.get(&member).copied().unwrap_or_default());
+        let slivers = if slack.min(face.rim_slack) > search.tolerance {
+            1.5 * (slack + face.rim_slack)
+        } else {
+            0.0
+        };
+        face.area - covered <= (slivers + search.tolerance) * face.area.sqrt()
+    };
+    for (faces, overlaps) in &overlaps {
+        let pair = faces.map(|(skin, _)| &surfaces[skin]);
+        let shared: f64 = overlaps.iter().map(|overlap| area(&overlap.1)).sum();
+        let alone = faces
+            .iter()
+            .all(|&face| is_covered(face) && coverage[&face].0 <= shared * (1.0 + 1e-9));
+        let rounded =
+            (0..2).all(|side| overlaps.iter().any(|o| !pair[side].has_straight_edges(o.0[side])));
+        let sides = [0, 1].map(|side| match alone && rounded {
+            true => pair[side].faces[&faces[side].1]
+                .facets
+                .iter()
+                .map(|&k| pair[side].patch(k, None))
+                .collect(),
+            false => patches(pair[side], side, overlaps),
+        });
+        let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
+        findings.contacts.push(planar_contact(
+            sides,
+            &search.meshes,
+            search.tight(shared.sqrt()),
+            shift,
+        ));
+    }
+    for (s, surface) in surfaces.iter().enumerate() {
+        let outer = (0..surface.polygons.len()).filter(|&k| !is_covered((s, surface.face_of[k])));
+        let leftover = |k: usize| {
+            let windows =
+                windows.get(&(s, k)).into_iter().flatten().map(|&(t, j)| &surfaces[t].polygons[j]);
+            let (whole, rest) =
+                (area(&surface.polygons[k]), subtract(&surface.polygons[k], windows));
+            match rest.iter().map(|polygon| area(polygon)).sum::<f64>() / whole {
+                fraction if fraction > 1.0 - 1e-9 => Some(surface.patch(k, None)),
+                fraction => (fraction > 1e-6).then(|| surface.patch(k, Some(rest))),
+            }
+        };
+        findings.uncovered.push(outer.filter_map(leftover).collect());
+    }
+    for (pair, gap, place) in
+        apart.into_iter().filter(|(pair, ..)| !pair.iter().any(|m| windows.contains_key(m)))
+    {
+        findings.record_miss(pair.map(|member| member.0), gap, place);
+    }
+    Ok(findings)
+}
+
+/// One side's facets, whole where the overlaps cover them.
+fn patches(surface: &Surface, side: usize, overlaps: &[Overlap]) -> Vec<Patch> {
+    let mut by_facet: BTreeMap<usize, Vec<Polygon>> = BTreeMap::new();
+    overlaps.iter().for_each(|(facets, shared)| {
+        by_facet.entry(facets[side]).or_default().push(shared.clone())
+    });
+    let patch = |(k, polygons): (usize, Vec<Polygon>)| {
+        let fraction =
+            polygons.iter().map(|polygon| area(polygon)).sum::<f64>() / area(&surface.polygons[k]);
+        let whole = fraction > 1.0 - 1e-11 && surface.has_straight_edges(k);
+        (fraction > 1e-11).then(|| surface.patch(k, (!whole).then_some(polygons)))
+    };
+    by_facet.into_iter().filter_map(patch).collect()
+}
+
+fn subtract<'a>(polygon: &Polygon, windows: impl Iterator<Item = &'a Polygon>) -> Vec<Polygon> {
+    let least = 1e-13 * area(polygon);
+    windows.fold(vec![polygon.clone()], |parts, window| {
+        let mut rest = Vec::new();
+        for part in parts {
+            let mut outside = Vec::new();
+            let misses = area(&clip(&part, window, Some(&mut outside))) <= least;
+            rest.extend(if misses { vec![part] } else { outside });
+        }
+        rest.retain(|part| area(part) > least);
+        rest
+    })
+}
+
+/// The contact that these patches form, which must lie in one plane.
+pub(super) fn planar_contact(
+    sides: [Vec<Patch>; 2],
+    meshes: &[&Mesh],
+    gap: f64,
+    shift: Point,
+) -> Contact {
+    let (mut points, mut measure) = (Vec::new(), 0.0);
+    for (patches, shift) in sides.iter().zip([[0.0; 3], shift]) {
+        for patch in patches {
+            let (mesh, facet) = (meshes[patch.piece], patch.facet);
+            let map = mesh.map(facet.cell as usize);
+            let corners: Vec<Point> = match &patch.part {
+                Part::Polygons(polygons) => polygons.concat(),
+                _ => map.basis.facet_nodes(facet.local.into()).map(|node| map.node(node)).collect(),
+            };
+            points.extend(corners.into_iter().map(|point| sub(point, shift)));
+            let rule = patch.rule(mesh, 2 * map.basis.degree - 1);
+            let stretch = |local| crate::base::vector::norm(mesh.facet_normal(facet, local));
+            measure +=
+                0.5 * rule.iter().map(|(local, weight)| weight * stretch(local)).sum::<f64>();
+        }
+    }
+    let normal = meshes[sides[0][0].piece].middle_normal(sides[0][0].facet);
+    let shape = Shape::Plane(enclose(&points, normal, measure));
+    let sides = sides
+        .map(|patches| patches.into_iter().map(|patch| Tile { patch, range: [0.0; 2] }).collect());
+    Contact { sides, shape, measure, gap, shift }
+}

@@ -1,0 +1,111 @@
+//! The part of the search for contacts that 2D and 3D share: which facets are near each other.
+
+use std::collections::BTreeMap;
+
+use super::{Contact, curves, planes};
+use crate::base::vector::{Bounds, Point, add};
+use crate::base::{Result, monitor};
+use crate::mesh::locate::{box_tree, meeting};
+use crate::mesh::{Facet, Mesh, Patch};
+
+/// Boundary facets of one piece, offered for contact with those of other teams.
+pub struct Skin<'a> {
+    pub piece: usize,
+    pub mesh: &'a Mesh,
+    /// In ascending order.
+    pub facets: &'a [Facet],
+    /// Of two skins in contact, the one of the lower team is the first side.
+    pub team: usize,
+    /// The skin counts as moved by this much.
+    pub shift: Point,
+}
+
+pub struct Search<'a> {
+    /// In ascending order of team.
+    pub skins: Vec<Skin<'a>>,
+    /// Every piece's mesh.
+    pub meshes: Vec<&'a Mesh>,
+    /// A gap up to this always counts as contact.
+    pub tolerance: f64,
+    /// The size of the whole domain.
+    pub diameter: f64,
+}
+
+#[derive(Default)]
+pub struct Findings {
+    pub contacts: Vec<Contact>,
+    /// For each skin, what no contact covers, in ascending order of facet.
+    pub uncovered: Vec<Vec<Patch>>,
+    /// For pairs of skins that face each other across a small gap, the least gap and its place.
+    pub misses: BTreeMap<[usize; 2], (f64, Point)>,
+    /// A pair of skins that touch on a curved surface, and where.
+    pub curved: Option<([usize; 2], Point)>,
+}
+
+/// A skin's number, and the number of a facet in it.
+pub(super) type Member = (usize, usize);
+
+impl Search<'_> {
+    pub fn run(&self) -> Result<Findings> {
+        if self.meshes[0].dimension == 2 { curves::find(self) } else { planes::find(self) }
+    }
+
+    /// The gap that is round-off between facets of this size.
+    pub(super) fn tight(&self, size: f64) -> f64 {
+        self.tolerance.max(1e-6 * size)
+    }
+
+    /// The gap up to which facets of this size were probably meant to touch.
+    pub(super) fn suspicious(&self, size: f64) -> f64 {
+        (0.25 * size).min(0.02 * self.diameter)
+    }
+
+    /// The pairs of facets of different teams that are close enough to touch or nearly so.
+    pub(super) fn neighbours(&self, slack: impl Fn(Member) -> f64) -> Result<Vec<[Member; 2]>> {
+        let reach = |(s, k): Member| {
+            let skin = &self.skins[s];
+            let Bounds { low, high } = skin.mesh.facet_bounds(skin.facets[k]);
+            let moved = Bounds { low: add(low, skin.shift), high: add(high, skin.shift) };
+            moved.grown(slack((s, k)) + self.tolerance + 0.5 * self.suspicious(moved.diameter()))
+        };
+        let boxes: Vec<Vec<Bounds>> = (0..self.skins.len())
+            .map(|s| (0..self.skins[s].facets.len()).map(|k| reach((s, k))).collect())
+            .collect();
+        let hulls = boxes.iter().map(|own| own.iter().copied().fold(Bounds::EMPTY, Bounds::union));
+        let hulls = box_tree(hulls.enumerate());
+        let rivals = |a: usize, b: usize| {
+            let [a, b] = [&self.skins[a], &self.skins[b]];
+            a.team != b.team && (a.piece != b.piece || a.shift != b.shift)
+        };
+        let members: Vec<Member> = (0..boxes.len())
+            .flat_map(|s| (0..boxes[s].len()).map(move |k| (s, k)))
+            .filter(|&(s, k)| meeting(&hulls, boxes[s][k]).any(|other| rivals(s, other)))
+            .collect();
+        let tree = box_tree(members.iter().map(|&(s, k)| boxes[s][k]).enumerate());
+        let mut pairs = Vec::new();
+        for &(s, k) in &members {
+            monitor::check_interrupt()?;
+            let others = meeting(&tree, boxes[s][k]).map(|other| members[other]);
+            pairs.extend(others.filter(|o| o.0 > s && rivals(s, o.0)).map(|other| [(s, k), other]));
+        }
+        pairs.sort_unstable();
+        Ok(pairs)
+    }
+}
+
+impl Skin<'_> {
+    /// The mesh's bound on how far a facet lies from the shape that it samples.
+    pub(super) fn slack(&self, index: usize) -> f64 {
+        let found = self.mesh.boundary().binary_search(&self.facets[index]);
+        found.map_or(0.0, |position| self.mesh.slack()[position])
+    }
+}
+
+impl Findings {
+    pub(super) fn record_miss(&mut self, skins: [usize; 2], gap: f64, place: Point) {
+        let least = self.misses.entry(skins).or_insert((gap, place));
+        if gap < least.0 {
+            *least = (gap, place);
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! A domain: named pieces, each with its own mesh, and the contacts between them.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::contact::{Contact, Search, Skin, refuse_overlaps};
+use super::locate::{BoxTree, box_tree, meeting};
+use super::{Location, Mesh, Part, Patch};
+use crate::base::vector::{Bounds, Point};
+use crate::base::{Result, bail, ensure, monitor, text, world};
+
+/// The name of a lone mesh as a piece.
+const LONE_PIECE: &str = "mesh";
+
+/// Independently meshed pieces that share only their boundaries.
+#[derive(Clone)]
+pub struct Domain(Arc<Parts>);
+
+struct Parts {
+    pieces: Vec<Piece>,
+    contacts: Vec<Arc<Contact>>,
+    outer: OnceLock<Vec<Vec<Patch>>>,
+    bounds: Bounds,
+    tolerance: f64,
+    boxes: BoxTree,
+}
+
+pub struct Piece {
+    pub name: String,
+    pub mesh: Arc<Mesh>,
+    /// The rank that holds its coefficients.
+    pub owner: usize,
+}
+
+impl From<Arc<Mesh>> for Domain {
+    fn from(mesh: Arc<Mesh>) -> Self {
+        Self(Arc::new(Parts::new(vec![(LONE_PIECE.to_owned(), mesh)], 0.0)))
+    }
+}
+
+impl Parts {
+    fn new(named: Vec<(String, Arc<Mesh>)>, tolerance: f64) -> Self {
+        let bounds = named.iter().fold(Bounds::EMPTY, |all, (_, mesh)| all.union(mesh.bounds));
+        let reach = |mesh: &Mesh| mesh.bounds.grown(0.1 * mesh.bounds.diameter());
+        let boxes = box_tree(named.iter().map(|(_, mesh)| reach(mesh)).enumerate());
+        let owners = deal(&named.iter().map(|(_, mesh)| mesh.cell_count()).collect::<Vec<_>>());
+        let pieces =
+            named.into_iter().zip(owners).map(|((name, mesh), owner)| Piece { name, mesh, owner });
+        let tolerance = tolerance.max(bounds.resolution());
+        Self {
+            pieces: pieces.collect(),
+            contacts: Vec::new(),
+            outer: OnceLock::new(),
+            bounds,
+            tolerance,
+            boxes,
+        }
+    }
+
+    fn search<'a>(&'a self, skins: Vec<Skin<'a>>) -> Search<'a> {
+        let meshes = self.pieces.iter().map(|piece| &*piece.mesh).collect();
+        Search { skins, meshes, tolerance: self.tolerance, diameter: self.bounds.diameter() }
+    }
+
+    fn find_contacts(&mut self) -> Result<()> {
+        let skins = self.pieces.iter().enumerate().map(|(piece, Piece { mesh, .. })| Skin {
+            piece,
+            mesh,
+            facets: mesh.boundary(),
+            team: piece,
+            shift: [0.0; 3],
+        });
+        let search = self.search(skins.collect());
+        let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();
+        let place = |point: Point| text::point(&point[..self.pieces[0].mesh.dimension]);
+        let findings = search.run()?;
+        if let Some(([a, b], point)) = findings.curved {
+            bail!(
+                "the pieces `{}` and `{}` meet on a curved surface near {}", names[a], names[b], place(point);
+                "in 3D an interface must be flat: cut the domain along planes, or mesh the two as one piece"
+            );
+        }
+        refuse_overlaps(&search, &findings.contacts, &names)?;
+        for ([a, b], (gap, point)) in findings.misses {
+            monitor::warn(format!(
+                "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins them there; \
+                 if they should touch, close the gap or give `domain` a larger `tolerance`",
+                names[a],
+                names[b],
+                text::rounded(gap, 3),
+                place(point)
+            ));
+        }
+        self.contacts = findings.contacts.into_iter().map(Arc::new).collect();
+        self.outer = findings.uncovered.into();
+        Ok(())
+    }
+}
+
+/// Gives each piece, the largest first, to the rank that has the fewest cells so far.
+fn deal(sizes: &[usize]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..sizes.len()).collect();
+    order.sort_by_key(|&piece| std::cmp::Reverse(sizes[piece]));
+    let (mut loads, mut owners) = (vec![0; world::size()], vec![0; sizes.len()]);
+    for piece in order {
+        owners[piece] = (0..loads.len()).min_by_key(|&rank| loads[rank]).unwrap_or(0);
+        loads[owners[piece]] += sizes[piece];
+    }
+    owners
+}
+
+impl Domain {
+    /// Gathers named meshes, and finds where they touch.
+    pub fn new<'a>(pieces: impl IntoIterator<Item = (&'a str, Mesh)>) -> Result<Self> {
+        Self::within(
+            pieces.into_iter().map(|(name, mesh)| (name.to_owned(), Arc::new(mesh))).collect(),
+            0.0,
+        )
+    }
+
+    /// As [`Self::new`], where pieces that are within `tolerance` of each other touch.
+    pub(crate) fn within(mut pieces: Vec<(String, Arc<Mesh>)>, tolerance: f64) -> Result<Self> {
+        ensure!(!pieces.is_empty(), "a domain needs at least one piece"; "write `domain(#{{ name: mesh }})`");
+        pieces.sort_by(|a, b| a.0.cmp(&b.0));
+        for (name, _) in &pieces {
+            let usable = !name.is_empty() && name != "outer" && !name.contains('.');
+            ensure!(usable, "`{name}` cannot name a piece"; "choose a name without a dot, other than `outer`");
+        }
+        for pair in pieces.windows(2) {
+            let [(a, first), (b, second)] = [&pair[0], &pair[1]];
+            ensure!(a != b, "two pieces are called `{a}`"; "give each its own name");
+            ensure!(
+                first.dimension == second.dimension,
+                "the piece `{a}` is {}D and the piece `{b}` is {}D", first.dimension, second.dimension;
+                "all pieces of a domain have one dimension"
+            );
+        }
+        let mut parts = Parts::new(pieces, tolerance);
+        if parts.pieces.len() > 1 {
+            monitor::timed("interfaces", || parts.find_contacts())?;
+        }
+        Ok(Self(Arc::new(parts)))
+    }
+
+    /// 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.mesh(0).dimension
+    }
+
+    /// In the order of their names.
+    pub(crate) fn pieces(&self) -> &[Piece] {
+        &self.0.pieces
+    }
+
+    pub(crate) fn mesh(&self, piece: usize) -> &Mesh {
+        &self.0.pieces[piece].mesh
+    }
+
+    pub(crate) fn meshes(&self) -> Vec<&Mesh> {
+        self.pieces().iter().map(|piece| &*piece.mesh).collect()
+    }
+
+    pub(crate) fn name(&self, piece: usize) -> &str {
+        &self.0.pieces[piece].name
+    }
+
+    pub(crate) fn names(&self) -> Vec<&str> {
+        self.pieces().iter().map(|piece| piece.name.as_str()).collect()
+    }
+
+    pub(crate) fn piece_called(&self, name: &str) -> Option<usize> {
+        self.pieces().binary_search_by(|piece| piece.name.as_str().cmp(name)).ok()
+    }
+
+    /// Whether this rank holds the piece's coefficients.
+    pub(crate) fn owns(&self, piece: usize) -> bool {
+        self.0.pieces[piece].owner == world::rank()
+    }
+
+    /// The pieces of this rank.
+    pub(crate) fn owned(&self) -> impl Iterator<Item = usize> {
+        (0..self.pieces().len()).filter(|&piece| self.owns(piece))
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.0.bounds
+    }
+
+    pub(crate) fn contacts(&self) -> &[Arc<Contact>] {
+        &self.0.contacts
+    }
+
+    /// The part of a piece's boundary that is on no interface, in ascending order of facet.
+    pub(crate) fn outer(&self, piece: usize) -> &[Patch] {
+        let whole = |&facet| Patch { piece: 0, facet, part: Part::Whole };
+        &self.0.outer.get_or_init(|| vec![self.mesh(0).boundary().iter().map(whole).collect()])
+            [piece]
+    }
+
+    pub(super) fn search<'a>(&'a self, skins: Vec<Skin<'a>>) -> Search<'a> {
+        self.0.search(skins)
+    }
+
+    /// Whether the two are made of the very same meshes under the same names.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Piece, &Piece)| a.name == b.name && Arc::ptr_eq(&a.mesh, &b.mesh);
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.pieces().len() == other.pieces().len()
+                && self.pieces().iter().zip(other.pieces()).all(same)
+    }
+
+    /// The first of the `allowed` pieces that holds `point`, or else one whose curved boundary
+    /// passes beside it.
+    pub(crate) fn locate(
+        &self,
+        point: Point,
+        allowed: impl Fn(usize) -> bool,
+    ) -> Option<(usize, Location)> {
+        let mut near: Vec<usize> =
+            meeting(&self.0.boxes, Bounds::of([point])).filter(|&p| allowed(p)).collect();
+        near.sort_unstable();
+        let inside = near.iter().find_map(|&p| Some((p, self.mesh(p).locate_inside(point)?)));
+        inside.or_else(|| {
+            let beside = near.iter().filter_map(|&p| Some((p, self.mesh(p).locate_beside(point)?)));
+            beside.min_by(|a, b| a.1.gap.total_cmp(&b.1.gap))
+        })
+    }
+
+    /// The distinct names that `names` gives for the meshes, in the order that they first appear.
+    fn distinct<'a, I: Iterator<Item = &'a str>>(
+        &'a self,
+        names: impl Fn(&'a Mesh) -> I,
+    ) -> Vec<&'a str> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        self.pieces()
+            .iter()
+            .flat_map(|piece| names(&piece.mesh))
+            .filter(|name| seen.insert(*name))
+            .collect()
+    }
+
+    pub(crate) fn side_names(&self) -> Vec<&str> {
+        self.distinct(Mesh::side_names)
+    }
+
+    pub(crate) fn region_names(&self) -> Vec<&str> {
+        self.distinct(Mesh::region_names)
+    }
+}
+
+impl fmt::Display for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const SHOWN: usize = 12;
+        let pieces = text::count(self.pieces().len(), "piece");
+        write!(
+            f,
+            "{}D domain of {pieces} with {}",
+            self.dimension(),
+            text::count(self.contacts().len(), "interface")
+        )?;
+        for piece in self.pieces().iter().take(SHOWN) {
+            write!(f, "\n  {}: {}", piece.name, piece.mesh)?;
+        }
+        match self.pieces().len().saturating_sub(SHOWN) {
+            0 => Ok(()),
+            more => write!(f, "\n  and {more} more"),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! An interface: a contact together with its domain.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::contact::{Contact, Findings, Shape, Skin, join};
+use super::{Domain, Facet};
+use crate::base::vector::{Bounds, Point, lerp, norm, step, sub};
+use crate::base::{Result, bail, ensure, text};
+
+/// Where two sides of a domain meet.
+#[derive(Clone)]
+pub struct Interface {
+    pub(crate) domain: Domain,
+    pub(crate) contact: Arc<Contact>,
+}
+
+/// For each piece, some of its boundary facets in ascending order.
+pub type FacetsByPiece = Vec<Vec<Facet>>;
+
+impl Domain {
+    /// The interfaces found: one for each pair of pieces and smooth stretch.
+    pub fn interfaces(&self) -> Vec<Interface> {
+        self.contacts().iter().map(|contact| self.interface(contact.clone())).collect()
+    }
+
+    fn interface(&self, contact: Arc<Contact>) -> Interface {
+        Interface { domain: self.clone(), contact }
+    }
+
+    /// Where the first facets, moved by `shift`, meet the second.
+    fn meet(&self, sides: &[FacetsByPiece; 2], shift: Point) -> Result<Findings> {
+        let mut skins = Vec::new();
+        for (team, shift) in [shift, [0.0; 3]].into_iter().enumerate() {
+            let offered = sides[team].iter().enumerate().filter(|(_, facets)| !facets.is_empty());
+            skins.extend(offered.map(|(piece, facets)| Skin {
+                piece,
+                mesh: self.mesh(piece),
+                facets,
+                team,
+                shift,
+            }));
+        }
+        self.search(skins).run()
+    }
+
+    fn describe_side(&self, side: &FacetsByPiece) -> String {
+        text::names(
+            (0..side.len()).filter(|&piece| !side[piece].is_empty()).map(|piece| self.name(piece)),
+        )
+    }
+
+    /// The one interface on which two sets of facets meet.
+    pub(crate) fn interface_between(&self, sides: &[FacetsByPiece; 2]) -> Result<Interface> {
+        let findings = self.meet(sides, [0.0; 3])?;
+        if findings.contacts.is_empty() {
+            let gap = findings.misses.values().map(|miss| miss.0).reduce(f64::min);
+            let gap =
+                gap.map_or(String::new(), |gap| format!(": the gap is {}", text::rounded(gap, 3)));
+            bail!(
+                "the first side, on {}, and the second, on {}, do not meet{gap}",
+                self.describe_side(&sides[0]), self.describe_side(&sides[1]);
+                "choose sides of different pieces that face each other; `interfaces(omega)` lists where pieces touch"
+            );
+        }
+        let [first, second] = sides;
+        let shares = |contact: &Contact| {
+            contact.sides[0]
+                .iter()
+                .any(|tile| second[tile.patch.piece].binary_search(&tile.patch.facet).is_ok())
+                && contact.sides[1]
+                    .iter()
+                    .any(|tile| first[tile.patch.piece].binary_search(&tile.patch.facet).is_ok())
+        };
+        ensure!(
+            !findings.contacts.iter().any(shares), "the two selections hold the same facets";
+            "name the piece of each side, as in `interface(omega, \"west.right\", \"east.left\")`"
+        );
+        Ok(self.interface(Arc::new(join(findings.contacts, &self.meshes())?)))
+    }
+
+    /// The interfaces across the translation that takes the first facets to the second.
+    pub(crate) fn periodic_interfaces(&self, sides: &[FacetsByPiece; 2]) -> Result<Vec<Interface>> {
+        let centres = sides.each_ref().map(|side| {
+            let facets =
+                side.iter().enumerate().flat_map(|(p, facets)| facets.iter().map(move |&f| (p, f)));
+            let corners = |(p, facet)| {
+                let mesh = self.mesh(p);
+                mesh.facet_vertices(facet).into_iter().map(move |v| mesh.points[v as usize])
+            };
+            Bounds::of(facets.flat_map(corners)).centre()
+        });
+        let shift = sub(centres[1], centres[0]);
+        ensure!(norm(shift) > self.bounds().resolution(), "the two sides are in the same place"; "use `couple` for sides that touch");
+        let findings = self.meet(sides, shift)?;
+        ensure!(
+            findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none(),
+            "moving the first side, on {}, by {} does not lay it on the second, on {}",
+            self.describe_side(&sides[0]), text::point(&shift[..self.dimension()]), self.describe_side(&sides[1]);
+            "periodic sides must have the same shape and size, and face away from each other"
+        );
+        Ok(findings.contacts.into_iter().map(|contact| self.interface(Arc::new(contact))).collect())
+    }
+}
+
+impl Interface {
+    /// The names of the pieces on the first (0) or the second (1) side.
+    pub(crate) fn side_names(&self, side: usize) -> Vec<&str> {
+        self.contact.pieces(side).into_iter().map(|piece| self.domain.name(piece)).collect()
+    }
+
+    /// `` between `west` and `east` ``.
+    pub(crate) fn between(&self) -> String {
+        let side = |k| {
+            self.side_names(k)
+                .iter()
+                .map(|name| format!("`{name}`"))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        };
+        format!("between {} and {}", side(0), side(1))
+    }
+
+    /// A point in the middle, the same whichever side is the first.
+    pub(crate) fn middle(&self) -> Point {
+        match &self.contact.shape {
+            Shape::Plane(plane) => step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1]),
+            Shape::Curve { .. } => {
+                let [a, b] =
+                    [0, 1].map(|side| self.contact.point_at(&self.domain.meshes(), side, 0.5));
+                lerp(a, sub(b, self.contact.shift), 0.5)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Interface {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let measure = text::rounded(self.contact.measure, 4);
+        let end = |s| text::point(&self.contact.point_at(&self.domain.meshes(), 0, s)[..2]);
+        write!(f, "interface {}, ", self.between())?;
+        match self.contact.shape {
+            Shape::Curve { closed: true } => {
+                write!(f, "closed, through {}, of length {measure}", end(0.0))
+            }
+            Shape::Curve { closed: false } => {
+                write!(f, "from {} to {}, of length {measure}", end(0.0), end(1.0))
+            }
+            Shape::Plane(_) => {
+                write!(f, "around {}, of area {measure}", text::point(&self.middle()))
+            }
+        }
+    }
+}

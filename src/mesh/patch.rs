@@ -1,0 +1,101 @@
+//! A facet, or the part of it that an interface covers or leaves.
+
+use super::{Facet, Mesh};
+use crate::base::vector::{Point, cross, norm, step, sub};
+use crate::element::{Cell, Rule};
+
+#[derive(Clone, Debug)]
+pub struct Patch {
+    pub piece: usize,
+    pub facet: Facet,
+    pub part: Part,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Part {
+    Whole,
+    /// In 2D: an ascending range of the facet's own coordinate.
+    Span([f64; 2]),
+    /// In 3D: convex polygons in space.
+    Polygons(Vec<Vec<Point>>),
+}
+
+impl Part {
+    pub fn from_span(span: [f64; 2]) -> Self {
+        if span == [0.0, 1.0] { Self::Whole } else { Self::Span(span) }
+    }
+
+    /// The range of an edge's own coordinate.
+    pub fn span(&self) -> [f64; 2] {
+        if let Self::Span(span) = self { *span } else { [0.0, 1.0] }
+    }
+}
+
+impl Patch {
+    /// A rule of this degree on the patch, in the facet's own coordinates and measure.
+    pub fn rule(&self, mesh: &Mesh, degree: usize) -> Rule {
+        let whole = || Rule::new(mesh.facet_cell(self.facet), degree);
+        let mut rule = Rule::default();
+        match &self.part {
+            Part::Whole => return whole(),
+            Part::Span([from, to]) => {
+                for ([t, ..], weight) in whole().iter() {
+                    rule.push([from + t * (to - from), 0.0, 0.0], weight * (to - from));
+                }
+            }
+            Part::Polygons(polygons) => {
+                let tensor = !mesh.facet_cell(self.facet).is_simplex();
+                let triangle = Rule::new(Cell::Triangle, if tensor { 2 * degree } else { degree });
+                for polygon in polygons {
+                    for pair in polygon[1..].windows(2) {
+                        let [a, b] = [pair[0], pair[1]].map(|corner| sub(corner, polygon[0]));
+                        for ([s, t, _], weight) in triangle.iter() {
+                            let point = step(step(polygon[0], s, a), t, b);
+                            let local = mesh.project_on_facet(self.facet, point);
+                            let stretch = norm(mesh.facet_normal(self.facet, local));
+                            rule.push(local, weight * norm(cross(a, b)) / stretch);
+                        }
+                    }
+                }
+            }
+        }
+        rule
+    }
+
+    /// A point of the patch, near its middle, in the facet's own coordinates.
+    pub fn middle(&self, mesh: &Mesh) -> Point {
+        match &self.part {
+            Part::Whole => mesh.facet_cell(self.facet).centre(),
+            _ => self.rule(mesh, 0).points[0],
+        }
+    }
+}
+
+impl Mesh {
+    /// The length of an edge from its start to its own coordinate `t`.
+    pub(crate) fn arc(&self, edge: Facet, t: f64) -> f64 {
+        let speed = |t: f64| norm(self.facet_normal(edge, [t, 0.0, 0.0]));
+        match &self.block_of(edge.cell as usize).curved {
+            None => t * speed(0.0),
+            Some(_) => {
+                static RULE: std::sync::LazyLock<Rule> =
+                    std::sync::LazyLock::new(|| Rule::gauss(14));
+                t * RULE.iter().map(|([s, ..], weight)| weight * speed(s * t)).sum::<f64>()
+            }
+        }
+    }
+
+    /// The inverse of [`Self::arc`].
+    pub(crate) fn arc_inverse(&self, edge: Facet, length: f64) -> f64 {
+        let mut t = length / self.arc(edge, 1.0);
+        for _ in 0..20 {
+            let change =
+                (length - self.arc(edge, t)) / norm(self.facet_normal(edge, [t, 0.0, 0.0]));
+            if change.abs() < 1e-15 || !change.is_finite() {
+                break;
+            }
+            t = (t + change).clamp(0.0, 1.0);
+        }
+        t
+    }
+}
