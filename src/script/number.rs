@@ -136,7 +136,7 @@ pub fn finite(result: f64, written: impl FnOnce() -> String) -> Result<f64> {
     } else if result.is_nan() {
         bail!("{} has no real value", written(); "check the numbers that go into it")
     } else {
-        bail!("{} has no finite value", written(); "check the numbers that go into it; reals end near 1.8e308")
+        bail!("{} has no finite value", written(); "check the numbers that go into it")
     }
 }
 

@@ -128,8 +128,13 @@ pub fn overloaded(name: &str, operands: &[Dynamic]) -> Result<Option<Dynamic>> {
 /// The error for an operator that has no meaning for operands of these types.
 pub fn undefined(symbol: &str, types: &[&str]) -> Error {
     let operands = types.iter().map(|name| with_article(name)).collect::<Vec<_>>().join(" and ");
+    if symbol.starts_with("..") {
+        return error!(
+            "a range needs a whole number at each end";
+            "use `round`, `floor` or `floor_div`; `range(from, to, step)` takes any numbers"
+        );
+    }
     let help = match symbol {
-        ".." | "..=" => "a range has whole numbers at both ends; `range(from, to, step)` takes any",
         _ if types.contains(&"()") => {
             "`()` comes from a key that a map lacks, or from a function that returns nothing"
         }

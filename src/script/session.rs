@@ -53,7 +53,9 @@ impl Session {
     /// After a failure, what the script had defined until then can still be inspected.
     pub fn run(&mut self, source: Source) -> Result<Answer, Diagnostic> {
         self.modules.reset();
-        let text = self.environment.sources.borrow_mut().add(Rc::new(source));
+        let source = Rc::new(source);
+        diagnosis::warn_of_hidden_variables(&source);
+        let text = self.environment.sources.borrow_mut().add(source);
         match catch_unwind(AssertUnwindSafe(|| self.evaluate(&text))) {
             Ok(Ok(value)) => Ok(Answer(value)),
             Ok(Err(failure)) => Err(match *failure {
@@ -119,7 +121,36 @@ impl Session {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
+
+    /// Pieces of code, none of which can loop.
+    const FRAGMENTS: &str = "- - ^ ** ( ( ) ) [ [ ] ] { } #{ ${ ` ` \" ' \\ . .. , ; : :: | ? ! # < = + / \
+                             // /* */ /** /// 0 1 5. .5 1e 0x e a a pi f if else fn let import é − \n \r";
+
+    fn garbled_script() -> impl Strategy<Value = String> {
+        let fragments: Vec<&str> = FRAGMENTS.split(' ').chain([" "; 8]).collect();
+        prop::collection::vec(prop::sample::select(fragments), 0..14)
+            .prop_map(|parts| parts.concat())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        })]
+
+        /// Set `PROPTEST_CASES` for a longer search.
+        #[test]
+        fn garbled_scripts_get_a_report_that_points_into_them(text in garbled_script()) {
+            let mut session = Session::new(Settings::default(), |_| {});
+            if let Err(report) = session.run(Source::new("input", &text)) {
+                prop_assert_ne!(report.error.message(), "Seam failed internally");
+                prop_assert!(report.place.is_none_or(|at| at.source.text.get(at.span()).is_some()));
+            }
+        }
+    }
 
     #[test]
     fn a_panic_keeps_the_session() {

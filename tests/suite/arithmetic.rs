@@ -101,7 +101,7 @@ fn what_has_no_value_is_an_error() {
         ("log(0)", "log(0) has no finite value"),
         ("1e308 * 10", "has no finite value"),
         ("[1, 2][1/2]", "expected a whole number, found 0.5"),
-        ("for i in 0..5/2 {}", "a range has whole numbers at both ends"),
+        ("for i in 0..5/2 {}", "a range needs a whole number at each end"),
         ("1 < \"2\"", "does not apply to a number and a string"),
     ] {
         run(code).fails_with(message);

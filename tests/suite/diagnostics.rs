@@ -3,7 +3,7 @@
 //! After adding a script or rewording a message, run the tests with `INSTA_UPDATE=always` and read
 //! the changed snapshots.
 
-use crate::support::{Folder, files, repository};
+use crate::support::{Folder, files, repository, run};
 
 #[test]
 fn wrong_scripts_say_what_to_change() {
@@ -19,4 +19,11 @@ fn wrong_scripts_say_what_to_change() {
             outcome.fails_with("help: ").stderr.replace(&format!("{}/", scripts.display()), "");
         insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), report);
     }
+}
+
+#[test]
+fn a_function_that_sees_a_constant_in_place_of_a_variable_is_warned_of() {
+    run("let pi = 3;\nfn area(r) { pi * r^2 }").succeeds().says("<stdin>:2: in `fn area`, `pi` is");
+    let innocent = "let pi = 3; fn f(pi) { pi } fn g(m) { m.pi } fn h() { let pi = 1; pi }";
+    assert_eq!(run(innocent).succeeds().stderr, "");
 }

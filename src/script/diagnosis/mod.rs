@@ -2,12 +2,14 @@
 
 mod characters;
 mod names;
+mod shadowing;
 mod syntax;
 
 use std::ops::Range;
 
 use rhai::EvalAltResult;
 
+pub use self::shadowing::warn_of_hidden_variables;
 use super::failure::explain;
 use super::scan::Scan;
 use super::source::{Place, Sources};
