@@ -4,9 +4,11 @@ mod base;
 #[doc(hidden)]
 pub mod cli;
 mod element;
+mod form;
 mod io;
 mod linalg;
 mod mesh;
 mod script;
+mod space;
 
 pub use base::{Error, Result};

@@ -1,6 +1,7 @@
 //! What every layer needs: errors, messages to the user, limits and the ranks of a run.
 
 mod error;
+mod lazy;
 pub mod memory;
 pub mod monitor;
 pub mod text;
@@ -9,3 +10,4 @@ pub mod world;
 
 pub use error::{Error, Result};
 pub(crate) use error::{bail, ensure, error};
+pub use lazy::Lazy;

@@ -17,8 +17,8 @@ pub(super) struct Boundary {
 
 impl Mesh {
     fn lazy_boundary(&self) -> &Boundary {
-        self.boundary.get_or_init(|| {
-            let entities = self.entities(self.dimension - 1, &self.cells_at_vertices());
+        self.boundary.get(|| {
+            let entities = self.entities(self.dimension - 1);
             let mut facets = Vec::new();
             for (block, numbers) in self.blocks.iter().zip(&entities.numbers) {
                 let width = block.cell.facets().len();

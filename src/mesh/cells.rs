@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::boundary::Boundary;
 use super::locate::Locator;
-use crate::base::text;
+use super::topology::Topology;
 use crate::base::vector::{Bounds, Point};
+use crate::base::{Lazy, text};
 use crate::element::{Cell, Lagrange};
 
 /// A conforming mesh of a region of the plane or of space.
@@ -25,7 +26,8 @@ pub struct Mesh {
     /// Named parts that are smaller than facets: edges in 3D, and points as `[vertex, vertex]`.
     pub(crate) marks: Vec<Group<[u32; 2]>>,
     pub(crate) bounds: Bounds,
-    pub(super) boundary: OnceLock<Boundary>,
+    pub(super) topology: Topology,
+    pub(super) boundary: Lazy<Boundary>,
     pub(super) locator: OnceLock<Locator>,
 }
 

@@ -1,13 +1,13 @@
 //! A domain: named pieces, each with its own mesh, and the contacts between them.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::contact::{Contact, Search, Skin, refuse_overlaps};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Location, Mesh, Part, Patch};
 use crate::base::vector::{Bounds, Point};
-use crate::base::{Result, bail, ensure, monitor, text, world};
+use crate::base::{Lazy, Result, bail, ensure, error, monitor, text, world};
 
 /// The name of a lone mesh as a piece.
 const LONE_PIECE: &str = "mesh";
@@ -19,7 +19,7 @@ pub struct Domain(Arc<Parts>);
 struct Parts {
     pieces: Vec<Piece>,
     contacts: Vec<Arc<Contact>>,
-    outer: OnceLock<Vec<Vec<Patch>>>,
+    outer: Lazy<Vec<Vec<Patch>>>,
     bounds: Bounds,
     tolerance: f64,
     boxes: BoxTree,
@@ -50,7 +50,7 @@ impl Parts {
         Self {
             pieces: pieces.collect(),
             contacts: Vec::new(),
-            outer: OnceLock::new(),
+            outer: Lazy::default(),
             bounds,
             tolerance,
             boxes,
@@ -92,7 +92,7 @@ impl Parts {
             ));
         }
         self.contacts = findings.contacts.into_iter().map(Arc::new).collect();
-        self.outer = findings.uncovered.into();
+        self.outer.get(|| findings.uncovered);
         Ok(())
     }
 }
@@ -172,6 +172,28 @@ impl Domain {
         self.pieces().binary_search_by(|piece| piece.name.as_str().cmp(name)).ok()
     }
 
+    /// The piece of this name, or an error that lists the pieces.
+    pub(crate) fn piece(&self, name: &str) -> Result<usize> {
+        let advice = || text::choices(name, "pieces", &self.names());
+        self.piece_called(name)
+            .ok_or_else(|| error!("the domain has no piece `{name}`"; "{}", advice()))
+    }
+
+    /// What follows `piece.` in a name, if the name starts so.
+    pub(crate) fn unqualified<'a>(&self, piece: usize, name: &'a str) -> Option<&'a str> {
+        name.strip_prefix(self.name(piece))?.strip_prefix('.')
+    }
+
+    /// The cells of a piece's region, named as `region` or as `piece.region`.
+    pub(crate) fn region(&self, piece: usize, name: &str) -> Option<&[u32]> {
+        let name = self.unqualified(piece, name).unwrap_or(name);
+        self.mesh(piece)
+            .regions
+            .iter()
+            .find(|region| region.is_called(name))
+            .map(|region| &region.members[..])
+    }
+
     /// Whether this rank holds the piece's coefficients.
     pub(crate) fn owns(&self, piece: usize) -> bool {
         self.0.pieces[piece].owner == world::rank()
@@ -193,8 +215,7 @@ impl Domain {
     /// The part of a piece's boundary that is on no interface, in ascending order of facet.
     pub(crate) fn outer(&self, piece: usize) -> &[Patch] {
         let whole = |&facet| Patch { piece: 0, facet, part: Part::Whole };
-        &self.0.outer.get_or_init(|| vec![self.mesh(0).boundary().iter().map(whole).collect()])
-            [piece]
+        &self.0.outer.get(|| vec![self.mesh(0).boundary().iter().map(whole).collect()])[piece]
     }
 
     pub(super) fn search<'a>(&'a self, skins: Vec<Skin<'a>>) -> Search<'a> {

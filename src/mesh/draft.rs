@@ -70,7 +70,8 @@ impl Draft {
             regions: self.regions,
             marks: Vec::new(),
             bounds,
-            boundary: OnceLock::new(),
+            topology: Default::default(),
+            boundary: Default::default(),
             locator: OnceLock::new(),
         };
         attach_sides(&mut mesh, &self.sides);

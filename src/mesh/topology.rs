@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::Mesh;
+use crate::base::Lazy;
 
 /// For each of a run of numbers, a list of others.
 pub struct Adjacency {
@@ -52,17 +53,29 @@ pub struct Entities {
     pub numbers: Vec<Vec<u32>>,
 }
 
+#[derive(Default)]
+pub(super) struct Topology {
+    cells: Lazy<Adjacency>,
+    entities: [Lazy<Entities>; 2],
+}
+
 /// The vertices that one thread takes at a time.
 const VERTEX_CHUNK: usize = 4096;
 
 impl Mesh {
-    pub(crate) fn cells_at_vertices(&self) -> Adjacency {
+    pub(crate) fn cells_at_vertices(&self) -> &Adjacency {
         let tables = self.blocks.iter().map(|b| (b.cell.vertex_count(), b.vertices.as_slice()));
-        Adjacency::invert(self.points.len(), tables)
+        self.topology.cells.get(|| Adjacency::invert(self.points.len(), tables))
     }
 
-    /// Numbers the edges (1) or faces (2). Each is found at its lowest vertex.
-    pub(crate) fn entities(&self, dimension: usize, cells: &Adjacency) -> Entities {
+    /// The edges (1) or the faces (2).
+    pub(crate) fn entities(&self, dimension: usize) -> &Entities {
+        self.topology.entities[dimension - 1].get(|| self.number_entities(dimension))
+    }
+
+    /// Each entity is found at its lowest vertex.
+    fn number_entities(&self, dimension: usize) -> Entities {
+        let cells = self.cells_at_vertices();
         let slots = |block: &super::Block| block.count() * block.cell.entities(dimension).len();
         let local: Vec<Vec<AtomicU32>> = self
             .blocks

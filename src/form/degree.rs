@@ -1,0 +1,129 @@
+//! Polynomial degrees: of an integrand on a cell, and of a form in its unknowns.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::differentiate::axes;
+use super::{Binary, Graph, Id, Leaf, Role, Scalar, Unary};
+use crate::mesh::Block;
+use crate::space::Field;
+
+/// The degree of whatever is no polynomial. Sums of degrees stop here.
+const ROUGH: usize = 1 << 20;
+
+/// The cells that an integrand is to be integrated on.
+pub struct Setting<'a> {
+    pub piece: usize,
+    pub block: &'a Block,
+    /// Whether the terms may have different rules.
+    pub split: bool,
+}
+
+impl Graph {
+    /// The degree of every node that the root needs, given those of the leaves.
+    fn degrees(&self, root: Id, of_leaf: impl Fn(Leaf) -> usize) -> FxHashMap<Id, usize> {
+        let mut degrees: FxHashMap<Id, usize> = FxHashMap::default();
+        for id in self.needed(&[root], |_| false) {
+            let of = |operand: Id| degrees[&operand];
+            let degree = match self.node(id) {
+                Scalar::Leaf(leaf) => of_leaf(leaf),
+                node if node.operands().all(|operand| of(operand) == 0) => 0,
+                Scalar::Unary(Unary::Negate, a) => of(a),
+                Scalar::Binary(Binary::Add | Binary::Subtract, a, b) => of(a).max(of(b)),
+                Scalar::Binary(Binary::Multiply, a, b) => (of(a) + of(b)).min(ROUGH),
+                Scalar::Binary(Binary::Divide, a, b) if of(b) == 0 => of(a),
+                Scalar::Select(condition, yes, no) if of(condition) == 0 => of(yes).max(of(no)),
+                _ => ROUGH,
+            };
+            degrees.insert(id, degree);
+        }
+        degrees
+    }
+
+    /// The degree in the fields that `count`: 0, 1, or 2 for anything more.
+    pub fn order(&self, root: Id, counts: impl Fn(&Field, Role) -> bool) -> usize {
+        let of_leaf =
+            |leaf| matches!(leaf, Leaf::Physical(s) if counts(&self.fields[s.field], s.role));
+        self.degrees(root, |leaf| of_leaf(leaf).into())[&root].min(2)
+    }
+
+    /// The root as a sum of terms with their factors. Shared terms appear once.
+    fn terms(&self, root: Id) -> Vec<(Id, f64)> {
+        let (mut pending, mut terms) = (BTreeMap::from([(root, 1.0)]), Vec::new());
+        while let Some((id, factor)) = pending.pop_last() {
+            let parts = match self.node(id) {
+                Scalar::Binary(Binary::Add, a, b) => vec![(a, 1.0), (b, 1.0)],
+                Scalar::Binary(Binary::Subtract, a, b) => vec![(a, 1.0), (b, -1.0)],
+                Scalar::Unary(Unary::Negate, a) => vec![(a, -1.0)],
+                Scalar::Binary(Binary::Multiply, a, b) => [(a, b), (b, a)]
+                    .iter()
+                    .find_map(|&(term, scale)| Some((term, self.value(scale)?)))
+                    .into_iter()
+                    .collect(),
+                _ => vec![],
+            };
+            if parts.is_empty() || parts.iter().any(|part| (factor * part.1).abs() > 1e100) {
+                terms.push((id, factor));
+            } else {
+                parts
+                    .into_iter()
+                    .for_each(|(part, sign)| *pending.entry(part).or_default() += factor * sign);
+            }
+        }
+        terms
+    }
+
+    /// Splits an integrand into parts, each with the degree of quadrature that it needs.
+    ///
+    /// Polynomials are integrated exactly. Anything else gets a degree just above twice that of
+    /// the fields, which keeps the order of a solution and the leading digits of its error.
+    pub fn by_degree(
+        &mut self,
+        root: Id,
+        Setting { piece, block, split }: Setting,
+    ) -> Vec<(usize, Id)> {
+        let (cell, geometry) = (block.cell, block.geometry().degree);
+        let degree_of = |field: usize| self.fields[field].space().degree(piece);
+        let degrees = self.degrees(root, |leaf| match leaf {
+            Leaf::Coordinate(_) => geometry.min(3),
+            Leaf::Normal(_) if !block.affine => geometry.min(2),
+            Leaf::Physical(s) if cell.is_simplex() => {
+                let lowered = degree_of(s.field).saturating_sub(axes(s.order).count());
+                lowered.max(usize::from(!block.affine && degree_of(s.field) > 0))
+            }
+            Leaf::Physical(s) => degree_of(s.field),
+            _ => 0,
+        });
+        let used = self.leaves(&[root]).into_iter();
+        let highest = used
+            .filter_map(
+                |leaf| if let Leaf::Physical(s) = leaf { Some(degree_of(s.field)) } else { None },
+            )
+            .max();
+        let rough = match highest {
+            Some(degree) => 2 * degree.max(1) + if split { 1 } else { 2 },
+            None => [8, 6][cell.dimension() - 2],
+        };
+        let most = (4 * highest.unwrap_or(0) + 2).max(20);
+        let jacobian = match (block.affine, cell.is_simplex()) {
+            (true, _) => 0,
+            (false, true) => cell.dimension() * (geometry - 1),
+            (false, false) => cell.dimension() * geometry - 1,
+        };
+        let rule =
+            |id: Id| jacobian + if degrees[&id] >= ROUGH { rough } else { degrees[&id].min(most) };
+        let terms = self.terms(root);
+        if !split {
+            return vec![(terms.iter().map(|term| rule(term.0)).max().unwrap_or(0), root)];
+        }
+        let mut parts: BTreeMap<usize, Id> = BTreeMap::new();
+        for (term, factor) in terms {
+            let (part, factor) =
+                (parts.entry(rule(term)).or_insert(Self::ZERO), self.number(factor));
+            let term = self.mul(factor, term);
+            *part = self.add(*part, term);
+        }
+        parts.into_iter().collect()
+    }
+}

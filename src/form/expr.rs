@@ -1,0 +1,337 @@
+//! The expression graph as the user builds it: tensors, shared and immutable.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustc_hash::FxHashSet;
+
+use super::{Binary, Shape, Unary, shape};
+use crate::base::{Error, Result, bail, ensure, text};
+use crate::mesh::Domain;
+use crate::space::Field;
+
+/// A scalar, vector or matrix that depends on position, time and fields.
+///
+/// An operation whose operands do not fit gives an expression that reports this when it is used.
+#[derive(Clone)]
+pub struct Expr(Arc<Node>);
+
+struct Node {
+    op: Op,
+    operands: Vec<Expr>,
+    shape: Shape,
+    /// The dimension of space, once something in the expression fixes it.
+    dimension: Option<usize>,
+    /// One of its fields, which all share a domain.
+    witness: Option<Field>,
+    /// Whether it is linear in test functions. Otherwise it has none.
+    tested: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Role {
+    Value,
+    /// The time derivative.
+    Rate,
+    Test,
+}
+
+#[derive(Clone)]
+pub enum Op {
+    Number(f64),
+    Coordinate(u8),
+    Time,
+    Normal,
+    CellSize,
+    Identity(usize),
+    Parameter(Parameter),
+    Field(Field, Role),
+    Unary(Unary),
+    /// `*` is also the product of matrices and vectors.
+    Binary(Binary),
+    Grad,
+    Div,
+    Curl,
+    Dot,
+    Inner,
+    Outer,
+    Cross,
+    Sym,
+    Transpose,
+    Trace,
+    Det,
+    Inverse,
+    Norm,
+    Index(usize),
+    /// A vector of scalars, or a matrix of rows.
+    Stack,
+    Select,
+    /// One operand for each piece or region named.
+    Piecewise(Vec<String>),
+    Ddt,
+    /// The derivative with respect to a field, in the direction of its test function.
+    Variation(Field),
+    /// The first operand, with each target replaced by one of the others.
+    Substitute(Vec<Target>),
+    Invalid(Error),
+}
+
+#[derive(Clone)]
+pub enum Target {
+    Time,
+    Field(Field, Role),
+}
+
+/// A number that can change after expressions have been built from it.
+#[derive(Clone)]
+pub struct Parameter(Arc<AtomicU64>);
+
+impl Parameter {
+    pub fn new(value: f64) -> Self {
+        Self(Arc::new(AtomicU64::new(value.to_bits())))
+    }
+
+    pub fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(Relaxed))
+    }
+
+    pub fn set(&self, value: f64) {
+        self.0.store(value.to_bits(), Relaxed);
+    }
+
+    pub fn key(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+}
+
+impl Drop for Node {
+    /// Unlinks the operands in a loop, because a long sum is too deep to drop by recursion.
+    fn drop(&mut self) {
+        let mut pending = std::mem::take(&mut self.operands);
+        while let Some(Expr(node)) = pending.pop() {
+            if let Some(mut node) = Arc::into_inner(node) {
+                pending.append(&mut node.operands);
+            }
+        }
+    }
+}
+
+impl Expr {
+    /// Checks that the operands suit the operation and each other.
+    pub(crate) fn apply(op: Op, operands: Vec<Self>) -> Result<Self> {
+        let (mut witness, mut dimension) = (None::<&Field>, None);
+        if let Op::Field(field, _) | Op::Variation(field) = &op {
+            (witness, dimension) = (Some(field), Some(field.domain().dimension()));
+        }
+        for operand in &operands {
+            operand.valid()?;
+            if let (Some(first), Some(second)) = (witness, &operand.0.witness) {
+                ensure_same_domain(first, second)?;
+            }
+            witness = witness.or(operand.0.witness.as_ref());
+            if let (Some(a), Some(b)) = (dimension, operand.0.dimension) {
+                ensure!(
+                    a == b, "`{}` belongs in {b}D, and the rest of the expression in {a}D", operand.brief();
+                    "`z` exists only in 3D, and a vector has one component for each dimension"
+                );
+            }
+            dimension = dimension.or(operand.0.dimension);
+        }
+        if let Op::Number(value) = op {
+            ensure!(value.is_finite(), "the number {} cannot be part of an expression", text::real(value); "look for a division by zero or an overflow in the number");
+        }
+        let shape = shape::infer(&op, &operands, &mut dimension)?;
+        let (tested, witness) = (is_tested(&op, &operands)?, witness.cloned());
+        Ok(Self(Arc::new(Node { op, operands, shape, dimension, witness, tested })))
+    }
+
+    /// As [`Self::apply`], with any error kept for the expression's user.
+    pub(crate) fn deferred(op: Op, operands: Vec<Self>) -> Self {
+        Self::apply(op, operands).unwrap_or_else(Self::invalid)
+    }
+
+    pub(crate) fn invalid(error: Error) -> Self {
+        let (operands, shape) = (Vec::new(), Shape::SCALAR);
+        Self(Arc::new(Node {
+            op: Op::Invalid(error),
+            operands,
+            shape,
+            dimension: None,
+            witness: None,
+            tested: false,
+        }))
+    }
+
+    pub(crate) fn leaf(op: Op) -> Self {
+        Self::deferred(op, Vec::new())
+    }
+
+    pub(crate) fn valid(&self) -> Result<&Self> {
+        if let Op::Invalid(error) = self.op() { Err(error.clone()) } else { Ok(self) }
+    }
+
+    pub(crate) fn op(&self) -> &Op {
+        &self.0.op
+    }
+
+    pub(crate) fn operands(&self) -> &[Self] {
+        &self.0.operands
+    }
+
+    pub(crate) fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    pub(crate) fn dimension(&self) -> Option<usize> {
+        self.0.dimension
+    }
+
+    /// One of its fields.
+    pub(crate) fn witness(&self) -> Option<&Field> {
+        self.0.witness.as_ref()
+    }
+
+    pub(crate) fn domain(&self) -> Option<&Domain> {
+        self.witness().map(Field::domain)
+    }
+
+    pub(crate) fn is_tested(&self) -> bool {
+        self.0.tested
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        match self.op() {
+            Op::Number(value) => *value == 0.0,
+            Op::Stack => self.operands().iter().all(Self::is_zero),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn is_condition(&self) -> bool {
+        matches!(self.op(), Op::Unary(Unary::Not))
+            || matches!(self.op(), Op::Binary(op) if op.is_condition())
+    }
+
+    pub(crate) fn key(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    /// The field that it is, or is one component of.
+    pub(crate) fn as_field(&self) -> Option<(&Field, Option<usize>)> {
+        match (self.op(), self.operands().first().map(Self::op)) {
+            (Op::Field(field, Role::Value), _) => Some((field, None)),
+            (Op::Index(component), Some(Op::Field(field, Role::Value))) => {
+                Some((field, Some(*component)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Every node once, operands first, without recursion.
+    pub(crate) fn nodes(&self) -> Vec<&Self> {
+        let (mut order, mut seen, mut pending) =
+            (Vec::new(), FxHashSet::default(), vec![(self, false)]);
+        while let Some((expr, expanded)) = pending.pop() {
+            if expanded {
+                order.push(expr);
+            } else if seen.insert(expr.key()) {
+                pending.push((expr, true));
+                pending.extend(expr.operands().iter().rev().map(|operand| (operand, false)));
+            }
+        }
+        order
+    }
+
+    /// Its fields, or with `tests` those whose test functions it has, in the order of first use.
+    pub(crate) fn fields(&self, tests: bool) -> Vec<Field> {
+        let mut fields: Vec<Field> = Vec::new();
+        for node in self.nodes() {
+            let field = match node.op() {
+                Op::Field(field, role) if !tests || *role == Role::Test => field,
+                Op::Variation(field) => field,
+                _ => continue,
+            };
+            if !fields.iter().any(|known| known.is(field)) {
+                fields.push(field.clone());
+            }
+        }
+        fields
+    }
+
+    /// This expression with each target replaced.
+    pub(crate) fn substituted(&self, replacements: &[(Target, Self)]) -> Result<Self> {
+        let (targets, values): (Vec<_>, Vec<_>) = replacements.iter().cloned().unzip();
+        Self::apply(Op::Substitute(targets), [vec![self.clone()], values].concat())
+    }
+
+    /// Refuses a test function in something that must have a value.
+    pub(crate) fn untested(&self) -> Result<&Self> {
+        ensure!(
+            !self.valid()?.is_tested(), "`{}` has a test function, so it has no value", self.brief();
+            "test functions belong only in the forms of an equation"
+        );
+        Ok(self)
+    }
+}
+
+pub(super) fn ensure_same_domain(first: &Field, second: &Field) -> Result<()> {
+    ensure!(
+        first.domain().is(second.domain()),
+        "the fields `{}` and `{}` are on different domains", first.name(), second.name();
+        "build both spaces on one domain, or carry one field over with `w.assign({})`, where `w` is a field on the other's domain",
+        second.name()
+    );
+    Ok(())
+}
+
+/// Whether the result is linear in test functions; an error if it would be neither that nor free of them.
+fn is_tested(op: &Op, operands: &[Expr]) -> Result<bool> {
+    let tested = operands.iter().filter(|operand| operand.is_tested()).count();
+    let all_alike =
+        |terms: &[Expr]| match terms.iter().find(|term| !term.is_tested() && !term.is_zero()) {
+            Some(bare) => bail!(
+                "the term `{}` has no test function, but the terms beside it have", bare.brief();
+                "multiply every term by a test function, as in `f * v`"
+            ),
+            None => Ok(true),
+        };
+    let Some(first) = operands.iter().find(|operand| operand.is_tested()) else {
+        return Ok(matches!(op, Op::Field(_, Role::Test) | Op::Variation(_)));
+    };
+    match op {
+        Op::Binary(Binary::Add | Binary::Subtract) | Op::Stack | Op::Piecewise(_) => {
+            all_alike(operands)
+        }
+        Op::Select if !operands[0].is_tested() => all_alike(&operands[1..]),
+        Op::Binary(Binary::Multiply) | Op::Dot | Op::Inner | Op::Outer | Op::Cross => {
+            ensure!(
+                tested == 1, "both `{}` and `{}` have a test function, and a term may have only one",
+                operands[0].brief(), operands[1].brief();
+                "write the field itself in one of them: the unknown `u` needs no trial function"
+            );
+            Ok(true)
+        }
+        Op::Binary(Binary::Divide) if !operands[1].is_tested() => Ok(true),
+        Op::Unary(Unary::Negate)
+        | Op::Grad
+        | Op::Div
+        | Op::Curl
+        | Op::Sym
+        | Op::Transpose
+        | Op::Trace
+        | Op::Index(_) => Ok(true),
+        Op::Substitute(_) => Ok(operands[0].is_tested()),
+        Op::Binary(Binary::Equal) => bail!(
+            "`{}` is an integrand, not yet a form", first.brief();
+            "multiply each side of the equation by `dx` or `ds`, as in `f * v * dx`"
+        ),
+        Op::Variation(_) => bail!(
+            "`derivative` takes an energy, but this form has a test function already";
+            "pass the form to `solve`, which differentiates it by itself"
+        ),
+        _ => bail!(
+            "`{}` of `{}` is not linear in the test function", op.name(), first.brief();
+            "apply it to the field, and multiply the result by the test function"
+        ),
+    }
+}

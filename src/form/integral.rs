@@ -1,0 +1,223 @@
+//! Measures, forms as sums of integrals, and equations.
+
+use std::fmt;
+
+use super::expr::ensure_same_domain;
+use super::print::PRODUCT;
+use super::{Binary, Expr, Graph, Op, Place, Role, Selection, Unary};
+use crate::base::{Result, bail, ensure, text};
+use crate::mesh::Domain;
+use crate::space::Field;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Over {
+    Cells,
+    Facets,
+}
+
+/// Where to integrate.
+#[derive(Clone, PartialEq)]
+pub struct Measure {
+    pub(crate) over: Over,
+    /// Without one: every cell, or the outer boundary.
+    pub(crate) selection: Option<Selection>,
+    /// The quadrature's degree, where it is not to be estimated.
+    pub(crate) degree: Option<usize>,
+}
+
+impl Measure {
+    /// The highest degree of quadrature that may be asked for.
+    pub(crate) const MAX_DEGREE: usize = 80;
+
+    /// The whole domain.
+    pub fn dx() -> Self {
+        Self { over: Over::Cells, selection: None, degree: None }
+    }
+
+    /// The outer boundary.
+    pub fn ds() -> Self {
+        Self { over: Over::Facets, ..Self::dx() }
+    }
+
+    /// Only the piece, region or side of this name.
+    pub fn on(self, name: &str) -> Self {
+        Self { selection: Some(Selection::Name(name.to_owned())), ..self }
+    }
+}
+
+impl fmt::Display for Measure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(if self.over == Over::Cells { "dx" } else { "ds" })?;
+        let degree = self.degree.map(|degree| format!("#{{degree: {degree}}}"));
+        let arguments: Vec<String> =
+            self.selection.iter().map(Selection::to_string).chain(degree).collect();
+        if arguments.is_empty() { Ok(()) } else { write!(f, "({})", arguments.join(", ")) }
+    }
+}
+
+#[derive(Clone)]
+pub struct Integral {
+    pub integrand: Expr,
+    pub measure: Measure,
+}
+
+/// A sum of integrals: an expression times a [`Measure`] is one.
+#[derive(Clone)]
+pub struct Form {
+    /// At least one, each with its own measure.
+    pub(crate) integrals: Vec<Integral>,
+}
+
+impl Form {
+    pub(crate) fn new(integrand: Expr, measure: Measure) -> Result<Self> {
+        ensure!(
+            integrand.valid()?.shape().rank() == 0,
+            "an integrand must be a scalar, but `{}` is {}", integrand.brief(), integrand.shape();
+            "contract it with `dot` or `inner`, or integrate one component such as `e[0]`"
+        );
+        Ok(Self { integrals: vec![Integral { integrand, measure }] })
+    }
+
+    pub(crate) fn valid(&self) -> Result<&Self> {
+        self.integrands().try_for_each(|integrand| integrand.valid().map(|_| ()))?;
+        Ok(self)
+    }
+
+    pub(crate) fn integrands(&self) -> impl Iterator<Item = &Expr> {
+        self.integrals.iter().map(|integral| &integral.integrand)
+    }
+
+    pub(crate) fn map(&self, change: impl Fn(&Expr) -> Result<Expr>) -> Result<Self> {
+        let changed = |integral: &Integral| {
+            Ok(Self::new(change(&integral.integrand)?, integral.measure.clone())?.integrals)
+        };
+        Ok(Self {
+            integrals: self.integrals.iter().map(changed).collect::<Result<Vec<_>>>()?.concat(),
+        })
+    }
+
+    pub(crate) fn negated(&self) -> Result<Self> {
+        self.map(|integrand| Expr::apply(Op::Unary(Unary::Negate), vec![integrand.clone()]))
+    }
+
+    /// The sum or the difference.
+    pub(crate) fn combine(&self, op: Binary, other: &Self) -> Result<Self> {
+        if let (Some(first), Some(second)) = (self.valid()?.witness(), other.valid()?.witness()) {
+            ensure_same_domain(first, second)?;
+        }
+        if self.is_tested() != other.is_tested() {
+            let bare = if self.is_tested() { other } else { self };
+            if let Some(integral) =
+                bare.integrals.iter().find(|integral| !integral.integrand.is_zero())
+            {
+                bail!(
+                    "the term `{} * {}` has no test function, but the terms beside it have",
+                    integral.integrand.formula(PRODUCT, 70), integral.measure;
+                    "multiply every term by a test function, as in `f * v * dx`"
+                );
+            }
+        }
+        let mut sum = self.clone();
+        for Integral { integrand, measure } in other.integrals.iter().cloned() {
+            match sum.integrals.iter_mut().find(|integral| integral.measure == measure) {
+                Some(same) => {
+                    same.integrand =
+                        Expr::apply(Op::Binary(op), vec![same.integrand.clone(), integrand])?
+                }
+                None if op == Binary::Add => sum.integrals.push(Integral { integrand, measure }),
+                None => sum.integrals.push(Integral { integrand: -integrand, measure }),
+            }
+        }
+        Ok(sum)
+    }
+
+    /// The first variation with respect to a field, in the direction of its test function.
+    pub(crate) fn variation(&self, field: &Field) -> Result<Self> {
+        ensure!(
+            self.fields(false).iter().any(|own| own.is(field)), "the energy does not depend on `{}`", field.name();
+            "differentiate with respect to one of its fields: {}", text::names(self.fields(false).iter().map(Field::name))
+        );
+        self.map(|integrand| Expr::apply(Op::Variation(field.clone()), vec![integrand.clone()]))
+    }
+
+    pub(crate) fn is_tested(&self) -> bool {
+        self.integrands().any(Expr::is_tested)
+    }
+
+    fn witness(&self) -> Option<&Field> {
+        self.integrands().find_map(Expr::witness)
+    }
+
+    pub(crate) fn domain(&self) -> Option<&Domain> {
+        self.witness().map(Field::domain)
+    }
+
+    /// Its fields, or with `tests` its unknowns, in the order of first use.
+    pub(crate) fn fields(&self, tests: bool) -> Vec<Field> {
+        let mut fields: Vec<Field> = Vec::new();
+        for field in self.integrands().flat_map(|integrand| integrand.fields(tests)) {
+            if !fields.iter().any(|known| known.is(&field)) {
+                fields.push(field);
+            }
+        }
+        fields
+    }
+
+    /// Visits each integrand's scalar graph on each piece.
+    pub(crate) fn inspect(&self, mut visit: impl FnMut(&mut Graph, super::Id)) -> Result<()> {
+        let Some(domain) = self.domain() else { return Ok(()) };
+        for piece in 0..domain.pieces().len() {
+            let mut graph = Graph::default();
+            for integrand in self.integrands() {
+                let root = graph.lower(integrand, Place::piece(domain, piece))?[0];
+                visit(&mut graph, root);
+            }
+        }
+        Ok(())
+    }
+
+    /// The degree in the unknowns: 0, 1, or 2 for anything nonlinear.
+    pub(crate) fn order(&self) -> Result<usize> {
+        let (unknowns, mut order) = (self.fields(true), 0);
+        let counts = |field: &Field, role| {
+            role != Role::Test && unknowns.iter().any(|unknown| unknown.is(field))
+        };
+        self.inspect(|graph, root| order = graph.order(root, counts).max(order))?;
+        Ok(order)
+    }
+
+    fn formula(&self) -> String {
+        let term = |integral: &Integral| {
+            format!("{} * {}", integral.integrand.formula(PRODUCT, 600), integral.measure)
+        };
+        let terms: Vec<String> = self.integrals.iter().take(20).map(term).collect();
+        terms.join(" + ") + if self.integrals.len() > terms.len() { " + …" } else { "" }
+    }
+
+    fn nature(&self) -> String {
+        let unknowns = text::names(self.fields(true).iter().map(Field::name));
+        match self.order() {
+            _ if !self.is_tested() => "no test function: `integrate` gives its value".to_owned(),
+            Ok(0) => format!("independent of {unknowns}"),
+            Ok(1) => format!("linear in {unknowns}"),
+            Ok(_) => format!("nonlinear in {unknowns}"),
+            Err(error) => error.message().to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Form {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}  ({})", self.formula(), self.nature())
+    }
+}
+
+/// A form that is to vanish for every test function.
+#[derive(Clone)]
+pub struct Equation(pub Form);
+
+impl fmt::Display for Equation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} == 0  ({})", self.0.formula(), self.0.nature())
+    }
+}

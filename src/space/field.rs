@@ -1,0 +1,98 @@
+//! A field: a function in a space, held by its coefficients.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::Space;
+use crate::mesh::Domain;
+
+/// A handle to a function in a space. Clones name the same function.
+#[derive(Clone)]
+pub struct Field(Arc<Parts>);
+
+struct Parts {
+    name: String,
+    space: Space,
+    state: Mutex<State>,
+}
+
+/// A field's values at one moment. Taking a copy costs nothing.
+#[derive(Clone)]
+pub struct State {
+    /// By piece: the components of each node in turn, or nothing while they are all zero.
+    values: Vec<Option<Arc<Vec<f64>>>>,
+    /// The time that the values belong to.
+    time: f64,
+}
+
+impl Field {
+    /// A field that is zero everywhere.
+    pub fn new(space: &Space, name: &str) -> Self {
+        let state = State { values: vec![None; space.elements().len()], time: 0.0 };
+        Self(Arc::new(Parts {
+            name: name.to_owned(),
+            space: space.clone(),
+            state: Mutex::new(state),
+        }))
+    }
+
+    /// The name that it has in messages and files.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// Another field with the same values.
+    pub(crate) fn copy(&self, name: &str) -> Self {
+        let copy = Self::new(self.space(), name);
+        copy.restore(self.state());
+        copy
+    }
+
+    pub(crate) fn space(&self) -> &Space {
+        &self.0.space
+    }
+
+    pub(crate) fn domain(&self) -> &Domain {
+        self.0.space.domain()
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The coefficients on a piece that the space covers.
+    pub(crate) fn values(&self, piece: usize) -> Arc<Vec<f64>> {
+        let size = self.space().size_on(piece);
+        self.lock().values[piece].get_or_insert_with(|| Arc::new(vec![0.0; size])).clone()
+    }
+
+    pub(crate) fn set_values(&self, piece: usize, values: Vec<f64>) {
+        self.lock().values[piece] = Some(Arc::new(values));
+    }
+
+    pub(crate) fn time(&self) -> f64 {
+        self.lock().time
+    }
+
+    pub(crate) fn set_time(&self, time: f64) {
+        self.lock().time = time;
+    }
+
+    pub(crate) fn state(&self) -> State {
+        self.lock().clone()
+    }
+
+    pub(crate) fn restore(&self, state: State) {
+        *self.lock() = state;
+    }
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "field `{}` in a {}", self.name(), self.space())
+    }
+}

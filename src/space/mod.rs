@@ -1,0 +1,9 @@
+//! Spaces of functions on a domain, the numbering of their coefficients, and fields.
+
+mod field;
+mod function_space;
+mod numbering;
+
+pub use field::Field;
+pub use function_space::{Element, Space};
+pub use numbering::{Numbering, chunks, number_nodes};

@@ -1,0 +1,207 @@
+//! Numbers the nodes of one piece.
+//!
+//! Nodes are numbered as the cells first meet them. So each chunk of cells owns a range of nodes
+//! and touches no later ones, which lets threads add to a vector or a matrix without locks.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Element;
+use crate::base::Lazy;
+use crate::base::vector::{Point, add};
+use crate::element::{Lagrange, Node};
+use crate::mesh::{Adjacency, Facet, Mesh};
+
+pub struct Numbering {
+    pub count: usize,
+    /// By block.
+    pub tables: Vec<Table>,
+    /// The first node that each chunk of cells owns, and the count last.
+    pub chunk_starts: Vec<usize>,
+    points: Lazy<Arc<Vec<Point>>>,
+}
+
+pub struct Table {
+    pub basis: &'static Lagrange,
+    first: usize,
+    /// `basis.size()` for each cell.
+    pub nodes: Vec<u32>,
+}
+
+impl Table {
+    #[inline]
+    pub fn of(&self, cell: usize) -> &[u32] {
+        let width = self.basis.size();
+        &self.nodes[(cell - self.first) * width..][..width]
+    }
+}
+
+/// The ranges of cells that threads take. They depend on the mesh alone, and so do the results.
+pub fn chunks(mesh: &Mesh) -> Vec<Range<usize>> {
+    let count = mesh.cell_count();
+    let size = (count / 32).clamp(128, 16384).next_multiple_of(64);
+    (0..count).step_by(size).map(|start| start..count.min(start + size)).collect()
+}
+
+impl Numbering {
+    pub(super) fn new(mesh: &Mesh, element: Element) -> Self {
+        number_nodes(mesh, element.degree(), element.is_continuous())
+    }
+
+    /// Renumbers tables of provisional numbers below `bound` in the order that cells meet them.
+    fn in_order_of_use(mesh: &Mesh, mut tables: Vec<Table>, bound: usize) -> Self {
+        let (mut numbers, mut count) = (vec![u32::MAX; bound], 0);
+        let mut chunk_starts = vec![0];
+        for chunk in chunks(mesh) {
+            for (block, table) in mesh.blocks.iter().zip(&mut tables) {
+                let slot = |cell: usize| {
+                    (cell.clamp(block.first, block.cells().end) - block.first) * table.basis.size()
+                };
+                let slots = slot(chunk.start)..slot(chunk.end);
+                for node in &mut table.nodes[slots] {
+                    let number = &mut numbers[*node as usize];
+                    let fresh = *number == u32::MAX;
+                    *number = if fresh { count } else { *number };
+                    count += u32::from(fresh);
+                    *node = *number;
+                }
+            }
+            chunk_starts.push(count as usize);
+        }
+        Self { count: count as usize, tables, chunk_starts, points: Lazy::default() }
+    }
+
+    #[inline]
+    pub fn table_of(&self, cell: usize) -> &Table {
+        self.tables.iter().rfind(|table| table.first <= cell).unwrap_or(&self.tables[0])
+    }
+
+    /// The nodes on a facet: each one's number in its cell, and in the piece.
+    pub fn on_facet(&self, facet: Facet) -> impl Iterator<Item = (usize, u32)> {
+        let table = self.table_of(facet.cell as usize);
+        table
+            .basis
+            .facet_nodes(facet.local.into())
+            .map(move |node| (node, table.of(facet.cell as usize)[node]))
+    }
+
+    pub fn cells_at_nodes(&self) -> Adjacency {
+        Adjacency::invert(
+            self.count,
+            self.tables.iter().map(|t| (t.basis.size(), t.nodes.as_slice())),
+        )
+    }
+
+    /// Splits `width` values for each node into the ranges that the chunks own.
+    pub fn split<'a, T>(&self, mut values: &'a mut [T], width: usize) -> Vec<&'a mut [T]> {
+        let sizes = self.chunk_starts.windows(2).map(|ends| (ends[1] - ends[0]) * width);
+        sizes.filter_map(|size| values.split_off_mut(..size)).collect()
+    }
+
+    /// Where the nodes are.
+    pub fn points(&self, mesh: &Mesh) -> &Arc<Vec<Point>> {
+        self.points.get(|| {
+            let shapes = mesh.blocks.iter().zip(&self.tables).map(|(block, table)| {
+                let nodes: Vec<Point> = table.basis.nodes.iter().map(|node| node.point).collect();
+                block.geometry().tabulate(&nodes, [0; 3])
+            });
+            let (shapes, mut points): (Vec<_>, _) = (shapes.collect(), vec![[0.0; 3]; self.count]);
+            let parts = self
+                .split(&mut points, 1)
+                .into_par_iter()
+                .zip(chunks(mesh))
+                .zip(&self.chunk_starts);
+            parts.for_each(|((points, cells), &start)| {
+                let mut next = start;
+                for cell in cells {
+                    let (block, map) = (mesh.block_index(cell), mesh.map(cell));
+                    for (local, &node) in self.tables[block].of(cell).iter().enumerate() {
+                        if node as usize == next {
+                            let shapes =
+                                &shapes[block][local * map.basis.size()..][..map.basis.size()];
+                            points[next - start] =
+                                match local < map.cell().vertex_count() && shapes[local] == 1.0 {
+                                    true => map.node(local),
+                                    false => add(map.node(0), map.combine(shapes)),
+                                };
+                            next += 1;
+                        }
+                    }
+                }
+            });
+            Arc::new(points)
+        })
+    }
+}
+
+/// Numbers the Lagrange nodes of a degree, shared between cells or not.
+pub fn number_nodes(mesh: &Mesh, degree: usize, shared: bool) -> Numbering {
+    let bases: Vec<&Lagrange> =
+        mesh.blocks.iter().map(|block| Lagrange::get(block.cell, degree)).collect();
+    // Provisional numbers: for each dimension, a run of equal length for each entity.
+    let mut starts = [0; 4];
+    let mut entities = [None; 3];
+    starts[1] = mesh.points.len();
+    for dimension in 1..mesh.dimension {
+        let used =
+            shared && bases.iter().any(|basis| basis.nodes.iter().any(|n| n.entity.0 == dimension));
+        entities[dimension] = used.then(|| mesh.entities(dimension));
+        let count = entities[dimension]
+            .map_or(0, |all| all.uses.len() * (degree - 1).pow(dimension as u32));
+        starts[dimension + 1] = starts[dimension] + count;
+    }
+    let mut bound = starts[mesh.dimension];
+    let tables = mesh.blocks.iter().zip(bases).enumerate().map(|(index, (block, basis))| {
+        let is_own = |node: &Node| !shared || node.entity.0 == mesh.dimension;
+        let first_own = basis.nodes.iter().position(is_own).unwrap_or(basis.size());
+        let (own, start) = (basis.size() - first_own, bound);
+        bound += own * block.count();
+        let mut nodes = vec![0; block.count() * basis.size()];
+        let cells = nodes.par_chunks_mut(basis.size()).enumerate().with_min_len(1024);
+        cells.for_each(|(cell, numbers)| {
+            let vertices = block.vertices_of(block.first + cell);
+            for (local, (number, node)) in numbers.iter_mut().zip(&basis.nodes).enumerate() {
+                let (dimension, entity) = node.entity;
+                *number = match entities.get(dimension).copied().flatten() {
+                    _ if local >= first_own => start + cell * own + local - first_own,
+                    None => vertices[entity] as usize,
+                    Some(all) => {
+                        let list = block.cell.entities(dimension);
+                        let number = all.numbers[index][cell * list.len() + entity] as usize;
+                        let place = if degree == 2 {
+                            0
+                        } else {
+                            place(node, degree, list[entity], vertices)
+                        };
+                        starts[dimension] + number * (degree - 1).pow(dimension as u32) + place
+                    }
+                } as u32;
+            }
+        });
+        Table { basis, first: block.first, nodes }
+    });
+    let tables = tables.collect();
+    Numbering::in_order_of_use(mesh, tables, bound)
+}
+
+/// A node's place inside an edge or face, counted from the entity's lowest vertex towards the
+/// lower of its neighbours, so that every cell around the entity agrees.
+fn place(node: &Node, degree: usize, entity: &[usize], vertices: &[u32]) -> usize {
+    let ([i, j], k, count) = (node.along, degree, entity.len());
+    let number = |corner: usize| vertices[entity[corner % count]];
+    let lowest = (0..count).min_by_key(|&corner| number(corner)).unwrap_or(0);
+    // From each corner: the steps towards the next corner and towards the one before.
+    let (next, before) = match count {
+        2 => return if lowest == 0 { i - 1 } else { k - i - 1 },
+        3 => [(i, j), (j, k - i - j), (k - i - j, i)][lowest],
+        _ => [(i, j), (j, k - i), (k - i, k - j), (k - j, i)][lowest],
+    };
+    let (first, second) = if number(lowest + 1) < number(lowest + count - 1) {
+        (next, before)
+    } else {
+        (before, next)
+    };
+    (first - 1) * (k - 1) + second - 1
+}
