@@ -1,5 +1,6 @@
 //! A finite-element engine that couples independently meshed pieces.
 
+mod assembly;
 mod base;
 #[doc(hidden)]
 pub mod cli;

@@ -6,4 +6,4 @@ mod numbering;
 
 pub use field::Field;
 pub use function_space::{Element, Space};
-pub use numbering::{Numbering, chunks, number_nodes};
+pub use numbering::{Numbering, Table, chunks, number_nodes};

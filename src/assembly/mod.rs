@@ -1,0 +1,26 @@
+//! Compiles expressions to kernels that run on batches of cells, and integrates, interpolates and
+//! evaluates with them.
+
+mod batch;
+mod contract;
+mod elementary;
+mod evaluate;
+mod integrate;
+mod interpolate;
+mod kernel;
+mod lanes;
+mod layout;
+mod norms;
+mod pattern;
+mod program;
+mod sample;
+mod scatter;
+pub mod select;
+
+pub use batch::Spot;
+pub use evaluate::{Evaluator, at_points};
+pub use integrate::{Assembler, Fingerprint};
+pub use kernel::Goal;
+pub use layout::{Layout, Portion};
+pub use norms::{Norm, stagnation_point};
+pub use sample::{Sampled, sample};

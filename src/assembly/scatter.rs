@@ -1,0 +1,144 @@
+//! Adds cells' tensors to a piece's vector or matrix, from many threads and in a fixed order.
+
+use super::contract::CellLayout;
+use super::lanes::{Lanes, dispatched};
+use super::{Layout, Portion};
+use crate::space::Table;
+
+/// What one chunk of cells may write: for each field, the entries of the nodes that it owns.
+/// Entries that an earlier chunk owns are kept for later.
+#[derive(Default)]
+pub struct Share<'a> {
+    parts: Vec<(usize, &'a mut [f64])>,
+    pub spill: Vec<(usize, f64)>,
+}
+
+/// Splits a piece's entries among its chunks. `start` gives a row's first entry.
+pub fn shares<'a>(
+    layout: &Layout,
+    portion: &Portion,
+    mut entries: &'a mut [f64],
+    start: impl Fn(usize) -> usize,
+) -> Vec<Share<'a>> {
+    let chunks = crate::space::chunks(layout.domain().mesh(portion.piece)).len();
+    let mut shares: Vec<Share> = (0..chunks).map(|_| Share::default()).collect();
+    for (field, rows) in layout.fields.iter().zip(&portion.fields) {
+        for (chunk, share) in shares.iter_mut().enumerate() {
+            let first_entry = |chunk: usize| match rows.is_empty() {
+                true => 0,
+                false => start(
+                    rows.start
+                        + field.space().numbering(portion.piece).chunk_starts[chunk]
+                            * field.space().components(),
+                ),
+            };
+            let part = entries.split_off_mut(..first_entry(chunk + 1) - first_entry(chunk));
+            share.parts.push((first_entry(chunk), part.unwrap_or_default()));
+        }
+    }
+    shares
+}
+
+/// One unknown on one block of cells.
+#[derive(Clone, Copy)]
+pub struct Unknown<'a> {
+    pub field: usize,
+    table: &'a Table,
+    components: usize,
+    /// Its first row in the piece, and in a cell's tensor.
+    row: usize,
+    local: usize,
+}
+
+impl<'a> Unknown<'a> {
+    pub fn new(
+        layout: &'a Layout,
+        portion: &Portion,
+        field: usize,
+        (block, cell): (usize, &CellLayout),
+    ) -> Self {
+        let space = layout.fields[field].space();
+        let table = &space.numbering(portion.piece).tables[block];
+        Self {
+            field,
+            table,
+            components: space.components(),
+            row: portion.fields[field].start,
+            local: cell.fields[field].0,
+        }
+    }
+
+    fn local_rows(&self) -> std::ops::Range<usize> {
+        self.local..self.local + self.components * self.table.basis.size()
+    }
+}
+
+impl Share<'_> {
+    pub fn add_vector(&mut self, test: Unknown, cells: &[usize], tensor: &[Lanes]) {
+        let (start, part) = &mut self.parts[test.field];
+        for (component, tensor) in
+            tensor[test.local_rows()].chunks(test.table.basis.size()).enumerate()
+        {
+            for (lane, &cell) in cells.iter().enumerate() {
+                for (&node, values) in test.table.of(cell).iter().zip(tensor) {
+                    let row = test.row + node as usize * test.components + component;
+                    match row.checked_sub(*start) {
+                        Some(own) => part[own] += values.0[lane],
+                        None => self.spill.push((row, values.0[lane])),
+                    }
+                }
+            }
+        }
+    }
+
+    /// `tensor` has `stride` columns, and `pattern` is the matrix's row starts and columns.
+    pub fn add_matrix(
+        &mut self,
+        [test, unknown]: [Unknown; 2],
+        cells: &[usize],
+        (tensor, stride): (&[Lanes], usize),
+        pattern: (&[usize], &[u32]),
+    ) {
+        let (start, part) = &mut self.parts[test.field];
+        let (height, width) = (test.table.basis.size(), unknown.table.basis.size());
+        let mut places = vec![0; width];
+        for i in 0..height {
+            for (lane, &cell) in cells.iter().enumerate() {
+                let row = test.row + test.table.of(cell)[i] as usize * test.components;
+                let columns = &pattern.1[pattern.0[row]..pattern.0[row + 1]];
+                for (place, &node) in places.iter_mut().zip(unknown.table.of(cell)) {
+                    let column = (unknown.row + node as usize * unknown.components) as u32;
+                    *place = columns.partition_point(|&own| own < column);
+                }
+                for c in 0..test.components {
+                    for d in 0..unknown.components {
+                        let values = &tensor
+                            [(test.local + c * height + i) * stride + unknown.local + d * width..];
+                        let (first, entries) = (pattern.0[row + c] + d, places.iter().zip(values));
+                        match first.checked_sub(*start) {
+                            Some(own) => entries
+                                .for_each(|(place, value)| part[own + place] += value.0[lane]),
+                            None => self.spill.extend(
+                                entries.map(|(place, value)| (first + place, value.0[lane])),
+                            ),
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+dispatched! {
+    /// Whether the part of the tensors for two unknowns mirrors the part for the two exchanged.
+    pub fn mirrors<'a>(simd, pair: [Unknown<'a>; 2], tensor: &'a [Lanes], stride: usize) -> bool {
+        let mut excess = Lanes::ZERO;
+        for i in pair[0].local_rows() {
+            for j in pair[1].local_rows().filter(|&j| pair[0].field != pair[1].field || j <= i) {
+                let (a, b) = (&tensor[i * stride + j].0, &tensor[j * stride + i].0);
+                excess.add_scaled(simd, 1.0, &Lanes::from_fn(|l| (a[l] - b[l]).abs() - 1e-13 * a[l].abs()));
+            }
+        }
+        excess.0.iter().all(|&excess| excess <= 0.0)
+    }
+}
