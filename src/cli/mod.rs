@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command};
-use crate::base::Error;
+use crate::base::{Error, error};
 use crate::script::STACK_BYTES;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +39,9 @@ pub fn main() -> ExitCode {
 fn dispatch(arguments: &Arguments) -> Status {
     let text = match &arguments.command {
         None => return study::run(&arguments.script, &arguments.options),
+        Some(_) if arguments.script.file.is_some() || arguments.script.code.is_some() => Err(
+            error!("a command cannot follow a script"; "write `seam run FILE`, or `seam -e CODE`"),
+        ),
         Some(Command::Run(script)) => return study::run(script, &arguments.options),
         Some(Command::Doc { markdown: Some(folder), .. }) => {
             let written = help::write_reference(folder);

@@ -51,13 +51,12 @@ const FREED_WORDS: &[&str] = &[
 ];
 
 pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
-    let mut engine = Engine::new();
+    let mut engine = stock::engine();
     // The optimiser would fold constants by Rhai's arithmetic, and `eval` would skip the rewrite.
     engine.set_optimization_level(OptimizationLevel::None).disable_symbol("eval");
     set_limits(&mut engine);
     engine.set_module_resolver(modules.clone());
     install_hooks(&mut engine, modules.clone());
-    stock::install(&mut engine);
     install_printing(&mut engine);
     operators::install(&mut engine);
     engine.register_raw_fn(INDEX_FUNCTION, [TypeId::of::<Dynamic>()], |_, index| {

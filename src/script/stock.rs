@@ -1,19 +1,47 @@
 //! Brings Rhai's own functions under Seam's rules: either kind of number serves, and nothing asks
 //! for more memory than there is.
 
-use rhai::{Array, Dynamic, Engine, EvalContext};
+use rhai::packages::{
+    BasicArrayPackage, BasicMapPackage, BasicMathPackage, BasicTimePackage, CorePackage,
+    LogicPackage, MoreStringPackage, Package,
+};
+use rhai::{Array, Dynamic, Engine, EvalContext, ImmutableString};
 
 use super::failure::{RhaiResult, raise};
 use super::number::Number;
 use crate::base::memory;
 
-pub fn install(engine: &mut Engine) {
+/// Rhai with its standard packages, less those for bytes and bits.
+pub fn engine() -> Engine {
+    let mut engine = Engine::new_raw();
+    CorePackage::new().register_into_engine(&mut engine);
+    LogicPackage::new().register_into_engine(&mut engine);
+    BasicMathPackage::new().register_into_engine(&mut engine);
+    BasicArrayPackage::new().register_into_engine(&mut engine);
+    BasicMapPackage::new().register_into_engine(&mut engine);
+    BasicTimePackage::new().register_into_engine(&mut engine);
+    MoreStringPackage::new().register_into_engine(&mut engine);
     engine.register_fn("pad", |items: &mut Array, length: i64, item: Dynamic| -> RhaiResult<()> {
-        let bytes = length as f64 * size_of::<Dynamic>() as f64;
-        memory::ensure_fits(bytes, format_args!("an array of {length} items")).map_err(raise)?;
-        items.resize(items.len().max(length.try_into().unwrap_or(0)), item);
+        items.resize(items.len().max(affordable(length)?), item);
         Ok(())
     });
+    engine.register_fn("pad", pad_text);
+    engine.register_fn("pad", |text: &mut ImmutableString, length: i64, filling: char| {
+        pad_text(text, length, &filling.to_string())
+    });
+    engine
+}
+
+fn pad_text(text: &mut ImmutableString, length: i64, filling: &str) -> RhaiResult<()> {
+    let missing = affordable(length)?.saturating_sub(text.chars().count());
+    *text += filling.chars().cycle().take(missing).collect::<String>();
+    Ok(())
+}
+
+fn affordable(length: i64) -> RhaiResult<usize> {
+    let bytes = length as f64 * size_of::<Dynamic>() as f64;
+    memory::ensure_fits(bytes, format_args!("padding to a length of {length}")).map_err(raise)?;
+    Ok(length.try_into().unwrap_or(0))
 }
 
 /// After a call has failed, tries it with whole reals as integers, then with integers as reals.

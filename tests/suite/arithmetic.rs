@@ -99,6 +99,7 @@ fn what_has_no_value_is_an_error() {
         ("(-8)^(1/3)", "has no real value"),
         ("sqrt(-1)", "sqrt(-1) has no real value"),
         ("log(0)", "log(0) has no finite value"),
+        ("acosh(0.5)", "acosh(0.5) has no real value"),
         ("1e308 * 10", "has no finite value"),
         ("[1, 2][1/2]", "expected a whole number, found 0.5"),
         ("for i in 0..5/2 {}", "a range needs a whole number at each end"),

@@ -28,6 +28,7 @@ fn a_wrong_command_line_has_status_2() {
     folder.write("a.rhai", "print(option(\"size\", 1))");
     for (arguments, message) in [
         (&["a"][..], "did you mean `a.rhai`?"),
+        (&["a.rhai", "run"], "a command cannot follow a script"),
         (&["exmaple"], "did you mean `seam example`?"),
         (&["a.rhai", "--set", "size"], "as in --set n=40"),
         (&["a.rhai", "--set", "sise=2"], "did you mean `size`?"),
@@ -123,6 +124,8 @@ fn runaway_recursion_and_nesting_are_refused() {
         run(&nested(6_000, open, "1", close)).fails_with("too deeply nested");
     }
     run("let a = []; a.pad(10^14, 0)").fails_with("of memory");
+    run("let s = \"\"; s.pad(10^14, 'x')").fails_with("of memory");
+    assert_eq!(run("let s = \"é\"; s.pad(2, '.'); s.pad(5, \"ab\"); print(s)").lines(), ["é.aba"]);
 }
 
 #[test]

@@ -83,6 +83,11 @@ fn faults(entry: &Entry) -> Vec<String> {
             faults.push(format!("{call}: {line}"));
         }
     }
+    let (sent, run) =
+        (input.matches("debug(\"@").count(), outcome.stderr.matches("note: \"@").count());
+    if 2 * run < sent {
+        faults.push(format!("{}: only {run} of {sent} calls ran", entry.signatures[0]));
+    }
     if !matches!(outcome.status, Some(0 | 1)) {
         faults.push(format!("{call}: hung or crashed"));
     }

@@ -15,6 +15,14 @@ pub fn register(registry: &mut Registry) {
          sinh(a)\ncosh(a)\ntanh(a)\nexp(a)\nlog(a)\nlog10(a)\nsqrt(a)",
         |call| generic(call, elementary),
     );
+    registry.function(
+        "log(a: number, base: number)\nln(a: number)\nlog2(a: number)\nhypot(a: number, b: number)
+         asinh(a: number)\nacosh(a: number)\natanh(a: number)",
+        |call| {
+            let numbers = (0..call.arguments().len()).map(|index| call.get(index));
+            give(elementary(call.name(), &numbers.collect::<Result<Vec<_>>>()?)?)
+        },
+    );
     registry.function("abs(a)", |call| generic(call, abs));
     registry.function("sign(a)", |call| generic(call, sign));
     registry.function("min(a, b)\nmax(a, b)", |call| generic(call, extreme));
@@ -70,11 +78,18 @@ fn elementary(name: &str, numbers: &[Number]) -> Result<Number> {
         "cosh" => a.cosh(),
         "tanh" => a.tanh(),
         "exp" => a.exp(),
-        "log" => a.ln(),
+        "asinh" => a.asinh(),
+        "acosh" => a.acosh(),
+        "atanh" => a.atanh(),
+        "hypot" => a.hypot(numbers[1].real()),
+        "log" if numbers.len() == 2 => a.log2() / numbers[1].real().log2(),
+        "log" | "ln" => a.ln(),
+        "log2" => a.log2(),
         "log10" => a.log10(),
         _ => a.sqrt(),
     };
-    finite(result, || format!("{name}({})", numbers[0])).map(Number::Real)
+    let arguments = || numbers.iter().map(Number::to_string).collect::<Vec<_>>().join(", ");
+    finite(result, || format!("{name}({})", arguments())).map(Number::Real)
 }
 
 fn abs(_: &str, numbers: &[Number]) -> Result<Number> {

@@ -93,6 +93,11 @@ pub fn function(call: &str, place: Option<&Place>, known: &Vocabulary) -> Option
         };
         return Some(error!("`{name}` is a variable, so it cannot be called"; "{help}"));
     }
+    if name == "print" {
+        return Some(
+            error!("`print` takes one value"; "join them in a string: print(`${{a}} ${{b}}`)"),
+        );
+    }
     if known.built_in.contains(name) {
         return Some(error!(
             "`{name}` cannot be called with ({})", types.join(", ");

@@ -1,0 +1,2 @@
+let n = 20;
+print("n is", n);
