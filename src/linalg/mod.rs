@@ -2,6 +2,8 @@
 
 mod dense;
 mod direct;
+mod eigen;
+mod multigrid;
 mod ordering;
 mod plain;
 mod product;
@@ -11,6 +13,8 @@ mod system;
 mod vector;
 
 pub use direct::{Analysis, Factors, Failure, NullSpace};
+pub use eigen::{Eigenpairs, eigen};
+pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use plain::{condition_number, solve_positive_definite};
 use system::row;
 pub use system::{Block, Csr, Link, Run, System};

@@ -5,11 +5,13 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Mat, Side};
 
 use super::Csr;
-use super::vector::noise;
+use super::vector::{largest, noise};
 use crate::base::{Result, bail, ensure, error, memory, monitor};
 
 /// How many vectors the estimate of the norm follows at once.
-const PROBES: usize = 32;
+const PROBES: usize = 16;
+/// How many columns of the inverse are computed outright: all of them, in a small matrix.
+const ALWAYS_TRIED: usize = 256;
 
 /// Lends the transpose of a square matrix to faer.
 fn with_transpose<T>(matrix: &Csr, work: impl FnOnce(SparseColMatRef<u32, f64>) -> T) -> Result<T> {
@@ -49,38 +51,40 @@ pub fn condition_number(matrix: &Csr) -> Result<f64> {
         Err(faer::sparse::linalg::LuError::SymbolicSingular { .. }) => return Err(singular()),
         Err(_) => bail!("the matrix is too large to estimate its condition number"),
     };
-    let width = PROBES.min(size);
-    let mut probes = Mat::from_fn(
-        size,
-        width,
-        |i, k| if k == 0 { 1.0 } else { noise(k, i).signum() } / size as f64,
-    );
-    let (mut estimate, mut tried) = (0.0, vec![false; size]);
-    for round in 0..8 {
+    // Replaces the probes by A⁻¹ times them, and gives the greatest norm.
+    let magnify = |probes: &mut Mat<f64>| {
         monitor::check_interrupt()?;
-        transposed.solve_transpose_in_place(&mut probes);
-        if !probes.is_all_finite() {
-            return Err(singular());
-        }
-        let best = probes.col_iter().map(|column| column.norm_l1()).fold(0.0, f64::max);
-        if round > 2 && best <= estimate {
+        transposed.solve_transpose_in_place(&mut *probes);
+        let norms: Vec<f64> = probes.col_iter().map(|column| column.norm_l1()).collect();
+        Some(largest(&norms)).filter(|norm| norm.is_finite()).ok_or_else(singular)
+    };
+    let units =
+        |columns: &[usize]| Mat::from_fn(size, columns.len(), |i, k| f64::from(i == columns[k]));
+
+    // A multiplier's column oscillates unlike any other, so the search below can miss it.
+    let is_suspect =
+        |&i: &usize| size <= ALWAYS_TRIED || matrix.get(i, i).is_none_or(|&a| a == 0.0);
+    let suspects: Vec<usize> = (0..size).rev().filter(is_suspect).take(ALWAYS_TRIED).collect();
+    let mut estimate = 0.0;
+    for columns in suspects.chunks(PROBES) {
+        estimate = magnify(&mut units(columns))?.max(estimate);
+    }
+    let sign = |i, k| if k == 0 { 1.0 } else { noise(k, i).signum() };
+    let mut probes = Mat::from_fn(size, PROBES, |i, k| sign(i, k) / size as f64);
+    let mut untried: Vec<usize> = (0..size).collect();
+    for round in 0..8 {
+        let best = magnify(&mut probes)?;
+        if size <= ALWAYS_TRIED || round > 1 && best <= estimate {
             break;
         }
         estimate = best.max(estimate);
         // The gradient of the norm points at the columns of the inverse to try next.
-        let mut slopes = Mat::from_fn(size, probes.ncols(), |i, k| probes[(i, k)].signum());
+        let mut slopes = Mat::from_fn(size, PROBES, |i, k| probes[(i, k)].signum());
         transposed.solve_in_place(&mut slopes);
-        let mut untried: Vec<_> =
-            (0..size).filter(|&i| !tried[i]).map(|i| (slopes.row(i).norm_max(), i)).collect();
-        untried.sort_by(|a, b| b.0.total_cmp(&a.0));
-        untried.truncate(width);
-        untried.iter().for_each(|&(_, i)| tried[i] = true);
-        if untried.is_empty() {
-            break;
-        }
-        probes = Mat::from_fn(size, untried.len(), |i, k| f64::from(i == untried[k].1));
+        untried.sort_by_cached_key(|&i| slopes.row(i).norm_max().to_bits());
+        probes = units(&untried.split_off(untried.len() - PROBES));
     }
     let mut sums = vec![0.0; size];
     matrix.iter().for_each(|(value, (_, column))| sums[column as usize] += value.abs());
-    Ok(estimate * super::vector::largest(&sums))
+    Ok(estimate * largest(&sums))
 }

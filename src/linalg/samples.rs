@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use faer::Mat;
-use faer::linalg::solvers::DenseSolveCore;
 use sprs::TriMatI;
 
 use super::vector::noise;
-use super::{Block, Csr, Link, Run, System};
+use super::{Block, Coarsening, Csr, Hints, Link, Run, System};
 
 pub type Point = [f64; 3];
 
@@ -95,15 +94,13 @@ impl Grid {
         let mut entries = TriMatI::<f64, u32>::new((is_fixed.len(), is_fixed.len()));
         for corners in self.simplices() {
             let points: Vec<Point> = corners.iter().map(|&at| self.point(1, at)).collect();
-            let frame =
-                Mat::from_fn(
-                    d + 1,
-                    d + 1,
-                    |i, k| if i == d { 1.0 } else { points[k][i] - points[0][i] },
-                );
-            let inverse = frame.partial_piv_lu().inverse();
-            let slope = |k: usize, axis: usize| if axis < d { inverse[(k, axis)] } else { 0.0 };
-            let weight = frame.determinant().abs() / if d == 2 { 6.0 } else { 24.0 };
+            let step = |axis: usize| self.lengths[axis] / self.cells[axis].max(1) as f64;
+            // Each corner is one step along an axis from the one before.
+            let moves = |k: usize, axis: usize| {
+                f64::from((1..=d).contains(&k) && corners[k][axis] > corners[k - 1][axis])
+            };
+            let slope = |k, axis| (moves(k, axis) - moves(k + 1, axis)) / step(axis);
+            let weight = (0..d).map(step).product::<f64>() / if d == 2 { 6.0 } else { 24.0 };
             let centre = std::array::from_fn(|axis| {
                 points.iter().map(|p| p[axis]).sum::<f64>() / (d + 1) as f64
             });
@@ -260,4 +257,54 @@ pub fn dense(matrix: &Csr) -> Mat<f64> {
 pub fn distance(actual: &[f64], expected: &[f64]) -> f64 {
     let differences: Vec<f64> = actual.iter().zip(expected).map(|(a, b)| a - b).collect();
     super::vector::largest(&differences) / super::vector::largest(expected).max(f64::MIN_POSITIVE)
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+/// The grid of a block of degree 2.
+fn grid_of(block: &Block) -> Grid {
+    let points = &block.runs[0].points;
+    let (origin, end) = (points[0], points[points.len() - 1]);
+    let is_on_axis = |p: &Point, axis| (0..3).all(|k| k == axis || p[k] == origin[k]);
+    let cells =
+        std::array::from_fn(|axis| points.iter().filter(|p| is_on_axis(p, axis)).count() / 2);
+    Grid { cells, origin, lengths: std::array::from_fn(|axis| end[axis] - origin[axis]) }
+}
+
+/// For blocks of degree 2, side by side along x, whose nodes differ only along y.
+pub fn hints(system: &System) -> Hints {
+    let blocks: Vec<_> =
+        system.block_rows().map(|(block, rows)| (grid_of(block), rows.start)).collect();
+    let coarsening = |(grid, _): &(Grid, usize)| {
+        let points = Arc::new(grid.points(1));
+        let mut entries = TriMatI::<f64, u32>::new((grid.lattice(2).count(), points.len()));
+        for (node, at) in grid.lattice(2).enumerate() {
+            (0..2).for_each(|end| {
+                entries.add_triplet(node, grid.node(1, at.map(|k| (k + end) / 2)), 0.5)
+            });
+        }
+        Some(Coarsening { prolongation: entries.to_csr(), points })
+    };
+    let (components, mut ties) = (system.blocks[0].runs[0].components, Vec::new());
+    for pair in blocks.windows(2) {
+        let [(left, left_start), (right, right_start)] = [pair[0], pair[1]];
+        for at in right.lattice(2).filter(|at| at[0] == 0) {
+            let y = (at[1] * left.cells[1]) as f64 / (2 * right.cells[1]) as f64;
+            let cell = (y as usize).min(left.cells[1] - 1);
+            let s = y - cell as f64;
+            let shapes = [(1.0 - s) * (1.0 - 2.0 * s), 4.0 * s * (1.0 - s), s * (2.0 * s - 1.0)];
+            for component in 0..components {
+                let other = |k: usize| {
+                    left_start
+                        + left.node(2, [2 * left.cells[0], 2 * cell + k, at[2]]) * components
+                        + component
+                };
+                let own = (right_start + right.node(2, at) * components + component, 1.0);
+                ties.push((0..3).map(|k| (other(k), -shapes[k])).chain([own]).collect());
+            }
+        }
+    }
+    Hints { coarse: blocks.iter().map(coarsening).collect(), ties }
 }

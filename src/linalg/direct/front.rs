@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::buffers::Buffers;
 use super::pivoting::{Pivots, eliminate};
 use super::tree::{Node, Tree};
 use crate::base::{Result, memory};
@@ -48,6 +49,7 @@ pub struct Source<'a> {
     pub links: &'a [Link],
     pub guests: &'a [Remainder],
     pub symmetric: bool,
+    pub buffers: &'a Buffers,
     /// The scales of the matrix's rows and of its columns.
     pub scales: [&'a [f64]; 2],
     /// The same for the multipliers.
@@ -71,22 +73,31 @@ impl Source<'_> {
         if delayed > 0 {
             memory::ensure_fits(12.0 * (size as f64).powi(2), "pivoting in this matrix")?;
         }
-        let mut values = vec![0.0; size * size];
+        let mut values = self.buffers.zeroed(size, self.symmetric);
         self.tree.with_scratch(|places| {
             node.locate(places, delayed);
             self.add_matrix(node, places, &mut values, size);
             self.add_links(node, places, &mut values, size);
         });
         for ((remainder, _), places) in inputs.zip(arrivals(node, &received)) {
-            self.add_remainder(remainder, &places.collect::<Vec<_>>(), &mut values, size);
+            self.add_remainder(
+                remainder,
+                &places.collect::<Vec<_>>(),
+                &mut values[..size * size],
+                size,
+            );
         }
-        drop(remainders);
+        remainders.into_iter().for_each(|remainder| self.buffers.give_back(remainder.values));
 
-        let pivots = eliminate(&mut values, size, ready, self.symmetric)?;
+        let pivots = eliminate(&mut values[..size * size], size, ready, self.symmetric)?;
         let done = pivots.diagonal.len();
         let mut lower = Vec::with_capacity(column_start(done, size));
         (0..done).for_each(|k| lower.extend_from_slice(&values[k * size..][k + 1..size]));
-        let upper = if self.symmetric { Vec::new() } else { pack_upper(&values, size, &pivots) };
+        let upper = if self.symmetric {
+            Vec::new()
+        } else {
+            pack_upper(&values[..size * size], size, &pivots)
+        };
         let eliminated = done + children.iter().map(|child| child.eliminated).sum::<usize>();
         let front = Front { size, received, pivots, lower, upper, children, eliminated };
         Ok((front, Remainder { values, stride: size, size: size - done }))
@@ -213,6 +224,17 @@ fn pack_upper(values: &[f64], size: usize, pivots: &Pivots) -> Vec<f64> {
 }
 
 impl Front {
+    pub fn is_positive_definite(&self) -> bool {
+        self.pivots.diagonal.iter().all(|&pivot| pivot > 0.0)
+            && self
+                .pivots
+                .below
+                .iter()
+                .zip(self.pivots.diagonal.windows(2))
+                .all(|(b, d)| b * b < d[0] * d[1])
+            && self.children.iter().all(Self::is_positive_definite)
+    }
+
     /// The number of null pivots in this subtree, and its least pivot.
     pub fn weakness(&self) -> (usize, f64) {
         let own = (self.pivots.nulls, self.pivots.least);

@@ -2,6 +2,7 @@
 //! that it had to delay; those remainders make the interface system, which every rank factorises.
 
 mod analysis;
+mod buffers;
 mod front;
 mod null_space;
 mod pivoting;
@@ -13,6 +14,7 @@ mod tests;
 mod tree;
 
 pub use analysis::Analysis;
+use buffers::Buffers;
 use front::{Front, Remainder, Source};
 pub use null_space::NullSpace;
 use ranks::{agree, gather_lists, greatest};
@@ -60,12 +62,14 @@ impl Factors {
             return Err(Failure::Singular(null));
         }
         let multiplier_scales = scaling.of(system.first_multiplier()..system.size());
+        let buffers = &Buffers::default();
         let source = |tree, matrix, links, scales| Source {
             tree,
             matrix,
             links,
             guests: &[],
             symmetric,
+            buffers,
             scales,
             multiplier_scales,
         };
@@ -86,6 +90,11 @@ impl Factors {
         let interface = agree(source.factorise(&plan.interface.root))?.0;
         let factors = Self { analysis: analysis.clone(), scaling, blocks, interface };
         factors.null_space(system)?.map_or(Ok(factors), |null| Err(Failure::Singular(null)))
+    }
+
+    /// Whether this rank's part of a symmetric system is positive definite.
+    pub fn is_positive_definite(&self) -> bool {
+        self.blocks.iter().chain([&self.interface]).all(Front::is_positive_definite)
     }
 
     /// Replaces `x` by A⁻¹ x, without refinement.

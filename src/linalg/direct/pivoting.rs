@@ -3,8 +3,10 @@
 //! Columns are tried in turn, each brought up to date with the current panel only when it is
 //! tried, so a rejected one is left as it was. What is rejected to the end is delayed to the parent.
 
+use std::ops::Range;
+
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Mat, MatMut};
+use faer::{MatMut, MatRef};
 
 use crate::base::{Result, monitor};
 use crate::linalg::dense::{solve_unit_lower, subtract_lower, subtract_product};
@@ -118,21 +120,36 @@ impl Front<'_> {
         }
     }
 
+    /// The `rows` of L D, for the pivots from `first` on.
+    fn weighted_block(&self, rows: Range<usize>, first: usize) -> Vec<f64> {
+        let Pivots { diagonal, below, .. } = &self.pivots;
+        let column = |k| &self.column(k, rows.start)[..rows.len()];
+        let mut block = Vec::with_capacity(rows.len() * (self.done() - first));
+        for (k, pivot) in diagonal.iter().enumerate().skip(first) {
+            block.extend(column(k).iter().map(|value| value * pivot));
+        }
+        for k in (first..self.done()).filter(|&k| below[k] != 0.0) {
+            let pair = &mut block[(k - first) * rows.len()..];
+            add_scaled(pair, below[k], column(k + 1));
+            add_scaled(&mut pair[rows.len()..], below[k], column(k));
+        }
+        block
+    }
+
     /// Applies the pivots from `first` on to `columns`.
-    fn update(&mut self, first: usize, columns: std::ops::Range<usize>) -> Result<()> {
+    fn update(&mut self, first: usize, columns: Range<usize>) -> Result<()> {
         let (done, size, start) = (self.done(), self.size, columns.start);
         if first == done || columns.is_empty() {
             return Ok(());
         }
-        let weighted = self.symmetric.then(|| {
-            Mat::from_fn(columns.len(), done - first, |i, k| self.weighted(start + i, first + k))
-        });
+        let weighted = self.symmetric.then(|| self.weighted_block(columns.clone(), first));
         let whole = MatMut::from_column_major_slice_mut(self.values, size, size);
         let (left, right) = whole.split_at_col_mut(start);
         let (lower, right) = (left.rb().get(.., first..done), right.get_mut(.., ..columns.len()));
         if let Some(weighted) = weighted {
             let target = right.get_mut(start.., ..);
-            return subtract_lower(target, lower.get(start.., ..), weighted.transpose());
+            let weighted = MatRef::from_row_major_slice(&weighted, done - first, columns.len());
+            return subtract_lower(target, lower.get(start.., ..), weighted);
         }
         let (mut upper, target) = right.get_mut(first.., ..).split_at_row_mut(done - first);
         solve_unit_lower(lower.get(first..done, ..), upper.rb_mut())?;

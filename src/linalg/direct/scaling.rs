@@ -122,13 +122,12 @@ fn add_link_norms(block: &Block, scales: &[[f64; 2]], norms: &mut [[f64; 4]]) {
 
 fn scale_block(block: &Block, tree: &Tree, symmetric: bool) -> Vec<[f64; 2]> {
     let mut scaler = Scaler::new(&block.matrix, tree, symmetric);
-    let diagonal =
-        |i: usize| block.matrix.get(i, i).filter(|_| !block.fixed[i]).map_or(0.0, |a| a.abs());
+    let diagonal = |i: usize| block.matrix.get(i, i).map_or(0.0, |a| a.abs());
     let diagonal: Vec<f64> =
         (0..block.fixed.len()).into_par_iter().with_min_len(4096).map(diagonal).collect();
     let mut runs: Vec<_> = block.run_rows().map(|run| run.1).collect();
     runs.sort_by_cached_key(|rows| {
-        std::cmp::Reverse(diagonal[rows.clone()].iter().filter(|&&a| a > 0.0).count())
+        std::cmp::Reverse(rows.clone().filter(|&i| diagonal[i] > 0.0 && !block.fixed[i]).count())
     });
     for (index, rows) in runs.into_iter().enumerate() {
         let mut own = scaler.balance(rows.clone(), &diagonal[rows.clone()]);
@@ -189,10 +188,14 @@ impl<'a> Scaler<'a> {
             sizes
         };
         let by_diagonal: Vec<_> = diagonal.iter().map(|a| [inverse(a.sqrt()); 2]).collect();
-        if largest(sizes(&by_diagonal).as_flattened()) < 30.0 {
+        let mut scales = vec![[1.0; 2]; rows.len()];
+        let is_hollow =
+            |(i, &a): (usize, &f64)| a == 0.0 && self.reach(i, rows.start, &scales) != [0.0; 2];
+        if !rows.clone().zip(diagonal).any(is_hollow)
+            && largest(sizes(&by_diagonal).as_flattened()) < 30.0
+        {
             return by_diagonal;
         }
-        let mut scales = vec![[1.0; 2]; rows.len()];
         for _ in 0..20 {
             let sizes = sizes(&scales);
             let pairs = scales.as_flattened_mut().iter_mut().zip(sizes.as_flattened());

@@ -207,19 +207,15 @@ fn degenerate_blocks() {
 #[test]
 fn the_number_of_threads_does_not_change_a_bit() {
     let system = chain(2, [8, 8, 8], 8, |grid| grid.laplacian(2, |p| p[0] == 0.0));
-    let [one, three] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| {
-            factorise(&system).unwrap().solve(&system, &random(0, system.size())).unwrap()
-        })
-    });
-    assert_eq!(one, three);
+    let solve = || factorise(&system).unwrap().solve(&system, &random(0, system.size())).unwrap();
+    assert!(on_threads(1, solve) == on_threads(3, solve));
 }
 
 #[test]
 fn condition_numbers_match_the_dense_inverse() {
-    let coupled =
-        (1..8).map(|modes| chain(2, [4, 4, 0], modes, |grid| grid.laplacian(2, |p| p[1] == 0.0)));
+    let coupled = (1..8).map(|modes| {
+        chain(2, [1 + 2 * modes, 6, 0], modes, |grid| grid.laplacian(2, |p| p[1] == 0.0))
+    });
     for matrix in coupled.chain((0..20).map(random_system)).map(|system| system.to_csr()) {
         let exact = exact_condition(&dense(&matrix));
         let estimate = condition_number(&matrix).unwrap();

@@ -33,6 +33,16 @@ impl Lists {
         Self { offsets, items }
     }
 
+    pub fn joined(parts: Vec<Self>) -> Self {
+        let total = |count: fn(&Self) -> usize| parts.iter().map(count).sum();
+        let mut all = Self::with_capacity(total(Self::len), total(|part| part.items.len()));
+        for part in parts {
+            all.offsets.extend(part.offsets[1..].iter().map(|offset| offset + all.items.len()));
+            all.items.extend(part.items);
+        }
+        all
+    }
+
     pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
         self.items.extend(list);
         self.offsets.push(self.items.len());
@@ -141,13 +151,7 @@ fn node_neighbours(block: &Block, leaders: &Lists, node_of: &[u32]) -> Lists {
         }
         lists
     };
-    let parts: Vec<Lists> = (0..count).into_par_iter().step_by(share).map(part).collect();
-    let joined = parts.into_iter().reduce(|mut all, part| {
-        all.offsets.extend(part.offsets[1..].iter().map(|offset| offset + all.items.len()));
-        all.items.extend(part.items);
-        all
-    });
-    joined.unwrap_or_else(|| Lists::with_capacity(0, 0))
+    Lists::joined((0..count).into_par_iter().step_by(share).map(part).collect())
 }
 
 /// Maps `points` into the cube [1, 2]³, where single precision has one spacing throughout.

@@ -1,0 +1,320 @@
+//! Eigenpairs of A x = θ M x near a shift σ, by block Lanczos on (A − σM)⁻¹M with thick restarts.
+//!
+//! A block finds as many copies of a repeated eigenvalue as it has vectors. So converged pairs are
+//! locked, and a search that fills its block with one value is followed by another.
+
+use faer::{Mat, Side};
+use rayon::prelude::*;
+
+use super::vector::{add_scaled, dot, noise, short_dot};
+use crate::base::text::count as counted;
+use crate::base::{Result, bail, ensure, error, memory, monitor};
+
+const BLOCK: usize = 3;
+/// The residual of a converged pair, relative to its eigenvalue of the operator.
+const TOLERANCE: f64 = 1e-10;
+/// One search trusts only the operator's eigenvalues within this factor of its largest.
+const RANGE: f64 = 1e-5;
+/// An eigenvalue of the operator below this share of the largest is zero: θ is infinite.
+const INFINITE: f64 = 1e-14;
+const MOST_RESTARTS: usize = 200;
+/// The rows that stay in cache while every vector of a basis passes over them.
+const STRETCH: usize = 2048;
+
+/// Eigenvalues in ascending order, with M-orthonormal vectors.
+#[derive(Debug)]
+pub struct Eigenpairs {
+    pub values: Vec<f64>,
+    pub vectors: Vec<Vec<f64>>,
+}
+
+/// The `count` pairs nearest `shift`, on vectors of length `size`. `solve` replaces its argument by
+/// (A − σM)⁻¹ times it. `mass` multiplies by M, which need only be positive semi-definite.
+pub fn eigen(
+    size: usize,
+    count: usize,
+    shift: f64,
+    solve: &dyn Fn(&mut [f64]) -> Result<()>,
+    mass: &dyn Fn(&[f64]) -> Vec<f64>,
+) -> Result<Eigenpairs> {
+    let too_many = |bound: &str, most: usize| error!("{} were asked for, and the problem has {bound} {most}", counted(count, "eigenvalue"); "ask for fewer, or refine the mesh");
+    let probe: Vec<f64> = (0..size).map(|row| noise(0, row)).collect();
+    let massless: Vec<usize> =
+        mass(&probe).iter().zip(0..).filter(|pair| *pair.0 == 0.0).map(|pair| pair.1).collect();
+    if count > size - massless.len() {
+        return Err(too_many("at most", size - massless.len()));
+    }
+    let most = basis_size(count) as f64;
+    memory::ensure_fits(
+        16.0 * most * (size as f64 + 2.0 * most),
+        format!("finding {count} eigenvalues"),
+    )?;
+
+    let mut search =
+        Search { size, solve, mass, massless, locked: Vec::new(), gains: Vec::new(), seed: 0 };
+    let mut may_have_missed = false;
+    while search.locked.len() < count || may_have_missed {
+        let mut before: Vec<f64> = search.gains.iter().map(|gain| gain.abs()).collect();
+        before.sort_by(|a, b| b.total_cmp(a));
+        let wanted =
+            count.saturating_sub(before.len()).max(if may_have_missed { BLOCK } else { 1 });
+        let found = search.run(wanted, INFINITE * before.first().unwrap_or(&0.0))?;
+        let Some(best) = found.first() else { break };
+        if before.get(count - 1).is_some_and(|last| best.abs() <= last * (1.0 + 1e-9)) {
+            break;
+        }
+        let copies =
+            |gain: &f64| found.iter().filter(|&other| (other / gain - 1.0).abs() < 1e-4).count();
+        may_have_missed = count > BLOCK && found.iter().any(|gain| copies(gain) >= BLOCK);
+    }
+    if search.locked.len() < count {
+        return Err(too_many("only", search.locked.len()));
+    }
+    let mut pairs: Vec<_> =
+        search.gains.iter().map(|gain| gain.recip()).zip(search.locked).collect();
+    pairs.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+    pairs.truncate(count);
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (values, vectors) =
+        pairs.into_iter().map(|(offset, vector)| (shift + offset, vector)).unzip();
+    Ok(Eigenpairs { values, vectors })
+}
+
+fn basis_size(wanted: usize) -> usize {
+    2 * wanted + 10 * BLOCK
+}
+
+struct Search<'a> {
+    size: usize,
+    solve: &'a dyn Fn(&mut [f64]) -> Result<()>,
+    mass: &'a dyn Fn(&[f64]) -> Vec<f64>,
+    /// Rows that M does not see, where round-off would grow unchecked.
+    massless: Vec<usize>,
+    locked: Vec<Vec<f64>>,
+    /// The operator's eigenvalue 1 / (θ − σ) for each locked vector.
+    gains: Vec<f64>,
+    seed: usize,
+}
+
+impl Search<'_> {
+    fn apply(&self, vector: &[f64]) -> Result<Vec<f64>> {
+        monitor::check_interrupt()?;
+        let mut image = (self.mass)(vector);
+        (self.solve)(&mut image).map(|()| image)
+    }
+
+    /// Makes `vector` M-orthonormal to the locked vectors and `basis`. Returns its components along
+    /// `basis` and then the norm of the rest, which is zero if that is only round-off.
+    fn orthonormalise(&self, vector: &mut [f64], basis: &[Vec<f64>]) -> Result<Vec<f64>> {
+        let others: Vec<&[f64]> = self.locked.iter().chain(basis).map(|other| &other[..]).collect();
+        let mut components = vec![0.0; others.len()];
+        let mut weighted = (self.mass)(vector);
+        let whole = dot(vector, &weighted);
+        ensure!(whole.is_finite(), "the eigenvectors are infinite or not a number");
+        let (mut square, mut norm) = (whole, 0.0);
+        for _ in 0..4 {
+            let shares = dots(&others, &weighted);
+            add_combination(vector, -1.0, &shares, &others);
+            add_scaled(&mut components, 1.0, &shares);
+            weighted = (self.mass)(vector);
+            let last = std::mem::replace(&mut square, dot(vector, &weighted));
+            ensure!(square >= -1e-10 * whole.abs(), "the mass form is not positive"; "the second form of an eigenproblem should be like `u * v * dx`");
+            if square <= 1e-26 * whole {
+                break;
+            } else if square > 0.25 * last {
+                norm = square.sqrt();
+                vector.iter_mut().for_each(|value| *value /= norm);
+                break;
+            }
+        }
+        components.push(norm);
+        Ok(components.split_off(self.locked.len()))
+    }
+
+    /// Adds to `basis` what is new in `image`, and returns the image's components.
+    fn extend(&self, basis: &mut Vec<Vec<f64>>, mut image: Vec<f64>) -> Result<Vec<f64>> {
+        let mut components = self.orthonormalise(&mut image, basis)?;
+        if components.pop_if(|norm| *norm == 0.0).is_none() {
+            self.massless.iter().for_each(|&row| image[row] = 0.0);
+            basis.push(image);
+        }
+        Ok(components)
+    }
+
+    /// Locks up to `wanted` of the largest eigenvalues that remain above `floor`, and returns them.
+    fn run(&mut self, wanted: usize, floor: f64) -> Result<Vec<f64>> {
+        let mut basis = Vec::new();
+        for _ in 0..BLOCK.min(wanted) {
+            self.seed += 1;
+            let mut start: Vec<f64> = (0..self.size).map(|row| noise(self.seed, row)).collect();
+            if self.orthonormalise(&mut start, &[])? != [0.0] {
+                self.extend(&mut basis, self.apply(&start)?)?;
+            }
+        }
+        // The operator in the basis: its first `done` columns are known.
+        let most = basis_size(wanted);
+        let (mut projected, mut done) = (Mat::<f64>::zeros(most + BLOCK, most), 0);
+        let mut restarts = 0;
+        while !basis.is_empty() {
+            let pause = most.min(wanted.max(done + 1 + done / 16));
+            while done < pause.min(basis.len()) {
+                let image = self.apply(&basis[done])?;
+                let components = self.extend(&mut basis, image)?;
+                projected.col_as_slice_mut(done)[..components.len()].copy_from_slice(&components);
+                done += 1;
+            }
+            let ritz = projected.get(..done, ..done).self_adjoint_eigen(Side::Lower);
+            let ritz = ritz.map_err(|_| error!("the eigenvalues are infinite or not a number"))?;
+            let mut order: Vec<usize> = (0..done).collect();
+            order.sort_by(|&a, &b| ritz.S()[b].abs().total_cmp(&ritz.S()[a].abs()));
+            let gains: Vec<f64> = order.iter().map(|&k| ritz.S()[k]).collect();
+            let weights = Mat::from_fn(done, done, |i, k| ritz.U()[(i, order[k])]);
+            let residuals = projected.get(done..basis.len(), ..done) * &weights;
+            let vector = |k: usize| {
+                let mut vector = vec![0.0; self.size];
+                add_combination(&mut vector, 1.0, weights.col_as_slice(k), &basis[..done]);
+                vector
+            };
+            let least = floor.max(RANGE * gains[0].abs());
+            let trusted = gains.iter().take(wanted).take_while(|gain| gain.abs() > least).count();
+            if (0..trusted).all(|k| residuals.col(k).norm_l2() <= TOLERANCE * gains[k].abs()) {
+                let vectors: Vec<_> = (0..trusted).map(vector).collect();
+                return self.lock(vectors, &gains[..trusted]);
+            }
+            if done == most {
+                restarts += 1;
+                if restarts > MOST_RESTARTS {
+                    bail!("the eigenvalues did not converge"; "give `near` a value closer to those that you want");
+                }
+                let kept = (wanted + most) / 2 - BLOCK;
+                let vectors: Vec<_> = (0..kept).map(vector).collect();
+                basis.splice(..done, vectors);
+                projected.fill(0.0);
+                (0..kept).for_each(|k| projected[(k, k)] = gains[k]);
+                projected.get_mut(kept..basis.len(), ..kept).copy_from(residuals.get(.., ..kept));
+                done = kept;
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    fn lock(&mut self, vectors: Vec<Vec<f64>>, gains: &[f64]) -> Result<Vec<f64>> {
+        let first = self.gains.len();
+        for (vector, &gain) in vectors.into_iter().zip(gains) {
+            // One more product fills in the massless rows, and removes what breaks a constraint.
+            let mut vector = self.apply(&vector)?;
+            if self.orthonormalise(&mut vector, &[])? != [0.0] {
+                self.locked.push(vector);
+                self.gains.push(gain);
+            }
+        }
+        Ok(self.gains[first..].to_vec())
+    }
+}
+
+fn dots(basis: &[&[f64]], vector: &[f64]) -> Vec<f64> {
+    let part = |(index, stretch): (usize, &[f64])| {
+        basis.iter().map(|other| short_dot(stretch, &other[index * STRETCH..])).collect::<Vec<_>>()
+    };
+    let parts: Vec<_> = vector.par_chunks(STRETCH).enumerate().map(part).collect();
+    (0..basis.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
+}
+
+fn add_combination(
+    target: &mut [f64],
+    sign: f64,
+    weights: &[f64],
+    basis: &[impl AsRef<[f64]> + Sync],
+) {
+    target.par_chunks_mut(STRETCH).enumerate().for_each(|(index, stretch)| {
+        for (weight, vector) in weights.iter().zip(basis) {
+            add_scaled(stretch, sign * weight, &vector.as_ref()[index * STRETCH..]);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::samples::*;
+    use crate::linalg::{Analysis, Factors};
+
+    /// The pairs of a diagonal matrix with the unit mass.
+    fn of_diagonal(diagonal: &[f64], count: usize, shift: f64) -> Result<Vec<f64>> {
+        let solve = |x: &mut [f64]| {
+            x.iter_mut().zip(diagonal).for_each(|(x, a)| *x /= a - shift);
+            Ok(())
+        };
+        Ok(eigen(diagonal.len(), count, shift, &solve, &<[f64]>::to_vec)?.values)
+    }
+
+    #[test]
+    fn finds_every_copy_of_a_repeated_value() {
+        let squares = || (1..12).map(|k| f64::from(k * k));
+        let mut cube: Vec<f64> = squares()
+            .flat_map(|a| squares().flat_map(move |b| squares().map(move |c| a + b + c)))
+            .collect();
+        cube.extend([0.0; 12]);
+        cube.sort_by(f64::total_cmp);
+        for (count, shift) in [(1, -1.0), (5, -1.0), (13, -1e-9), (32, -1.0), (100, -1e-6)] {
+            let values = of_diagonal(&cube, count, shift).unwrap();
+            assert!(
+                values.iter().zip(&cube).all(|(a, b)| (a - b).abs() < 1e-8),
+                "{count}: {values:?}"
+            );
+        }
+        let inner = of_diagonal(&cube, 7, 13.2).unwrap();
+        assert!(distance(&inner, &[12.0, 14.0, 14.0, 14.0, 14.0, 14.0, 14.0]) < 1e-10);
+        assert!(distance(&of_diagonal(&[2.0; 10], 10, 0.0).unwrap(), &[2.0; 10]) < 1e-12);
+        assert!(of_diagonal(&[2.0; 10], 0, 0.0).unwrap().is_empty());
+    }
+
+    /// The Laplacian on the rectangle [0, 2] × [0, 1] as two pieces, fixed at x = 0.
+    fn of_rectangle(cells: usize, count: usize) -> Result<Vec<f64>> {
+        let system =
+            chain(2, [cells, cells, 0], 2 * cells, |grid| grid.laplacian(2, |p| p[0] == 0.0));
+        let mut masses = chain(2, [cells, cells, 0], 0, |grid| {
+            // The rule that the samples integrate with does not see every quadratic.
+            let weight = 1.0 / (grid.cells[0] * grid.cells[1]) as f64;
+            let mut block = grid.laplacian(2, |p| p[0] == 0.0);
+            for (i, mut row) in block.matrix.outer_iterator_mut().enumerate() {
+                row.iter_mut()
+                    .for_each(|(j, value)| *value = weight * f64::from(i == j && !block.fixed[i]));
+            }
+            block
+        });
+        masses.multipliers = system.multipliers;
+        let factors = Factors::new(&Analysis::new(&system)?, &system).unwrap();
+        let solve = |x: &mut [f64]| {
+            factors.apply(x);
+            Ok(())
+        };
+        let pairs = eigen(system.size(), count, 0.0, &solve, &|x| masses.multiply(x))?;
+        for (k, (value, vector)) in pairs.values.iter().zip(&pairs.vectors).enumerate() {
+            let inertia = masses.multiply(vector);
+            let expected: Vec<f64> = inertia.iter().map(|x| value * x).collect();
+            assert!(distance(&system.multiply(vector), &expected) < 1e-7);
+            let products: Vec<f64> =
+                pairs.vectors.iter().map(|other| dot(other, &inertia)).collect();
+            assert!(
+                products.iter().enumerate().all(|(j, x)| (x - f64::from(j == k)).abs() < 1e-12)
+            );
+        }
+        Ok(pairs.values)
+    }
+
+    #[test]
+    fn constraints_add_no_eigenvalues() {
+        assert_eq!(of_rectangle(12, 20).unwrap().len(), 20);
+        // 25 + 35 rows, less 5 fixed ones and 4 constraints.
+        assert_eq!(of_rectangle(2, 51).unwrap().len(), 51);
+        assert!(of_rectangle(2, 52).unwrap_err().message().contains("has only 51"));
+        assert!(of_rectangle(2, 99).unwrap_err().message().contains("has at most 55"));
+    }
+
+    #[test]
+    fn refuses_a_negative_mass() {
+        let outcome = eigen(9, 2, 0.0, &|_| Ok(()), &|x| x.iter().map(|x| -x).collect());
+        assert!(outcome.is_err_and(|error| error.message().contains("not positive")));
+    }
+}

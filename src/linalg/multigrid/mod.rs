@@ -1,0 +1,157 @@
+//! Conjugate gradients with a multigrid preconditioner, for positive definite blocks on one rank.
+
+mod aggregation;
+mod gradients;
+mod hierarchy;
+mod nodes;
+mod projector;
+mod rows;
+mod sliced;
+mod smoother;
+#[cfg(test)]
+mod tests;
+mod ties;
+
+use std::sync::Arc;
+
+use hierarchy::Hierarchy;
+use projector::Projector;
+use rows::{Entries, Stack};
+
+use super::{Csr, System};
+use crate::base::{Error, memory, world};
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    if cfg!(test) { std::env::var(name).map_or(default, |v| v.parse().unwrap()) } else { default }
+}
+
+/// What the finite-element layers know and the matrix does not show.
+#[derive(Default)]
+pub struct Hints {
+    /// For each block, the way down to degree 1, if it is of a higher degree.
+    pub coarse: Vec<Option<Coarsening>>,
+    pub ties: Vec<Tie>,
+}
+
+pub struct Coarsening {
+    /// Nodes × vertices: the value of each vertex's function at each node of the block's run.
+    pub prolongation: Csr,
+    /// Where the vertices are.
+    pub points: Arc<Vec<[f64; 3]>>,
+}
+
+/// The jump of one component at one node of an interface, as (row in the vector, coefficient).
+pub type Tie = Vec<(usize, f64)>;
+
+/// Why multigrid gives no solution. After the first two, the direct solver is the one to ask.
+#[derive(Debug)]
+pub enum Refusal {
+    /// With a clause about the problem, such as "its matrix is not symmetric".
+    DoesNotApply(&'static str),
+    Stalled {
+        iterations: usize,
+    },
+    Other(Error),
+}
+
+impl Refusal {
+    const INDEFINITE: Self = Self::DoesNotApply("its matrix is not positive definite");
+    const SINGULAR: Self = Self::DoesNotApply("its matrix is singular, or nearly so");
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+/// A preconditioner, which serves any number of right-hand sides.
+pub struct Multigrid {
+    hierarchy: Hierarchy,
+    projector: Option<Projector>,
+}
+
+/// Whether multigrid is likely to apply and to beat the direct solver on one right-hand side.
+pub fn prefers_multigrid(system: &System, dimension: usize) -> bool {
+    let components =
+        system.blocks.iter().flat_map(|block| &block.runs).map(|run| run.components).max();
+    let least_rows = match (dimension, components) {
+        (3, Some(1)) => 4_000,
+        (3, _) => 15_000,
+        (2, Some(1)) => 20_000,
+        (2, _) => 500_000,
+        _ => usize::MAX,
+    };
+    // The projector is dense in the multipliers.
+    let is_thin = system.multipliers.pow(2)
+        <= 2 * system.blocks.iter().map(|block| block.matrix.nnz()).sum::<usize>();
+    obstacle(system).is_none() && system.first_multiplier() >= least_rows && is_thin
+}
+
+/// What rules multigrid out at a glance.
+fn obstacle(system: &System) -> Option<&'static str> {
+    let components = |block: &super::Block| match &block.runs[..] {
+        [run] => Some(run.components),
+        _ => None,
+    };
+    let first = system.blocks.first().and_then(components);
+    if world::size() > 1 {
+        Some("it is spread over several processes")
+    } else if !system.symmetric {
+        Some("its matrix is not symmetric")
+    } else if first.is_none() || system.blocks.iter().any(|block| components(block) != first) {
+        Some("it does not have exactly one unknown field")
+    } else {
+        None
+    }
+}
+
+impl Multigrid {
+    /// The default for [`Self::solve`], far below any error of discretisation.
+    pub const TOLERANCE: f64 = 1e-10;
+
+    pub fn new(system: &System, hints: &Hints) -> Result<Self, Refusal> {
+        if let Some(obstacle) = obstacle(system) {
+            return Err(Refusal::DoesNotApply(obstacle));
+        }
+        rayon::scope(|_| Self::build(system, hints))
+    }
+
+    fn build(system: &System, hints: &Hints) -> Result<Self, Refusal> {
+        let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
+        let bytes = 16.0 * entries as f64 + 150.0 * system.size() as f64;
+        memory::ensure_fits(bytes, format!("multigrid on {} rows", system.size()))?;
+        let blocks = system.block_rows().map(|(block, rows)| (rows.start, &block.matrix)).collect();
+        let mut matrix = Stack { blocks, ties: None };
+        let mut diagonal = rows::diagonal(&matrix);
+        let mut resistance = vec![0.0; system.multipliers];
+        system
+            .corner
+            .iter()
+            .filter(|entry| entry.0 == entry.1)
+            .for_each(|entry| resistance[entry.0 as usize] -= entry.2);
+        let is_indefinite = |&(i, j, value): &(u32, u32, f64)| {
+            value * value > (1.0 + 1e-9) * resistance[i as usize] * resistance[j as usize] && i != j
+        };
+        if !diagonal.iter().all(|&entry| entry > 0.0)
+            || resistance.iter().any(|&entry| entry < 0.0)
+            || system.corner.iter().any(is_indefinite)
+        {
+            return Err(Refusal::INDEFINITE);
+        }
+        let fixed = system.blocks.iter().flat_map(|block| &block.fixed);
+        diagonal.iter_mut().zip(fixed).filter(|pair| *pair.1).for_each(|(entry, _)| *entry = 0.0);
+        if system.multipliers > 0 {
+            ties::ensure_held(system, &diagonal)?;
+            let penalty = ties::penalty(system, &hints.ties, &resistance, &diagonal)?;
+            (0..diagonal.len()).for_each(|i| {
+                penalty.visit(i, |j, value| diagonal[i] += if i == j { value } else { 0.0 })
+            });
+            matrix.ties = Some(penalty);
+        }
+        let (hierarchy, restrictions) = Hierarchy::new(system, &matrix, &diagonal, &hints.coarse)?;
+        let projector =
+            (system.multipliers > 0).then(|| Projector::new(system, &hierarchy, &restrictions));
+        Ok(Self { projector: projector.transpose()?, hierarchy })
+    }
+}

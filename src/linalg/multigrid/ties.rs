@@ -1,0 +1,137 @@
+//! A sparse stand-in for the dense constraints, which lets the hierarchy reach across interfaces.
+
+use faer::{Mat, Side};
+use rustc_hash::FxHashMap;
+
+use super::nodes::Motions;
+use super::rows::Rows;
+use super::{Refusal, Tie, tune};
+use crate::base::Result;
+use crate::linalg::vector::{add_scaled, dot};
+use crate::linalg::{Block, System, row};
+
+/// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, and no
+/// stiffer than a contact resistance allows. `diagonal` is zero on fixed rows.
+pub fn penalty(
+    system: &System,
+    ties: &[Tie],
+    resistance: &[f64],
+    diagonal: &[f64],
+) -> Result<Rows> {
+    let firmness = firmness(system, resistance, diagonal);
+    let mut jumps = Rows::new(diagonal.len());
+    for tie in ties {
+        let free = tie.iter().filter(|&&(row, value)| diagonal[row] > 0.0 && value.abs() > 1e-12);
+        let compliance: f64 = free.clone().map(|&(row, value)| value * value / diagonal[row]).sum();
+        let shares = free.clone().filter_map(|(row, _)| firmness.get(row));
+        let share = shares.copied().reduce(f64::min).unwrap_or(0.0);
+        // A tie that has lost most of its entries to fixed rows must not pin the rest.
+        let kept: f64 = free.clone().map(|entry| entry.1 * entry.1).sum();
+        free.for_each(|&(row, value)| {
+            jumps.push(row, value * (share * kept.min(1.0) / compliance).sqrt())
+        });
+        jumps.end_row();
+    }
+    jumps.transposed().times(&jumps)
+}
+
+/// For each row on an interface, the penalty as a share of the diagonal.
+fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<usize, f64> {
+    let (mut trace_rows, mut compliance) =
+        (vec![0.0; system.multipliers], vec![0.0; system.multipliers]);
+    let links = || {
+        system
+            .block_rows()
+            .flat_map(|(block, rows)| block.links.iter().map(move |link| (block, rows.start, link)))
+    };
+    for (block, first, link) in links().filter(|(.., link)| !link.multipliers.is_empty()) {
+        trace_rows[link.multipliers.start] += link.rows.len() as f64;
+        for (column, row) in link.free_columns(block) {
+            compliance[link.multipliers.start] +=
+                link.constraint[(0, column)].powi(2) / diagonal[first + row];
+        }
+    }
+    let is_solid =
+        |block: &Block| block.runs[0].points.windows(2).any(|pair| pair[0][2] != pair[1][2]);
+    let exponent = if system.blocks.iter().any(is_solid) { 0.5 } else { 1.0 };
+    let mut firmness = FxHashMap::default();
+    for (_, first, link) in links().filter(|(.., link)| !link.multipliers.is_empty()) {
+        let mode = link.multipliers.start;
+        let resolved =
+            (2.0 * link.multipliers.len() as f64 / trace_rows[mode]).min(1.0).powf(exponent);
+        let share = 1.0
+            / (1.0 / (tune("PE", 2.0) * resolved)
+                + resistance[mode] / compliance[mode].max(1e-300));
+        for &row in &link.rows {
+            let firmest = firmness.entry(first + row as usize).or_insert(share);
+            *firmest = share.max(*firmest);
+        }
+    }
+    firmness
+}
+
+/// Refuses a system whose pieces can move rigidly although the ties would hold them.
+pub fn ensure_held(system: &System, diagonal: &[f64]) -> Result<(), Refusal> {
+    let count = Motions::of(&system.blocks[0]).count();
+    let mut loads: Vec<Vec<f64>> = Vec::new();
+    let mut strongest = vec![0.0; system.multipliers];
+    for (block, rows) in system.block_rows() {
+        for motion in free_motions(block, &diagonal[rows], count) {
+            let (mut load, mut size) =
+                (vec![0.0; system.multipliers], vec![0.0; system.multipliers]);
+            for link in &block.links {
+                for (column, row) in link.free_columns(block) {
+                    let values = link.constraint.col_as_slice(column);
+                    add_scaled(&mut load[link.multipliers.clone()], motion[row], values);
+                    let sizes = size[link.multipliers.clone()].iter_mut().zip(values);
+                    sizes.for_each(|(size, value)| *size += (motion[row] * value).abs());
+                }
+            }
+            strongest.iter_mut().zip(size).for_each(|(most, size)| *most = size.max(*most));
+            loads.push(load);
+        }
+    }
+    if loads.is_empty() {
+        return Ok(());
+    }
+    let loads = Mat::from_fn(system.multipliers, loads.len(), |i, k| {
+        loads[k][i] / strongest[i].max(1e-300)
+    });
+    let values = (loads.transpose() * &loads).self_adjoint_eigenvalues(Side::Lower);
+    if values.is_ok_and(|values| values[0] > 1e-12) { Ok(()) } else { Err(Refusal::SINGULAR) }
+}
+
+/// The rigid motions of a block that cost no energy, each with entries of about one.
+fn free_motions(block: &Block, diagonal: &[f64], count: usize) -> Vec<Vec<f64>> {
+    let (motions, points) = (Motions::of(block), &block.runs[0].points);
+    let values =
+        |row: usize| motions.at(&points[row / motions.components], row % motions.components);
+    if count == 1 && block.fixed.contains(&true) || points.is_empty() {
+        return Vec::new();
+    }
+    let mut basis = Mat::zeros(diagonal.len(), count);
+    (0..diagonal.len())
+        .for_each(|row| values(row).enumerate().for_each(|(k, value)| basis[(row, k)] = value));
+    for k in 0..count {
+        let size = basis.col(k).norm_max().max(1e-300);
+        basis.col_as_slice_mut(k).iter_mut().for_each(|value| *value /= size);
+    }
+    let fixed: Vec<usize> = (0..diagonal.len()).filter(|&row| block.fixed[row]).collect();
+    let held = Mat::from_fn(fixed.len(), count, |i, k| basis[(fixed[i], k)]);
+    let Ok(eigen) = (held.transpose() * &held).self_adjoint_eigen(Side::Lower) else {
+        return Vec::new();
+    };
+    let unheld = (0..count).filter(|&k| eigen.S()[k] <= 1e-14 * fixed.len() as f64);
+    let candidates =
+        unheld.map(|k| (&basis * eigen.U().col(k)).iter().copied().collect::<Vec<f64>>());
+    let is_free = |motion: &Vec<f64>| {
+        let force = |i| {
+            let (columns, values) = row(&block.matrix, i);
+            columns.iter().zip(values).map(|(&j, value)| value * motion[j as usize]).sum::<f64>()
+        };
+        let forces: Vec<f64> = (0..motion.len()).map(force).collect();
+        let scale: f64 = motion.iter().zip(diagonal).map(|(x, a)| a * x * x).sum();
+        dot(motion, &forces) < 1e-14 * scale
+    };
+    candidates.filter(is_free).collect()
+}
