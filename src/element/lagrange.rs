@@ -56,8 +56,7 @@ impl Lagrange {
         let nodes = nodes(cell, degree);
         let mut basis = Self { cell, degree, nodes, lobatto: lobatto(degree), from_lattice: None };
         if cell.is_simplex() && cell != Cell::Line && degree > 2 {
-            let points: Vec<Point> = basis.nodes.iter().map(|node| node.point).collect();
-            let (table, n) = (basis.tabulate(&points, [0; 3]), basis.size());
+            let (table, n) = (basis.tabulate(&basis.points(), [0; 3]), basis.size());
             let vandermonde = Mat::from_fn(n, n, |point, shape| table[point * n + shape]);
             basis.from_lattice = Some(vandermonde.partial_piv_lu().inverse());
         }
@@ -66,6 +65,10 @@ impl Lagrange {
 
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub fn points(&self) -> Vec<Point> {
+        self.nodes.iter().map(|node| node.point).collect()
     }
 
     /// The nodes that lie on a facet or its rim.

@@ -2,6 +2,8 @@
 
 mod atomic;
 mod csv;
+mod gmsh;
+mod node_order;
 mod table;
 
 pub use self::csv::write_csv;

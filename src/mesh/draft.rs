@@ -38,16 +38,23 @@ impl From<Fault> for Error {
 }
 
 impl Draft {
-    pub fn build(mut self) -> Result<Mesh, Fault> {
+    pub fn build(self) -> Result<Mesh, Fault> {
+        Ok(self.build_numbered()?.0)
+    }
+
+    /// The mesh, and the number that each of the draft's cells has in it.
+    pub(super) fn build_numbered(mut self) -> Result<(Mesh, Vec<u32>), Fault> {
         self.blocks.retain(|block| block.count() > 0);
         let mut first = 0;
         for block in &mut self.blocks {
             block.first = first;
             first += block.count();
             orient(block, &self.points)?;
-            block.affine = is_affine(block, &self.points);
         }
-        let new_cells = self.sort_cells();
+        let mut new_cells = self.separate_straight_cells();
+        self.blocks.iter_mut().for_each(|block| block.affine = is_affine(block, &self.points));
+        let sorted = self.sort_cells();
+        new_cells.iter_mut().for_each(|cell| *cell = sorted[*cell as usize]);
         let (points, new_points) = self.renumber_points();
         let curved = self.blocks.iter().filter_map(|block| block.curved.as_ref().map(|_| block));
         let bulges = curved.flat_map(|b| b.cells().map(|cell| b.map(&points, cell).bounds()));
@@ -75,7 +82,7 @@ impl Draft {
             locator: OnceLock::new(),
         };
         attach_sides(&mut mesh, &self.sides);
-        Ok(mesh)
+        Ok((mesh, new_cells))
     }
 
     /// Puts each block's cells in Morton order, and returns each cell's new number.

@@ -1,0 +1,132 @@
+//! What a `.msh` file holds, in a form that does not depend on its version.
+
+use rustc_hash::FxHashMap;
+
+use super::kinds::Kind;
+use super::scanner::Scanner;
+use crate::base::vector::Point;
+use crate::base::{Result, monitor};
+
+/// The elements of one type.
+pub struct Batch {
+    number: i64,
+    pub kind: Kind,
+    /// `kind.nodes` places in `Contents::points` for each element.
+    pub nodes: Vec<u32>,
+    pub elements: Vec<Element>,
+}
+
+pub struct Element {
+    pub tag: i64,
+    /// Its entity, or in version 2 its physical group.
+    pub owner: i64,
+    /// Where it is in the file.
+    pub offset: usize,
+}
+
+/// A dimension, and a tag that is unique within it.
+pub type Key = (usize, i64);
+
+#[derive(Default)]
+pub struct Contents {
+    pub points: Vec<Point>,
+    pub batches: Vec<Batch>,
+    /// The oldest files give names no dimension.
+    pub names: FxHashMap<(Option<usize>, i64), String>,
+    /// The physical groups of each owner. A negative one takes the elements reversed.
+    pub groups: FxHashMap<Key, Vec<i64>>,
+    /// Each node's place in `points`, by tag. Tags from `dense_limit` on are in `sparse`.
+    dense: Vec<u32>,
+    sparse: FxHashMap<i64, u32>,
+    dense_limit: usize,
+    tag_count: u32,
+}
+
+const ABSENT: u32 = u32::MAX;
+
+impl Contents {
+    /// The table of node tags never grows larger than the file.
+    pub fn for_file_of(bytes: usize) -> Self {
+        Self { dense_limit: bytes / size_of::<u32>(), ..Self::default() }
+    }
+
+    /// Reads the tag of the next node. Its point may follow later.
+    #[inline]
+    pub fn read_node_tag(&mut self, scanner: &mut Scanner) -> Result<()> {
+        monitor::check_interrupt()?;
+        let tag = scanner.tag()?;
+        let slot = match usize::try_from(tag) {
+            Ok(tag) if tag < self.dense_limit => {
+                self.dense.resize(self.dense.len().max(tag + 1), ABSENT);
+                &mut self.dense[tag]
+            }
+            _ => self.sparse.entry(tag).or_insert(ABSENT),
+        };
+        if std::mem::replace(slot, self.tag_count) != ABSENT {
+            return Err(scanner.fault(format!("node {tag} is defined twice")));
+        }
+        self.tag_count += 1;
+        Ok(())
+    }
+
+    /// The place in `batches` of the element type that was just read.
+    #[inline]
+    pub fn batch(&mut self, number: i64, scanner: &Scanner) -> Result<usize> {
+        if let Some(batch) = self.batches.iter().rposition(|batch| batch.number == number) {
+            return Ok(batch);
+        }
+        let kind = Kind::of(number).map_err(|error| error.within(scanner.place(scanner.start)))?;
+        self.batches.push(Batch { number, kind, nodes: Vec::new(), elements: Vec::new() });
+        Ok(self.batches.len() - 1)
+    }
+
+    /// Reads the nodes that end an element's record.
+    #[inline]
+    pub fn read_element(
+        &mut self,
+        scanner: &mut Scanner,
+        batch: usize,
+        tag: i64,
+        owner: i64,
+    ) -> Result<()> {
+        monitor::check_interrupt()?;
+        let batch = &mut self.batches[batch];
+        batch.elements.push(Element { tag, owner, offset: scanner.start });
+        for _ in 0..batch.kind.nodes {
+            scanner.continue_line("an element")?;
+            let node = scanner.tag()?;
+            let dense = usize::try_from(node).ok().and_then(|node| self.dense.get(node));
+            match dense.or_else(|| self.sparse.get(&node)) {
+                None | Some(&ABSENT) => {
+                    return Err(scanner.fault(format!(
+                        "element {tag} has node {node}, which no $Nodes section before it defines"
+                    )));
+                }
+                Some(&place) => batch.nodes.push(place),
+            }
+        }
+        scanner.end_line("an element")
+    }
+
+    /// Reads `$PhysicalNames`, which is text in every file.
+    pub fn read_names(&mut self, scanner: &mut Scanner) -> Result<()> {
+        for _ in 0..scanner.count_line()? {
+            let first = scanner.text_integer()?;
+            let line = scanner.rest_of_line().trim_ascii();
+            let line = match str::from_utf8(line) {
+                Ok(line) => line.into(),
+                Err(_) => encoding_rs::WINDOWS_1252.decode(line).0,
+            };
+            let numbered = line.split_once([' ', '\t']).and_then(|(tag, name)| {
+                Some(((usize::try_from(first).ok(), tag.parse::<i32>().ok()?.abs_diff(0)), name))
+            });
+            let (key, name) = match numbered {
+                Some(((dimension, tag), name)) => ((dimension, tag.into()), name.trim()),
+                None => ((None, first.abs()), line.as_ref()),
+            };
+            let quoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
+            self.names.insert(key, quoted.unwrap_or(name).to_owned());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! Gmsh's element types and the order of their nodes.
+
+use crate::base::vector::Point;
+use crate::base::{Result, bail};
+use crate::element::Cell;
+use crate::io::node_order::{Solid, nested};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Kind {
+    /// `None` for a point.
+    pub cell: Option<Cell>,
+    pub order: usize,
+    /// Fewer than the order implies when the cell has nodes on its edges only.
+    pub nodes: usize,
+}
+
+/// For each cell, the type numbers of orders 1 to 10: complete, then with nodes on the edges only.
+#[rustfmt::skip]
+const NUMBERS: [(Cell, &[i64], &[i64]); 5] = [
+    (Cell::Line, &[1, 8, 26, 27, 28, 62, 63, 64, 65, 66], &[]),
+    (Cell::Triangle, &[2, 9, 21, 23, 25, 42, 43, 44, 45, 46], &[2, 9, 20, 22, 24, 52, 53, 54, 55, 56]),
+    (Cell::Quad, &[3, 10, 36, 37, 38, 47, 48, 49, 50, 51], &[3, 16, 39, 40, 41, 57, 58, 59, 60, 61]),
+    (Cell::Tetrahedron, &[4, 11, 29, 30, 31, 71, 72, 73, 74, 75], &[4, 11, 137, 32, 33, 79, 80, 81, 82, 83]),
+    (Cell::Hexahedron, &[5, 12, 92, 93, 94, 95, 96, 97, 98], &[5, 17, 99, 100, 101, 102, 103, 104, 105]),
+];
+const POINT: i64 = 15;
+
+#[rustfmt::skip]
+const TETRAHEDRON: Solid = Solid {
+    edges: &[&[0, 1], &[1, 2], &[2, 0], &[3, 0], &[3, 2], &[3, 1]],
+    faces: &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[3, 1, 2]],
+};
+
+#[rustfmt::skip]
+const HEXAHEDRON: Solid = Solid {
+    edges: &[&[0, 1], &[0, 3], &[0, 4], &[1, 2], &[1, 5], &[2, 3], &[2, 6], &[3, 7], &[4, 5], &[4, 7], &[5, 6], &[6, 7]],
+    faces: &[&[0, 3, 2, 1], &[0, 1, 5, 4], &[0, 4, 7, 3], &[1, 2, 6, 5], &[2, 3, 7, 6], &[4, 5, 6, 7]],
+};
+
+impl Kind {
+    pub fn of(number: i64) -> Result<Self> {
+        for (cell, complete, hollow) in NUMBERS {
+            let order = |numbers: &[i64]| numbers.iter().position(|&n| n == number).map(|k| k + 1);
+            let (order, nodes) = match (order(complete), order(hollow)) {
+                (Some(order), _) => (order, lattice(cell, order).len()),
+                (_, Some(order)) => {
+                    (order, cell.vertex_count() + (order - 1) * cell.entities(1).len())
+                }
+                _ => continue,
+            };
+            if order > cell.max_degree() {
+                bail!(
+                    "the mesh has {} of order {order}, and the highest that Seam reads is {}", cell.plural(), cell.max_degree();
+                    "mesh again with a lower `Mesh.ElementOrder`"
+                );
+            }
+            return Ok(Self { cell: Some(cell), order, nodes });
+        }
+        let name = match number {
+            POINT => return Ok(Self { cell: None, order: 1, nodes: 1 }),
+            6 | 13 | 18 | 90 | 91 | 106..=117 => "prisms",
+            7 | 14 | 19 | 118..=131 => "pyramids",
+            _ => bail!(
+                "element type {number} is not a point, line, triangle, quad, tetrahedron or hexahedron";
+                "save the mesh again from Gmsh"
+            ),
+        };
+        bail!(
+            "the mesh has {name} (element type {number}), which Seam does not support";
+            "mesh with tetrahedra alone (extrude without `Recombine`), or with hexahedra alone"
+        )
+    }
+
+    pub fn dimension(self) -> usize {
+        self.cell.map_or(0, Cell::dimension)
+    }
+
+    pub fn vertices(self) -> usize {
+        self.cell.map_or(1, Cell::vertex_count)
+    }
+
+    /// Where its nodes lie on the reference cell.
+    pub fn reference_nodes(self, cell: Cell) -> Vec<Point> {
+        let nodes = lattice(cell, self.order).into_iter().take(self.nodes);
+        nodes.map(|node| node.map(|i| i as f64 / self.order as f64)).collect()
+    }
+}
+
+fn lattice(cell: Cell, order: usize) -> Vec<[usize; 3]> {
+    nested(cell, order, if cell.is_simplex() { &TETRAHEDRON } else { &HEXAHEDRON })
+}
