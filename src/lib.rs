@@ -9,6 +9,7 @@ mod form;
 mod io;
 mod linalg;
 mod mesh;
+mod plot;
 mod script;
 mod space;
 

@@ -23,4 +23,4 @@ pub use integrate::{Assembler, Fingerprint};
 pub use kernel::Goal;
 pub use layout::{Layout, Portion};
 pub use norms::{Norm, stagnation_point};
-pub use sample::{Sampled, sample};
+pub use sample::{exists_on, sample};

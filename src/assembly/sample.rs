@@ -32,6 +32,16 @@ pub fn sample(domain: &Domain, exprs: &[Expr], least_degree: usize) -> Result<Ve
     monitor::timed("sampling", || domain.owned().filter_map(on_piece).collect())
 }
 
+/// False when the expression needs a field that the piece lacks.
+pub fn exists_on(expr: &Expr, domain: &Domain, piece: usize) -> Result<bool> {
+    if expr.fields(false).iter().all(|field| field.space().covers(piece)) {
+        return Ok(true);
+    }
+    let mut graph = Graph::default();
+    let roots = graph.lower(expr, Place::piece(domain, piece))?;
+    Ok(!graph.leaves(&roots).iter().any(|leaf| matches!(leaf, Leaf::Undefined(_))))
+}
+
 fn sample_piece(
     domain: &Domain,
     piece: usize,
@@ -45,10 +55,8 @@ fn sample_piece(
     for expr in exprs {
         let mut graph = Graph::default();
         let roots = graph.lower(expr, Place::piece(domain, piece))?;
-        let leaves = graph.leaves(&roots);
-        let lacks_field = expr.fields(false).iter().any(|field| !field.space().covers(piece));
-        present.push(!lacks_field || !leaves.iter().any(|leaf| matches!(leaf, Leaf::Undefined(_))));
-        for leaf in leaves {
+        present.push(exists_on(expr, domain, piece)?);
+        for leaf in graph.leaves(&roots) {
             if let Leaf::Physical(symbol) = leaf {
                 let space = graph.fields[symbol.field].space();
                 degree = degree.max(space.degree(piece));

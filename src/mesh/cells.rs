@@ -155,6 +155,18 @@ impl Mesh {
         self.sides.iter().map(|side| side.name.as_str()).chain(marks)
     }
 
+    /// For each cell, the place in `regions` of the smallest region that holds it.
+    pub(crate) fn smallest_regions(&self) -> Vec<Option<usize>> {
+        let mut order: Vec<usize> = (0..self.regions.len()).collect();
+        order.sort_by_key(|&region| std::cmp::Reverse(self.regions[region].members.len()));
+        let mut smallest = vec![None; self.cell_count()];
+        for region in order {
+            let cells = self.regions[region].members.iter();
+            cells.for_each(|&cell| smallest[cell as usize] = Some(region));
+        }
+        smallest
+    }
+
     pub(crate) fn region_names(&self) -> impl Iterator<Item = &str> {
         self.regions.iter().map(|region| region.name.as_str())
     }

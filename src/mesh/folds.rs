@@ -21,7 +21,7 @@ impl Draft {
 impl Mesh {
     /// The cell that overlaps most neighbours, if any does.
     fn overlapping_cell(&self) -> Option<usize> {
-        let facets = self.entities(self.dimension - 1, &self.cells_at_vertices());
+        let facets = self.entities(self.dimension - 1);
         // For each facet, the cell on each of its two sides.
         let mut holders = vec![[u32::MAX; 2]; facets.uses.len()];
         let mut overlapping = Vec::new();

@@ -54,7 +54,7 @@ impl Cut {
 struct Numbering<'a> {
     mesh: &'a Mesh,
     /// The edges, and the faces where those are quads.
-    entities: Vec<Entities>,
+    entities: Vec<&'a Entities>,
     /// The first number of the vertices in edges, faces and cells, and the end of all.
     starts: Vec<usize>,
 }
@@ -88,7 +88,7 @@ impl Mesh {
         let cells = self.cells_at_vertices();
         let simplices = self.blocks.iter().all(|block| block.cell.is_simplex());
         let shared = 1..if simplices { 2 } else { self.dimension };
-        let entities: Vec<_> = shared.map(|dimension| self.entities(dimension, &cells)).collect();
+        let entities: Vec<_> = shared.map(|dimension| self.entities(dimension)).collect();
         let mut starts = vec![self.points.len()];
         let counts = entities.iter().map(|entities| entities.uses.len());
         for count in counts.chain([if simplices { 0 } else { self.cell_count() }]) {

@@ -4,16 +4,15 @@
 //! round offers every such edge the vertex that would make an ideal triangle on it, and asks for
 //! the sizes at all of them at once.
 
-use std::collections::VecDeque;
-
 use spade::handles::{
-    FaceHandle, FixedDirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, InnerTag,
+    DirectedEdgeHandle, FaceHandle, FixedDirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle,
+    InnerTag,
 };
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use super::curve::{left_of, turn};
+use super::curve::left_of;
 use super::outline::{GROWTH, Post};
-use crate::base::vector::{Point, cross, distance, dot, lerp, norm, step, sub, unit};
+use crate::base::vector::{Point, cross, distance, dot, lerp, step, sub, unit};
 use crate::base::{Result, error, monitor};
 use crate::mesh::Batch;
 
@@ -23,14 +22,25 @@ struct Vertex {
     size: f64,
 }
 
+impl Vertex {
+    /// Spade refuses coordinates that are all but zero.
+    fn new(point: Point, size: f64) -> Self {
+        Self {
+            point: point.map(|x| if x.abs() < spade::MIN_ALLOWED_VALUE { 0.0 } else { x }),
+            size,
+        }
+    }
+}
+
 impl HasPosition for Vertex {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
-        spade::mitigate_underflow(Point2::new(self.point[0], self.point[1]))
+        Point2::new(self.point[0], self.point[1])
     }
 }
 
+type Edge<'a> = DirectedEdgeHandle<'a, Vertex, (), CdtEdge<()>, ()>;
 type Face<'a> = FaceHandle<'a, InnerTag, Vertex, (), CdtEdge<()>, ()>;
 
 /// A triangle is too large when its circumradius exceeds this many sizes; an ideal one has 0.58.
@@ -56,7 +66,7 @@ pub struct Front {
 impl Front {
     /// `None` when the outline's straight edges cross, although its curves do not.
     pub fn start(posts: &[Post]) -> Option<Self> {
-        let vertex = |post: &Post| Vertex { point: post.curve.from, size: post.size };
+        let vertex = |post: &Post| Vertex::new(post.curve.from, post.size);
         let edges: Vec<[usize; 2]> =
             posts.iter().enumerate().map(|(k, post)| [k, post.next]).collect();
         let vertices = posts.iter().map(vertex).collect();
@@ -136,7 +146,7 @@ impl Front {
             let offer = Offer { size, ..offer };
             let Some(size) = self.size_if_room(&offer, clearance) else { continue };
             let hint = self.mesh.directed_edge(offer.edge).from().fix();
-            let vertex = self.mesh.insert_with_hint(Vertex { point: offer.point, size }, hint);
+            let vertex = self.mesh.insert_with_hint(Vertex::new(offer.point, size), hint);
             let vertex =
                 vertex.map_err(|cause| error!("the mesher could not place a vertex: {cause}"))?;
             let around: Vec<_> =
@@ -159,37 +169,44 @@ impl Front {
         Ok(edges)
     }
 
+    /// The triangle that holds an offer, unless the outline is in the way or its own has gone.
+    fn holder(&self, offer: &Offer) -> Option<Face<'_>> {
+        let mut face = self.mesh.directed_edge(offer.edge).face().as_inner()?;
+        for _ in 0..self.mesh.num_inner_faces() {
+            let behind = face.adjacent_edges().into_iter().filter(|&e| !faces(e, offer.point));
+            let Some(exit) = behind.min_by_key(|edge| edge.is_constraint_edge()) else {
+                return Some(face);
+            };
+            let beyond = exit.rev().face().as_inner().filter(|_| !exit.is_constraint_edge());
+            face = beyond.filter(|&face| is_replaced(face, offer.point))?;
+        }
+        None
+    }
+
     /// Walks the triangles that an offer would replace. If it is inside the shape and clear of the
     /// other vertices and the outline, gives its size, lowered as its neighbours require.
     fn size_if_room(&self, offer: &Offer, clearance: f64) -> Option<f64> {
-        let is_replaced = |face: &Face| {
-            let (centre, radius) = circumcircle(*face);
-            distance(centre, offer.point) < radius
+        let (mut open, mut size) = (self.holder(offer)?.adjacent_edges().to_vec(), offer.size);
+        let mut keeps_clear = |vertex: &Vertex| {
+            let apart = distance(vertex.point, offer.point);
+            size = size.min(vertex.size + GROWTH * apart);
+            (apart >= clearance * size).then_some(())
         };
-        // Insertions since the offer was made may have turned its edge.
-        let first = self.mesh.directed_edge(offer.edge).face().as_inner().filter(is_replaced)?;
-        let (mut open, mut size) = (VecDeque::from(first.adjacent_edges()), offer.size);
-        // The walk could circle a hole, but breadth first it soon meets the hole's far side and ends.
-        for _ in 0..self.mesh.num_directed_edges() {
-            let Some(edge) = open.pop_front() else { return Some(size) };
-            let (across, [from, to]) = (edge.rev(), edge.vertices().map(|vertex| *vertex.data()));
-            let [a, b] = [from.point, to.point].map(|end| sub(end, offer.point));
-            size = size.min(from.size + GROWTH * norm(a));
-            if norm(a) < clearance * size {
-                return None;
-            }
+        open.iter().try_for_each(|edge| keeps_clear(edge.from().data()))?;
+        // Every edge of the walk faces the offer, so it only moves outwards.
+        while let Some(edge) = open.pop() {
+            let across = edge.rev();
             if edge.is_constraint_edge() {
                 // An edge of the outline cannot be split, so it must not be seen at more than 110°.
-                if !(0.0..1.92).contains(&turn(a, b)) {
-                    return None;
-                }
-            } else if across.face().as_inner().is_some_and(|face| is_replaced(&face)) {
-                open.extend([across.next(), across.prev()]);
-            } else if cross(a, b)[2] <= 0.0 {
-                return None;
+                let [a, b] = edge.vertices().map(|end| unit(sub(end.data().point, offer.point)));
+                (dot(a, b) > -0.35).then_some(())?;
+            } else if is_replaced(across.face().as_inner()?, offer.point) {
+                keeps_clear(across.next().to().data())?;
+                let far = [across.next(), across.prev()];
+                open.extend(far.into_iter().filter(|&edge| faces(edge, offer.point)));
             }
         }
-        None
+        Some(size)
     }
 
     fn inside(&self) -> Vec<FixedFaceHandle<InnerTag>> {
@@ -208,9 +225,21 @@ impl Front {
     }
 }
 
+/// Whether the point is on the edge's own triangle's side of it, or in line with it.
+fn faces(edge: Edge, point: Point) -> bool {
+    let [a, b] = edge.vertices().map(|end| sub(end.data().point, point));
+    cross(a, b)[2] >= 0.0
+}
+
 fn circumcircle(face: Face) -> (Point, f64) {
     let (centre, square) = face.circumcircle();
     ([centre.x, centre.y, 0.0], square.sqrt())
+}
+
+/// Whether the point is inside the triangle's circumcircle.
+fn is_replaced(face: Face, point: Point) -> bool {
+    let [a, b, c] = face.vertices().map(|corner| sub(corner.data().point, point));
+    dot(a, a) * cross(b, c)[2] + dot(b, b) * cross(c, a)[2] + dot(c, c) * cross(a, b)[2] > 0.0
 }
 
 fn mean_size(face: Face) -> f64 {

@@ -1,0 +1,111 @@
+//! Points, cells and the arrays on them, gathered for one file.
+
+use crate::assembly::sample;
+use crate::base::vector::Point;
+use crate::base::{Result, ensure, memory};
+use crate::element::Lagrange;
+use crate::form::Expr;
+use crate::mesh::{Domain, Mesh};
+
+/// Encoding a file takes about this many times the memory of its arrays.
+const ENCODING: f64 = 4.0;
+
+/// This rank's share of what a file shows.
+#[derive(Default)]
+pub struct Grid {
+    pub(super) points: Vec<Point>,
+    /// Runs of like cells, each with the nodes of its cells in the order of its basis.
+    pub(super) blocks: Vec<(&'static Lagrange, Vec<u32>)>,
+    pub(super) point_arrays: Vec<Array>,
+    pub(super) cell_arrays: Vec<(&'static str, Vec<i32>)>,
+}
+
+pub(super) struct Array {
+    pub name: String,
+    /// The extent of each index of a value.
+    pub extents: Vec<usize>,
+    pub values: Vec<f64>,
+}
+
+impl Array {
+    /// Vectors and matrices of the plane are padded to those of space, as ParaView expects.
+    fn padded_extents(&self) -> Vec<usize> {
+        let is_spatial = self.extents.len() <= 2 && self.extents.iter().all(|&n| n == 2 || n == 3);
+        self.extents.iter().map(|&n| if is_spatial { 3 } else { n }).collect()
+    }
+
+    pub fn width(&self) -> usize {
+        self.padded_extents().iter().product()
+    }
+
+    pub fn append(&mut self, values: &[f64]) {
+        let (size, width) = (self.extents.iter().product(), self.width());
+        if size == width {
+            return self.values.extend_from_slice(values);
+        }
+        let row_length = self.extents[self.extents.len() - 1];
+        for value in values.chunks(size) {
+            let start = self.values.len();
+            self.values.resize(start + width, 0.0);
+            for (row, padded) in value.chunks(row_length).zip(self.values[start..].chunks_mut(3)) {
+                padded[..row_length].copy_from_slice(row);
+            }
+        }
+    }
+}
+
+impl Grid {
+    /// The pieces of a domain, each at the degree that its fields and geometry have. An expression
+    /// is NaN on the pieces where its fields do not exist.
+    pub fn of_domain(
+        domain: &Domain,
+        named: &[(String, Expr)],
+        least_degree: usize,
+    ) -> Result<Self> {
+        let mut grid = Self::default();
+        for (name, expr) in named {
+            ensure!(!name.trim().is_empty(), "an array has no name"; "name it in a map: `#{{ name: expression }}`");
+            ensure!(
+                grid.point_arrays.iter().all(|array| array.name != *name),
+                "two arrays are called `{name}`"; "name them in a map: `#{{ first: u, second: w }}`"
+            );
+            let extents = expr.shape().extents(domain.dimension());
+            grid.point_arrays.push(Array { name: name.clone(), extents, values: Vec::new() });
+        }
+        let exprs: Vec<Expr> = named.iter().map(|(_, expr)| expr.clone()).collect();
+        let (mut pieces, mut regions) = (Vec::new(), Vec::new());
+        let has_regions = !domain.region_names().is_empty();
+        for sampled in sample(domain, &exprs, least_degree)? {
+            let (mesh, before) = (domain.mesh(sampled.piece), grid.points.len() as u32);
+            grid.points.extend(sampled.points);
+            for mut table in sampled.numbering.tables {
+                table.nodes.iter_mut().for_each(|node| *node += before);
+                grid.blocks.push((table.basis, table.nodes));
+            }
+            for (array, values) in grid.point_arrays.iter_mut().zip(sampled.values) {
+                array.append(&values.unwrap_or_default());
+                array.values.resize(array.width() * grid.points.len(), f64::NAN);
+            }
+            pieces.resize(pieces.len() + mesh.cell_count(), sampled.piece as i32);
+            regions.extend(has_regions.then(|| region_numbers(mesh)).unwrap_or_default());
+        }
+        grid.cell_arrays.push(("piece", pieces));
+        grid.cell_arrays.extend(has_regions.then_some(("region", regions)));
+        Ok(grid)
+    }
+
+    pub(super) fn ensure_encoding_fits(&self) -> Result<()> {
+        let nodes: usize = self.blocks.iter().map(|block| block.1.len()).sum();
+        let values: usize = self.point_arrays.iter().map(|array| array.values.len()).sum();
+        memory::ensure_fits(
+            ENCODING * 8.0 * (3 * self.points.len() + nodes + values) as f64,
+            "the file",
+        )
+    }
+}
+
+/// Each cell's smallest region, by its number in Gmsh; 0 for none.
+fn region_numbers(mesh: &Mesh) -> Vec<i32> {
+    let number = |region: usize| mesh.regions[region].number.unwrap_or(region as i64 + 1) as i32;
+    mesh.smallest_regions().into_iter().map(|region| region.map_or(0, number)).collect()
+}

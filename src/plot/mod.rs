@@ -1,0 +1,23 @@
+//! Pictures of meshes and fields, and charts of tables, as PNG or SVG.
+
+mod bands;
+mod chart;
+mod curves;
+mod drawing;
+mod flow;
+mod font;
+mod frame;
+mod layers;
+mod picture;
+mod png;
+mod raster;
+mod scale;
+mod svg;
+mod view;
+
+pub use bands::Levels;
+pub use chart::Chart;
+pub use curves::Curve;
+pub use drawing::save;
+pub use picture::{Style, Vectors};
+pub use view::{AXIS_NAMES, Slice};
