@@ -92,6 +92,12 @@ impl Unary {
 }
 
 impl Binary {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 13] = [
+        Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Power, Self::Atan2, Self::Min,
+        Self::Max, Self::Less, Self::LessOrEqual, Self::Equal, Self::And, Self::Or,
+    ];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Add => "+",

@@ -1,7 +1,12 @@
 //! The functions that scripts call, one file per topic. Their documentation is in `../manual`.
 
+mod algebra;
+mod domains;
+mod expressions;
+mod forms;
 mod math;
 mod output;
+mod spaces;
 mod studies;
 mod sweep;
 mod tables;
@@ -10,6 +15,10 @@ use super::registry::Registry;
 
 /// The order here is the order of the reference.
 pub fn register(registry: &mut Registry) {
+    domains::register(registry);
+    spaces::register(registry);
+    expressions::register(registry);
+    forms::register(registry);
     math::register(registry);
     studies::register(registry);
     output::register(registry);

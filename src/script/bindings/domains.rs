@@ -1,0 +1,133 @@
+//! Structured meshes, domains, selections and interfaces.
+
+use std::sync::Arc;
+
+use crate::assembly::select;
+use crate::base::ensure;
+use crate::element::Cell;
+use crate::form::{Expr, Selection};
+use crate::mesh::{Domain, Interface, Mesh};
+use crate::script::prelude::*;
+
+impl Value for Arc<Mesh> {
+    const NAME: &'static str = "mesh";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Value for Domain {
+    const NAME: &'static str = "domain";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+
+    fn convert(other: &Dynamic) -> Option<Result<Self>> {
+        other.read_lock::<Arc<Mesh>>().map(|mesh| Ok(mesh.clone().into()))
+    }
+}
+
+impl Value for Interface {
+    const NAME: &'static str = "interface";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl FromScript for Selection {
+    fn from_script(value: &Dynamic) -> Result<Self> {
+        if value.is_array() {
+            Vec::from_script(value).map(Self::Union)
+        } else if value.is::<Expr>() {
+            Self::condition(Expr::from_script(value)?)
+        } else {
+            let name = String::from_script(value)
+                .or_else(|_| i64::from_script(value).map(|n| n.to_string()));
+            let found = name
+                .map(Self::Name)
+                .or_else(|_| Interface::from_script(value).map(Self::Interface));
+            found.map_err(|_| {
+                mismatch(
+                    "a selection: a name, a condition such as `y > 0.5`, or an array of these",
+                    value,
+                )
+            })
+        }
+    }
+}
+
+pub fn register(registry: &mut Registry) {
+    registry.topic("domains", include_str!("../manual/domains.md"));
+    registry.value::<Arc<Mesh>>();
+    registry.value::<Domain>();
+    registry.value::<Interface>();
+    registry.function(
+        "rectangle(lo: [x, y], hi: [x, y], counts: [nx, ny], options?) -> mesh",
+        |call| structured::<2>(call, [("triangle", Cell::Triangle), ("quad", Cell::Quad)]),
+    );
+    registry.function(
+        "box(lo: [x, y, z], hi: [x, y, z], counts: [nx, ny, nz], options?) -> mesh",
+        |call| structured::<3>(call, [("tet", Cell::Tetrahedron), ("hex", Cell::Hexahedron)]),
+    );
+    registry.function("domain(pieces: map of meshes, options?) -> domain", |call| {
+        let tolerance = call.options(1, &["tolerance"])?.get("tolerance")?.unwrap_or(0.0);
+        let pieces = call.get::<Named<Arc<Mesh>>>(0)?.0;
+        let smallest =
+            pieces.iter().map(|piece| piece.1.bounds.diameter()).fold(f64::INFINITY, f64::min);
+        ensure!(
+            (0.0..0.1 * smallest).contains(&tolerance),
+            "the `tolerance` must be from 0 to a tenth of the smallest piece's size"
+        );
+        give(Domain::within(pieces, tolerance)?)
+    });
+    registry.function("interfaces(omega: domain) -> array", |call| {
+        give(call.get::<Domain>(0)?.interfaces())
+    });
+    registry.function(
+        "interface(omega: domain, first: selection, second: selection) -> interface",
+        |call| give(select::interface(&call.get(0)?, &call.get(1)?, &call.get(2)?)?),
+    );
+    registry.function("interface.first -> array\ninterface.second -> array", |call| {
+        give(call.get::<Interface>(0)?.side_names(usize::from(call.name() == "second")))
+    });
+    registry.function("interface.measure -> number", |call| {
+        give(call.get::<Interface>(0)?.contact.measure)
+    });
+    registry.function("domain.piece(name: string) -> mesh", |call| {
+        let domain: Domain = call.get(0)?;
+        give(domain.pieces()[domain.piece(&call.get::<String>(1)?)?].mesh.clone())
+    });
+    registry.function(
+        "mesh.cells -> count\nmesh.vertices -> count\nmesh.dimension -> count\nmesh.h -> number
+         mesh.sides -> array\nmesh.regions -> array\nmesh.pieces -> array
+         domain.cells -> count\ndomain.vertices -> count\ndomain.dimension -> count\ndomain.h -> number
+         domain.sides -> array\ndomain.regions -> array\ndomain.pieces -> array",
+        fact,
+    );
+}
+
+fn structured<const N: usize>(call: &Call, cells: [(&str, Cell); 2]) -> Result<Dynamic> {
+    let cell = call.options(3, &["cells"])?.choice("cells", &cells)?.unwrap_or(cells[0].1);
+    let (low, high): ([f64; N], [f64; N]) = (call.get(0)?, call.get(1)?);
+    let counts: [usize; N] = call.get(2)?;
+    give(Arc::new(crate::base::monitor::timed("mesh", || {
+        Mesh::structured(&low, &high, &counts, cell)
+    })?))
+}
+
+fn fact(call: &Call) -> Result<Dynamic> {
+    let domain: Domain = call.get(0)?;
+    let meshes = domain.meshes().into_iter();
+    match call.name() {
+        "cells" => give(meshes.map(Mesh::cell_count).sum::<usize>()),
+        "vertices" => give(meshes.map(Mesh::vertex_count).sum::<usize>()),
+        "dimension" => give(domain.dimension()),
+        "h" => give(meshes.map(Mesh::h).fold(0.0, f64::max)),
+        "sides" => give(domain.side_names()),
+        "regions" => give(domain.region_names()),
+        _ => give(domain.names()),
+    }
+}

@@ -1,0 +1,108 @@
+//! Measures, forms, integrals and norms.
+
+use crate::assembly::Norm;
+use crate::base::{ensure, error};
+use crate::form::{Binary, Equation, Expr, Form, Measure, Selection};
+use crate::mesh::Domain;
+use crate::script::prelude::*;
+use crate::space::Field;
+
+impl Value for Measure {
+    const NAME: &'static str = "measure";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Value for Form {
+    const NAME: &'static str = "form";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+
+    fn convert(other: &Dynamic) -> Option<Result<Self>> {
+        let measure =
+            other.read_lock::<Measure>().map(|measure| Self::new(1.0.into(), measure.clone()));
+        let advice = "multiply it by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`";
+        let bare = || Expr::from_script(other).ok().filter(|_| other.is_variant());
+        measure.or_else(|| {
+            bare().map(|expr| {
+                Err(error!("`{}` has no measure, so it is not a form", expr.brief(); "{advice}"))
+            })
+        })
+    }
+}
+
+impl Value for Equation {
+    const NAME: &'static str = "equation";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+
+    fn convert(other: &Dynamic) -> Option<Result<Self>> {
+        other.is::<Form>().then(|| {
+            Err(error!("expected an equation, found a form"; "write `F == 0`, or `a == L`"))
+        })
+    }
+}
+
+pub fn register(registry: &mut Registry) {
+    registry.topic("forms", include_str!("../manual/forms.md"));
+    registry.value::<Measure>();
+    registry.value::<Form>();
+    registry.value::<Equation>();
+    registry.overload(super::algebra::overload);
+    registry.constant("dx", || Measure::dx().into_script());
+    registry.constant("ds", || Measure::ds().into_script());
+    registry.function(
+        "dx(part: selection, options?) -> measure\ndx(options) -> measure
+         ds(part: selection, options?) -> measure\nds(options) -> measure",
+        measure,
+    );
+    registry.function("derivative(energy: form, u: field or array of fields) -> form", |call| {
+        let (energy, OneOrMany(fields)): (Form, OneOrMany<Field>) = (call.get(0)?, call.get(1)?);
+        let mut variations = fields.iter().map(|field| energy.variation(field));
+        let first = variations.next().ok_or_else(|| call.wrong(1, "a field"))??;
+        give(variations.try_fold(first, |sum, next| sum.combine(Binary::Add, &next?))?)
+    });
+    registry.function("integrate(form: form, omega?: domain) -> number", |call| {
+        let form: Form = call.get(0)?;
+        give(
+            call.optional::<Domain>(1)?
+                .map_or_else(|| form.integrate(), |domain| form.integrate_on(&domain))?,
+        )
+    });
+    registry.function(
+        "l2_norm(e: expression, part?: selection, omega?: domain) -> number
+         h1_norm(e: expression, part?: selection, omega?: domain) -> number",
+        norm,
+    );
+}
+
+fn measure(call: &Call) -> Result<Dynamic> {
+    let last = call.options_index().min(1);
+    let degree = call.options(last, &["degree"])?.get::<usize>("degree")?;
+    let most = Measure::MAX_DEGREE;
+    ensure!(degree.is_none_or(|degree| degree <= most), "the highest degree of quadrature is {most}"; "refine the mesh instead");
+    let selection = (last == 1).then(|| call.get::<Selection>(0)).transpose()?;
+    give(Measure {
+        selection,
+        degree,
+        ..if call.name() == "dx" { Measure::dx() } else { Measure::ds() }
+    })
+}
+
+fn norm(call: &Call) -> Result<Dynamic> {
+    let (selection, domain) = match call.get::<Domain>(1) {
+        Ok(domain) if call.arguments().len() == 2 => (None, Some(domain)),
+        _ => (call.optional(1)?, call.optional(2)?),
+    };
+    give(if call.name() == "l2_norm" { Norm::L2 } else { Norm::H1 }.of(
+        &call.get(0)?,
+        selection,
+        domain.as_ref(),
+    )?)
+}

@@ -1,0 +1,111 @@
+//! Elements, spaces, fields and parameters.
+
+use crate::base::{ensure, text};
+use crate::form::{Expr, Parameter};
+use crate::mesh::Domain;
+use crate::script::prelude::*;
+use crate::space::{Element, Field, Space};
+
+impl Value for Element {
+    const NAME: &'static str = "element";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Value for Space {
+    const NAME: &'static str = "space";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Value for Field {
+    const NAME: &'static str = "field";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Value for Parameter {
+    const NAME: &'static str = "parameter";
+
+    fn describe(&self) -> String {
+        format!("parameter({})", text::real(self.get()))
+    }
+}
+
+pub fn register(registry: &mut Registry) {
+    registry.topic("spaces", include_str!("../manual/spaces.md"));
+    registry.value::<Element>();
+    registry.value::<Space>();
+    registry.value::<Field>();
+    registry.value::<Parameter>();
+    registry.function("lagrange(degree: count) -> element", |call| {
+        give(Element::Lagrange(call.get(0)?).checked()?)
+    });
+    registry.function("discontinuous(degree: count) -> element", |call| {
+        give(Element::Discontinuous(call.get(0)?))
+    });
+    registry.function(
+        "space(omega: domain, element: element or map by piece) -> space
+         vector_space(omega: domain, element: element or map by piece) -> space",
+        space,
+    );
+    registry.function("field(V: space, name?: string) -> field", |call| {
+        give(Field::new(&call.get(0)?, &name(call, "u")?))
+    });
+    registry.function("copy(u: field, name?: string) -> field", |call| {
+        let field: Field = call.get(0)?;
+        give(field.copy(&name(call, field.name())?))
+    });
+    registry.function("test(u: field) -> expression", |call| give(call.get::<Field>(0)?.test()));
+    registry.function("field.assign(value: expression)", |call| {
+        give(call.get::<Field>(0)?.assign(call.get::<Expr>(1)?)?)
+    });
+    registry
+        .function("space.size -> count\nfield.size -> count", |call| give(space_of(call)?.size()));
+    registry.function("space.domain -> domain\nfield.domain -> domain", |call| {
+        give(space_of(call)?.domain().clone())
+    });
+    registry.function("space.element -> map\nfield.element -> map", |call| {
+        let space = space_of(call)?;
+        let named = space.domain().names().into_iter().zip(space.elements());
+        give(Named(
+            named.filter_map(|(name, element)| Some((name.to_owned(), (*element)?))).collect(),
+        ))
+    });
+    registry.function("field.space -> space", |call| give(space_of(call)?));
+    registry.function("field.name -> string", |call| give(call.get::<Field>(0)?.name()));
+    registry.function("field.time -> number", |call| give(call.get::<Field>(0)?.time()));
+    registry.function("parameter(value: number) -> parameter", |call| {
+        give(Parameter::new(call.get(0)?))
+    });
+    registry.function("parameter.set(value: number)", |call| {
+        call.get::<Parameter>(0)?.set(call.get(1)?);
+        give(())
+    });
+    registry.function("parameter.value -> number", |call| give(call.get::<Parameter>(0)?.get()));
+}
+
+fn space(call: &Call) -> Result<Dynamic> {
+    let (domain, vector): (Domain, _) = (call.get(0)?, call.name() == "vector_space");
+    give(match call.arguments()[1].is_map() {
+        true => Space::by_piece(&domain, &call.get::<Named<Element>>(1)?.0, vector)?,
+        false if vector => Space::vector(&domain, call.get(1)?)?,
+        false => Space::scalar(&domain, call.get(1)?)?,
+    })
+}
+
+fn space_of(call: &Call) -> Result<Space> {
+    call.exactly::<Field>(0).map_or_else(|| call.get(0), |field| Ok(field.space().clone()))
+}
+
+fn name(call: &Call, default: &str) -> Result<String> {
+    let name = call.optional::<String>(1)?.unwrap_or_else(|| default.to_owned());
+    ensure!(!name.trim().is_empty(), "a field's name is empty"; "give it one, such as \"u\": files and messages use it");
+    Ok(name)
+}
