@@ -5,6 +5,7 @@ mod command_line;
 mod diagnostics;
 mod documentation;
 mod imports;
+mod output;
 mod repl;
 mod robustness;
 mod studies;

@@ -5,7 +5,9 @@ mod domains;
 mod expressions;
 mod forms;
 mod math;
+mod meshes;
 mod output;
+mod pictures;
 mod spaces;
 mod studies;
 mod sweep;
@@ -16,10 +18,12 @@ use super::registry::Registry;
 /// The order here is the order of the reference.
 pub fn register(registry: &mut Registry) {
     domains::register(registry);
+    meshes::register(registry);
     spaces::register(registry);
     expressions::register(registry);
     forms::register(registry);
     math::register(registry);
     studies::register(registry);
     output::register(registry);
+    pictures::register(registry);
 }

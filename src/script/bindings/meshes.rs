@@ -1,0 +1,113 @@
+//! Meshes from files, from shapes and from other meshes.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::assembly::at_points;
+use crate::base::vector::{self, padded};
+use crate::base::{ensure, monitor};
+use crate::form::Expr;
+use crate::mesh::Mesh;
+use crate::mesh::shape::Shape;
+use crate::script::convert::Point;
+use crate::script::prelude::*;
+
+/// The name of an outline that was given none.
+const OUTLINE: &str = "outline";
+
+impl Value for Rc<Shape> {
+    const NAME: &'static str = "shape";
+
+    fn describe(&self) -> String {
+        self.to_string()
+    }
+}
+
+pub fn register(registry: &mut Registry) {
+    registry.topic("meshes", include_str!("../manual/meshes.md"));
+    registry.value::<Rc<Shape>>();
+    registry.function("read_mesh(path: string) -> mesh", |call| {
+        give(Arc::new(Mesh::read(call.input_path(0)?)?))
+    });
+    registry.function(
+        "polygon(corners: array of [x, y], names?: string or array) -> shape",
+        |call| {
+            let corners: Vec<_> = call.get::<Vec<[f64; 2]>>(0)?.iter().map(|c| padded(c)).collect();
+            let names =
+                call.optional::<OneOrMany<String>>(1)?.map_or(vec![OUTLINE.into()], |n| n.0);
+            give(Rc::new(Shape::polygon(&corners, &names)?))
+        },
+    );
+    registry.function("disc(centre: [x, y], radius: number, name?: string) -> shape", |call| {
+        let name = call.optional::<String>(2)?.unwrap_or_else(|| OUTLINE.into());
+        give(Rc::new(Shape::disc(padded(&call.get::<[f64; 2]>(0)?), call.get(1)?, &name)?))
+    });
+    registry.overload(|name, operands| match (name, operands) {
+        ("-", [shape, hole]) if shape.is::<Rc<Shape>>() => {
+            let hole = Rc::<Shape>::from_script(hole).map_err(|error| error.within("the hole"))?;
+            give(Rc::new(Rc::<Shape>::from_script(shape)?.without(&hole)?)).map(Some)
+        }
+        _ => Ok(None),
+    });
+    registry.function(
+        "triangulate(shape: shape, h: number or expression, options?) -> mesh",
+        |call| {
+            let (shape, size): (Rc<Shape>, Expr) = (call.get(0)?, call.get(1)?);
+            if size.shape().rank() > 0 || size.is_condition() {
+                return Err(call.wrong(1, "a number or a scalar expression"));
+            }
+            let order = call.options(2, &["order"])?.get("order")?.unwrap_or(1);
+            made(|| shape.triangulate(&|points| at_points(&size, points, 2), order))
+        },
+    );
+    registry.function("refine(m: mesh) -> mesh", |call| {
+        let mesh: Arc<Mesh> = call.get(0)?;
+        made(|| mesh.refined())
+    });
+    registry.function("translate(m: mesh, offset: array) -> mesh", |call| {
+        let mesh: Arc<Mesh> = call.get(0)?;
+        made(|| mesh.translated(point(call, 1, &mesh)?))
+    });
+    registry.function("rotate(m: mesh, angle: number, centre?: point, options?) -> mesh", rotate);
+    registry.function("transform(m: mesh, map: array of expressions, options?) -> mesh", transform);
+}
+
+fn made(make: impl FnOnce() -> Result<Mesh>) -> Result<Dynamic> {
+    give(Arc::new(monitor::timed("mesh", make)?))
+}
+
+/// An argument with a coordinate for each of the mesh's dimensions.
+fn point(call: &Call, index: usize, mesh: &Mesh) -> Result<vector::Point> {
+    match call.get::<Point>(index)?.0 {
+        point if point.len() == mesh.dimension() => Ok(padded(&point)),
+        _ => {
+            Err(call
+                .wrong(index, &format!("{0} coordinates, as the mesh is {0}D", mesh.dimension())))
+        }
+    }
+}
+
+fn rotate(call: &Call) -> Result<Dynamic> {
+    let (mesh, angle): (Arc<Mesh>, f64) = (call.get(0)?, call.get(1)?);
+    let options = call.options_index().min(3);
+    let centre = if options > 2 { point(call, 2, &mesh)? } else { [0.0; 3] };
+    let axis: Option<[f64; 3]> = call.options(options, &["axis"])?.get("axis")?;
+    ensure!(
+        axis.is_none() || mesh.dimension() == 3,
+        "a 2D mesh turns about a point, and has no `axis`"; "leave the option out"
+    );
+    made(|| mesh.rotated(angle, centre, axis.unwrap_or([0.0, 0.0, 1.0])))
+}
+
+fn transform(call: &Call) -> Result<Dynamic> {
+    let (mesh, map): (Arc<Mesh>, Expr) = (call.get(0)?, call.get(1)?);
+    let dimension = mesh.dimension();
+    if map.shape().extents(dimension) != [dimension] {
+        return Err(call.wrong(1, &format!("{dimension} expressions, one for each coordinate")));
+    }
+    let order = call.options(2, &["order"])?.get("order")?;
+    let images = |points: &[vector::Point]| {
+        Ok(at_points(&map, points, dimension)?.chunks(dimension).map(padded).collect())
+    };
+    made(|| mesh.transformed(&images, order))
+}
