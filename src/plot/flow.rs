@@ -63,9 +63,17 @@ impl Flow {
         // Seeds beside the last line keep the spacing even; those of the lattice reach everywhere.
         let mut seeds: Vec<Spot> = lattice(size, SPACING / 3.0).collect();
         seeds.push(size.map(|length| length / 2.0));
-        while let Some(seed) = seeds.pop() {
+        // Eddies go first, or lines that pass by would leave them no room for a closed one.
+        let centres = self.eddy_centres(size);
+        let rings = |radius: f32| centres.iter().map(move |&[x, y]| [x + radius * SPACING, y]);
+        let mut first: Vec<Spot> = rings(1.4).chain(rings(0.4)).collect();
+        while let Some(seed) = first.pop().or_else(|| seeds.pop()) {
             monitor::check_interrupt()?;
-            if self.at(seed).is_none() || crowd.is_near(seed, 0.95 * SPACING) {
+            // Along a wall, a line would only blur the outline.
+            let has_room = [[3.0, 3.0], [3.0, -3.0], [-3.0, 3.0], [-3.0, -3.0]]
+                .iter()
+                .all(|&corner| self.at(moved(seed, 1.0, corner)).is_some());
+            if !has_room || crowd.is_near(seed, 0.85 * SPACING) {
                 continue;
             }
             let line = self.streamline(seed, &crowd);
@@ -90,6 +98,27 @@ impl Flow {
             lines.push(simplified(&line, 0.04));
         }
         Ok(vec![Item::Stroke(lines, Pen::new(COLOUR, 0.8)), Item::Fill(heads, COLOUR)])
+    }
+
+    /// The places around which the flow circles.
+    fn eddy_centres(&self, size: Spot) -> Vec<Spot> {
+        const SIDE: f32 = 2.0;
+        let circles = |&centre: &Spot| {
+            let corner = |offset: Spot| Some(self.at(moved(centre, SIDE / 2.0, offset))?.0);
+            let Some(ring) = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]]
+                .map(corner)
+                .into_iter()
+                .collect::<Option<Vec<Spot>>>()
+            else {
+                return false;
+            };
+            let turn = |k: usize| {
+                let (a, b) = (ring[k], ring[(k + 1) % 4]);
+                (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1])
+            };
+            (0..4).map(turn).sum::<f32>() > std::f32::consts::PI
+        };
+        lattice(size, SIDE).filter(circles).collect()
     }
 
     fn streamline(&self, seed: Spot, crowd: &Crowd) -> Line {

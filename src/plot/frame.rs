@@ -42,7 +42,7 @@ impl Frame {
     }
 
     fn ticks(&self) -> [Vec<Tick>; 2] {
-        [self.scales[0].ticks(|labels| widest(labels) + 36.0), self.scales[1].ticks(|_| 42.0)]
+        [self.scales[0].ticks(|labels| widest(labels) + 36.0), self.scales[1].ticks(|_| 54.0)]
     }
 
     pub fn grid(&self) -> Item {

@@ -55,7 +55,7 @@ impl<'a> Layers<'a> {
                 let centre = mesh.block_of(cells[0]).cell.centre();
                 let spot = |cell, point| assembly::Spot {
                     cell,
-                    reference: lerp(point, centre, 1e-9),
+                    reference: lerp(point, centre, 1e-11),
                     facet: None,
                 };
                 let spots =

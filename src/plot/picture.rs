@@ -195,7 +195,7 @@ fn edges(layers: &Layers, colour: Colour) -> Result<[Item; 2]> {
     let dense = layers.labels(|_, _, is_tiny| is_tiny.then_some(0))?;
     let shade = [colour[0], colour[1], colour[2], colour[3] / 5 * 2];
     let shaded = Item::Fill(dense.loops(|label| label == 0.0, f64::NAN), shade);
-    Ok([shaded, Item::Stroke(layers.edges(), Pen::new(colour, 0.4))])
+    Ok([shaded, Item::Stroke(layers.edges(), Pen::new(colour, 0.5))])
 }
 
 pub(super) fn length(components: &[Raster]) -> Raster {

@@ -3,7 +3,7 @@
 use crate::base::{Result, ensure, text};
 
 /// Differences below this share of the values are round-off.
-const NOISE: f64 = 1e-11;
+const NOISE: f64 = 1e-10;
 /// Larger values are drawn as this one, so that their differences stay finite.
 pub const LARGEST: f64 = 1e300;
 

@@ -55,10 +55,7 @@ impl View {
         );
         // A plane that lies on faces of the mesh is moved to cut the cells on one side of them.
         let nudge = if at > bounds.centre()[axis] + margin { -3.0 * margin } else { 3.0 * margin };
-        let axes = [[1, 2], [0, 2], [0, 1]][axis];
-        let [from, to] = window.unwrap_or([bounds.low, bounds.high].map(|p| axes.map(|k| p[k])));
-        let ranges = [0, 1].map(|k| [from[k], to[k]]);
-        ranges.iter().try_for_each(|&range| scale::ensure_ascends(range, "window"))?;
+        let axes = axes_across(axis);
         let (cut, caption) = match dimension {
             3 => (
                 Some((axis, at + nudge)),
@@ -66,7 +63,7 @@ impl View {
             ),
             _ => (None, String::new()),
         };
-        Ok(Self { frame: true_to_scale(ranges), axes, cut, caption })
+        Ok(Self { frame: true_to_scale(bounds, axes, window)?, axes, cut, caption })
     }
 
     pub fn place(&self, point: Point) -> Spot {
@@ -133,12 +130,24 @@ impl View {
     }
 }
 
-/// A frame on these ranges in which circles are round, unless it would be too thin to read.
-pub fn true_to_scale(ranges: [[f64; 2]; 2]) -> Frame {
+/// The axes that run to the right and upwards when one looks along `axis`.
+pub fn axes_across(axis: usize) -> [usize; 2] {
+    [[1, 2], [0, 2], [0, 1]][axis]
+}
+
+/// A frame on the window, or else the bounds, in which circles are round unless it is too thin.
+pub fn true_to_scale(
+    bounds: Bounds,
+    axes: [usize; 2],
+    window: Option<[[f64; 2]; 2]>,
+) -> Result<Frame> {
+    let [from, to] = window.unwrap_or([bounds.low, bounds.high].map(|p| axes.map(|k| p[k])));
+    let ranges = [0, 1].map(|k| [from[k], to[k]]);
+    ranges.iter().try_for_each(|&range| scale::ensure_ascends(range, "window"))?;
     let extents = ranges.map(|[low, high]| high - low);
     let zoom = (f64::from(ROOM[0]) / extents[0]).min(f64::from(ROOM[1]) / extents[1]);
     let length = |k: usize| ((zoom * extents[k]) as f32).max(THINNEST);
-    Frame { scales: [0, 1].map(|k| Scale { range: ranges[k], log: false, length: length(k) }) }
+    Ok(Frame { scales: [0, 1].map(|k| Scale { range: ranges[k], log: false, length: length(k) }) })
 }
 
 /// A reference cell cut into small simplices.

@@ -12,7 +12,6 @@ from urllib.parse import unquote
 
 import meshio
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkProbeFilter
@@ -31,16 +30,16 @@ def read(path: str, name: str) -> Any:
     grid = reader.GetOutput()
     other = meshio.read(path)
     arrays = {unquote(key): value for key, value in other.point_data.items()}
-    values = vtk_to_numpy(grid.GetPointData().GetArray(name))
+    values = np.array(grid.GetPointData().GetArray(name))
     np.testing.assert_array_equal(arrays[name].ravel(), values.ravel())
-    pieces = vtk_to_numpy(grid.GetCellData().GetArray("piece"))
+    pieces = np.array(grid.GetCellData().GetArray("piece"))
     np.testing.assert_array_equal(np.concatenate(other.cell_data["piece"]).ravel(), pieces)
     return grid
 
 
 def main(path: str, name: str, method: str) -> None:
     grid = read(path, name)
-    nodal = vtk_to_numpy(grid.GetPointData().GetArray(name)).reshape(grid.GetNumberOfPoints(), -1)
+    nodal = np.array(grid.GetPointData().GetArray(name)).reshape(grid.GetNumberOfPoints(), -1)
     points, values = [], []
     for index in range(grid.GetNumberOfCells()):
         cell = grid.GetCell(index)
@@ -58,7 +57,7 @@ def main(path: str, name: str, method: str) -> None:
         probe.SetInputData(places)
         probe.SetSourceData(grid)
         probe.Update()
-        found = vtk_to_numpy(probe.GetOutput().GetPointData().GetArray(name))
+        found = np.array(probe.GetOutput().GetPointData().GetArray(name))
         values = list(found.reshape(len(points), -1))
     print([[*point, *map(float, value)] for point, value in zip(points, values, strict=True)])
 

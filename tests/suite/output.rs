@@ -73,8 +73,7 @@ fn fields(map: [&str; 2]) -> Vec<String> {
 #[test]
 #[ignore = "needs Python"]
 fn vtk_probes_the_same_values_between_nodes() {
-    // VTK's search for a point's place in a cell stops at about this accuracy.
-    compare_with_vtk(&fields(["[x + y / 4, y]", "[x + y / 4, y - z / 8, z]"]), "u", "probe", 1e-7);
+    compare_with_vtk(&fields(["[x + y / 4, y]", "[x + y / 4, y - z / 8, z]"]), "u", "probe", 1e-10);
 }
 
 #[test]

@@ -44,7 +44,12 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
         sources.push(kept);
     }
     let regions = regions.into_iter().map(|(key, cells)| contents.group(key, cells)).collect();
-    let draft = Draft { points, blocks, sides: sides(&contents, &smaller), regions };
+    let draft = Draft {
+        points,
+        blocks,
+        sides: united(sides(&contents, &smaller)),
+        regions: united(regions),
+    };
     draft.build_unfolded().map_err(|fault| {
         let elements = cells.iter().zip(&sources);
         let mut elements =
@@ -176,4 +181,27 @@ fn sides(contents: &Contents, batches: &[&Batch]) -> Vec<Group<Vec<u32>>> {
     }
     sides.sort_by_key(|side| std::cmp::Reverse(side.0));
     sides.into_iter().map(|side| side.1).collect()
+}
+
+/// Where groups share a name, the name means them all, and each alone goes by its number.
+fn united<T: Clone>(mut groups: Vec<Group<T>>) -> Vec<Group<T>> {
+    let mut by_name = BTreeMap::<String, Vec<usize>>::new();
+    for (index, group) in groups.iter().enumerate() {
+        by_name.entry(group.name.clone()).or_default().push(index);
+    }
+    for (name, alike) in by_name.into_iter().filter(|(_, alike)| alike.len() > 1) {
+        let mut members = Vec::new();
+        for index in alike {
+            let group = &mut groups[index];
+            match group.number {
+                Some(number) => {
+                    group.name = number.to_string();
+                    members.extend_from_slice(&group.members);
+                }
+                None => members.append(&mut group.members),
+            }
+        }
+        groups.push(Group::new(&name, members));
+    }
+    groups
 }

@@ -126,6 +126,16 @@ fn every_encoding_gives_the_same_plate() {
     }
 }
 
+#[test]
+fn a_name_that_two_groups_share_means_both() {
+    let file = VERSION_2
+        .replace("2\n1 1 \"c", "3\n2 7 \"steel\"\n1 1 \"c")
+        .replace("4 2 2 1 2", "4 2 2 0 2");
+    let mesh = parse(file.as_bytes()).unwrap();
+    let cells = |name| mesh.regions.iter().find(|r| r.is_called(name)).unwrap().members.len();
+    assert_eq!(["steel", "1", "7"].map(cells), [2, 1, 1]);
+}
+
 /// Gmsh's own reference coordinates, times the order, of the nodes of some of its element types.
 #[rustfmt::skip]
 const NODES: [(i64, f64, &str); 9] = [

@@ -11,14 +11,15 @@ const TETRAHEDRON: Solid = Solid {
     faces: &[&[0, 1, 3], &[2, 3, 1], &[0, 3, 2], &[0, 2, 1]],
 };
 
-/// Degrees 1 and 2 use the classic types, which every reader knows.
+/// Degrees 1 and 2 use the classic types, which every reader knows, except that VTK probes its
+/// quadratic tetrahedron only roughly, and may miss it altogether.
 pub fn cell_type(cell: Cell, degree: usize) -> CellType {
     use CellType::*;
     let types = match cell {
         Cell::Line => [Line, QuadraticEdge, LagrangeCurve],
         Cell::Triangle => [Triangle, QuadraticTriangle, LagrangeTriangle],
         Cell::Quad => [Quad, BiquadraticQuad, LagrangeQuadrilateral],
-        Cell::Tetrahedron => [Tetra, QuadraticTetra, LagrangeTetrahedron],
+        Cell::Tetrahedron => [Tetra, LagrangeTetrahedron, LagrangeTetrahedron],
         Cell::Hexahedron => [Hexahedron, TriquadraticHexahedron, LagrangeHexahedron],
     };
     types[degree.min(3) - 1]

@@ -1,7 +1,7 @@
 //! Hands a grid to vtkio.
 
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::io::Write;
 
 use vtkio::model::{
     Attribute, Attributes, ByteOrder, Cells, DataArray, DataSet, ElementType, FieldArray, IOBuffer,
@@ -12,7 +12,8 @@ use super::cells::{cell_type, node_order};
 use super::grid::Grid;
 use crate::base::{Result, error};
 
-/// Writes XML of version 1.0, the newest that meshio reads, or else the binary legacy format.
+/// Writes XML of version 1.0, the newest that meshio reads, or else the binary legacy format of
+/// version 5.1, the oldest in which it reads Lagrange cells.
 pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
     grid.ensure_encoding_fits()?;
     let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
@@ -24,8 +25,17 @@ pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
         }
         types.resize(offsets.len(), cell_type(basis.cell, basis.degree));
     }
+    let names: Vec<&str> = grid.cell_arrays.iter().map(|array| array.0).collect();
+    let corrections = corrections(is_xml, types.len(), &names);
+    if !is_xml {
+        offsets.insert(0, 0);
+    }
     let point = grid.point_arrays.into_iter().map(|a| (a.width(), a.name, IOBuffer::F64(a.values)));
-    let cell = grid.cell_arrays.into_iter().map(|(name, values)| (1, name.into(), values.into()));
+    let whole = |values: Vec<i32>| match is_xml {
+        true => IOBuffer::I32(values),
+        false => IOBuffer::I64(values.into_iter().map(i64::from).collect()),
+    };
+    let cell = grid.cell_arrays.into_iter().map(|(name, values)| (1, name.into(), whole(values)));
     let piece = UnstructuredGridPiece {
         points: IOBuffer::F64(grid.points.into_flattened()),
         cells: Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types },
@@ -33,14 +43,39 @@ pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
     };
     let (version, byte_order) = match is_xml {
         true => (Version::new_xml(1, 0), ByteOrder::LittleEndian),
-        false => (Version::new_legacy(4, 2), ByteOrder::BigEndian),
+        false => (Version::new_legacy(5, 1), ByteOrder::BigEndian),
     };
     let (title, data) = ("Written by Seam".to_owned(), DataSet::inline(piece));
     let vtk = Vtk { version, byte_order, title, file_path: None, data };
-    let mut file = Patient { file, outcome: Ok(()) };
-    let encoded = if is_xml { vtk.write_xml(&mut file) } else { vtk.write_legacy(&mut file) };
-    file.outcome?;
-    encoded.map_err(|cause| error!("{cause}"))
+    let mut bytes = Vec::new();
+    let encoded = if is_xml { vtk.write_xml(&mut bytes) } else { vtk.write_legacy(&mut bytes) };
+    encoded.map_err(|cause| error!("{cause}"))?;
+    let mut rest = bytes.as_slice();
+    for [wrong, right] in corrections {
+        if let Some(start) = memchr::memmem::rfind(rest, wrong.as_bytes()) {
+            file.write_all(&rest[..start])?;
+            file.write_all(right.as_bytes())?;
+            rest = &rest[start + wrong.len()..];
+        }
+    }
+    Ok(file.write_all(rest)?)
+}
+
+/// The headings that vtkio gives no way to set, as it writes them and as readers need them.
+fn corrections(is_xml: bool, cells: usize, cell_arrays: &[&str]) -> Vec<[String; 2]> {
+    if is_xml {
+        // meshio turns unsigned numbers of nodes into reals. The bytes are the same either way.
+        let signed =
+            |name| ["UInt64", "Int64"].map(|kind| format!(r#"type="{kind}" Name="{name}""#));
+        return ["connectivity", "offsets"].map(signed).into();
+    }
+    // meshio allows no blank line before these, and knows whole numbers by one name only.
+    let close = |name| ["\n", ""].map(|blank| format!("{blank}{name} vtktypeint64\n"));
+    let typed = |name| ["long", "vtktypeint64"].map(|kind| format!("\n{name} 1 {cells} {kind}\n"));
+    // vtkio takes the offsets' leading zero for a cell.
+    let counted = [cells + 1, cells].map(|count| format!("\nCELL_DATA {count}\n"));
+    let headings = ["OFFSETS", "CONNECTIVITY"].map(close).into_iter().chain([counted]);
+    headings.chain(cell_arrays.iter().map(typed)).collect()
 }
 
 fn attributes(
@@ -83,23 +118,4 @@ fn one_word(name: &str) -> String {
         }
         word
     })
-}
-
-/// Keeps a failure of the disk from vtkio, which would panic on it or lose its cause.
-struct Patient<'a> {
-    file: &'a mut dyn Write,
-    outcome: io::Result<()>,
-}
-
-impl Write for Patient<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.outcome.is_ok() {
-            self.outcome = self.file.write_all(bytes);
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

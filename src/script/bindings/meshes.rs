@@ -27,7 +27,7 @@ pub fn register(registry: &mut Registry) {
     registry.topic("meshes", include_str!("../manual/meshes.md"));
     registry.value::<Rc<Shape>>();
     registry.function("read_mesh(path: string) -> mesh", |call| {
-        give(Arc::new(Mesh::read(call.input_path(0)?)?))
+        give(Arc::new(Mesh::read(call.input_path(0)?).inspect(warn_of_outer)?))
     });
     registry.function(
         "polygon(corners: array of [x, y], names?: string or array) -> shape",
@@ -57,7 +57,11 @@ pub fn register(registry: &mut Registry) {
                 return Err(call.wrong(1, "a number or a scalar expression"));
             }
             let order = call.options(2, &["order"])?.get("order")?.unwrap_or(1);
-            made(|| shape.triangulate(&|points| at_points(&size, points, 2), order))
+            made(|| {
+                shape
+                    .triangulate(&|points| at_points(&size, points, 2), order)
+                    .inspect(warn_of_outer)
+            })
         },
     );
     registry.function("refine(m: mesh) -> mesh", |call| {
@@ -74,6 +78,17 @@ pub fn register(registry: &mut Registry) {
 
 fn made(make: impl FnOnce() -> Result<Mesh>) -> Result<Dynamic> {
     give(Arc::new(monitor::timed("mesh", make)?))
+}
+
+/// `outer` is a natural name for the rim of a ring, but as a selection it means more.
+fn warn_of_outer(mesh: &Mesh) {
+    if mesh.sides.iter().any(|side| side.name == "outer" && side.members != mesh.boundary()) {
+        monitor::warn(
+            "the mesh has a side called `outer`, but that selection means the whole boundary; \
+             rename the side, or select it as \"mesh.outer\" (in a domain, after its piece's name)"
+                .to_owned(),
+        );
+    }
 }
 
 /// An argument with a coordinate for each of the mesh's dimensions.
