@@ -1,6 +1,6 @@
 //! The reference cells: unit simplices and unit cubes, with Gmsh's and VTK's vertex order.
 
-use crate::base::vector::{Point, add, cross, scale, step, sub};
+use crate::base::vector::{Point, add, cross, dot, scale, step, sub};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Cell {
@@ -145,6 +145,14 @@ impl Cell {
         step(step(origin, local[0], first), local[1], second)
     }
 
+    /// The inverse of [`Self::on_facet`].
+    pub fn facet_coordinates(self, facet: usize, point: Point) -> Point {
+        let (origin, [first, second]) = self.facet_frame(facet);
+        let (offset, normal) = (sub(point, origin), cross(first, second));
+        [cross(offset, second), cross(first, offset), [0.0; 3]]
+            .map(|part| dot(part, normal) / dot(normal, normal))
+    }
+
     /// A facet's outward normal, as long as the facet is large against its own reference cell.
     pub fn facet_normal(self, facet: usize) -> Point {
         let (_, [first, second]) = self.facet_frame(facet);
@@ -171,7 +179,6 @@ impl Cell {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::vector::dot;
 
     #[test]
     fn facet_normals_point_outwards() {

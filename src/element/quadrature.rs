@@ -1,6 +1,7 @@
 //! Quadrature rules on the reference cells. All weights are positive and all points inside.
 
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 use super::Cell;
 use crate::base::vector::{Point, padded};
@@ -45,6 +46,12 @@ impl Rule {
 
     /// The Gauss–Legendre rule on [0, 1], in ascending order.
     pub fn gauss(count: usize) -> Self {
+        static COMMON: [OnceLock<Rule>; 64] = [const { OnceLock::new() }; 64];
+        let find = || Self::find_gauss(count);
+        COMMON.get(count).map_or_else(find, |rule| rule.get_or_init(find).clone())
+    }
+
+    fn find_gauss(count: usize) -> Self {
         let mut rule = Self::default();
         for i in 0..count {
             let guess = -(PI * (i as f64 + 0.75) / (count as f64 + 0.5)).cos();

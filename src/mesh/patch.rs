@@ -45,14 +45,24 @@ impl Patch {
             }
             Part::Polygons(polygons) => {
                 let tensor = !mesh.facet_cell(self.facet).is_simplex();
-                let triangle = Rule::new(Cell::Triangle, if tensor { 2 * degree } else { degree });
+                let affine = mesh.block_of(self.facet.cell as usize).affine;
+                let triangle =
+                    Rule::new(Cell::Triangle, degree + if tensor { degree.min(8) } else { 0 });
+                let project = |point| mesh.project_on_facet(self.facet, point);
+                // An affine facet's own coordinates follow from those of the corners.
                 for polygon in polygons {
-                    for pair in polygon[1..].windows(2) {
-                        let [a, b] = [pair[0], pair[1]].map(|corner| sub(corner, polygon[0]));
+                    let corners: Vec<Point> =
+                        polygon.iter().map(|&p| if affine { project(p) } else { p }).collect();
+                    for pair in corners[1..].windows(2) {
+                        let [a, b] = [pair[0], pair[1]].map(|corner| sub(corner, corners[0]));
                         for ([s, t, _], weight) in triangle.iter() {
-                            let point = step(step(polygon[0], s, a), t, b);
-                            let local = mesh.project_on_facet(self.facet, point);
-                            let stretch = norm(mesh.facet_normal(self.facet, local));
+                            let point = step(step(corners[0], s, a), t, b);
+                            let local = if affine { point } else { project(point) };
+                            let stretch = if affine {
+                                1.0
+                            } else {
+                                norm(mesh.facet_normal(self.facet, local))
+                            };
                             rule.push(local, weight * norm(cross(a, b)) / stretch);
                         }
                     }
@@ -60,6 +70,16 @@ impl Patch {
             }
         }
         rule
+    }
+
+    /// In 3D, the patch as polygons with straight edges.
+    pub fn polygons(&self, mesh: &Mesh) -> Vec<Vec<Point>> {
+        match &self.part {
+            Part::Polygons(polygons) => polygons.clone(),
+            _ => vec![
+                mesh.facet_vertices(self.facet).iter().map(|&v| mesh.points[v as usize]).collect(),
+            ],
+        }
     }
 
     /// A point of the patch, near its middle, in the facet's own coordinates.
@@ -78,9 +98,8 @@ impl Mesh {
         match &self.block_of(edge.cell as usize).curved {
             None => t * speed(0.0),
             Some(_) => {
-                static RULE: std::sync::LazyLock<Rule> =
-                    std::sync::LazyLock::new(|| Rule::gauss(14));
-                t * RULE.iter().map(|([s, ..], weight)| weight * speed(s * t)).sum::<f64>()
+                let rule = Rule::gauss(14);
+                t * rule.iter().map(|([s, ..], weight)| weight * speed(s * t)).sum::<f64>()
             }
         }
     }

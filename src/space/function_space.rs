@@ -158,6 +158,16 @@ impl Space {
         self.0.elements[piece].map_or(0, Element::degree)
     }
 
+    /// Whether the coefficients on a piece are the values at its nodes.
+    pub(crate) fn is_nodal(&self, _piece: usize) -> bool {
+        true
+    }
+
+    /// How many coefficients each further edge adds to a line of cells.
+    pub(crate) fn nodes_per_edge(&self, piece: usize) -> f64 {
+        if self.is_nodal(piece) { self.degree(piece) as f64 } else { 1.0 }
+    }
+
     /// The pieces that it covers on this rank.
     pub(crate) fn owned(&self) -> impl Iterator<Item = usize> {
         self.0.domain.owned().filter(|&piece| self.covers(piece))

@@ -12,7 +12,8 @@ use super::Element;
 use crate::base::Lazy;
 use crate::base::vector::{Point, add};
 use crate::element::{Lagrange, Node};
-use crate::mesh::{Adjacency, Facet, Mesh};
+use crate::linalg::{Csr, row_starts};
+use crate::mesh::{Adjacency, Block, Facet, Mesh};
 
 pub struct Numbering {
     pub count: usize,
@@ -35,6 +36,11 @@ impl Table {
     pub fn of(&self, cell: usize) -> &[u32] {
         let width = self.basis.size();
         &self.nodes[(cell - self.first) * width..][..width]
+    }
+
+    /// The value at a reference point of the function of each of the cell's nodes.
+    pub fn evaluate(&self, _cell: usize, point: Point, values: &mut [f64]) {
+        self.basis.evaluate(point, [0; 3], values);
     }
 }
 
@@ -100,39 +106,62 @@ impl Numbering {
         sizes.filter_map(|size| values.split_off_mut(..size)).collect()
     }
 
-    /// Where the nodes are.
-    pub fn points(&self, mesh: &Mesh) -> &Arc<Vec<Point>> {
-        self.points.get(|| {
-            let shapes = mesh.blocks.iter().zip(&self.tables).map(|(block, table)| {
-                let nodes: Vec<Point> = table.basis.nodes.iter().map(|node| node.point).collect();
-                block.geometry().tabulate(&nodes, [0; 3])
-            });
-            let (shapes, mut points): (Vec<_>, _) = (shapes.collect(), vec![[0.0; 3]; self.count]);
-            let parts = self
-                .split(&mut points, 1)
-                .into_par_iter()
-                .zip(chunks(mesh))
-                .zip(&self.chunk_starts);
-            parts.for_each(|((points, cells), &start)| {
-                let mut next = start;
-                for cell in cells {
-                    let (block, map) = (mesh.block_index(cell), mesh.map(cell));
-                    for (local, &node) in self.tables[block].of(cell).iter().enumerate() {
-                        if node as usize == next {
-                            let shapes =
-                                &shapes[block][local * map.basis.size()..][..map.basis.size()];
-                            points[next - start] =
-                                match local < map.cell().vertex_count() && shapes[local] == 1.0 {
-                                    true => map.node(local),
-                                    false => add(map.node(0), map.combine(shapes)),
-                                };
-                            next += 1;
-                        }
+    /// For each chunk, `describe` of each node that it owns: called with a cell that has the node,
+    /// and the values at the node of the shape functions that `basis` gives for that cell's block.
+    fn describe_nodes<T: Default + Send>(
+        &self,
+        mesh: &Mesh,
+        basis: impl Fn(&Block) -> &'static Lagrange,
+        describe: impl Fn(&mut T, usize, &[f64]) + Sync,
+    ) -> Vec<T> {
+        let shapes = mesh.blocks.iter().zip(&self.tables).map(|(block, table)| {
+            let at = |node: &Node| basis(block).tabulate(&[node.point], [0; 3]);
+            table.basis.nodes.iter().map(at).collect::<Vec<_>>()
+        });
+        let shapes: Vec<_> = shapes.collect();
+        let of_chunk = |(cells, &(mut next)): (Range<usize>, &usize)| {
+            let mut found = T::default();
+            for cell in cells {
+                let block = mesh.block_index(cell);
+                for (&node, shapes) in self.tables[block].of(cell).iter().zip(&shapes[block]) {
+                    if node as usize == next {
+                        describe(&mut found, cell, shapes);
+                        next += 1;
                     }
                 }
-            });
-            Arc::new(points)
-        })
+            }
+            found
+        };
+        chunks(mesh).into_par_iter().zip(&self.chunk_starts).map(of_chunk).collect()
+    }
+
+    /// Where the nodes are.
+    pub fn points(&self, mesh: &Mesh) -> &Arc<Vec<Point>> {
+        let place = |points: &mut Vec<Point>, cell: usize, shapes: &[f64]| {
+            let map = mesh.map(cell);
+            let own = shapes.iter().position(|&shape| shape == 1.0);
+            points.push(
+                own.map_or_else(|| add(map.node(0), map.combine(shapes)), |node| map.node(node)),
+            );
+        };
+        self.points.get(|| Arc::new(self.describe_nodes(mesh, Block::geometry, place).concat()))
+    }
+
+    /// The value of each vertex's function of degree 1 at each node, as nodes × vertices.
+    pub fn prolongation(&self, mesh: &Mesh) -> Csr {
+        let row = |(lengths, entries): &mut (Vec<u8>, Vec<(u32, f64)>),
+                   cell: usize,
+                   shapes: &[f64]| {
+            let (start, vertices) =
+                (entries.len(), mesh.block_of(cell).vertices_of(cell).iter().copied());
+            entries.extend(vertices.zip(shapes.iter().copied()).filter(|entry| entry.1 > 1e-13));
+            entries[start..].sort_unstable_by_key(|entry| entry.0);
+            lengths.push((entries.len() - start) as u8);
+        };
+        let parts = self.describe_nodes(mesh, |block| Lagrange::get(block.cell, 1), row);
+        let starts = row_starts(parts.iter().flat_map(|part| &part.0).map(|&length| length.into()));
+        let (columns, values) = parts.iter().flat_map(|part| &part.1).copied().unzip();
+        Csr::new((self.count, mesh.points.len()), starts, columns, values)
     }
 }
 

@@ -1,6 +1,7 @@
 //! A contact between two sides, and the coordinates on it that both share.
 
-use crate::base::vector::{Point, distance, dot, norm, sub};
+use super::polygon;
+use crate::base::vector::{Bounds, Point, add, distance, dot, norm, padded, step, sub};
 use crate::mesh::{Mesh, Part, Patch};
 
 #[derive(Clone, Debug)]
@@ -73,7 +74,7 @@ impl Tile {
     }
 
     /// The part of a curve's tile between two values of the coordinate.
-    pub fn between(&self, mesh: &Mesh, [low, high]: [f64; 2]) -> Self {
+    fn between(&self, mesh: &Mesh, [low, high]: [f64; 2]) -> Self {
         let range = self.range.map(|s| s.clamp(low, high));
         let own = self.patch.part.span();
         let end = |k: usize| {
@@ -125,15 +126,60 @@ impl Contact {
                 rule.map(site).collect()
             }
             Shape::Plane(plane) => {
-                let shift = if side == 0 { [0.0; 3] } else { self.shift };
+                let place = |local| {
+                    plane.coordinates(sub(mesh.facet_point(facet, local), self.shift_of(side)))
+                };
+                let [origin, a, b] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(place);
+                let linear = |[s, t, _]: Point| {
+                    [0, 1].map(|k| origin[k] + s * (a[k] - origin[k]) + t * (b[k] - origin[k]))
+                };
                 let site = |(local, weight): (Point, f64)| Site {
                     local,
-                    coordinates: plane.coordinates(sub(mesh.facet_point(facet, local), shift)),
+                    coordinates: if flat { linear(local) } else { place(local) },
                     weight: weight * stretch(local),
                 };
                 rule.map(site).collect()
             }
         }
+    }
+
+    /// How far a side is from the first.
+    pub fn shift_of(&self, side: usize) -> Point {
+        if side == 0 { [0.0; 3] } else { self.shift }
+    }
+
+    /// The lowest and the highest coordinates on a tile.
+    pub fn extent(&self, (side, tile): (usize, &Tile), mesh: &Mesh) -> [[f64; 2]; 2] {
+        let Shape::Plane(plane) = &self.shape else {
+            return [[tile.interval()[0], 0.0], [tile.interval()[1], 1.0]];
+        };
+        let corners = tile.patch.polygons(mesh).concat().into_iter();
+        let bounds = Bounds::of(
+            corners.map(|corner| padded(&plane.coordinates(sub(corner, self.shift_of(side))))),
+        );
+        [bounds.low, bounds.high].map(|[s, t, _]| [s, t])
+    }
+
+    /// The part of a tile between the lowest and the highest coordinates given.
+    pub fn clip(
+        &self,
+        (side, tile): (usize, &Tile),
+        mesh: &Mesh,
+        [low, high]: [[f64; 2]; 2],
+    ) -> Tile {
+        let Shape::Plane(plane) = &self.shape else { return tile.between(mesh, [low[0], high[0]]) };
+        let origin = add(plane.origin, self.shift_of(side));
+        let window = [low, [high[0], low[1]], high, [low[0], high[1]]]
+            .map(|[s, t]| step(step(origin, s, plane.axes[0]), t, plane.axes[1]));
+        let parts = tile
+            .patch
+            .polygons(mesh)
+            .into_iter()
+            .map(|polygon| polygon::clip(&polygon, &window, None));
+        let part = Part::Polygons(
+            parts.filter(|polygon| polygon::area(polygon) > 1e-16 * self.measure).collect(),
+        );
+        Tile { patch: Patch { part, ..tile.patch }, range: tile.range }
     }
 
     /// The tile of a curve's side that holds the coordinate `s`.

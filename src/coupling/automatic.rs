@@ -1,0 +1,217 @@
+//! The default basis: as rich as the meshes can use, and no richer than they can carry.
+//!
+//! The interface is cut into panels on which the meshes are nearly uniform. Each has cosines plus s
+//! and s², about one mode for every two coefficients of the finer side along each coordinate.
+
+use super::line::Line;
+use super::panel::{Mosaic, Panel, WHOLE, Window};
+use crate::base::Result;
+use crate::mesh::{Part, Patch, Tile};
+use crate::space::Space;
+use rayon::prelude::*;
+
+/// From this degree on, the end corrections would limit the order, and polynomials serve instead.
+const SPECTRAL_DEGREE: usize = 5;
+/// Larger panels are halved, because the cost of a dense block grows with the square of its size.
+const MOST_MODES: [f64; 2] = [96.0, 12.0];
+/// A panel whose cells differ from their mean size by more than this factor is halved.
+const UNEVEN: f64 = 1.5;
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+/// A tile, as far as the choice of modes cares.
+#[derive(Clone, Copy)]
+struct Grain {
+    window: Window,
+    /// Coefficients for each unit of each coordinate.
+    density: [f64; 2],
+    degree: usize,
+}
+
+impl Grain {
+    fn within(&self, [low, high]: Window) -> Option<Self> {
+        let window = [
+            [0, 1].map(|k| self.window[0][k].max(low[k])),
+            [0, 1].map(|k| self.window[1][k].min(high[k])),
+        ];
+        (0..2).all(|k| window[1][k] - window[0][k] > 1e-11).then_some(Self { window, ..*self })
+    }
+
+    fn area(&self) -> f64 {
+        (0..2).map(|k| self.window[1][k] - self.window[0][k]).product()
+    }
+}
+
+fn grains(space: &Space, side: &Mosaic) -> Vec<Grain> {
+    let (contact, domain) = (&side.interface.contact, &side.interface.domain);
+    let grain = |&(tile, window): &(&Tile, Window)| {
+        let (mesh, piece) = (domain.mesh(tile.patch.piece), tile.patch.piece);
+        let size = if mesh.dimension == 2 {
+            [mesh.arc(tile.patch.facet, 1.0) / contact.measure, 1.0]
+        } else {
+            let whole =
+                Tile { patch: Patch { part: Part::Whole, ..tile.patch }, range: tile.range };
+            let [low, high] = contact.extent((side.side, &whole), mesh);
+            [high[0] - low[0], high[1] - low[1]]
+        };
+        Grain {
+            window,
+            density: size.map(|size| space.nodes_per_edge(piece) / size),
+            degree: space.degree(piece),
+        }
+    };
+    side.tiles.iter().map(grain).collect()
+}
+
+/// What one side offers within a window.
+struct Offer {
+    /// Coefficients along each coordinate.
+    counts: [f64; 2],
+    uneven: [bool; 2],
+    degree: usize,
+}
+
+impl Offer {
+    fn new(grains: &[Grain], window: Window) -> Self {
+        let area: f64 = grains.iter().map(Grain::area).sum();
+        let mean = [0, 1].map(|k| {
+            grains.iter().map(|grain| grain.area() * grain.density[k]).sum::<f64>() / area
+        });
+        let is_odd =
+            |k: usize| move |grain: &&Grain| (grain.density[k] / mean[k]).ln().abs() > UNEVEN.ln();
+        // The odd facet of an unstructured mesh does not make it graded.
+        let uneven = [0, 1].map(|k| {
+            let odd = || grains.iter().filter(is_odd(k));
+            odd().count() * 20 > grains.len() || odd().map(Grain::area).sum::<f64>() > 0.05 * area
+        });
+        let degree = grains.iter().map(|grain| grain.degree).max().unwrap_or(1);
+        Self { counts: [0, 1].map(|k| mean[k] * (window[1][k] - window[0][k])), uneven, degree }
+    }
+}
+
+struct Chooser {
+    /// 1 on a curve, 2 on a plane.
+    axes: usize,
+    may_split: bool,
+    closed: bool,
+    chosen: Vec<(Window, [Line; 2])>,
+}
+
+impl Chooser {
+    fn choose(&mut self, window: Window, grains: [Vec<Grain>; 2]) {
+        let offers = grains.each_ref().map(|grains| Offer::new(grains, window));
+        let richness = |side: usize| offers[side].counts[..self.axes].iter().product::<f64>();
+        let fine = usize::from(richness(1) > richness(0));
+        let counts = [0, 1].map(|k| {
+            let [a, b] = [offers[0].counts[k], offers[1].counts[k]];
+            let most = if self.axes == 1 {
+                a.max(b)
+            } else if (richness(0) / richness(1) - 1.0).abs() < 1e-6 {
+                a.min(b)
+            } else {
+                offers[fine].counts[k]
+            };
+            (most, (tune("FINE", 0.5) * most).min(tune("COARSE", 1.0) * a.min(b)))
+        });
+        let degree = offers[0].degree.max(offers[1].degree);
+        let is_periodic = self.closed && window == WHOLE;
+        let should_split = |&k: &usize| {
+            let is_large = counts[k].1 > MOST_MODES[self.axes - 1].max(2.0 * degree as f64) + 1e-6
+                && !is_periodic;
+            is_large
+                || offers.iter().any(|offer| offer.uneven[k])
+                    && counts[k].1 > 2.0 * degree.max(3) as f64 + 1e-6
+        };
+        let axis =
+            (0..self.axes).filter(should_split).max_by_key(|&k| counts[k].1.round() as usize);
+        if let Some(axis) = axis.filter(|_| self.may_split) {
+            let cut = median(&grains, axis);
+            let halves = [1, 0].map(|end| {
+                let mut half = window;
+                half[end][axis] = cut;
+                (
+                    half,
+                    grains.each_ref().map(|all| {
+                        all.iter().filter_map(|grain| grain.within(half)).collect::<Vec<_>>()
+                    }),
+                )
+            });
+            if halves.iter().all(|(_, grains)| grains.iter().all(|side| !side.is_empty())) {
+                return halves
+                    .into_iter()
+                    .for_each(|(half, grains)| self.choose(self.shrunk(half, &grains), grains));
+            }
+        }
+        let lines = [0, 1].map(|k| {
+            if k < self.axes { line(counts[k], degree, is_periodic) } else { Line::CONSTANT }
+        });
+        self.chosen.push((window, lines));
+    }
+
+    /// A window, less the margins that the interface does not reach.
+    fn shrunk(&self, window: Window, grains: &[Vec<Grain>; 2]) -> Window {
+        let reach = |end: usize, k: usize, pick: fn(f64, f64) -> f64| {
+            let reach = grains
+                .iter()
+                .flatten()
+                .map(|grain| grain.window[end][k])
+                .reduce(pick)
+                .unwrap_or(window[end][k]);
+            if self.axes == 2 && (reach - window[end][k]).abs() > 1e-9 {
+                reach
+            } else {
+                window[end][k]
+            }
+        };
+        [[0, 1].map(|k| reach(0, k, f64::min)), [0, 1].map(|k| reach(1, k, f64::max))]
+    }
+}
+
+/// The edge of a tile that halves the tiles of both sides along a coordinate.
+fn median(grains: &[Vec<Grain>; 2], axis: usize) -> f64 {
+    let mut edges: Vec<f64> =
+        grains.iter().flatten().flat_map(|grain| grain.window.map(|end| end[axis])).collect();
+    edges.sort_by(f64::total_cmp);
+    edges[edges.len() / 2]
+}
+
+/// The modes along one coordinate, for the finer side's count of coefficients and a wanted count.
+fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Line {
+    let whole = |count: f64| ((count + 1e-6) as usize).max(1);
+    if periodic {
+        let wanted =
+            if degree >= SPECTRAL_DEGREE { wanted.max(0.5 * coefficients) } else { wanted };
+        return Line::Waves { size: whole(wanted) | 1, periodic, unit: true };
+    }
+    // The coefficients at the ends may be fixed, or shared with another interface.
+    let inner = coefficients - 1.0;
+    if degree >= SPECTRAL_DEGREE {
+        return Line::Legendre {
+            size: whole(inner.min(1.6 * (degree as f64 * coefficients).sqrt())),
+            unit: true,
+        };
+    }
+    match whole(inner.min(wanted + 2.0)) {
+        size @ ..6 => Line::Legendre { size, unit: true },
+        size => Line::Enriched(size),
+    }
+}
+
+pub fn panels(space: &Space, sides: &[Mosaic; 2]) -> Result<Vec<Panel>> {
+    let interface = sides[0].interface;
+    let may_split = !sides.iter().any(Mosaic::is_rounded);
+    let mut chooser = Chooser {
+        axes: interface.domain.dimension() - 1,
+        may_split,
+        closed: interface.contact.is_closed(),
+        chosen: vec![],
+    };
+    chooser.choose(WHOLE, sides.each_ref().map(|side| grains(space, side)));
+    chooser
+        .chosen
+        .into_par_iter()
+        .map(|(window, lines)| Panel::orthonormal(window, lines, sides))
+        .collect()
+}

@@ -1,0 +1,220 @@
+//! The constraints of one interface on one component, whatever method made them.
+
+use std::ops::Range;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::line::Line;
+use super::panel::{Mosaic, Panel, WHOLE};
+use super::{Basis, Method, Trace, automatic, internodes, mortar};
+use crate::assembly::{Evaluator, Spot};
+use crate::base::{Result, ensure, text, world};
+use crate::form::Expr;
+use crate::mesh::{Interface, Site, Tile};
+use crate::space::Space;
+
+pub struct Joint {
+    pub interface: Interface,
+    pub method: Method,
+    /// The first multipliers are the coefficients of the flux in these panels' modes, in turn.
+    pub(super) panels: Vec<Panel>,
+    /// The number of multipliers.
+    pub size: usize,
+    /// For each side, those of this rank's pieces.
+    pub traces: [Vec<Trace>; 2],
+    pub blocks: Vec<Block>,
+    /// What the multipliers add to their own equations.
+    pub corner: Vec<(usize, usize, f64)>,
+    /// Multipliers that count only where nothing else holds the slave's end at this coordinate.
+    pub(super) optional: Vec<(usize, usize, f64)>,
+}
+
+/// Some multipliers against some nodes of one piece.
+pub struct Block {
+    pub side: usize,
+    pub piece: usize,
+    pub modes: Range<usize>,
+    pub nodes: Vec<u32>,
+    /// How the nodes enter the multipliers' equations, with a row for each multiplier.
+    pub constraint: Mat<f64>,
+    /// How the multipliers enter the nodes' equations, if differently.
+    pub action: Option<Mat<f64>>,
+}
+
+impl Joint {
+    pub(super) fn new(
+        space: &Space,
+        interface: &Interface,
+        method: &Method,
+        gauss: Option<usize>,
+    ) -> Result<Self> {
+        let sides = [0, 1].map(|side| Mosaic::new(interface, side));
+        let traces = sides.each_ref().map(|side| {
+            let pieces = interface
+                .contact
+                .pieces(side.side)
+                .into_iter()
+                .filter(|&piece| interface.domain.owns(piece));
+            let patches = |piece| {
+                side.of_piece(piece).tiles.iter().map(|(tile, _)| tile.patch.clone()).collect()
+            };
+            pieces.map(|piece| Trace::new(space, piece, patches(piece), Vec::new())).collect()
+        });
+        let (interface, method) = (interface.clone(), method.clone());
+        let mut joint = Self {
+            interface,
+            method,
+            panels: vec![],
+            size: 0,
+            traces,
+            blocks: vec![],
+            corner: vec![],
+            optional: vec![],
+        };
+        match joint.method.clone() {
+            Method::Automatic => joint.panels = automatic::panels(space, &sides)?,
+            Method::Spectral(basis) => joint.panels = vec![panel_of(&basis, &sides)?],
+            Method::Mortar(slave) => mortar::choose_modes(&mut joint, space, &slave)?,
+            Method::Internodes(slave) => return internodes::build(joint, space, &slave),
+            Method::ThreeField(basis) => {
+                return mortar::three_field(joint, space, (&basis, gauss), &sides);
+            }
+        }
+        joint.size = joint.panels.iter().map(Panel::size).sum();
+        for side in &sides {
+            joint.blocks.extend(joint.moments(&joint.panels, 0, side, gauss)?);
+        }
+        if gauss.is_none() && sides.iter().all(Mosaic::is_rounded) {
+            joint.balance();
+        }
+        Ok(joint)
+    }
+
+    /// The blocks of panels whose multipliers start at `first`: positive on the first side.
+    pub(super) fn moments(
+        &self,
+        panels: &[Panel],
+        first: usize,
+        side: &Mosaic,
+        gauss: Option<usize>,
+    ) -> Result<Vec<Block>> {
+        let mut blocks = Vec::new();
+        for trace in &self.traces[side.side] {
+            let tiles = side.of_piece(trace.piece);
+            let block = |(panel, modes): (&Panel, Range<usize>)| {
+                let (nodes, moments) = trace.moments(panel, &tiles, gauss)?;
+                let constraint = if side.side == 0 { moments } else { -moments };
+                Ok(Block {
+                    side: side.side,
+                    piece: trace.piece,
+                    modes,
+                    nodes,
+                    constraint,
+                    action: None,
+                })
+            };
+            blocks.extend(
+                ranges(panels, first)
+                    .collect::<Vec<_>>()
+                    .into_par_iter()
+                    .map(block)
+                    .collect::<Result<Vec<_>>>()?,
+            );
+        }
+        blocks.retain(|block| !block.nodes.is_empty());
+        Ok(blocks)
+    }
+
+    /// Two curved outlines of one shape differ a little in area. This spreads the difference over
+    /// both sides, so that a constant still crosses the interface exactly.
+    fn balance(&mut self) {
+        let size = self.size;
+        let mut totals = vec![0.0; 2 * size];
+        for block in &self.blocks {
+            (0..size).for_each(|mode| {
+                totals[block.side * size + mode] += block.constraint.row(mode).sum()
+            });
+        }
+        world::sum(&mut totals);
+        for block in &mut self.blocks {
+            let excess = Mat::from_fn(size, 1, |mode, _| {
+                0.5 * (totals[mode] + totals[size + mode]) / totals[block.side * size]
+            });
+            block.constraint = &block.constraint - excess * block.constraint.subrows(0, 1);
+        }
+    }
+
+    /// The panels of the flux, each with its multipliers.
+    pub(super) fn flux_panels(&self) -> impl Iterator<Item = (&Panel, Range<usize>)> {
+        ranges(&self.panels, 0)
+    }
+
+    /// Each flux mode's frequency or degree.
+    pub(super) fn orders(&self) -> Vec<usize> {
+        self.panels.iter().flat_map(|panel| &panel.orders).copied().collect()
+    }
+
+    pub(super) fn trace(&self, block: &Block) -> &Trace {
+        let traces = &self.traces[block.side];
+        &traces[traces.partition_point(|trace| trace.piece < block.piece)]
+    }
+
+    /// The entries of ∫ R μᵢ μⱼ for a contact resistance R.
+    pub fn resistance(&self, resistance: &Expr) -> Result<Vec<(usize, usize, f64)>> {
+        let (side, domain) = (Mosaic::new(&self.interface, 0), &self.interface.domain);
+        let pieces = self.interface.contact.pieces(0);
+        let evaluators = pieces
+            .iter()
+            .map(|&piece| Evaluator::new(resistance, domain, piece))
+            .collect::<Result<Vec<_>>>()?;
+        let weight = |tile: &Tile, sites: &[Site]| {
+            let spot = |site: &Site| {
+                Spot::on_facet(domain.mesh(tile.patch.piece), tile.patch.facet, site.local)
+            };
+            let values = evaluators[pieces.partition_point(|&p| p < tile.patch.piece)]
+                .at(&sites.iter().map(spot).collect::<Vec<_>>())?;
+            let least = values.iter().copied().fold(0.0, f64::min);
+            ensure!(least == 0.0, "the resistance {} is {}", self.interface.between(), text::rounded(least, 4); "a contact resistance is zero or positive");
+            Ok(values)
+        };
+        let mut entries = Vec::new();
+        for (panel, modes) in self.flux_panels() {
+            let gram = panel.gram(&side, weight)?;
+            let all = (0..panel.size()).flat_map(|i| (0..panel.size()).map(move |j| (i, j)));
+            let least = 1e-13 * gram.norm_max();
+            entries.extend(
+                all.map(|(i, j)| (modes.start + i, modes.start + j, gram[(i.max(j), i.min(j))]))
+                    .filter(|entry| entry.2.abs() > least),
+            );
+        }
+        Ok(entries)
+    }
+}
+
+pub(super) fn ranges(
+    panels: &[Panel],
+    first: usize,
+) -> impl Iterator<Item = (&Panel, Range<usize>)> {
+    panels.iter().scan(first, |next, panel| {
+        Some((panel, std::mem::replace(next, *next + panel.size())..*next))
+    })
+}
+
+/// A chosen basis on a whole interface.
+pub(super) fn panel_of(basis: &Basis, sides: &[Mosaic; 2]) -> Result<Panel> {
+    let interface = sides[0].interface;
+    let line = basis.line(interface.contact.is_closed())?;
+    let on_curve = interface.domain.dimension() == 2;
+    let lines = [line.clone(), if on_curve { Line::CONSTANT } else { line }];
+    let panel = if basis.raw {
+        Panel::raw(WHOLE, lines)?
+    } else {
+        Panel::orthonormal(WHOLE, lines, sides)?
+    };
+    ensure!(
+        !on_curve || panel.size() == basis.size(), "the functions of `{basis}` are not independent";
+        "leave out those that are zero or a combination of the others"
+    );
+    Ok(panel)
+}

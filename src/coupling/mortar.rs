@@ -1,0 +1,181 @@
+//! Multipliers that live on a side's own mesh: the mortar and the three-field method.
+
+use super::joint::{panel_of, ranges};
+use super::line::Line;
+use super::panel::{Mosaic, Panel};
+use super::{Basis, Joint};
+use crate::base::{Result, ensure, error};
+use crate::element::{Cell, Lagrange};
+use crate::mesh::Tile;
+use crate::space::Space;
+
+/// Continuous polynomials between breaks of [0, 1], a degree lower in the first and last interval.
+/// There is one for each inner node, in order, and then the plain function of each end.
+#[derive(Clone)]
+pub struct Piecewise {
+    /// From 0 to 1.
+    pub breaks: Vec<f64>,
+    pub degree: usize,
+    /// Then no interval is special, and the two ends are one node.
+    closed: bool,
+}
+
+impl Piecewise {
+    fn last_node(&self) -> usize {
+        (self.breaks.len() - 1) * self.degree
+    }
+
+    pub fn size(&self) -> usize {
+        self.last_node() + usize::from(!self.closed)
+    }
+
+    /// Where a node is, counted from the start.
+    fn position(&self, node: usize) -> f64 {
+        let interval = (node / self.degree).min(self.breaks.len() - 2);
+        let basis = Lagrange::get(Cell::Line, self.degree);
+        let own = basis
+            .nodes
+            .iter()
+            .find(|own| usize::from(own.lattice[0]) == node - interval * self.degree);
+        self.breaks[interval]
+            + own.map_or(0.0, |own| own.point[0])
+                * (self.breaks[interval + 1] - self.breaks[interval])
+    }
+
+    /// The node at which each function is 1.
+    pub fn positions(&self) -> Vec<f64> {
+        let nodes =
+            (1..self.last_node()).chain([0]).chain((!self.closed).then_some(self.last_node()));
+        nodes.map(|node| self.position(node)).collect()
+    }
+
+    pub fn evaluate(&self, s: f64, values: &mut [f64]) {
+        let (k, last) = (self.degree, self.last_node());
+        let interval = self.breaks.partition_point(|&b| b <= s).clamp(1, self.breaks.len() - 1) - 1;
+        let nodes: Vec<(usize, f64)> =
+            (interval * k..=(interval + 1) * k).map(|node| (node, self.position(node))).collect();
+        let lagrange = |among: &[(usize, f64)], (node, at): (usize, f64)| {
+            among
+                .iter()
+                .filter(|other| other.0 != node)
+                .map(|other| (s - other.1) / (at - other.1))
+                .product::<f64>()
+        };
+        let inner: Vec<_> =
+            nodes.iter().copied().filter(|node| self.closed || node.0 % last != 0).collect();
+        values.fill(0.0);
+        for &node in &nodes {
+            match node.0 {
+                0 => values[last - 1] += lagrange(&nodes, node),
+                end if end == last => {
+                    values[last - usize::from(self.closed)] += lagrange(&nodes, node)
+                }
+                number => values[number - 1] = lagrange(&inner, node),
+            }
+        }
+    }
+}
+
+/// The side that the slave piece is on.
+pub(super) fn slave_side(joint: &Joint, slave: &str) -> Result<usize> {
+    let (interface, method) = (&joint.interface, &joint.method);
+    let piece = interface.domain.piece(slave)?;
+    let side = (0..2).rev().find(|&side| interface.contact.pieces(side).contains(&piece));
+    side.ok_or_else(|| {
+        error!(
+            "`{method}` names a piece that is not on the interface {}", interface.between();
+            "couple each interface with a slave of its own: `couple(u, gamma, method)`"
+        )
+    })
+}
+
+/// A side's trace space, with a panel for each of its pieces. The functions of the ends become the
+/// joint's optional multipliers, counted from `first`.
+pub(super) fn trace_panels(
+    joint: &mut Joint,
+    space: &Space,
+    side: usize,
+    first: usize,
+) -> Result<Vec<Panel>> {
+    let (contact, domain, method) =
+        (joint.interface.contact.clone(), joint.interface.domain.clone(), &joint.method);
+    ensure!(
+        domain.dimension() == 2, "`{method}` works only in 2D, because it needs the trace space on a curve";
+        "in 3D use `couple(u)`, or a basis such as `legendre(6)`"
+    );
+    let mut panels = Vec::new();
+    for tiles in contact.sides[side].chunk_by(|a, b| a.patch.piece == b.patch.piece) {
+        let piece = tiles[0].patch.piece;
+        ensure!(
+            space.is_nodal(piece), "`{method}` needs Lagrange elements on the piece `{}`, where its multiplier lives", domain.name(piece);
+            "make the other piece the slave, or use `couple(u)`"
+        );
+        let [from, to] = [tiles[0].interval()[0], tiles[tiles.len() - 1].interval()[1]];
+        // A small part of an edge cannot carry functions of its own, so it joins its neighbour.
+        let is_large = |tile: &Tile| tile.patch.part.span()[1] - tile.patch.part.span()[0] > 0.5;
+        let inner = tiles
+            .windows(2)
+            .filter(|pair| pair.iter().all(is_large))
+            .map(|pair| (pair[0].interval()[1] - from) / (to - from));
+        let closed = contact.is_closed() && tiles.len() == contact.sides[side].len();
+        let piecewise = Piecewise {
+            breaks: [0.0].into_iter().chain(inner).chain([1.0]).collect(),
+            degree: space.degree(piece),
+            closed,
+        };
+        let end = first + panels.iter().map(Panel::size).sum::<usize>() + piecewise.size();
+        if !closed {
+            let inside = 1e-12 * (to - from);
+            joint.optional.extend([(end - 2, side, from + inside), (end - 1, side, to - inside)]);
+        }
+        ensure!(
+            closed || piecewise.size() > 2, "the piece `{}` has only one edge of degree 1 {}, which leaves `{method}` no multiplier", domain.name(piece), joint.interface.between();
+            "refine it, or use `couple(u)`"
+        );
+        panels.push(Panel::raw(
+            [[from, 0.0], [to, 1.0]],
+            [Line::Piecewise(piecewise), Line::CONSTANT],
+        )?);
+    }
+    Ok(panels)
+}
+
+pub(super) fn choose_modes(joint: &mut Joint, space: &Space, slave: &str) -> Result<()> {
+    joint.panels = trace_panels(joint, space, slave_side(joint, slave)?, 0)?;
+    Ok(())
+}
+
+/// The unknowns are the flux on each side's mesh, and then the trace ψ in `basis`. Each side meets
+/// ψ weakly, and the two fluxes agree against ψ's basis.
+pub(super) fn three_field(
+    mut joint: Joint,
+    space: &Space,
+    (basis, gauss): (&Basis, Option<usize>),
+    sides: &[Mosaic; 2],
+) -> Result<Joint> {
+    let size = |panels: &[Panel]| panels.iter().map(Panel::size).sum::<usize>();
+    let first = trace_panels(&mut joint, space, 0, 0)?;
+    let second = trace_panels(&mut joint, space, 1, size(&first))?;
+    let (trace, start) = (panel_of(basis, sides)?, size(&first) + size(&second));
+    let carried = size(&first).max(size(&second)).saturating_sub(2);
+    ensure!(
+        trace.size() <= carried, "`{basis}` has {} modes, but the meshes {} determine only {carried}", trace.size(), joint.interface.between();
+        "use fewer modes, or refine the meshes"
+    );
+    for (side, panels, offset) in [(&sides[0], &first, 0), (&sides[1], &second, size(&first))] {
+        joint.blocks.extend(joint.moments(panels, offset, side, gauss)?);
+        let sign = if side.side == 0 { -1.0 } else { 1.0 };
+        for (panel, modes) in ranges(panels, offset) {
+            let products =
+                panel.products_with(&trace, side, |_, sites| Ok(vec![sign; sites.len()]))?;
+            for (i, j) in (0..panel.size()).flat_map(|i| (0..trace.size()).map(move |j| (i, j))) {
+                joint.corner.extend([
+                    (modes.start + i, start + j, products[(i, j)]),
+                    (start + j, modes.start + i, products[(i, j)]),
+                ]);
+            }
+        }
+    }
+    (joint.size, joint.panels) = (start + trace.size(), first);
+    Ok(joint)
+}

@@ -1,0 +1,170 @@
+//! The multiplier as a function on its interfaces: the flux from the first side to the second.
+
+use std::sync::Arc;
+
+use super::Coupling;
+use super::glue::Solved;
+use super::panel::{Factor, Mosaic};
+use crate::base::vector::{Point, padded};
+use crate::base::{Result, ensure, error, text};
+use crate::element::{Cell, Lagrange};
+use crate::mesh::Shape;
+
+/// The multiplier that one solve found.
+#[derive(Clone)]
+pub struct Multiplier {
+    pub coupling: Coupling,
+    solved: Arc<Solved>,
+}
+
+/// The multiplier on one interface, sampled finely enough to be drawn.
+pub struct Sketch {
+    /// `` between `west` and `east` ``.
+    pub label: String,
+    pub points: Vec<Point>,
+    /// On a curve, each point's distance from its start.
+    pub arc_lengths: Vec<f64>,
+    /// The components at each point in turn.
+    pub values: Vec<f64>,
+    /// The points of each line (2) or triangle (3).
+    pub cells: Vec<Vec<u32>>,
+}
+
+impl Coupling {
+    pub(crate) fn multiplier(&self) -> Result<Multiplier> {
+        let solved = self.solved().ok_or_else(
+            || error!("the coupling has no multiplier yet"; "pass it to `solve` first"),
+        )?;
+        Ok(Multiplier { coupling: self.clone(), solved })
+    }
+
+    /// The integral of the last solve's multiplier, for each component: the flux from the first
+    /// side of each interface to its second.
+    pub fn flux(&self) -> Result<Vec<f64>> {
+        let (multiplier, mut flux) = (self.multiplier()?, vec![0.0; self.components().len()]);
+        for (number, joint) in self.joints().iter().enumerate() {
+            let side = Mosaic::new(&joint.interface, 0);
+            for panel in &joint.panels {
+                side.integrate(panel, (Factor::Degree(0), None), |_, sites| {
+                    let values = multiplier.on_joint(
+                        number,
+                        &sites.iter().map(|site| site.coordinates).collect::<Vec<_>>(),
+                    )?;
+                    for (site, values) in sites.iter().zip(values.chunks(multiplier.width())) {
+                        flux.iter_mut()
+                            .zip(values)
+                            .for_each(|(flux, value)| *flux += site.weight * value);
+                    }
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(flux)
+    }
+}
+
+impl Multiplier {
+    /// The number of components.
+    pub fn width(&self) -> usize {
+        self.coupling.components().len()
+    }
+
+    /// The components at each of these coordinates of one interface in turn.
+    fn on_joint(&self, joint: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
+        let (mut values, mut done) =
+            (vec![0.0; coordinates.len() * self.width()], vec![false; coordinates.len()]);
+        for (panel, modes) in self.coupling.joints()[joint].flux_panels() {
+            let own: Vec<usize> = (0..coordinates.len())
+                .filter(|&k| panel.holds(coordinates[k]) && !std::mem::replace(&mut done[k], true))
+                .collect();
+            for own in own.chunks(256) {
+                let table = panel.tabulate(own.iter().map(|&k| coordinates[k]))?;
+                for (component, coefficients) in self.solved.coefficients[joint].iter().enumerate()
+                {
+                    for (column, k) in own.iter().enumerate() {
+                        values[k * self.width() + component] = crate::linalg::short_dot(
+                            table.col_as_slice(column),
+                            &coefficients[modes.clone()],
+                        );
+                    }
+                }
+            }
+        }
+        Ok(values)
+    }
+
+    /// The components at a point of one of the interfaces.
+    pub fn at(&self, point: &[f64]) -> Result<Vec<f64>> {
+        let domain = self.coupling.field().domain();
+        ensure!(
+            point.len() == domain.dimension(),
+            "the interface is in {}D, but the point is {}",
+            domain.dimension(),
+            text::point(point)
+        );
+        let meshes = domain.meshes();
+        let candidates = self.coupling.joints().iter().enumerate().flat_map(|(number, joint)| {
+            [0, 1].map(|side| {
+                (
+                    number,
+                    side,
+                    &joint.interface.contact,
+                    joint.interface.contact.nearest(&meshes, side, padded(point)),
+                )
+            })
+        });
+        let nearest = candidates.min_by(|a, b| a.3.2.total_cmp(&b.3.2));
+        let (joint, side, contact, (tile, local, _)) = nearest.filter(|(_, _, contact, found)| found.2 <= 2.0 * contact.gap).ok_or_else(|| {
+            let distance = nearest.map_or(String::new(), |found| format!(": the nearest is {} away", text::rounded(found.3.2, 3)));
+            error!("the point {} is on no interface of the coupling{distance}", text::point(point); "the multiplier exists only there")
+        })?;
+        let site =
+            contact.sites((side, tile), meshes[tile.patch.piece], [(local, 0.0)].into_iter())[0];
+        self.on_joint(joint, &[site.coordinates])
+    }
+
+    /// One for each interface.
+    pub fn sketches(&self) -> Result<Vec<Sketch>> {
+        let meshes = self.coupling.field().domain().meshes();
+        let sketch = |(number, joint): (usize, &super::Joint)| {
+            let contact = &joint.interface.contact;
+            let (mut points, mut coordinates, mut cells) = (Vec::new(), Vec::new(), Vec::new());
+            if let Shape::Plane(plane) = &contact.shape {
+                let lattice = Lagrange::get(Cell::Triangle, 2);
+                for polygon in contact.sides[0]
+                    .iter()
+                    .flat_map(|tile| tile.patch.polygons(meshes[tile.patch.piece]))
+                {
+                    for pair in polygon[1..].windows(2) {
+                        let first = points.len() as u32;
+                        let blend = |[s, t, _]: Point| {
+                            [0, 1, 2].map(|k| {
+                                (1.0 - s - t) * polygon[0][k] + s * pair[0][k] + t * pair[1][k]
+                            })
+                        };
+                        points.extend(lattice.nodes.iter().map(|node| blend(node.point)));
+                        cells.extend(
+                            [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+                                .map(|cell| cell.map(|k| first + k).to_vec()),
+                        );
+                    }
+                }
+                coordinates.extend(points.iter().map(|&point| plane.coordinates(point)));
+            } else {
+                let count = (8 * joint.size).max(2 * contact.sides[0].len()).max(200);
+                coordinates.extend((0..=count).map(|k| [k as f64 / count as f64, 0.0]));
+                points.extend(coordinates.iter().map(|s| contact.point_at(&meshes, 0, s[0])));
+                cells.extend((0..count as u32).map(|k| vec![k, k + 1]));
+            }
+            let arc_lengths = coordinates.iter().map(|s| s[0] * contact.measure).collect();
+            Ok(Sketch {
+                label: joint.interface.between(),
+                points,
+                arc_lengths,
+                values: self.on_joint(number, &coordinates)?,
+                cells,
+            })
+        };
+        self.coupling.joints().iter().enumerate().map(sketch).collect()
+    }
+}

@@ -1,0 +1,215 @@
+//! Decides, once the fixed coefficients are known, which multipliers take part in a solve.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use faer::{Mat, Side};
+use rustc_hash::FxHashMap;
+
+use super::stability::summed;
+use super::{Coupling, Joint, Method};
+use crate::base::{Result, world};
+
+/// The least β̃², on the free coefficients, of the default modes that stay.
+const STABLE: f64 = 0.04;
+/// A constant mode goes only when it is redundant, because linear solutions need it.
+const REDUNDANT: f64 = 1e-11;
+
+/// The multipliers of one interface for one component.
+pub struct Strand {
+    pub coupling: Coupling,
+    pub joint: usize,
+    pub component: usize,
+    /// Those that take part, in ascending order.
+    pub modes: Vec<usize>,
+}
+
+impl Strand {
+    pub fn joint(&self) -> &Joint {
+        &self.coupling.joints()[self.joint]
+    }
+}
+
+/// Takes modes in the order of `sequence`, and keeps each that leaves `gram − diag(least)` positive
+/// definite on those kept.
+pub(super) fn independent(
+    gram: &Mat<f64>,
+    sequence: &[usize],
+    least: impl Fn(usize) -> f64,
+) -> Vec<usize> {
+    let entry = |i: usize, j: usize| gram[(i, j)] - if i == j { least(i) } else { 0.0 };
+    if Mat::from_fn(sequence.len(), sequence.len(), |i, j| entry(sequence[i], sequence[j]))
+        .llt(Side::Lower)
+        .is_ok()
+    {
+        return sequence.to_vec();
+    }
+    let (mut kept, mut factor) = (Vec::<usize>::new(), Vec::<Vec<f64>>::new());
+    let dot = crate::linalg::short_dot;
+    for &mode in sequence {
+        let mut row = Vec::with_capacity(kept.len() + 1);
+        for (k, (&other, earlier)) in kept.iter().zip(&factor).enumerate() {
+            row.push((entry(mode, other) - dot(&row, &earlier[..k])) / earlier[k]);
+        }
+        let pivot = entry(mode, mode) - dot(&row, &row);
+        // A pivot near zero would make every later mode look unstable.
+        if pivot > least(mode) && pivot > 0.0 {
+            row.push(pivot.sqrt());
+            kept.push(mode);
+            factor.push(row);
+        }
+    }
+    kept
+}
+
+/// A coefficient: the number of its field, its component, its piece and its node.
+type Key = (usize, usize, usize, u32);
+
+/// The strands of some couplings, each given with the number of its field.
+pub fn sift(
+    couplings: &[(usize, &Coupling)],
+    is_fixed: impl Fn(Key) -> bool,
+) -> Result<Vec<Strand>> {
+    let (mut strands, mut fields) = (Vec::new(), Vec::new());
+    let mut users: FxHashMap<Key, u32> = FxHashMap::default();
+    for &(field, coupling) in couplings {
+        for (joint, component) in
+            (0..coupling.joints().len()).flat_map(|j| coupling.components().map(move |c| (j, c)))
+        {
+            let strand = Strand {
+                coupling: coupling.clone(),
+                joint,
+                component,
+                modes: (0..coupling.joints()[joint].size).collect(),
+            };
+            for trace in strand.joint().traces.iter().flatten() {
+                trace.nodes.iter().for_each(|&node| {
+                    *users.entry((field, component, trace.piece, node)).or_default() += 1
+                });
+            }
+            strands.push(strand);
+            fields.push(field);
+        }
+    }
+    let mut entangled = Vec::new();
+    for (index, (strand, &field)) in strands.iter_mut().zip(&fields).enumerate() {
+        let (coupling, component) = (strand.coupling.clone(), strand.component);
+        let joint = &coupling.joints()[strand.joint];
+        let is_free = |piece, node| !is_fixed((field, component, piece, node));
+        let is_private =
+            |piece, node| is_free(piece, node) && users[&(field, component, piece, node)] == 1;
+        let orders = joint.orders();
+        let mut sequence: Vec<usize> = (0..orders.len()).collect();
+        sequence.sort_by_key(|&mode| orders[mode]);
+        match &joint.method {
+            Method::Automatic => {
+                let gram = joint.lumped_gram(is_free);
+                strand.modes = independent(&gram, &sequence, |mode| least(orders[mode]));
+                // Modes that their own coefficients determine cannot conflict with any others.
+                let mut shared = [f64::from(joint.traces.iter().flatten().any(|t| {
+                    t.nodes.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
+                }))];
+                world::sum(&mut shared);
+                if shared[0] > 0.0
+                    && independent(&joint.lumped_gram(is_private), &strand.modes, |_| 1e-5).len()
+                        < strand.modes.len()
+                {
+                    entangled.push(index);
+                }
+            }
+            Method::Spectral(basis) if coupling.is_checked() && !basis.raw => {
+                let gram = joint.lumped_gram(is_free);
+                if independent(&gram, &sequence, |_| REDUNDANT).len() < joint.size {
+                    return Err(joint.too_rich(
+                        coupling.field(),
+                        basis,
+                        &gram,
+                        "too few of its coefficients there are free",
+                    ));
+                }
+            }
+            _ => {
+                let end = |&(_, side, s): &(usize, usize, f64)| {
+                    f64::from(joint.end_node(side, s).is_some_and(|(p, n)| is_private(p, n)))
+                };
+                let mut open: Vec<f64> = joint.optional.iter().map(end).collect();
+                world::sum(&mut open);
+                strand.modes.retain(|mode| {
+                    !joint
+                        .optional
+                        .iter()
+                        .zip(&open)
+                        .any(|(own, open)| own.0 == *mode && *open == 0.0)
+                });
+            }
+        }
+    }
+    disentangle(&mut strands, entangled, &fields, is_fixed);
+    strands.iter_mut().for_each(|strand| strand.modes.sort_unstable());
+    Ok(strands)
+}
+
+fn least(order: usize) -> f64 {
+    if order == 0 { REDUNDANT } else { STABLE }
+}
+
+/// Sifts together the interfaces that are so short that they compete for the same coefficients.
+fn disentangle(
+    strands: &mut [Strand],
+    mut entangled: Vec<usize>,
+    fields: &[usize],
+    is_fixed: impl Fn(Key) -> bool,
+) {
+    // By place rather than by name, so that renaming the pieces changes nothing.
+    let place = |&index: &usize| {
+        let interface = &strands[index].joint().interface;
+        interface
+            .middle()
+            .map(|x| (x / (1e3 * interface.domain.bounds().resolution()) + 0.123).floor())
+    };
+    let kind = |index: usize| (fields[index], strands[index].component);
+    entangled.sort_by(|a, b| {
+        kind(*a).cmp(&kind(*b)).then(place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal))
+    });
+    let groups: Vec<Vec<usize>> =
+        entangled.chunk_by(|&a, &b| kind(a) == kind(b)).map(<[usize]>::to_vec).collect();
+    for group in groups {
+        // For each free coefficient: its scale, and its entries in the group's multipliers.
+        let (mut members, mut columns) =
+            (Vec::new(), BTreeMap::<_, (f64, Vec<(usize, f64)>)>::new());
+        for &index in &group {
+            let (strand, first) = (&strands[index], members.len());
+            let (joint, orders) = (strand.joint(), strand.joint().orders());
+            members.extend(strand.modes.iter().map(|&mode| (index, mode, orders[mode])));
+            for (block, usable) in joint.scaled_columns(|piece, node| {
+                !is_fixed((fields[index], strand.component, piece, node))
+            }) {
+                for (node, column, scale) in usable {
+                    let rows = strand
+                        .modes
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, mode)| block.modes.contains(mode));
+                    let (least, entries) =
+                        columns.entry((block.piece, node)).or_insert((scale, Vec::new()));
+                    *least = least.min(scale);
+                    entries.extend(rows.map(|(row, mode)| {
+                        (first + row, block.constraint[(mode - block.modes.start, column)])
+                    }));
+                }
+            }
+        }
+        let mut gram = Mat::zeros(members.len(), members.len());
+        for (scale, entries) in columns.values() {
+            entries.iter().for_each(|&(j, b)| {
+                entries.iter().for_each(|&(i, a)| gram[(i, j)] += scale * scale * a * b)
+            });
+        }
+        let mut sequence: Vec<usize> = (0..members.len()).collect();
+        sequence.sort_by_key(|&member| members[member].2);
+        let kept = independent(&summed(gram), &sequence, |member| 0.1 * least(members[member].2));
+        group.iter().for_each(|&index| strands[index].modes.clear());
+        kept.into_iter()
+            .for_each(|member| strands[members[member].0].modes.push(members[member].1));
+    }
+}

@@ -1,0 +1,223 @@
+//! The inf-sup constant β̃ of the paper, and the refusal of a basis that the meshes cannot carry.
+
+use faer::{Mat, Side};
+
+use super::sieve::independent;
+use super::{Basis, Family, Joint, Method};
+use crate::base::{Error, Result, error, monitor, text, world};
+use crate::linalg::solve_positive_definite;
+use crate::space::Field;
+
+/// Below this β̃ a chosen basis is refused.
+const UNSTABLE: f64 = 1e-3;
+/// Below this β̃ the solution may be good, but the multiplier is not to be trusted.
+const DOUBTFUL: f64 = 0.1;
+
+impl Joint {
+    /// Σ B M⁻¹ Bᵀ over the traces, for the flux's modes.
+    fn trace_gram(&self) -> Result<Mat<f64>> {
+        let size = self.orders().len();
+        let mut gram = Mat::zeros(size, size);
+        for (side, trace) in
+            (0..2).flat_map(|side| self.traces[side].iter().map(move |trace| (side, trace)))
+        {
+            let mut moments = Mat::zeros(trace.nodes.len(), size);
+            for block in self
+                .blocks
+                .iter()
+                .filter(|b| b.side == side && b.piece == trace.piece && b.modes.end <= size)
+            {
+                let entries = block.action.as_ref().unwrap_or(&block.constraint);
+                for (column, &node) in block.nodes.iter().enumerate() {
+                    block
+                        .modes
+                        .clone()
+                        .zip(entries.col_as_slice(column))
+                        .for_each(|(mode, b)| moments[(trace.position(node), mode)] += b);
+                }
+            }
+            let mut solved = moments.clone();
+            solve_positive_definite(&trace.mass(false), &mut solved)?;
+            gram += moments.transpose() * solved;
+        }
+        Ok(summed(gram))
+    }
+
+    /// β̃ for these of the flux's modes: the least of ‖projection on the traces‖ / ‖mode‖.
+    pub(super) fn inf_sup(&self, modes: &[usize]) -> Result<f64> {
+        let modes: Vec<usize> =
+            modes.iter().copied().filter(|&mode| mode < self.orders().len()).collect();
+        let mut nodes = [self.traces.iter().flatten().map(|trace| trace.nodes.len() as f64).sum()];
+        world::sum(&mut nodes);
+        if modes.is_empty() || modes.len() as f64 > nodes[0] {
+            return Ok(if modes.is_empty() { f64::INFINITY } else { 0.0 });
+        }
+        let pick = |all: Mat<f64>| {
+            Mat::from_fn(modes.len(), modes.len(), |i, j| all[(modes[i], modes[j])])
+        };
+        let mut gram = pick(self.trace_gram()?);
+        let failed =
+            || error!("the inf-sup constant {} could not be computed", self.interface.between());
+        if !matches!(self.method, Method::Automatic | Method::Spectral(_)) {
+            // These modes are not orthonormal.
+            let (side, size) = (super::panel::Mosaic::new(&self.interface, 0), self.orders().len());
+            let mut mass = Mat::zeros(size, size);
+            for (panel, range) in self.flux_panels() {
+                let own = panel.gram(&side, |_, sites| Ok(vec![1.0; sites.len()]))?;
+                mass.submatrix_mut(range.start, range.start, range.len(), range.len())
+                    .copy_from(own);
+            }
+            let factor = pick(mass).llt(Side::Lower).map_err(|_| failed())?;
+            factor.L().solve_lower_triangular_in_place(gram.as_mut());
+            factor.L().solve_lower_triangular_in_place(gram.transpose_mut());
+        }
+        Ok(gram.self_adjoint_eigenvalues(Side::Lower).map_err(|_| failed())?[0].max(0.0).sqrt())
+    }
+
+    /// Σ B D⁻¹ Bᵀ over the `usable` nodes, with D the diagonal of the mass matrix. It is within a
+    /// small factor of the exact form, and far cheaper.
+    pub(super) fn lumped_gram(&self, usable: impl Fn(usize, u32) -> bool) -> Mat<f64> {
+        let mut gram = Mat::zeros(self.size, self.size);
+        let scaled = self.scaled_columns(usable);
+        for (a, first) in &scaled {
+            for (b, second) in scaled.iter().filter(|(b, _)| {
+                (b.side, b.piece) == (a.side, a.piece) && b.modes.start <= a.modes.start
+            }) {
+                let shared: Vec<_> = first
+                    .iter()
+                    .filter_map(|x| {
+                        Some((x, &second[second.binary_search_by_key(&x.0, |y| y.0).ok()?]))
+                    })
+                    .collect();
+                if !shared.is_empty() {
+                    let left = Mat::from_fn(a.modes.len(), shared.len(), |i, k| {
+                        a.constraint[(i, shared[k].0.1)] * shared[k].0.2
+                    });
+                    let right = Mat::from_fn(b.modes.len(), shared.len(), |j, k| {
+                        b.constraint[(j, shared[k].1.1)] * shared[k].1.2
+                    });
+                    let mut target = gram.submatrix_mut(
+                        a.modes.start,
+                        b.modes.start,
+                        a.modes.len(),
+                        b.modes.len(),
+                    );
+                    target += left * right.transpose();
+                }
+            }
+        }
+        summed(Mat::from_fn(self.size, self.size, |i, j| gram[(i.max(j), i.min(j))]))
+    }
+
+    /// For each block, its usable nodes in order, each with its column and 1 / √D.
+    pub(super) fn scaled_columns(
+        &self,
+        usable: impl Fn(usize, u32) -> bool,
+    ) -> Vec<(&super::joint::Block, Vec<(u32, usize, f64)>)> {
+        let columns = |block| {
+            let trace = self.trace(block);
+            let column = |(column, &node): (usize, &u32)| {
+                (node, column, 1.0 / trace.diagonal()[trace.position(node)].sqrt())
+            };
+            let mut columns: Vec<_> = block
+                .nodes
+                .iter()
+                .enumerate()
+                .filter(|(_, node)| usable(block.piece, **node))
+                .map(column)
+                .collect();
+            columns.sort_by_key(|column| column.0);
+            (block, columns)
+        };
+        self.blocks.iter().map(columns).collect()
+    }
+
+    /// Refuses a chosen basis that is far too rich, and remarks on one that is nearly so.
+    pub(super) fn check(&self, field: &Field, basis: &Basis, modes: usize) -> Result<()> {
+        let beta = if modes > self.size {
+            0.0
+        } else {
+            self.inf_sup(&(0..self.size).collect::<Vec<_>>())?
+        };
+        if beta < UNSTABLE {
+            // The ends are often fixed, so the advice must hold without them.
+            let ends: Vec<_> = (0..2)
+                .flat_map(|side| [0.0, 1.0].map(|s| self.end_node(side, s)))
+                .flatten()
+                .collect();
+            let reason = format!("its inf-sup constant is {}", text::rounded(beta, 2));
+            return Err(self.too_rich(
+                field,
+                basis,
+                &self.lumped_gram(|piece, node| !ends.contains(&(piece, node))),
+                &reason,
+            ));
+        }
+        if beta < DOUBTFUL {
+            monitor::note(format!(
+                "`{basis}` is near the limit of the meshes {}: its inf-sup constant is {}, so the multiplier of `{}` may oscillate",
+                self.interface.between(),
+                text::rounded(beta, 2),
+                field.name()
+            ));
+        }
+        Ok(())
+    }
+
+    /// The error for too many modes, with a count that is stable by this Gram matrix.
+    pub(super) fn too_rich(
+        &self,
+        field: &Field,
+        basis: &Basis,
+        gram: &Mat<f64>,
+        reason: &str,
+    ) -> Error {
+        let orders = self.orders();
+        let mut sequence: Vec<usize> = (0..orders.len()).collect();
+        sequence.sort_by_key(|&mode| orders[mode]);
+        let kept =
+            independent(gram, &sequence, |mode| if orders[mode] == 0 { 1e-10 } else { 0.25 });
+        let first_unstable =
+            sequence.iter().find(|mode| !kept.contains(mode)).map(|&mode| orders[mode]);
+        let advice = match (
+            first_unstable.unwrap_or(orders[sequence[sequence.len() - 1]]).checked_sub(1),
+            &basis.family,
+        ) {
+            (None, _) => "refine the meshes there".to_owned(),
+            (Some(order), Family::Own(_)) => {
+                format!("keep the first {}, refine the meshes", text::count(order + 1, "mode"))
+            }
+            (Some(order), _) => format!("use `{}`, refine the meshes", basis.up_to(order)),
+        };
+        error!(
+            "`{basis}` has more modes than `{}` can carry on the interface {}: {reason}", field.name(), self.interface.between();
+            "{advice}, or let `couple({})` choose; `#{{check: false}}` skips this check", field.name()
+        )
+    }
+
+    /// The node of a side that is nearest to an end of an open curve, if this rank has it.
+    pub(super) fn end_node(&self, side: usize, s: f64) -> Option<(usize, u32)> {
+        let (contact, domain) = (&self.interface.contact, &self.interface.domain);
+        if domain.dimension() == 3 || contact.is_closed() {
+            return None;
+        }
+        let tile = contact.tile_at(side, s);
+        let trace = self.traces[side].iter().find(|trace| trace.piece == tile.patch.piece)?;
+        let (nodes, shapes) = trace
+            .shapes(tile.patch.facet, [[tile.local_at(trace.mesh(), s), 0.0, 0.0]].into_iter());
+        (0..nodes.len())
+            .max_by(|&a, &b| shapes[(a, 0)].total_cmp(&shapes[(b, 0)]))
+            .map(|best| (trace.piece, nodes[best]))
+    }
+}
+
+/// The sum of every rank's matrix.
+pub(super) fn summed(matrix: Mat<f64>) -> Mat<f64> {
+    if world::size() == 1 {
+        return matrix;
+    }
+    let mut entries: Vec<f64> =
+        (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect();
+    world::sum(&mut entries);
+    Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| entries[j * matrix.nrows() + i])
+}
