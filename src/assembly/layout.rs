@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Result, ensure};
+use crate::base::{Result, ensure, world};
 use crate::form::Form;
 use crate::mesh::Domain;
 use crate::space::Field;
@@ -85,6 +85,29 @@ impl Layout {
     /// The number of a piece's portion, if this rank has one.
     pub fn portion_of(&self, piece: usize) -> Option<usize> {
         self.portions.binary_search_by_key(&piece, |portion| portion.piece).ok()
+    }
+
+    /// The field, the piece and the point that a row belongs to.
+    pub fn place_of(&self, row: usize) -> (&Field, usize, Vec<f64>) {
+        let portion =
+            &self.portions[self.portions.partition_point(|portion| portion.rows.end <= row)];
+        let field =
+            portion.present().find(|&field| portion.rows_of(field).contains(&row)).unwrap_or(0);
+        let (space, mesh) = (self.fields[field].space(), self.domain().mesh(portion.piece));
+        let node = (row - portion.rows_of(field).start) / space.components();
+        (
+            &self.fields[field],
+            portion.piece,
+            space.numbering(portion.piece).points(mesh)[node][..mesh.dimension].to_vec(),
+        )
+    }
+
+    /// For each field, the sum over all ranks of `of` its rows in each piece.
+    pub fn sum_by_field(&self, of: impl Fn(Range<usize>) -> f64) -> Vec<f64> {
+        let sum = |field| self.portions.iter().map(|portion| of(portion.rows_of(field))).sum();
+        let mut sums: Vec<f64> = (0..self.fields.len()).map(sum).collect();
+        world::sum(&mut sums);
+        sums
     }
 
     /// The fields' coefficients as one vector.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Layout, Portion};
 use crate::base::{Result, memory, monitor};
-use crate::linalg::Csr;
+use crate::linalg::{Csr, row_starts};
 use crate::mesh::Mesh;
 use crate::space::Numbering;
 
@@ -96,13 +96,8 @@ pub fn empty_matrix(
                 .collect::<Result<Vec<_>>>()?,
         );
     }
-    let mut starts = Vec::with_capacity(portion.rows.len() + 1);
-    let mut entries = 0;
-    starts.push(0);
-    starts.extend(parts.iter().flat_map(|part| &part.0).map(|&length| {
-        entries += length as usize;
-        entries
-    }));
+    let starts = row_starts(parts.iter().flat_map(|part| &part.0).map(|&length| length as usize));
+    let entries = starts[portion.rows.len()];
     let mut columns = vec![0; entries];
     let mut rest = columns.as_mut_slice();
     let targets: Vec<&mut [u32]> =

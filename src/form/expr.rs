@@ -43,7 +43,8 @@ pub enum Op {
     Time,
     Normal,
     CellSize,
-    Identity(usize),
+    /// Of this size, or else of the dimension of space.
+    Identity(Option<usize>),
     Parameter(Parameter),
     Field(Field, Role),
     Unary(Unary),

@@ -75,7 +75,9 @@ impl Graph {
             Op::Time => each(&|g, _| g.leaf(Leaf::Time)),
             Op::CellSize => each(&|g, _| g.leaf(Leaf::CellSize)),
             Op::Normal => each(&|g, k| g.leaf(Leaf::Normal(k as u8))),
-            Op::Identity(n) => each(&|_, k| if k / n == k % n { Self::ONE } else { Self::ZERO }),
+            Op::Identity(_) => {
+                each(&|_, k| if k % (size.isqrt() + 1) == 0 { Self::ONE } else { Self::ZERO })
+            }
             Op::Field(field, role) => each(&|g, k| g.field_component(field, *role, k, place)),
             Op::Unary(op) => each(&|g, k| g.unary(*op, a[k])),
             Op::Binary(Binary::Multiply) if !extents(0).is_empty() && !extents(1).is_empty() => {

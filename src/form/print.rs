@@ -17,7 +17,8 @@ impl Op {
             Self::Parameter(parameter) => {
                 return format!("parameter({})", text::rounded(parameter.get(), 6));
             }
-            Self::Identity(size) => return format!("identity({size})"),
+            Self::Identity(None) => "identity()",
+            Self::Identity(Some(size)) => return format!("identity({size})"),
             Self::Index(index) => return format!("[{index}]"),
             Self::Field(field, Role::Rate) => return format!("ddt({})", field.name()),
             Self::Field(field, Role::Test) => return format!("test({})", field.name()),

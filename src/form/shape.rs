@@ -95,7 +95,8 @@ impl Fitter<'_> {
             | Op::Parameter(_)
             | Op::Invalid(_) => Some(vec![]),
             Op::Normal => Some(vec![SPATIAL]),
-            Op::Identity(size) => (1..=9).contains(size).then(|| vec![*size; 2]),
+            Op::Identity(None) => Some(vec![SPATIAL; 2]),
+            Op::Identity(Some(size)) => (1..=9).contains(size).then(|| vec![*size; 2]),
             Op::Field(field, _) => Some(vec![SPATIAL; usize::from(field.space().is_vector())]),
             Op::Unary(Unary::Negate) | Op::Ddt | Op::Variation(_) | Op::Substitute(_) => {
                 Some(a.to_vec())

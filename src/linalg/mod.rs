@@ -16,8 +16,8 @@ pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen};
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use plain::{condition_number, solve_positive_definite};
-use system::row;
-pub use system::{Block, Csr, Link, Run, System};
+pub use system::{Block, Csr, Link, Run, System, row, row_starts};
+pub use vector::{add_scaled, short_dot};
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;

@@ -24,6 +24,16 @@ pub fn row(matrix: &Csr, row: usize) -> (&[u32], &[f64]) {
     (&matrix.indices()[entries.clone()], &matrix.data()[entries])
 }
 
+/// Where each row of these lengths starts, and where the last ends.
+pub fn row_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
+    let (mut starts, mut end) = (vec![0], 0);
+    lengths.for_each(|length| {
+        end += length;
+        starts.push(end);
+    });
+    starts
+}
+
 pub struct System {
     /// The blocks that this rank owns.
     pub blocks: Vec<Block>,

@@ -83,8 +83,8 @@ pub fn register(registry: &mut Registry) {
         ensure!(!names.is_empty(), "`piecewise` needs at least one value"; "write `piecewise(#{{steel: 50, foam: 0.03}})`");
         give(Expr::apply(Op::Piecewise(names), values)?)
     });
-    registry.function("identity(size: count) -> matrix", |call| {
-        give(Expr::apply(Op::Identity(call.get(0)?), vec![])?)
+    registry.function("identity(size?: count) -> matrix", |call| {
+        give(Expr::apply(Op::Identity(call.optional(0)?), vec![])?)
     });
     registry.function(
         "vec(entries: array) -> vector\nmat(rows: array of arrays) -> matrix",

@@ -1,6 +1,7 @@
 //! The functions that scripts call, one file per topic. Their documentation is in `../manual`.
 
 mod algebra;
+mod couplings;
 mod domains;
 mod expressions;
 mod forms;
@@ -8,6 +9,7 @@ mod math;
 mod meshes;
 mod output;
 mod pictures;
+mod solving;
 mod spaces;
 mod studies;
 mod sweep;
@@ -22,6 +24,8 @@ pub fn register(registry: &mut Registry) {
     spaces::register(registry);
     expressions::register(registry);
     forms::register(registry);
+    couplings::register(registry);
+    solving::register(registry);
     math::register(registry);
     studies::register(registry);
     output::register(registry);

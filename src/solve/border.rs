@@ -1,0 +1,377 @@
+//! The conditions in a system's terms: fixed rows, and multipliers with their blocks.
+
+use std::ops::Range;
+
+use faer::Mat;
+use rustc_hash::FxHashMap;
+
+use super::condition::{Condition, Kind, Part, Pin};
+use super::dirichlet;
+use crate::assembly::{Assembler, Goal, Layout};
+use crate::base::{Result, monitor, text, world};
+use crate::coupling::{Coupling, Strand, boundary_values, sift};
+use crate::form::{Expr, Form, Measure};
+use crate::linalg::{Link, System, short_dot};
+
+pub struct Border {
+    pub conditions: Vec<Condition>,
+    /// By row.
+    pub is_fixed: Vec<bool>,
+    pub strands: Vec<(Strand, Range<usize>)>,
+    /// The multipliers of pins and means, each with its condition and component.
+    pub scalars: Vec<(usize, usize)>,
+    /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
+    pub midpoint: bool,
+    has_remarked: bool,
+}
+
+/// What the conditions ask for at one time.
+pub struct Targets {
+    /// The fixed rows, each with its value. The last entry for a row counts.
+    pub fixed: Vec<(usize, f64)>,
+    /// By multiplier.
+    pub constraints: Vec<f64>,
+}
+
+impl Pin {
+    /// The nodes whose functions do not vanish at the point, with their values, on its own rank.
+    fn weights(&self) -> Vec<(u32, f64)> {
+        let space = self.part.field.space();
+        if !space.domain().owns(self.piece) {
+            return Vec::new();
+        }
+        let table = space.numbering(self.piece).table_of(self.spot.cell);
+        let mut shapes = vec![0.0; table.basis.size()];
+        table.evaluate(self.spot.cell, self.spot.reference, &mut shapes);
+        table
+            .of(self.spot.cell)
+            .iter()
+            .copied()
+            .zip(shapes)
+            .filter(|(_, shape)| shape.abs() > 1e-12)
+            .collect()
+    }
+
+    /// A pin at a node fixes it; one elsewhere needs a multiplier.
+    fn is_at_node(&self) -> bool {
+        let mut count = [self.weights().len() as f64];
+        world::sum(&mut count);
+        count[0] == 1.0
+    }
+
+    pub(super) fn rows(&self, layout: &Layout, component: usize) -> Vec<usize> {
+        let row = |(node, _)| row_of(layout, &self.part, self.piece, node, component);
+        self.weights().into_iter().map(row).collect()
+    }
+}
+
+fn row_of(layout: &Layout, part: &Part, piece: usize, node: u32, component: usize) -> usize {
+    let (portion, field) =
+        layout.portion_of(piece).zip(layout.position(&part.field)).unwrap_or_default();
+    layout.portions[portion].rows_of(field).start
+        + node as usize * part.field.space().components()
+        + component
+}
+
+fn whole(coupling: &Coupling) -> Part {
+    Part { field: coupling.field().clone(), component: None }
+}
+
+impl Border {
+    pub fn new(layout: &Layout, conditions: &[Condition]) -> Result<Self> {
+        let (mut is_fixed, mut couplings, mut scalars) =
+            (vec![false; layout.size()], Vec::new(), Vec::new());
+        for (number, condition) in conditions.iter().enumerate() {
+            let unknown = condition.unknown(layout)?;
+            match &condition.0 {
+                Kind::Dirichlet(own) => own
+                    .traces()
+                    .iter()
+                    .flat_map(|t| dirichlet::rows(layout, own.part(), t))
+                    .for_each(|row| is_fixed[row] = true),
+                Kind::Pin(pin) if pin.is_at_node() => pin
+                    .part
+                    .components()
+                    .flat_map(|c| pin.rows(layout, c))
+                    .for_each(|row| is_fixed[row] = true),
+                Kind::Pin(Pin { part, .. }) | Kind::ZeroMean(part) => {
+                    scalars.extend(part.components().map(|c| (number, c)))
+                }
+                Kind::Coupling(coupling) => couplings.push((unknown, coupling)),
+            }
+        }
+        super::review::couplings(layout, &couplings)?;
+        let is_held = |(field, component, piece, node): (usize, usize, usize, u32)| {
+            let part = Part { field: layout.fields[field].clone(), component: None };
+            is_fixed[row_of(layout, &part, piece, node, component)]
+        };
+        let mut next = 0;
+        let place = |strand: Strand| {
+            next += strand.modes.len();
+            let range = next - strand.modes.len()..next;
+            (strand, range)
+        };
+        let strands = monitor::timed("coupling", || sift(&couplings, is_held))?
+            .into_iter()
+            .map(place)
+            .collect();
+        Ok(Self {
+            conditions: conditions.to_vec(),
+            is_fixed,
+            strands,
+            scalars,
+            midpoint: false,
+            has_remarked: false,
+        })
+    }
+
+    pub fn first_scalar(&self) -> usize {
+        self.strands.last().map_or(0, |strand| strand.1.end)
+    }
+
+    pub fn multipliers(&self) -> usize {
+        self.first_scalar() + self.scalars.len()
+    }
+
+    /// Gives the blocks their links. `signs` says of each field whether its equation is the usual
+    /// way round, so that a multiplier is the same flux for `a == L` and for `L == a`.
+    pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
+        let mut add = |piece: usize, multipliers, rows: Vec<usize>, constraint, action| {
+            if let Some(portion) = layout.portion_of(piece).filter(|_| !rows.is_empty()) {
+                let rows = rows
+                    .into_iter()
+                    .map(|row| (row - layout.portions[portion].rows.start) as u32)
+                    .collect();
+                system.blocks[portion].links.push(Link { multipliers, rows, constraint, action });
+            }
+        };
+        for (strand, range) in &self.strands {
+            let (part, sign) = (whole(&strand.coupling), self.sign(layout, strand, signs));
+            for block in &strand.joint().blocks {
+                let [from, to] = [block.modes.start, block.modes.end]
+                    .map(|end| strand.modes.partition_point(|&mode| mode < end));
+                let kept = |all: &Mat<f64>| {
+                    Mat::from_fn(to - from, all.ncols(), |i, j| {
+                        sign * all[(strand.modes[from + i] - block.modes.start, j)]
+                    })
+                };
+                let rows = block
+                    .nodes
+                    .iter()
+                    .filter(|_| from < to)
+                    .map(|&node| row_of(layout, &part, block.piece, node, strand.component));
+                add(
+                    block.piece,
+                    range.start + from..range.start + to,
+                    rows.collect(),
+                    kept(&block.constraint),
+                    block.action.as_ref().map(kept),
+                );
+            }
+        }
+        for (multiplier, &(condition, component)) in (self.first_scalar()..).zip(&self.scalars) {
+            let row = |weights: &[f64]| Mat::from_fn(1, weights.len(), |_, j| weights[j]);
+            match &self.conditions[condition].0 {
+                Kind::Pin(pin) => {
+                    let weights: Vec<f64> = pin.weights().iter().map(|weight| weight.1).collect();
+                    add(
+                        pin.piece,
+                        multiplier..multiplier + 1,
+                        pin.rows(layout, component),
+                        row(&weights),
+                        None,
+                    );
+                }
+                Kind::ZeroMean(part) => {
+                    let (test, field) =
+                        (part.field.test(), layout.position(&part.field).unwrap_or(0));
+                    let form = Form::new(
+                        if part.field.space().is_vector() {
+                            test.component(component)
+                        } else {
+                            test
+                        },
+                        Measure::dx(),
+                    )?;
+                    let weights = Assembler::new(&form, layout, Goal::Load)?.vector(layout)?;
+                    for portion in &layout.portions {
+                        let rows: Vec<usize> = portion
+                            .rows_of(field)
+                            .skip(component)
+                            .step_by(part.field.space().components())
+                            .collect();
+                        let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
+                        add(portion.piece, multiplier..multiplier + 1, rows, row(&weights), None);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn sign(&self, layout: &Layout, strand: &Strand, signs: &[f64]) -> f64 {
+        layout.position(strand.coupling.field()).map_or(1.0, |field| signs[field])
+    }
+
+    /// The multipliers' own block, which a contact resistance may change.
+    pub fn corner(&self, layout: &Layout, signs: &[f64]) -> Result<Vec<(u32, u32, f64)>> {
+        let mut corner = Vec::new();
+        for (strand, range) in &self.strands {
+            let mut entries = strand.joint().corner.clone();
+            if let Some(resistance) = &strand.coupling.options().resistance {
+                let factor = if self.midpoint { -2.0 } else { -1.0 };
+                entries.extend(
+                    strand
+                        .joint()
+                        .resistance(resistance)?
+                        .into_iter()
+                        .map(|(i, j, value)| (i, j, factor * value)),
+                );
+            }
+            let (sign, place) = (self.sign(layout, strand, signs), |mode| {
+                Some((range.start + strand.modes.binary_search(&mode).ok()?) as u32)
+            });
+            corner.extend(
+                entries
+                    .into_iter()
+                    .filter_map(|(i, j, value)| Some((place(i)?, place(j)?, sign * value))),
+            );
+        }
+        Ok(corner)
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.strands
+            .iter()
+            .flat_map(|strand| &strand.0.joint().blocks)
+            .all(|block| block.action.is_none())
+    }
+
+    pub fn targets(&mut self, layout: &Layout, signs: &[f64]) -> Result<Targets> {
+        let (mut fixed, mut constraints) = (Vec::new(), vec![0.0; self.multipliers()]);
+        let mut sources = Vec::new();
+        for (number, condition) in self.conditions.iter().enumerate() {
+            match &condition.0 {
+                Kind::Dirichlet(own) => {
+                    for trace in own.traces() {
+                        fixed.extend(
+                            dirichlet::rows(layout, own.part(), trace)
+                                .zip(boundary_values(trace, own.value())?),
+                        );
+                    }
+                }
+                Kind::Pin(pin) => {
+                    for (component, value) in pin.part.components().zip(pin.value.at(&pin.point)?) {
+                        match self.scalars.iter().position(|&scalar| scalar == (number, component))
+                        {
+                            Some(scalar) if world::rank() == 0 => {
+                                constraints[self.first_scalar() + scalar] = value
+                            }
+                            Some(_) => {}
+                            None => fixed.extend(
+                                pin.rows(layout, component).into_iter().map(|row| (row, value)),
+                            ),
+                        }
+                    }
+                }
+                _ => {}
+            }
+            sources.resize(fixed.len(), number);
+        }
+        for (strand, range) in &self.strands {
+            if let Some(jump) = &strand.coupling.options().jump {
+                let moments = jump_moments(strand, jump)?;
+                let sign = self.sign(layout, strand, signs);
+                constraints[range.clone()]
+                    .iter_mut()
+                    .zip(&strand.modes)
+                    .for_each(|(target, &mode)| *target = sign * moments[mode]);
+            }
+        }
+        world::sum(&mut constraints);
+        if !self.has_remarked && self.conditions.len() > 1 {
+            self.has_remarked = self.remark_on_conflict(layout, &fixed, &sources);
+        }
+        Ok(Targets { fixed, constraints })
+    }
+
+    /// Says so if two conditions give one node different values.
+    fn remark_on_conflict(
+        &self,
+        layout: &Layout,
+        fixed: &[(usize, f64)],
+        sources: &[usize],
+    ) -> bool {
+        let size = fixed.iter().fold(0.0f64, |size, entry| size.max(entry.1.abs()));
+        let mut earlier: FxHashMap<usize, usize> = FxHashMap::default();
+        let differs = |&later: &usize| {
+            earlier
+                .insert(fixed[later].0, later)
+                .filter(|&k| (fixed[k].1 - fixed[later].1).abs() > 1e-8 * size + 1e-14)
+                .map(|k| (k, later))
+        };
+        let Some((first, later)) = (0..fixed.len()).collect::<Vec<_>>().iter().find_map(differs)
+        else {
+            return false;
+        };
+        let (field, _, point) = layout.place_of(fixed[later].0);
+        monitor::note(format!(
+            "two conditions give `{}` different values at {}; the later one, `{}`, wins over `{}`",
+            field.name(),
+            text::point(&point),
+            self.conditions[sources[later]],
+            self.conditions[sources[first]]
+        ));
+        true
+    }
+}
+
+/// The first side's constraints applied to the interpolant of a prescribed jump.
+fn jump_moments(strand: &Strand, jump: &Expr) -> Result<Vec<f64>> {
+    let (joint, components) = (strand.joint(), strand.coupling.components());
+    let mut moments = vec![0.0; joint.size];
+    for trace in &joint.traces[0] {
+        let values = boundary_values(trace, jump)?;
+        for block in
+            joint.blocks.iter().filter(|block| block.side == 0 && block.piece == trace.piece)
+        {
+            for (column, &node) in block.nodes.iter().enumerate() {
+                let value = values
+                    [trace.position(node) * components.len() + strand.component - components.start];
+                moments[block.modes.clone()]
+                    .iter_mut()
+                    .zip(block.constraint.col_as_slice(column))
+                    .for_each(|(sum, b)| *sum += b * value);
+            }
+        }
+    }
+    Ok(moments)
+}
+
+/// Adds the border's part of the system's product with `x`, fixed rows and columns included.
+pub fn add_product(system: &System, x: &[f64], sum: &mut [f64]) {
+    let first = system.first_multiplier();
+    let mut dual = vec![0.0; system.multipliers];
+    for (block, rows) in system.block_rows() {
+        for link in &block.links {
+            for (column, row) in link.rows.iter().map(|&row| rows.start + row as usize).enumerate()
+            {
+                sum[row] += short_dot(
+                    link.action().col_as_slice(column),
+                    &x[first..][link.multipliers.clone()],
+                );
+                dual[link.multipliers.clone()]
+                    .iter_mut()
+                    .zip(link.constraint.col_as_slice(column))
+                    .for_each(|(sum, b)| *sum += b * x[row]);
+            }
+        }
+    }
+    world::sum(&mut dual);
+    system
+        .corner
+        .iter()
+        .for_each(|&(i, j, value)| dual[i as usize] += value * x[first + j as usize]);
+    sum[first..].iter_mut().zip(dual).for_each(|(sum, term)| *sum += term);
+}

@@ -1,0 +1,148 @@
+//! What a solution must satisfy besides its equation.
+
+use std::fmt;
+
+use super::Dirichlet;
+use crate::assembly::{Layout, Spot};
+use crate::base::vector::padded;
+use crate::base::{Result, ensure, error, text};
+use crate::coupling::Coupling;
+use crate::form::{Expr, Selection};
+use crate::space::Field;
+
+/// A boundary value, a coupling, or a condition that fixes a constant.
+#[derive(Clone)]
+pub struct Condition(pub(crate) Kind);
+
+#[derive(Clone)]
+pub enum Kind {
+    Dirichlet(Dirichlet),
+    Pin(Pin),
+    ZeroMean(Part),
+    Coupling(Coupling),
+}
+
+/// A field, or one component of it.
+#[derive(Clone)]
+pub struct Part {
+    pub field: Field,
+    pub component: Option<usize>,
+}
+
+#[derive(Clone)]
+pub struct Pin {
+    pub part: Part,
+    pub point: Vec<f64>,
+    pub piece: usize,
+    pub spot: Spot,
+    pub value: Expr,
+}
+
+impl Part {
+    pub fn of(expr: &Expr) -> Result<Self> {
+        let (field, component) = expr.valid()?.as_field().ok_or_else(|| {
+            error!("`{}` is not a field", expr.brief(); "give a field `u`, or one of its components `u[0]`")
+        })?;
+        Ok(Self { field: field.clone(), component })
+    }
+
+    pub fn components(&self) -> std::ops::Range<usize> {
+        self.component.map_or(0..self.field.space().components(), |only| only..only + 1)
+    }
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.field.name())?;
+        self.component.iter().try_for_each(|component| write!(f, "[{component}]"))
+    }
+}
+
+impl From<&Coupling> for Condition {
+    fn from(coupling: &Coupling) -> Self {
+        Self(Kind::Coupling(coupling.clone()))
+    }
+}
+
+impl Condition {
+    /// Prescribes a field, or one component of it, on the side of this name or on `"outer"`.
+    pub fn dirichlet(field: impl Into<Expr>, side: &str, value: impl Into<Expr>) -> Result<Self> {
+        Self::dirichlet_on(&field.into(), Selection::Name(side.to_owned()), value.into())
+    }
+
+    pub(crate) fn dirichlet_on(field: &Expr, selection: Selection, value: Expr) -> Result<Self> {
+        Ok(Self(Kind::Dirichlet(Dirichlet::new(Part::of(field)?, selection, value)?)))
+    }
+
+    /// Prescribes a field's value at one point.
+    pub fn pin(field: impl Into<Expr>, point: &[f64], value: impl Into<Expr>) -> Result<Self> {
+        let (part, value) = (Part::of(&field.into())?, value.into());
+        let (space, domain) = (part.field.space(), part.field.domain());
+        part.field.ensure_suits(&value, part.component)?;
+        let found = domain
+            .locate(padded(point), |piece| space.covers(piece))
+            .filter(|_| point.len() == domain.dimension());
+        let (piece, found) = found.ok_or_else(|| {
+            error!("the point {} is not in the domain of `{part}`", text::point(point); "pin it at a point of one of its pieces")
+        })?;
+        let spot = Spot { cell: found.cell, reference: found.reference, facet: None };
+        Ok(Self(Kind::Pin(Pin { part, point: point.to_vec(), piece, spot, value })))
+    }
+
+    /// Makes a field's integral vanish.
+    pub fn zero_mean(field: impl Into<Expr>) -> Result<Self> {
+        Ok(Self(Kind::ZeroMean(Part::of(&field.into())?)))
+    }
+
+    fn field(&self) -> &Field {
+        match &self.0 {
+            Kind::Dirichlet(dirichlet) => &dirichlet.part().field,
+            Kind::Pin(Pin { part, .. }) | Kind::ZeroMean(part) => &part.field,
+            Kind::Coupling(coupling) => coupling.field(),
+        }
+    }
+
+    /// The value that it prescribes.
+    pub(super) fn value(&self) -> Option<&Expr> {
+        match &self.0 {
+            Kind::Dirichlet(dirichlet) => Some(dirichlet.value()),
+            Kind::Pin(pin) => Some(&pin.value),
+            Kind::ZeroMean(_) => None,
+            Kind::Coupling(coupling) => coupling.options().jump.as_ref(),
+        }
+    }
+
+    /// The number of its field among the unknowns.
+    pub(super) fn unknown(&self, layout: &Layout) -> Result<usize> {
+        let (name, unknowns) =
+            (self.field().name(), text::names(layout.fields.iter().map(Field::name)));
+        for field in self.value().iter().flat_map(|value| value.fields(false)) {
+            ensure!(
+                layout.position(&field).is_none(), "the value in a condition on `{name}` uses the unknown `{}`", field.name();
+                "for its present values use `copy({})`; for a relation between unknowns add a term with `ds`", field.name()
+            );
+        }
+        layout.position(self.field()).ok_or_else(|| {
+            let twin = if layout.fields.iter().any(|field| field.name() == name) { " (another field of that name is)" } else { "" };
+            error!(
+                "a condition is on `{name}`, which is not an unknown of the equation{twin}";
+                "a field is an unknown when its test function appears; here that holds for {unknowns}"
+            )
+        })
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Kind::Dirichlet(own) => {
+                write!(f, "{} = {} on {}", own.part(), own.value().brief(), own.selection())
+            }
+            Kind::Pin(pin) => {
+                write!(f, "{} = {} at {}", pin.part, pin.value.brief(), text::point(&pin.point))
+            }
+            Kind::ZeroMean(part) => write!(f, "the mean of {part} is 0"),
+            Kind::Coupling(coupling) => coupling.fmt(f),
+        }
+    }
+}

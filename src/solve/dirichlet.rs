@@ -1,0 +1,182 @@
+//! Prescribed boundary values: which coefficients they fix, and what force that takes.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::condition::Part;
+use crate::assembly::{Layout, Spot, select};
+use crate::base::{Result, ensure, error, world};
+use crate::coupling::Trace;
+use crate::form::{Expr, Selection};
+use crate::mesh::{Domain, Patch};
+use crate::space::{Element, Space};
+
+#[derive(Clone)]
+pub struct Dirichlet(Arc<Parts>);
+
+struct Parts {
+    part: Part,
+    selection: Selection,
+    value: Expr,
+    traces: Vec<Trace>,
+    /// For each component, in the last solve.
+    reaction: Mutex<Option<Vec<f64>>>,
+}
+
+impl Dirichlet {
+    pub fn new(part: Part, selection: Selection, value: Expr) -> Result<Self> {
+        part.field.ensure_suits(&value, part.component)?;
+        let traces = traces(&part, &selection)?;
+        Ok(Self(Arc::new(Parts { part, selection, value, traces, reaction: Mutex::new(None) })))
+    }
+
+    pub fn part(&self) -> &Part {
+        &self.0.part
+    }
+
+    pub fn selection(&self) -> &Selection {
+        &self.0.selection
+    }
+
+    pub fn value(&self) -> &Expr {
+        &self.0.value
+    }
+
+    /// Those of this rank's pieces.
+    pub fn traces(&self) -> &[Trace] {
+        &self.0.traces
+    }
+
+    pub(super) fn record(&self, reaction: Vec<f64>) {
+        *self.0.reaction.lock().unwrap_or_else(PoisonError::into_inner) = Some(reaction);
+    }
+
+    /// The force or flux that it applied to the domain in the last solve or time step.
+    pub fn reaction(&self) -> Result<Vec<f64>> {
+        let reaction = self.0.reaction.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        reaction.ok_or_else(
+            || error!("the condition has no reaction yet"; "pass it to `solve` or `evolve` first"),
+        )
+    }
+}
+
+/// The rows of a trace's coefficients: each node's components in turn.
+pub(super) fn rows<'a>(
+    layout: &Layout,
+    part: &'a Part,
+    trace: &'a Trace,
+) -> impl Iterator<Item = usize> + use<'a> {
+    let portion = layout.portion_of(trace.piece).zip(layout.position(&part.field));
+    let first = portion.map_or(0, |(portion, field)| layout.portions[portion].rows_of(field).start);
+    let width = part.field.space().components();
+    trace.nodes.iter().flat_map(move |&node| {
+        part.components().map(move |component| first + node as usize * width + component)
+    })
+}
+
+/// The nodes that a selection means, on each of this rank's pieces. A facet that is only partly
+/// selected counts whole, since its functions must vanish on that part.
+pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
+    let (space, domain) = (part.field.space(), part.field.domain());
+    ensure!(!selection.atoms().is_empty(), "the selection is an empty array"; "name at least one side");
+    ensure!(
+        !space.elements().contains(&Some(Element::Discontinuous(0))), "`{part}` is constant on each cell, so it has no boundary values";
+        "use `pin` or `zero_mean`, or a term with `ds`"
+    );
+    let mut found: Vec<(Vec<Patch>, Vec<(u32, Spot)>)> =
+        domain.pieces().iter().map(|_| Default::default()).collect();
+    for atom in selection.atoms() {
+        let of_piece = |piece| select::patches_of_atom(atom, (domain, piece), domain.outer(piece));
+        let patches = (0..found.len()).map(of_piece).collect::<Result<Vec<_>>>()?;
+        let has_facets = patches.iter().any(|patches| !patches.is_empty());
+        let mut counts = [0.0, 0.0];
+        for (piece, patches) in
+            patches.into_iter().enumerate().filter(|(piece, _)| space.covers(*piece))
+        {
+            let spots = if domain.owns(piece) {
+                lone_nodes(space, piece, atom, has_facets)?
+            } else {
+                Vec::new()
+            };
+            counts = [counts[0] + patches.len() as f64, counts[1] + spots.len() as f64];
+            found[piece].0.extend(patches);
+            found[piece].1.extend(spots);
+        }
+        world::sum(&mut counts);
+        if counts == [0.0; 2] {
+            return Err(nothing_selected(part, atom, domain, has_facets));
+        }
+    }
+    let own = found
+        .into_iter()
+        .enumerate()
+        .filter(|(piece, (patches, spots))| domain.owns(*piece) && patches.len() + spots.len() > 0);
+    Ok(own.map(|(piece, (patches, spots))| Trace::new(space, piece, patches, spots)).collect())
+}
+
+fn nothing_selected(
+    part: &Part,
+    atom: &Selection,
+    domain: &Domain,
+    has_facets: bool,
+) -> crate::Error {
+    match has_facets {
+        true => {
+            error!("{atom} lies outside the pieces of `{part}`"; "select a side of a piece that its space covers")
+        }
+        false => select::no_facets(atom, domain),
+    }
+}
+
+/// Nodes on named edges and points, or those that satisfy a condition that no facet satisfies.
+fn lone_nodes(
+    space: &Space,
+    piece: usize,
+    atom: &Selection,
+    has_facets: bool,
+) -> Result<Vec<(u32, Spot)>> {
+    let (domain, numbering) = (space.domain(), space.numbering(piece));
+    let (mesh, mut spots) = (domain.mesh(piece), Vec::new());
+    match atom {
+        Selection::Name(name) => {
+            let name = domain.unqualified(piece, name).unwrap_or(name);
+            for ends in
+                mesh.marks.iter().filter(|mark| mark.is_called(name)).flat_map(|mark| &mark.members)
+            {
+                for cell in
+                    mesh.cells_at_vertices().of(ends[0] as usize).iter().map(|&cell| cell as usize)
+                {
+                    let (vertices, table) =
+                        (mesh.block_of(cell).vertices_of(cell), numbering.table_of(cell));
+                    let corners: Vec<usize> =
+                        (0..vertices.len()).filter(|&v| ends.contains(&vertices[v])).collect();
+                    let spot = |node: usize| Spot {
+                        cell,
+                        reference: table.basis.nodes[node].point,
+                        facet: None,
+                    };
+                    spots.extend(
+                        table
+                            .basis
+                            .nodes_among(&corners)
+                            .map(|node| (table.of(cell)[node], spot(node))),
+                    );
+                }
+            }
+        }
+        Selection::Where(condition) if !has_facets => {
+            let outer = Trace::new(space, piece, domain.outer(piece).to_vec(), Vec::new());
+            spots = select::satisfying(
+                condition,
+                (domain, piece),
+                outer.nodes.into_iter().zip(outer.spots).collect(),
+                |node| node.1,
+            )?;
+        }
+        _ => {}
+    }
+    ensure!(
+        spots.is_empty() || space.is_nodal(piece), "{atom} selects single points, where a spline has no coefficient of its own";
+        "select whole edges, or use `pin`"
+    );
+    Ok(spots)
+}

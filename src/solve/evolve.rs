@@ -1,0 +1,242 @@
+//! Time stepping.
+
+use std::time::Instant;
+
+use super::border::{Targets, add_product};
+use super::newton::{FACTORISATION_COST, Newton};
+use super::problem::Problem;
+use super::scheme::Step;
+use super::steady::{Outcome, solve_linear, undone_on_failure};
+use super::{Condition, Report, Scheme, Settings, review};
+use crate::assembly::Layout;
+use crate::base::monitor::{self, Task};
+use crate::base::{Result, ensure, text};
+use crate::form::Form;
+use crate::form::clock::Running;
+
+const MAX_STEPS: f64 = 1e9;
+
+pub struct Stepping {
+    pub start: f64,
+    pub end: f64,
+    pub step: f64,
+    pub scheme: Scheme,
+}
+
+impl Stepping {
+    /// The number of equal steps, none longer than was asked.
+    fn count(&self) -> Result<usize> {
+        let [start, end, step] = [self.start, self.end, self.step].map(text::real);
+        ensure!(self.step > 0.0, "the time step is {step}"; "`step` must be positive");
+        ensure!(self.end > self.start, "the run would end at t = {end}, but starts at t = {start}"; "`end` must be later than `start`");
+        let ratio = (self.end - self.start) / self.step;
+        ensure!(ratio <= MAX_STEPS, "a step of {step} would take {ratio:.1e} steps, and the limit is {MAX_STEPS:e}"; "use a longer step");
+        let count = (ratio * (1.0 - 1e-9) - 2.0 * f64::EPSILON * self.end.abs() / self.step)
+            .ceil()
+            .max(1.0);
+        if count > ratio * (1.0 + 1e-6) {
+            let shorter = text::rounded((self.end - self.start) / count, 6);
+            monitor::note(format!(
+                "a step of {step} does not divide the run, so it takes {count} steps of {shorter}"
+            ));
+        }
+        Ok(count as usize)
+    }
+}
+
+struct Stepper<'a> {
+    step: Step,
+    problem: Problem,
+    settings: &'a Settings,
+    /// The layouts of the step's memory and of its previous values.
+    data: [Layout; 2],
+    multipliers: Vec<f64>,
+    /// The corrections that a step took with fresh factors, and how many more were spent since.
+    fresh_cost: usize,
+    excess: usize,
+    newton_steps: usize,
+}
+
+fn mix(a: f64, first: &[f64], b: f64, second: &[f64]) -> Vec<f64> {
+    first.iter().zip(second).map(|(x, y)| a * x + b * y).collect()
+}
+
+impl Stepper<'_> {
+    /// Solves for the fields at `time`, with `ddt(u) = weight * u + memory`.
+    fn advance(
+        &mut self,
+        [before, time]: [f64; 2],
+        (weight, memory): (f64, &[f64]),
+        current: &[f64],
+        guess: Vec<f64>,
+    ) -> Result<Outcome> {
+        let _clock = Running::at(time);
+        let is_stale = self.problem.linear.is_ready()
+            && self.step.weight.get() == weight
+            && self.excess < FACTORISATION_COST;
+        self.step.weight.set(weight);
+        self.step.previous_time.set(before);
+        self.data[0].write(memory);
+        self.data[1].write(current);
+        if self.problem.is_linear {
+            if self.problem.assemble()? || !self.problem.linear.is_ready() {
+                self.problem.prepare()?;
+            }
+            let targets = self.targets(before, current)?;
+            return solve_linear(&mut self.problem, &targets, false);
+        }
+        if self.problem.signs.is_empty() {
+            self.problem.assemble()?;
+        }
+        self.problem.refresh_corner()?;
+        let targets = self.targets(before, current)?;
+        self.iterate(&targets, guess, is_stale).or_else(|error| {
+            // The extrapolated guess may have left the range where the form has a value.
+            if error.is_interrupt() {
+                Err(error)
+            } else {
+                self.iterate(&targets, current.to_vec(), false)
+            }
+        })
+    }
+
+    fn iterate(
+        &mut self,
+        targets: &Targets,
+        mut state: Vec<f64>,
+        is_stale: bool,
+    ) -> Result<Outcome> {
+        state.extend(&self.multipliers);
+        self.problem.layout.write(&state);
+        let mut newton = Newton::new(&mut self.problem, targets, self.settings);
+        newton.is_verbose = false;
+        let state = newton.run(state, is_stale)?;
+        self.newton_steps += newton.jacobians;
+        match newton.jacobians {
+            0 => self.excess += newton.corrections.saturating_sub(self.fresh_cost),
+            _ => (self.excess, self.fresh_cost) = (0, newton.corrections),
+        }
+        self.fresh_cost = self.fresh_cost.min(newton.corrections);
+        let outcome = Outcome {
+            iterations: self.newton_steps,
+            residual: newton.relative_residual(),
+            loads: newton.loads,
+            state,
+        };
+        self.multipliers = outcome.state[self.problem.layout.size()..].to_vec();
+        Ok(outcome)
+    }
+
+    /// Under Crank–Nicolson the flux is a step's mean, so a resistance ties it to the mean jump.
+    fn targets(&mut self, before: f64, current: &[f64]) -> Result<Targets> {
+        let mut targets = self.problem.targets()?;
+        if self.problem.border.midpoint {
+            let earlier = {
+                let _clock = Running::at(before);
+                self.problem.targets()?.constraints
+            };
+            let (state, mut jumps) = (
+                [current, &vec![0.0; earlier.len()]].concat(),
+                vec![0.0; self.problem.system.size()],
+            );
+            add_product(&self.problem.system, &state, &mut jumps);
+            let resistive = self
+                .problem
+                .border
+                .strands
+                .iter()
+                .filter(|strand| strand.0.coupling.options().resistance.is_some());
+            resistive
+                .flat_map(|strand| strand.1.clone())
+                .for_each(|k| targets.constraints[k] += earlier[k] - jumps[current.len() + k]);
+        }
+        Ok(targets)
+    }
+
+    /// One step of a scheme from `current`, which `older` preceded.
+    fn take(
+        &mut self,
+        scheme: Scheme,
+        (time, dt): ([f64; 2], f64),
+        current: &[f64],
+        older: Option<&[f64]>,
+    ) -> Result<Outcome> {
+        self.step.is_first.set(f64::from(older.is_none()));
+        let guess = older.map_or(current.to_vec(), |older| mix(2.0, current, -1.0, older));
+        let backward = |weight: f64| current.iter().map(|x| -weight * x).collect::<Vec<f64>>();
+        let (weight, memory) = match (scheme, older) {
+            (Scheme::Bdf2, Some(older)) => (1.5 / dt, mix(-2.0 / dt, current, 0.5 / dt, older)),
+            (Scheme::Bdf2, None) => {
+                // A trial step of two thirds has BDF2's own matrix, and gives the rate that its
+                // first step lacks. So one factorisation serves the whole run.
+                let weight = 1.5 / dt;
+                let trial = self.advance(
+                    [time[0], time[0] + 1.0 / weight],
+                    (weight, &backward(weight)),
+                    current,
+                    guess.clone(),
+                )?;
+                (weight, mix(-0.5 * weight, current, -0.5 * weight, &trial.state))
+            }
+            _ => (1.0 / dt, backward(1.0 / dt)),
+        };
+        self.advance(time, (weight, &memory), current, guess)
+    }
+}
+
+/// Advances the unknowns from their present values. `after_step` sees each time, and may stop the run.
+pub fn evolve(
+    (form, conditions): (&Form, &[Condition]),
+    stepping: &Stepping,
+    settings: &Settings,
+    mut after_step: impl FnMut(f64) -> Result<bool>,
+) -> Result<Report> {
+    let (started, count) = (Instant::now(), stepping.count()?);
+    let layout = Layout::of_unknowns(form)?;
+    let step = Step::new(form, &layout.fields, stepping.scheme)?;
+    let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];
+    let mut problem = settings.problem(layout.clone(), &step.form, conditions)?;
+    problem.linear.is_reused = true;
+    let is_resistive = problem.couplings().any(|coupling| coupling.options().resistance.is_some());
+    problem.border.midpoint = is_resistive && stepping.scheme == Scheme::CrankNicolson;
+    let multipliers = vec![0.0; problem.system.multipliers];
+    let mut stepper = Stepper {
+        step,
+        problem,
+        settings,
+        data,
+        multipliers,
+        fresh_cost: 0,
+        excess: 0,
+        newton_steps: 0,
+    };
+    let dt = (stepping.end - stepping.start) / count as f64;
+    let time = |k: usize| {
+        if k == count {
+            stepping.end
+        } else {
+            stepping.start + (stepping.end - stepping.start) * k as f64 / count as f64
+        }
+    };
+    let (task, mut older, mut done) = (Task::start("time steps", count as u64), None, 0);
+    loop {
+        // The closure may have changed the fields.
+        let (current, span) = (layout.read(), [time(done), time(done + 1)]);
+        let outcome = undone_on_failure(&layout.fields, || {
+            stepper.take(stepping.scheme, (span, dt), &current, older.as_deref())
+        });
+        let outcome = outcome.map_err(|error| {
+            error.within(format!("in the step to t = {}", text::rounded(span[1], 10)))
+        })?;
+        layout.fields.iter().for_each(|field| field.set_time(span[1]));
+        if done == 0 {
+            review::constants(&stepper.problem, &outcome.state, &outcome.loads);
+        }
+        (older, done) = (Some(current), done + 1);
+        task.advance();
+        let _clock = Running::at(span[1]);
+        if !after_step(span[1])? || done == count {
+            return Ok(Report::new(stepper.problem, &outcome, done, started));
+        }
+    }
+}

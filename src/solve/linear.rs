@@ -1,0 +1,185 @@
+//! Chooses between the direct solver and multigrid, and keeps what they can reuse.
+
+use std::sync::Arc;
+
+use super::border::Border;
+use crate::assembly::{Layout, Portion};
+use crate::base::{error, monitor};
+use crate::linalg::{
+    Analysis, Coarsening, Factors, Failure, Hints, Multigrid, Refusal, System, prefers_multigrid,
+};
+use crate::space::Element;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Solver {
+    #[default]
+    Auto,
+    Direct,
+    Multigrid,
+}
+
+pub struct Linear {
+    choice: Solver,
+    /// Whether each matrix will see many right-hand sides, which favours a factorisation.
+    pub is_reused: bool,
+    pub tolerance: f64,
+    analysis: Option<Analysis>,
+    ready: Option<Ready>,
+    /// How many matrices were prepared.
+    pub preparations: usize,
+}
+
+enum Ready {
+    Direct(Box<Factors>),
+    Multigrid(Box<Multigrid>),
+}
+
+/// Beyond this many rows a 3D factorisation loses even to many multigrid solves.
+const LARGE_IN_3D: usize = 150_000;
+
+impl Linear {
+    pub fn new(choice: Solver) -> Self {
+        Self {
+            choice,
+            is_reused: false,
+            tolerance: Multigrid::TOLERANCE,
+            analysis: None,
+            ready: None,
+            preparations: 0,
+        }
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.ready.is_some()
+    }
+
+    pub fn is_direct(&self) -> bool {
+        matches!(self.ready, Some(Ready::Direct(_)))
+    }
+
+    pub fn prepare(
+        &mut self,
+        system: &System,
+        layout: &Layout,
+        border: &Border,
+    ) -> Result<(), Failure> {
+        self.ready = None;
+        self.preparations += 1;
+        let dimension = layout.domain().dimension();
+        let suits = |element: &Element| matches!(element, Element::Lagrange(..=4));
+        let wants_multigrid = match self.choice {
+            Solver::Auto => {
+                let is_plain = layout.fields[0].space().elements().iter().flatten().all(suits)
+                    && border.scalars.is_empty();
+                is_plain
+                    && (!self.is_reused || dimension == 3 && system.size() > LARGE_IN_3D)
+                    && prefers_multigrid(system, dimension)
+            }
+            choice => choice == Solver::Multigrid,
+        };
+        if wants_multigrid {
+            match monitor::timed("multigrid setup", || {
+                Multigrid::new(system, &hints(layout, border))
+            }) {
+                Ok(multigrid) => self.ready = Some(Ready::Multigrid(Box::new(multigrid))),
+                Err(refusal) => self.give_up(refusal, system)?,
+            }
+            return Ok(());
+        }
+        self.factorise(system)
+    }
+
+    fn factorise(&mut self, system: &System) -> Result<(), Failure> {
+        let analysis = match self.analysis.take() {
+            Some(analysis) => analysis,
+            None => monitor::timed("ordering", || Analysis::new(system))?,
+        };
+        let analysis = self.analysis.insert(analysis);
+        self.ready = Some(Ready::Direct(Box::new(monitor::timed("factorisation", || {
+            Factors::new(analysis, system)
+        })?)));
+        Ok(())
+    }
+
+    /// Turns to the direct solver for good, unless multigrid was asked for and cannot apply.
+    fn give_up(&mut self, refusal: Refusal, system: &System) -> Result<(), Failure> {
+        let was_asked = std::mem::replace(&mut self.choice, Solver::Direct) == Solver::Multigrid;
+        self.ready = None;
+        match refusal {
+            Refusal::Other(error) => Err(error.into()),
+            Refusal::DoesNotApply(reason) if was_asked => {
+                // A singular matrix has a better explanation than this.
+                if reason.contains("singular") {
+                    self.factorise(system)?;
+                }
+                Err(error!("multigrid cannot solve this problem: {reason}"; "leave out the option `solver`, or use \"direct\"").into())
+            }
+            Refusal::Stalled { iterations } if was_asked => {
+                monitor::note(format!(
+                    "multigrid stalled after {iterations} iterations, so the direct solver takes over"
+                ));
+                self.factorise(system)
+            }
+            _ => self.factorise(system),
+        }
+    }
+
+    pub fn solve(
+        &mut self,
+        system: &System,
+        mut rhs: Vec<f64>,
+        refined: bool,
+    ) -> Result<Vec<f64>, Failure> {
+        match &self.ready {
+            Some(Ready::Direct(factors)) if refined => {
+                Ok(monitor::timed("substitution", || factors.solve(system, &rhs))?)
+            }
+            Some(Ready::Direct(factors)) => {
+                monitor::timed("substitution", || factors.apply(&mut rhs));
+                Ok(rhs)
+            }
+            Some(Ready::Multigrid(multigrid)) => {
+                let tolerance = if refined { self.tolerance } else { 1e-5 };
+                match monitor::timed("multigrid", || multigrid.solve(system, &rhs, tolerance)) {
+                    Ok(solution) => Ok(solution.values),
+                    Err(refusal) => self
+                        .give_up(refusal, system)
+                        .and_then(|()| self.solve(system, rhs, refined)),
+                }
+            }
+            None => self.factorise(system).and_then(|()| self.solve(system, rhs, refined)),
+        }
+    }
+}
+
+fn hints(layout: &Layout, border: &Border) -> Hints {
+    let space = layout.fields[0].space();
+    let coarsening = |portion: &Portion| {
+        let mesh = layout.domain().mesh(portion.piece);
+        let is_high = matches!(space.elements()[portion.piece], Some(Element::Lagrange(2..)));
+        is_high.then(|| Coarsening {
+            prolongation: space.numbering(portion.piece).prolongation(mesh),
+            points: Arc::new(mesh.points.clone()),
+        })
+    };
+    let mut hints = Hints::default();
+    if layout.fields.len() == 1 && crate::base::world::size() == 1 {
+        hints.coarse = layout.portions.iter().map(coarsening).collect();
+        for (strand, _) in &border.strands {
+            let row = |(piece, node, weight): (usize, u32, f64)| {
+                let start = layout
+                    .portion_of(piece)
+                    .map_or(0, |portion| layout.portions[portion].rows.start);
+                (start + node as usize * space.components() + strand.component, weight)
+            };
+            hints.ties.extend(
+                strand
+                    .joint()
+                    .ties(space)
+                    .into_iter()
+                    .map(|tie| tie.into_iter().map(row).collect()),
+            );
+        }
+    }
+    hints
+}

@@ -1,0 +1,115 @@
+//! Forms and conditions as plain matrices, for study and export.
+
+use super::problem::Problem;
+use super::{Condition, Solver};
+use crate::assembly::{Assembler, Goal, Layout};
+use crate::base::{Result, ensure, world};
+use crate::coupling::Coupling;
+use crate::form::Form;
+use crate::linalg::{Block, Csr, System};
+
+fn ensure_whole() -> Result<()> {
+    ensure!(world::size() == 1, "matrices and vectors cannot be gathered from several ranks"; "run this study on one rank, or inside a `sweep`");
+    Ok(())
+}
+
+/// The derivative of a form with respect to its unknowns, at their present values.
+pub fn form_matrix(form: &Form) -> Result<Csr> {
+    ensure_whole()?;
+    let layout = Layout::of_unknowns(form)?;
+    ensure!(form.order()? > 0, "the form does not depend on the fields of its test functions, so it has no matrix"; "for a load use `assemble_vector`");
+    let assembler = Assembler::new(form, &layout, Goal::Jacobian)?;
+    let mut matrices = assembler.empty_matrices(&layout)?;
+    let symmetric = assembler.add_to_matrices(&layout, matrices.iter_mut().collect())?;
+    let block = |matrix: Csr| Block {
+        fixed: vec![false; matrix.rows()],
+        matrix,
+        runs: Vec::new(),
+        links: Vec::new(),
+    };
+    Ok(System {
+        blocks: matrices.into_iter().map(block).collect(),
+        multipliers: 0,
+        corner: Vec::new(),
+        symmetric,
+    }
+    .to_csr())
+}
+
+/// A form's value for each test function, at the fields' present values.
+pub fn form_vector(form: &Form) -> Result<Vec<f64>> {
+    ensure_whole()?;
+    let layout = Layout::of_unknowns(form)?;
+    Assembler::new(form, &layout, Goal::Residual)?.vector(&layout)
+}
+
+/// The whole saddle-point matrix, with the identity's row for each fixed coefficient.
+pub fn system_matrix(form: &Form, conditions: &[Condition]) -> Result<Csr> {
+    ensure_whole()?;
+    let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, Solver::Direct)?;
+    problem.assemble()?;
+    let (system, size) = (&problem.system, problem.system.size());
+    let mut entries = sprs::TriMatI::<f64, u32>::new((size, size));
+    system
+        .to_csr()
+        .iter()
+        .for_each(|(&value, (i, j))| entries.add_triplet(i as usize, j as usize, value));
+    // The solver moves the fixed columns to the right-hand side; here they stay.
+    problem
+        .cut
+        .iter()
+        .filter(|entry| !problem.border.is_fixed[entry.0])
+        .for_each(|&(i, j, value)| entries.add_triplet(i, j, value));
+    for (block, rows) in system.block_rows() {
+        for link in &block.links {
+            for (column, &row) in
+                link.rows.iter().enumerate().filter(|(_, row)| block.fixed[**row as usize])
+            {
+                let values = link.multipliers.clone().zip(link.constraint.col_as_slice(column));
+                values.for_each(|(k, &value)| {
+                    entries.add_triplet(
+                        system.first_multiplier() + k,
+                        rows.start + row as usize,
+                        value,
+                    )
+                });
+            }
+        }
+    }
+    Ok(entries.to_csr())
+}
+
+/// The constraints of a coupling: a row for each multiplier, and a column for each coefficient.
+pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
+    ensure_whole()?;
+    let (layout, width) =
+        (Layout::new(vec![coupling.field().clone()])?, coupling.field().space().components());
+    let (mut entries, mut first) =
+        (sprs::TriMatI::<f64, u32>::new((coupling.size(), layout.size())), 0);
+    for (number, joint) in coupling.joints().iter().enumerate() {
+        for (modes, component) in coupling.modes(number).into_iter().zip(coupling.components()) {
+            for block in &joint.blocks {
+                let start = layout
+                    .portion_of(block.piece)
+                    .map_or(0, |portion| layout.portions[portion].rows.start);
+                for (row, mode) in
+                    modes.iter().enumerate().filter(|(_, mode)| block.modes.contains(mode))
+                {
+                    let values = block
+                        .nodes
+                        .iter()
+                        .zip(block.constraint.row(mode - block.modes.start).iter());
+                    values.for_each(|(&node, &value)| {
+                        entries.add_triplet(
+                            first + row,
+                            start + node as usize * width + component,
+                            value,
+                        )
+                    });
+                }
+            }
+            first += modes.len();
+        }
+    }
+    Ok(entries.to_csr())
+}

@@ -1,0 +1,24 @@
+//! Conditions, the system that they make with a form, and the ways to solve it.
+
+mod border;
+mod condition;
+mod diagnose;
+mod dirichlet;
+mod evolve;
+mod linear;
+mod matrices;
+mod modes;
+mod newton;
+mod problem;
+mod review;
+mod scheme;
+mod steady;
+
+pub use condition::{Condition, Kind, Part};
+pub use dirichlet::Dirichlet;
+pub use evolve::{Stepping, evolve};
+pub use linear::Solver;
+pub use matrices::{coupling_matrix, form_matrix, form_vector, system_matrix};
+pub use modes::{Spectrum, spectrum};
+pub use scheme::Scheme;
+pub use steady::{Report, Settings, solve, solve_with};

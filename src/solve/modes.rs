@@ -1,0 +1,123 @@
+//! Symmetric eigenproblems, under the same conditions as a solve.
+
+use std::cell::RefCell;
+
+use super::problem::Problem;
+use super::{Condition, Solver, diagnose};
+use crate::assembly::{Assembler, Goal, Layout};
+use crate::base::{Result, ensure, monitor, text, world};
+use crate::form::{Binary, Expr, Form, Parameter};
+use crate::linalg::{Block, Failure, System, eigen};
+use crate::space::Field;
+
+/// Eigenvalues in ascending order, each with a field for every unknown.
+#[derive(Clone)]
+pub struct Spectrum {
+    pub values: Vec<f64>,
+    pub modes: Vec<Vec<Field>>,
+}
+
+/// The matrix of `m`, without the fixed rows and columns.
+fn mass_system(problem: &Problem, m: &Form) -> Result<System> {
+    let assembler = Assembler::new(m, &problem.layout, Goal::Jacobian)?;
+    let mut matrices = assembler.empty_matrices(&problem.layout)?;
+    let symmetric = assembler.add_to_matrices(&problem.layout, matrices.iter_mut().collect())?;
+    let block = |(mut matrix, block): (crate::linalg::Csr, &Block)| {
+        for (i, mut row) in matrix.outer_iterator_mut().enumerate() {
+            row.iter_mut()
+                .filter(|(j, _)| block.fixed[i] || block.fixed[*j])
+                .for_each(|(_, value)| *value = 0.0);
+        }
+        Block { matrix, runs: Vec::new(), fixed: block.fixed.clone(), links: Vec::new() }
+    };
+    let blocks = matrices.into_iter().zip(&problem.system.blocks).map(block).collect();
+    Ok(System { blocks, multipliers: problem.system.multipliers, corner: Vec::new(), symmetric })
+}
+
+/// A little below zero on the scale of the lowest eigenvalues, so that rigid modes do no harm.
+fn gentle_shift(problem: &Problem, mass: &System) -> Result<f64> {
+    let masses = mass.blocks.iter().flat_map(|block| {
+        (0..block.fixed.len()).map(|i| block.matrix.get(i, i).copied().unwrap_or(0.0))
+    });
+    let (mut sums, mut count) = ([0.0; 2], 0.0f64);
+    for (row, mass) in masses.enumerate().filter(|entry| entry.1 != 0.0) {
+        ensure!(mass > 0.0, "the second form of `eigen` is not positive"; "it is the mass, such as `u * v * dx`");
+        (sums, count) = ([sums[0] + problem.diagonal(row).abs(), sums[1] + mass], count + 1.0);
+    }
+    ensure!(count > 0.0, "the second form of `eigen` is zero on every free coefficient"; "it is the mass, such as `u * v * dx`");
+    Ok(-1e-3 * sums[0] / sums[1] / count.powf(2.0 / problem.layout.domain().dimension() as f64))
+}
+
+/// The `count` solutions of a(u, v) = λ m(u, v) whose λ are nearest to `near`, or to zero.
+pub fn spectrum(
+    [a, m]: [&Form; 2],
+    conditions: &[Condition],
+    count: usize,
+    near: Option<f64>,
+) -> Result<Spectrum> {
+    ensure!(world::size() == 1, "`eigen` cannot run on several ranks"; "run this study on one rank, or inside a `sweep`");
+    ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
+    let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
+    Layout::of_unknowns(m)?;
+    let shifted =
+        a.combine(Binary::Subtract, &m.map(|integrand| Ok(Expr::from(&shift) * integrand))?)?;
+    let advice = "give two forms that are linear in the unknown and in its test function, and conditions whose values are zero";
+    ensure!(shifted.order()? == 1 && shifted.fields(true).len() == layout.fields.len(), "the forms of `eigen` are not both bilinear in the same unknowns"; "{advice}");
+    let mut problem = Problem::new(layout.clone(), &shifted, conditions, Solver::Direct)?;
+    let mass = mass_system(&problem, m)?;
+    problem.assemble()?;
+    ensure!(mass.symmetric && problem.system.symmetric, "the eigenproblem is not symmetric"; "`eigen` needs forms that do not change when the unknown and its test function are exchanged");
+    let gentle = gentle_shift(&problem, &mass)?;
+    // A shift that is an eigenvalue itself moves aside.
+    for (attempt, value) in
+        [near.unwrap_or(gentle), near.unwrap_or(0.0) * (1.0 - 1e-5) + 1.7 * gentle]
+            .into_iter()
+            .enumerate()
+    {
+        shift.set(value);
+        problem.assemble()?;
+        match problem.linear.prepare(&problem.system, &problem.layout, &problem.border) {
+            Ok(()) => break,
+            Err(Failure::Singular(null)) => drop(
+                (attempt == 0).then_some(()).ok_or_else(|| diagnose::singular(&problem, &null))?,
+            ),
+            Err(Failure::Other(error)) => return Err(error),
+        }
+    }
+    let (size, targets) = (problem.system.size(), problem.targets()?);
+    let (load, lift) = problem.imbalance(&vec![0.0; size], &targets)?;
+    ensure!(problem.norm(&load) == 0.0 && problem.norm(&lift) == 0.0, "an eigenproblem can have no load and no boundary value but zero"; "{advice}");
+    let problem = RefCell::new(problem);
+    let invert = |vector: &mut [f64]| {
+        let solution = problem.borrow_mut().invert(vector.to_vec(), true)?;
+        vector.copy_from_slice(&solution);
+        monitor::check_interrupt()
+    };
+    let pairs = eigen(size, count, shift.get(), &invert, &|vector| mass.multiply(vector))?;
+    let mode = |(index, mut vector): (usize, Vec<f64>)| {
+        // The sign is free, so the largest coefficient is made positive.
+        let largest = vector[..layout.size()]
+            .iter()
+            .fold(0.0f64, |best, &x| if x.abs() > best.abs() * (1.0 + 1e-9) { x } else { best });
+        vector.iter_mut().for_each(|x| *x *= largest.signum());
+        let fields: Vec<Field> = layout
+            .fields
+            .iter()
+            .map(|field| Field::new(field.space(), &format!("{}_{index}", field.name())))
+            .collect();
+        Layout { fields: fields.clone(), ..layout.clone() }.write(&vector);
+        fields
+    };
+    Ok(Spectrum {
+        values: pairs.values,
+        modes: pairs.vectors.into_iter().enumerate().map(mode).collect(),
+    })
+}
+
+impl std::fmt::Display for Spectrum {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let values: Vec<String> =
+            self.values.iter().map(|&value| text::rounded(value, 8)).collect();
+        write!(f, "{}: {}", text::count(values.len(), "eigenvalue"), values.join(", "))
+    }
+}

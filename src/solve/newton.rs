@@ -1,0 +1,373 @@
+//! Newton's method, in Deuflhard's error-oriented form.
+//!
+//! Progress is judged by the size of the next correction relative to each field, never by the
+//! residual, so it does not depend on the units of the unknowns or of the equations. That correction
+//! costs one substitution. While corrections shrink fast, Broyden's update turns them into further
+//! steps with the same factors.
+
+use super::Settings;
+use super::border::Targets;
+use super::problem::Problem;
+use crate::base::monitor::{self, Event};
+use crate::base::{Error, Result, error, text, world};
+use crate::linalg::{add_scaled, row, short_dot};
+
+const TOLERANCE: f64 = 1e-10;
+/// A correction below this that no longer shrinks is round-off.
+const NOISE: f64 = 1e-6;
+const LEAST_DAMPING: f64 = 1e-4;
+/// About how many corrections one factorisation costs.
+pub const FACTORISATION_COST: usize = 12;
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+pub struct Newton<'a> {
+    problem: &'a mut Problem,
+    targets: &'a Targets,
+    tolerance: f64,
+    max_iterations: usize,
+    pub is_verbose: bool,
+    /// The residual's norm at the start of each step.
+    history: Vec<f64>,
+    /// The number of Jacobians, and of residuals.
+    pub jacobians: usize,
+    pub corrections: usize,
+    last_residual: f64,
+    /// By field: the sum of the first right-hand side's sizes.
+    pub loads: Vec<f64>,
+    scales: Scales,
+}
+
+/// A correction: its part outside the fixed rows, and the whole.
+struct Correction {
+    free: Vec<f64>,
+    whole: Vec<f64>,
+    moves_boundary: bool,
+}
+
+/// The size against which each field's corrections are measured.
+struct Scales {
+    counts: Vec<f64>,
+    largest: Vec<f64>,
+    /// `[equation][field]`: the sum of the sizes of the Jacobian's entries.
+    influence: Vec<Vec<f64>>,
+    weights: Vec<f64>,
+}
+
+impl Scales {
+    fn sizes(&self, problem: &Problem, state: &[f64]) -> Vec<f64> {
+        let squares =
+            problem.layout.sum_by_field(|rows| short_dot(&state[rows.clone()], &state[rows]));
+        squares.iter().zip(&self.counts).map(|(square, count)| (square / count).sqrt()).collect()
+    }
+
+    /// A field that is zero, such as the pressure of a shear flow, is measured against the size at
+    /// which it would matter beside the others.
+    fn set(&mut self, sizes: &[f64]) {
+        let weight = |field: usize| {
+            let natural = |equation: &Vec<f64>| short_dot(equation, sizes) / equation[field];
+            let natural = match &self.influence[..] {
+                [] => 0.0,
+                all if all[field][field] > 0.0 => natural(&all[field]),
+                all => all
+                    .iter()
+                    .filter(|equation| equation[field] > 0.0)
+                    .map(natural)
+                    .reduce(f64::min)
+                    .unwrap_or(0.0),
+            };
+            let scale = sizes[field].max(1e-3 * natural).max(1e-5 * self.largest[field]);
+            if scale > 0.0 { 1.0 / (scale * scale * self.counts[field]) } else { 0.0 }
+        };
+        self.weights = (0..sizes.len()).map(weight).collect();
+    }
+
+    fn dot(&self, problem: &Problem, a: &[f64], b: &[f64]) -> f64 {
+        short_dot(
+            &problem.layout.sum_by_field(|rows| short_dot(&a[rows.clone()], &b[rows])),
+            &self.weights,
+        )
+    }
+}
+
+/// Estimated from a sample of the rows.
+fn influence(problem: &Problem) -> Vec<Vec<f64>> {
+    let count = problem.layout.fields.len();
+    let mut sums = vec![0.0; count * count];
+    for (portion, block) in problem.layout.portions.iter().zip(&problem.system.blocks) {
+        for (equation, rows) in portion.fields.iter().enumerate() {
+            let stride = (rows.len() / 500) | 1;
+            for (columns, values) in rows
+                .clone()
+                .step_by(stride)
+                .filter(|&i| !block.fixed[i])
+                .map(|i| row(&block.matrix, i))
+            {
+                for (&column, value) in columns.iter().zip(values) {
+                    sums[equation * count
+                        + portion.fields.partition_point(|own| own.end <= column as usize)] +=
+                        stride as f64 * value.abs();
+                }
+            }
+        }
+    }
+    world::sum(&mut sums);
+    sums.chunks(count).map(<[f64]>::to_vec).collect()
+}
+
+fn moved(state: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
+    state.iter().zip(step).map(|(x, dx)| x + factor * dx).collect()
+}
+
+impl<'a> Newton<'a> {
+    pub fn new(problem: &'a mut Problem, targets: &'a Targets, settings: &Settings) -> Self {
+        let counts = problem.layout.sum_by_field(|rows| rows.len() as f64);
+        let scales =
+            Scales { largest: vec![0.0; counts.len()], counts, influence: vec![], weights: vec![] };
+        let (tolerance, max_iterations) =
+            (settings.tolerance.unwrap_or(TOLERANCE), settings.max_iterations.unwrap_or(50));
+        Self {
+            problem,
+            targets,
+            tolerance,
+            max_iterations,
+            is_verbose: true,
+            history: vec![],
+            jacobians: 0,
+            corrections: 0,
+            last_residual: 0.0,
+            loads: vec![],
+            scales,
+        }
+    }
+
+    /// The last residual's norm against the first.
+    pub fn relative_residual(&self) -> f64 {
+        self.history
+            .first()
+            .filter(|&&first| first > 0.0)
+            .map_or(0.0, |first| self.last_residual / first)
+    }
+
+    fn correction(&mut self, state: &[f64]) -> Result<Correction> {
+        monitor::check_interrupt()?;
+        self.problem.layout.write(state);
+        let (rhs, mut whole) = self.problem.imbalance(state, self.targets)?;
+        if self.loads.is_empty() {
+            self.loads =
+                self.problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
+        }
+        (self.last_residual, self.corrections) = (self.problem.norm(&rhs), self.corrections + 1);
+        let moves_boundary = self.problem.norm(&whole) > 1e-14 * self.problem.norm(state);
+        let free = self.problem.invert(rhs, false)?;
+        add_scaled(&mut whole, 1.0, &free);
+        Ok(Correction { free, whole, moves_boundary })
+    }
+
+    /// As [`Self::correction`], but nothing where the form has no value.
+    fn attempt(
+        &mut self,
+        state: &[f64],
+        failure: &mut Option<Error>,
+    ) -> Result<Option<Correction>> {
+        match self.correction(state) {
+            Err(error) if error.is_interrupt() || world::size() > 1 => Err(error),
+            outcome => Ok(outcome.map_err(|error| *failure = Some(error)).ok()),
+        }
+    }
+
+    fn size(&self, step: &[f64]) -> f64 {
+        self.scales.dot(self.problem, step, step).sqrt()
+    }
+
+    /// Measures against a state, and against where a step would take it.
+    fn rescale(&mut self, state: &[f64], step: Option<&[f64]>) {
+        let mut sizes = self.scales.sizes(self.problem, state);
+        self.scales
+            .largest
+            .iter_mut()
+            .zip(&sizes)
+            .for_each(|(largest, size)| *largest = largest.max(*size));
+        if let Some(step) = step {
+            sizes
+                .iter_mut()
+                .zip(self.scales.sizes(self.problem, &moved(state, 1.0, step)))
+                .for_each(|(size, next)| *size = size.max(next));
+        }
+        self.scales.set(&sizes);
+    }
+
+    /// Solves from `state`. With `is_stale` it first tries the factors of an earlier solve.
+    pub fn run(&mut self, mut state: Vec<f64>, mut is_stale: bool) -> Result<Vec<f64>> {
+        loop {
+            if !is_stale {
+                self.linearise(&state)?;
+            }
+            if self.problem.layout.fields.len() > 1 {
+                self.scales.influence = influence(self.problem);
+            }
+            let step = self.correction(&state)?;
+            self.history.push(self.last_residual);
+            self.rescale(&state, Some(&step.whole));
+            let size = self.size(&step.whole);
+            if size <= self.tolerance {
+                return Ok(self.finish(state, &step));
+            }
+            let Some((damping, next)) = self.search(&state, &step, size, is_stale)? else {
+                if is_stale {
+                    is_stale = false;
+                    continue;
+                }
+                return Ok(self.finish(state, &step));
+            };
+            add_scaled(&mut state, damping, &step.whole);
+            let before = self.corrections;
+            let last =
+                if damping == 1.0 { self.coast(&mut state, step.whole, next)? } else { None };
+            if self.is_verbose {
+                let damped = if damping < 1.0 {
+                    format!(", damped to {}", text::rounded(damping, 2))
+                } else {
+                    String::new()
+                };
+                let reused = Some(self.corrections - before).filter(|&n| n > 0).map(|n| {
+                    format!(", then {} with the same factors", text::count(n, "correction"))
+                });
+                let (number, residual, reused) =
+                    (self.jacobians, self.relative_residual(), reused.unwrap_or_default());
+                monitor::emit(Event::Step(format!(
+                    "Newton {number}: change {size:.1e}{damped}{reused}, residual {residual:.1e}"
+                )));
+            }
+            if let Some(last) = last {
+                return Ok(self.finish(state, &last));
+            }
+            is_stale = false;
+        }
+    }
+
+    fn linearise(&mut self, state: &[f64]) -> Result<()> {
+        if self.jacobians == self.max_iterations {
+            return Err(self.failure(
+                &format!("has not converged in {}", text::count(self.jacobians, "step")),
+                None,
+            ));
+        }
+        self.jacobians += 1;
+        if self.corrections > 0 {
+            self.problem.layout.write(state);
+        }
+        match self.problem.assemble().and_then(|_| self.problem.prepare()) {
+            Err(error) if self.jacobians > 1 && !error.is_interrupt() => {
+                Err(self.failure("has diverged", Some(error)))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// A share of the step after which the next correction is smaller, and that correction. Gives
+    /// nothing when old factors no longer serve, or when only round-off is left.
+    fn search(
+        &mut self,
+        state: &[f64],
+        step: &Correction,
+        size: f64,
+        is_stale: bool,
+    ) -> Result<Option<(f64, Correction)>> {
+        let (mut damping, mut failure) = (1.0, None);
+        while damping >= LEAST_DAMPING && size.is_finite() {
+            let Some(next) = self.attempt(&moved(state, damping, &step.whole), &mut failure)?
+            else {
+                if is_stale {
+                    return Ok(None);
+                }
+                damping *= 0.5;
+                continue;
+            };
+            // The step that brings in the boundary values is the linear problem's, and is kept
+            // unless the nonlinearity overwhelms it.
+            let allowed = if step.moves_boundary && !is_stale {
+                tune("FIRST", 1e3)
+            } else {
+                tune("ALLOW", 1.0) - 0.1 * damping
+            };
+            if self.size(&next.whole) < allowed * size {
+                return Ok(Some((damping, next)));
+            }
+            if is_stale || size < NOISE {
+                self.correction(state)?;
+                return Ok(None);
+            }
+            // The defect grows with the square of the damping, which predicts the best one.
+            let defect = self.size(&moved(&next.whole, damping - 1.0, &step.whole));
+            damping =
+                (0.5 * size * damping * damping / defect).min(0.5 * damping).max(0.1 * damping);
+        }
+        Err(self.failure("has stalled: no share of its step brings it nearer", failure))
+    }
+
+    /// Takes Broyden steps while they pay, and gives the last correction if they converge.
+    fn coast(
+        &mut self,
+        state: &mut Vec<f64>,
+        first: Vec<f64>,
+        mut next: Correction,
+    ) -> Result<Option<Correction>> {
+        self.rescale(state, None);
+        let mut steps = vec![first];
+        loop {
+            let plain = next.free.clone();
+            let dot = |a: &[f64], b: &[f64]| self.scales.dot(self.problem, a, b);
+            for pair in steps.windows(2) {
+                let factor = dot(&next.whole, &pair[0]) / dot(&pair[0], &pair[0]);
+                add_scaled(&mut next.whole, factor, &pair[1]);
+            }
+            let last = &steps[steps.len() - 1];
+            let (size, contraction) =
+                (self.size(&next.whole), self.size(&next.whole) / self.size(last));
+            if size <= self.tolerance && contraction < 1.0 {
+                return Ok(Some(Correction { whole: plain.clone(), free: plain, ..next }));
+            }
+            let mean = (size / self.size(&steps[0])).powf(1.0 / steps.len() as f64);
+            let remaining = (self.tolerance / size).ln() / mean.ln();
+            let pays = contraction < tune("THETA", 0.5)
+                && (remaining < tune("REMAIN", 1.5) * FACTORISATION_COST as f64
+                    || size > tune("EARLY", 1e-2));
+            if !pays || steps.len() > 2 * FACTORISATION_COST {
+                return Ok(None);
+            }
+            let stretch = 1.0 / (1.0 - dot(&next.whole, last) / dot(last, last));
+            next.whole.iter_mut().for_each(|value| *value *= stretch);
+            let trial = moved(state, 1.0, &next.whole);
+            let Some(after) = self
+                .attempt(&trial, &mut None)?
+                .filter(|after| self.size(&after.whole) < self.size(last))
+            else {
+                return Ok(None);
+            };
+            *state = trial;
+            steps.push(std::mem::replace(&mut next, after).whole);
+        }
+    }
+
+    fn finish(&mut self, mut state: Vec<f64>, last: &Correction) -> Vec<f64> {
+        add_scaled(&mut state, 1.0, &last.whole);
+        self.targets.fixed.iter().for_each(|&(row, value)| state[row] = value);
+        self.problem.conclude(&state, &last.free);
+        state
+    }
+
+    fn failure(&self, what: &str, cause: Option<Error>) -> Error {
+        let shown = &self.history[self.history.len().saturating_sub(12)..];
+        let history: Vec<String> = shown.iter().map(|residual| format!("{residual:.1e}")).collect();
+        let cause =
+            cause.map_or(String::new(), |cause| format!("; at the last try, {}", cause.message()));
+        error!(
+            "Newton's method {what}; the residuals were {}{}{cause}", if shown.len() < self.history.len() { "…, " } else { "" }, history.join(", ");
+            "start nearer to the solution by continuation: solve an easier problem, and change a `parameter` in steps, as \
+             `continuation` in \"std/flow\" does. The fields keep the values that they had"
+        )
+    }
+}

@@ -1,0 +1,273 @@
+//! An equation with its conditions, as a system that can be linearised and solved repeatedly.
+//!
+//! A state is a vector of the unknowns' coefficients and then the multipliers.
+
+use rustc_hash::FxHashMap;
+
+use super::border::{Border, Targets, add_product};
+use super::condition::{Condition, Kind};
+use super::linear::{Linear, Solver};
+use super::{diagnose, dirichlet};
+use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
+use crate::base::{Result, monitor, world};
+use crate::coupling::Coupling;
+use crate::form::Form;
+use crate::linalg::{Block, Csr, Failure, Run, System, row};
+
+pub struct Problem {
+    pub layout: Layout,
+    pub border: Border,
+    pub is_linear: bool,
+    pub system: System,
+    pub linear: Linear,
+    /// For a linear problem, with the unknowns taken as zero.
+    residual: Assembler,
+    jacobian: Assembler,
+    /// The Jacobian's entries in the fixed rows and columns, which the system lacks.
+    pub cut: Vec<(usize, usize, f64)>,
+    /// By field: −1 where its equation is written the other way round. Empty until linearised.
+    pub signs: Vec<f64>,
+    assembled_from: Option<Fingerprint>,
+    /// The residual of each fixed row, in the last state that was evaluated.
+    pub reactions: FxHashMap<usize, f64>,
+}
+
+impl Problem {
+    pub fn new(
+        layout: Layout,
+        form: &Form,
+        conditions: &[Condition],
+        solver: Solver,
+    ) -> Result<Self> {
+        let is_linear = form.order()? <= 1;
+        let (residual, jacobian) = monitor::timed("compilation", || {
+            let residual =
+                Assembler::new(form, &layout, if is_linear { Goal::Load } else { Goal::Residual });
+            (residual, Assembler::new(form, &layout, Goal::Jacobian))
+        });
+        let (residual, jacobian, border) =
+            (residual?, jacobian?, Border::new(&layout, conditions)?);
+        let blocks = monitor::timed("pattern", || -> Result<Vec<Block>> {
+            let block = |(matrix, portion): (Csr, &crate::assembly::Portion)| {
+                let run = |field: usize| {
+                    let space = layout.fields[field].space();
+                    let points = space
+                        .numbering(portion.piece)
+                        .points(layout.domain().mesh(portion.piece))
+                        .clone();
+                    Run { components: space.components(), points }
+                };
+                let fixed = border.is_fixed[portion.rows.clone()].to_vec();
+                Block {
+                    matrix,
+                    runs: portion.present().map(run).collect(),
+                    fixed,
+                    links: Vec::new(),
+                }
+            };
+            Ok(jacobian
+                .empty_matrices(&layout)?
+                .into_iter()
+                .zip(&layout.portions)
+                .map(block)
+                .collect())
+        })?;
+        let system = System {
+            blocks,
+            multipliers: border.multipliers(),
+            corner: Vec::new(),
+            symmetric: true,
+        };
+        let (linear, reactions) = (Linear::new(solver), FxHashMap::default());
+        Ok(Self {
+            layout,
+            border,
+            is_linear,
+            system,
+            linear,
+            residual,
+            jacobian,
+            cut: vec![],
+            signs: vec![],
+            assembled_from: None,
+            reactions,
+        })
+    }
+
+    /// The fields' present values, with multipliers of zero.
+    pub fn state(&self) -> Vec<f64> {
+        let mut state = self.layout.read();
+        state.resize(self.system.size(), 0.0);
+        state
+    }
+
+    /// Assembles the Jacobian at the fields' values unless its data are unchanged. Says whether it did.
+    pub fn assemble(&mut self) -> Result<bool> {
+        let fingerprint = Some(self.jacobian.fingerprint());
+        let mut changed = [f64::from(self.assembled_from != fingerprint)];
+        world::sum(&mut changed);
+        if changed[0] > 0.0 {
+            self.assembled_from = None;
+            monitor::timed("matrix", || self.assemble_blocks())?;
+            self.assembled_from = fingerprint;
+        }
+        Ok(self.refresh_corner()? || changed[0] > 0.0)
+    }
+
+    /// Brings the multipliers' own block up to date, and says whether it changed.
+    pub fn refresh_corner(&mut self) -> Result<bool> {
+        let corner = self.border.corner(&self.layout, &self.signs)?;
+        Ok(std::mem::replace(&mut self.system.corner, corner) != self.system.corner)
+    }
+
+    fn assemble_blocks(&mut self) -> Result<()> {
+        let mut matrices: Vec<&mut Csr> =
+            self.system.blocks.iter_mut().map(|block| &mut block.matrix).collect();
+        if !self.signs.is_empty() {
+            matrices.iter_mut().for_each(|matrix| matrix.data_mut().fill(0.0));
+        }
+        self.system.symmetric =
+            self.jacobian.add_to_matrices(&self.layout, matrices)? && self.border.is_symmetric();
+        if self.signs.is_empty() {
+            // A sample of the diagonal tells the sign.
+            let trace = |rows: std::ops::Range<usize>| {
+                rows.clone().step_by(rows.len() / 64 + 1).map(|row| self.diagonal(row)).sum()
+            };
+            self.signs = self
+                .layout
+                .sum_by_field(trace)
+                .into_iter()
+                .map(|sum| if sum < 0.0 { -1.0 } else { 1.0 })
+                .collect();
+            self.border.link(&self.layout, &mut self.system, &self.signs)?;
+        }
+        self.cut.clear();
+        for (block, portion) in self.system.blocks.iter_mut().zip(&self.layout.portions) {
+            let start = portion.rows.start;
+            for i in (0..block.fixed.len()).filter(|&i| block.fixed[i]) {
+                for j in row(&block.matrix, i).0.to_vec().into_iter().map(|j| j as usize) {
+                    for (i, j) in
+                        [(i, j), (j, i)].into_iter().take(if block.fixed[j] { 1 } else { 2 })
+                    {
+                        let entry = block
+                            .matrix
+                            .get_mut(i, j)
+                            .map(|entry| std::mem::replace(entry, f64::from(i == j)));
+                        self.cut.extend(
+                            entry
+                                .filter(|&value| value != 0.0)
+                                .map(|value| (start + i, start + j, value)),
+                        );
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn diagonal(&self, row: usize) -> f64 {
+        let portion = self.layout.portions.partition_point(|portion| portion.rows.end <= row);
+        let local = row - self.layout.portions[portion].rows.start;
+        self.system.blocks[portion].matrix.get(local, local).copied().unwrap_or(0.0)
+    }
+
+    /// Makes the solver ready for the system as it stands.
+    pub fn prepare(&mut self) -> Result<()> {
+        let outcome = self.linear.prepare(&self.system, &self.layout, &self.border);
+        outcome.map_err(|failure| self.explain(failure))
+    }
+
+    fn explain(&self, failure: Failure) -> crate::Error {
+        match failure {
+            Failure::Singular(null) => diagnose::singular(self, &null),
+            Failure::Other(error) => error,
+        }
+    }
+
+    /// The system's solution for a right-hand side: `refined` to round-off, or as a Newton step needs.
+    pub fn invert(&mut self, rhs: Vec<f64>, refined: bool) -> Result<Vec<f64>> {
+        let outcome = self.linear.solve(&self.system, rhs, refined);
+        outcome.map_err(|failure| self.explain(failure))
+    }
+
+    pub fn targets(&mut self) -> Result<Targets> {
+        self.border.targets(&self.layout, &self.signs)
+    }
+
+    /// Adds the entries that the system lacks, and the border, times `x`.
+    fn add_outer_product(&self, x: &[f64], sum: &mut [f64]) {
+        self.cut.iter().for_each(|&(i, j, value)| sum[i] += value * x[j]);
+        add_product(&self.system, x, sum);
+    }
+
+    /// The right-hand side for the step from `state`, and the part of that step in the fixed rows.
+    /// A linear problem's state must be zero; any other's must be in the fields.
+    pub fn imbalance(&mut self, state: &[f64], targets: &Targets) -> Result<(Vec<f64>, Vec<f64>)> {
+        let mut residual = monitor::timed("vector", || self.residual.vector(&self.layout))?;
+        residual.extend(targets.constraints.iter().map(|target| -target));
+        let mut gap = vec![0.0; state.len()];
+        targets.fixed.iter().for_each(|&(row, value)| gap[row] = value - state[row]);
+        add_product(&self.system, state, &mut residual);
+        self.add_outer_product(&gap, &mut residual);
+        self.reactions = targets.fixed.iter().map(|&(row, _)| (row, residual[row])).collect();
+        residual.iter_mut().for_each(|value| *value = -*value);
+        targets.fixed.iter().for_each(|&(row, _)| residual[row] = 0.0);
+        Ok((residual, gap))
+    }
+
+    /// Takes the last step, of which `free` is the part outside the fixed rows, and leaves the
+    /// results in the fields and conditions.
+    pub fn conclude(&mut self, state: &[f64], free: &[f64]) {
+        let mut change = vec![0.0; state.len()];
+        self.add_outer_product(free, &mut change);
+        self.reactions.iter_mut().for_each(|(&row, reaction)| *reaction += change[row]);
+        self.layout.write(state);
+        let multipliers = &state[self.layout.size()..];
+        for condition in &self.border.conditions {
+            match &condition.0 {
+                Kind::Coupling(coupling) => {
+                    let own = self
+                        .border
+                        .strands
+                        .iter()
+                        .filter(|(strand, _)| strand.coupling.is(coupling));
+                    coupling
+                        .record(own.map(|(strand, range)| (strand, &multipliers[range.clone()])));
+                }
+                Kind::Dirichlet(own) => {
+                    let (part, width) = (own.part(), own.part().components().len());
+                    let (mut sums, sign) = (
+                        vec![0.0; width],
+                        self.layout.position(&part.field).map_or(1.0, |field| self.signs[field]),
+                    );
+                    let rows = own
+                        .traces()
+                        .iter()
+                        .flat_map(|trace| dirichlet::rows(&self.layout, part, trace));
+                    rows.enumerate()
+                        .for_each(|(k, row)| sums[k % width] += sign * self.reactions[&row]);
+                    world::sum(&mut sums);
+                    own.record(sums);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn couplings(&self) -> impl Iterator<Item = &Coupling> {
+        self.border
+            .conditions
+            .iter()
+            .filter_map(|c| if let Kind::Coupling(coupling) = &c.0 { Some(coupling) } else { None })
+    }
+
+    /// The sum of the sizes of the terms in a field's equations.
+    pub fn term_size(&self, state: &[f64], field: usize) -> f64 {
+        let terms = self.system.multiply_absolute(state);
+        self.layout.sum_by_field(|rows| terms[rows].iter().sum())[field]
+    }
+
+    pub fn norm(&self, vector: &[f64]) -> f64 {
+        self.system.dot(vector, vector).sqrt()
+    }
+}

@@ -1,0 +1,140 @@
+// Incompressible flow
+//
+// Forms for a velocity `u` and a pressure `p` at unit density. Their natural condition is
+// ν ∂u/∂n − p n = 0, the usual one for an outflow. Couple only the velocity.
+
+/// The Stokes equations with viscosity `nu`, without a load.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let pipe = rectangle([0, 0], [2, 1], [4, 4]);
+/// let u = field(vector_space(pipe, lagrange(2)), "u");
+/// let p = field(space(pipe, lagrange(1)), "p");
+/// solve(flow::stokes(u, p, 1) == 0, [dirichlet(u, ["left", "top", "bottom"], [y * (1 - y), 0])]);
+/// assert_close(p.at([0, 0.5]), 4);
+/// ```
+fn stokes(u, p, nu) {
+    let v = test(u);
+    (nu * inner(grad(u), grad(v)) - p * div(v) - test(p) * div(u)) * dx
+}
+
+/// The steady Navier–Stokes equations. Add `ddt` with `unsteady`.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let square = rectangle([0, 0], [1, 1], [6, 6]);
+/// let u = field(vector_space(square, lagrange(2)), "u");
+/// let p = field(space(square, lagrange(1)), "p");
+/// solve(flow::navier_stokes(u, p, 0.1) == 0, [dirichlet(u, "outer", [-y, x]), zero_mean(p)]);
+/// ```
+fn navier_stokes(u, p, nu) {
+    stokes(u, p, nu) + dot(grad(u) * u, test(u)) * dx
+}
+
+/// The Navier–Stokes equations in time, for `evolve`.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let square = rectangle([0, 0], [1, 1], [4, 4]);
+/// let u = field(vector_space(square, lagrange(2)), "u");
+/// let p = field(space(square, lagrange(1)), "p");
+/// evolve(flow::unsteady(u, p, 1) == 0, [dirichlet(u, "outer", [t, 0]), zero_mean(p)], #{ step: 0.5, end: 1 });
+/// assert_close(p.at([0, 0]), 0.5);
+/// ```
+fn unsteady(u, p, nu) {
+    dot(ddt(u), test(u)) * dx + navier_stokes(u, p, nu)
+}
+
+/// ν ∇u − p I, whose product with `normal` is the traction in these forms.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// print(flow::stress([y, 0], 3, 0.1).at([0, 0]));
+/// ```
+fn stress(u, p, nu) {
+    nu * grad(u) - p * identity()
+}
+
+/// The curl of the velocity: a scalar in 2D.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// assert_close(flow::vorticity([-y, x]).at([0, 0]), 2);
+/// ```
+fn vorticity(u) {
+    curl(u)
+}
+
+/// In 2D, the field ψ whose curl `[∂ψ/∂y, -∂ψ/∂x]` is nearest to `u`. Its mean on the outer boundary
+/// is zero, and it is zero all along that boundary if that is one streamline.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let u = field(vector_space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(4)), "u");
+/// u.assign(curl(x * (1 - x) * y * (1 - y)));
+/// assert_close(flow::stream_function(u).at([0.5, 0.5]), 1/16);
+/// ```
+fn stream_function(u) {
+    assert(u.domain.dimension == 2, "a stream function exists only in 2D");
+    let psi = field(space(u.domain, u.element), "stream function");
+    let fit = dot(curl(psi) - u, curl(test(psi))) * dx == 0;
+    let covered = u.element;
+    let glue = couple(psi, interfaces(u.domain).filter(|gamma| gamma.first[0] in covered && gamma.second[0] in covered));
+    solve(fit, [glue, zero_mean(psi)]);
+    let one = 1 + 0 * psi;
+    psi.assign(psi - integrate(psi * ds) / integrate(one * ds));
+    let is_enclosed = l2_norm(dot(u, normal), "outer") <= 1e-9 * l2_norm(u) / sqrt(u.domain.h)
+        && integrate(psi^2 * ds) / integrate(one * ds) < 1e-4 * integrate(psi^2 * dx) / integrate(one * dx);
+    if is_enclosed && covered.len() == u.domain.pieces.len() {
+        solve(fit, [glue, dirichlet(psi, "outer", 0)]);
+    }
+    psi
+}
+
+/// The coefficients 2 F / (U² D) of the force that the fluid puts on a body, for the speed U and the
+/// length (or area) D. `body` is the body's `dirichlet` condition, after a solve or a time step.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let gap = rectangle([0, 0], [1, 1], [4, 4]);
+/// let u = field(vector_space(gap, lagrange(2)), "u");
+/// let p = field(space(gap, lagrange(1)), "p");
+/// let floor = dirichlet(u, "bottom", [0, 0]);
+/// solve(flow::stokes(u, p, 1) == 0, [floor, dirichlet(u, "top", [1, 0]), periodic(u, "left", "right"), zero_mean(p)]);
+/// assert_close(flow::drag_and_lift(floor, 1, 1)[0], 2);
+/// ```
+fn drag_and_lift(body, speed, length) {
+    body.reaction * (-2 / (speed^2 * length))
+}
+
+/// Takes the parameter `k` from its present value through `values`, one number or an array, and
+/// solves at each from the solution before. A step that fails is halved, up to eight times. Gives the
+/// last report.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let u = field(space(rectangle([0, 0], [1, 1], [6, 6]), lagrange(2)), "u");
+/// let k = parameter(0);
+/// let F = (dot(grad(u), grad(test(u))) - k * exp(u) * test(u)) * dx;
+/// print(flow::continuation(F == 0, [dirichlet(u, "outer", 0)], k, [3, 6]));
+/// ```
+fn continuation(equation, conditions, k, values) {
+    let report = solve(equation, conditions);
+    let pending = if type_of(values) == "array" { values } else { [values] };
+    pending.reverse();
+    let wanted = pending.len();
+    while !pending.is_empty() {
+        let reached = k.value;
+        k.set(pending[-1]);
+        try {
+            report = solve(equation, conditions);
+            pending.pop();
+            wanted = min(wanted, pending.len());
+        } catch (failure) {
+            k.set(reached);
+            assert(pending.len() < wanted + 8, `continuation is stuck at ${reached}: ${failure}`);
+            pending.push((reached + pending[-1]) / 2);
+        }
+    }
+    report
+}
