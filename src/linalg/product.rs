@@ -23,8 +23,7 @@ impl System {
         for (block, rows) in self.block_rows() {
             let (x, result) = (&x[rows.clone()], &mut primal[rows]);
             result.par_iter_mut().enumerate().with_min_len(4096).for_each(|(i, result)| {
-                let (columns, values) = row(&block.matrix, i);
-                *result = columns.iter().zip(values).map(|(&j, &a)| times(a, x[j as usize])).sum();
+                *result = vector::sparse_dot(row(&block.matrix, i), x, &times);
             });
             for link in &block.links {
                 let modes = &link.multipliers;

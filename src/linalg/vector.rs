@@ -11,12 +11,27 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// Asks for the memory a kilobyte past `place`, which a stream will soon reach. The processor's own
+/// prefetching falls behind when the stream is mixed with indexed loads.
+#[inline(always)]
+pub fn prefetch_ahead<T>(place: *const T) {
+    let ahead = place.cast::<i8>().wrapping_add(1024);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = ahead;
+}
+
 /// The scalar product on one thread, in lanes that the compiler can vectorise.
 #[inline(always)]
 pub fn short_dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let mut lanes = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
+        prefetch_ahead(b);
         for lane in 0..8 {
             lanes[lane] += a[lane] * b[lane];
         }
@@ -24,6 +39,25 @@ pub fn short_dot(a: &[f64], b: &[f64]) -> f64 {
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     let half: [f64; 4] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
     (half[0] + half[2]) + (half[1] + half[3]) + rest
+}
+
+/// The sum of `times` over the entries of a sparse row and `x`.
+#[inline(always)]
+pub fn sparse_dot(
+    (columns, values): (&[u32], &[f64]),
+    x: &[f64],
+    times: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    let ((columns, last_columns), (values, last_values)) =
+        (columns.as_chunks::<4>(), values.as_chunks::<4>());
+    let mut sum = 0.0;
+    for (j, a) in columns.iter().zip(values) {
+        prefetch_ahead(j);
+        prefetch_ahead(a);
+        let term = |k: usize| times(a[k], x[j[k] as usize]);
+        sum += (term(0) + term(1)) + (term(2) + term(3));
+    }
+    last_columns.iter().zip(last_values).fold(sum, |sum, (&j, &a)| sum + times(a, x[j as usize]))
 }
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {

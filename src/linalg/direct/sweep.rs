@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::front::{Front, arrivals, column_start};
 use super::pivoting::inverse_pair;
 use super::tree::Node;
-use crate::linalg::vector::{add_scaled, short_dot, vectorised};
+use crate::linalg::vector::{add_scaled, prefetch_ahead, short_dot, vectorised};
 
 impl Front {
     /// Solves with L and D. Takes the right-hand side by position, and the guests' remainders.
@@ -41,7 +41,10 @@ impl Front {
             || {
                 for k in 0..diagonal.len() {
                     let factor = -x[k];
-                    add_scaled(&mut x[k + 1..], factor, &self.lower[column_start(k, self.size)..]);
+                    let column =
+                        &self.lower[column_start(k, self.size)..column_start(k + 1, self.size)];
+                    column.chunks(8).take(16).for_each(|line| prefetch_ahead(line.as_ptr()));
+                    add_scaled(&mut x[k + 1..], factor, column);
                 }
             },
         );

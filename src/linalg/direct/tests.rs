@@ -184,6 +184,38 @@ fn ill_conditioned_systems_are_not_singular() {
     assert_solves(&alone(beam.elasticity(2e11, |p| p[0] == 0.0), true), 1e-2);
 }
 
+/// Square cells of the given degree, each with a full, diagonally dominant matrix.
+fn spectral(cells: usize, degree: usize) -> System {
+    let side = cells * degree + 1;
+    let mut entries = TriMatI::<f64, u32>::new((side * side, side * side));
+    for cell in 0..cells * cells {
+        let first = degree * (cell % cells + cell / cells * side);
+        let nodes = || (0..=degree).flat_map(|y| (0..=degree).map(move |x| first + x + y * side));
+        for (i, j) in nodes().flat_map(|i| nodes().map(move |j| (i, j))) {
+            entries.add_triplet(i, j, if i == j { 100.0 } else { noise(0, i + j) });
+        }
+    }
+    let turned = |x: f64, y: f64| [0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y, 0.0];
+    let points =
+        Arc::new((0..side * side).map(|n| turned((n % side) as f64, (n / side) as f64)).collect());
+    let (runs, fixed) = (vec![Run { components: 1, points }], vec![false; side * side]);
+    alone(Block { matrix: entries.to_csr(), runs, fixed, links: Vec::new() }, true)
+}
+
+#[test]
+fn fill_is_that_of_ideal_dissection_on_a_rotated_mesh() {
+    for (cells, degree) in [(64, 2), (12, 8)] {
+        // George's 31/4 n² log₂ n for the cells' outlines, and a dense front for each interior.
+        let outlines = 7.75 * ((cells * degree) as f64).powi(2) * (cells as f64).log2();
+        let inside = (degree - 1) * (degree - 1);
+        let interiors = cells * cells * inside * (inside / 2 + 1 + 4 * degree);
+        let system = spectral(cells, degree);
+        let fill = Analysis::new(&system).unwrap().factor_entries();
+        assert!(fill < 1.1 * (outlines + interiors as f64), "{fill} for {outlines} + {interiors}");
+        assert_solves(&system, 1e-13);
+    }
+}
+
 #[test]
 fn degenerate_blocks() {
     let grid = Grid::unit([3, 3, 0]);

@@ -4,11 +4,15 @@ use rayon::prelude::*;
 
 use super::nodes::Nodes;
 use super::rows::{Entries, Rows};
-use super::tune;
 use crate::base::Result;
 use crate::linalg::NONE;
 use crate::linalg::ordering::Lists;
 use crate::linalg::vector::{add_scaled, short_dot};
+
+/// The Jacobi step that smooths the prolongation, for a spectrum that ends a little below one.
+const DAMPING: f64 = 1.6;
+/// A coupling is strong from this share of its node's strongest.
+const STRONG: f64 = 0.25;
 
 /// The coarse nodes and the prolongation from them. `weights` invert a bound on the matrix.
 pub fn coarsen(
@@ -19,12 +23,11 @@ pub fn coarsen(
 ) -> Result<(Nodes, Rows)> {
     let strong = strong_neighbours(matrix, diagonal, nodes);
     let (coarse, tentative) = fit_motions(nodes, &aggregate(&strong));
-    let damping = tune("OM", 1.45);
     let prolongation = Rows::build(
         (matrix.rows(), tentative.width),
         || (),
         |row, (), sums| {
-            let (step, mut own) = (-damping * weights(row), 1.0);
+            let (step, mut own) = (-DAMPING * weights(row), 1.0);
             if nodes.count > 1 {
                 matrix.visit(row, |column, value| sums.add_row(step * value, &tentative, column));
             } else if nodes.motions[row] != 0.0 {
@@ -51,7 +54,7 @@ fn strong_neighbours(matrix: &impl Entries, diagonal: &[f64], nodes: &Nodes) -> 
     let size = |node| diagonal[nodes.rows(node)].iter().sum::<f64>();
     let scales: Vec<f64> =
         (0..nodes.len()).map(|node| size(node).max(f64::MIN_POSITIVE).sqrt().recip()).collect();
-    let share = tune("TH", 0.25f64).powi(2);
+    let share = STRONG * STRONG;
     let part = |first: usize| {
         let (mut lists, mut couplings) = (Lists::with_capacity(1024, 8192), Vec::new());
         for node in first..nodes.len().min(first + 1024) {

@@ -6,15 +6,10 @@
 use rayon::prelude::*;
 
 use super::projector::add_corner;
-use super::{Multigrid, Refusal, tune};
+use super::{Multigrid, Refusal};
 use crate::base::{ensure, monitor};
-use crate::linalg::vector::{CHUNK, add_scaled, largest, short_dot};
+use crate::linalg::vector::{CHUNK, add_scaled, largest, short_dot, sparse_dot};
 use crate::linalg::{System, row};
-
-/// A solve that would take more iterations than this has stalled.
-const MOST_ITERATIONS: usize = 300;
-/// The rate of convergence is judged over this many iterations.
-const PATIENCE: usize = 30;
 
 pub struct Solution {
     pub values: Vec<f64>,
@@ -39,8 +34,7 @@ fn multiply(system: &System, p: &[f64], product: &mut [f64]) -> f64 {
     let energies = blocks.into_par_iter().map(|(block, p, product)| {
         total(product.par_chunks_mut(2048).enumerate().map(|(chunk, product)| {
             for (i, product) in (2048 * chunk..).zip(product.iter_mut()) {
-                let (columns, values) = row(&block.matrix, i);
-                *product = columns.iter().zip(values).map(|(&j, a)| a * p[j as usize]).sum();
+                *product = sparse_dot(row(&block.matrix, i), p, |a, p| a * p);
             }
             short_dot(product, &p[2048 * chunk..])
         }))
@@ -109,19 +103,18 @@ impl Multigrid {
                 return Err(Refusal::INDEFINITE);
             }
             let (iterations, start) = (history.len(), history.first().copied().unwrap_or(energy));
-            if tune("V", 0.0) > 1.0 {
-                println!("{:e}", (energy / start).sqrt());
-            }
             if energy <= tolerance * tolerance * start {
                 x[first..].copy_from_slice(&lambda);
                 return Ok(Solution { values: x, iterations });
             }
-            if iterations >= PATIENCE {
-                // The energy is not monotone, so the best of each span speaks for it.
-                let best = |span: &[f64]| span.iter().copied().fold(start, f64::min);
-                let (now, before) = (best(&history), best(&history[..iterations - PATIENCE]));
+            // The rate of convergence is judged over the latest span of iterations.
+            let span = self.most_iterations / 8;
+            if iterations > span {
+                // The energy is not monotone, so the best so far speaks for it.
+                let best = |energies: &[f64]| energies.iter().copied().fold(start, f64::min);
+                let (now, before) = (best(&history), best(&history[..iterations - span]));
                 let spans_left =
-                    MOST_ITERATIONS.saturating_sub(iterations) as f64 / PATIENCE as f64;
+                    self.most_iterations.saturating_sub(iterations) as f64 / span as f64;
                 if now * (now / before).powf(spans_left) > tolerance * tolerance * start {
                     return Err(Refusal::Stalled { iterations });
                 }

@@ -8,7 +8,7 @@ use super::nodes::Nodes;
 use super::rows::{Entries, Rows, Stack, diagonal};
 use super::sliced::Sliced;
 use super::smoother::Smoother;
-use super::{Coarsening, Refusal, tune};
+use super::{Coarsening, Refusal};
 use crate::linalg::vector::{dot, largest, noise};
 use crate::linalg::{Analysis, Block, Factors, Failure, Run, System};
 
@@ -34,44 +34,38 @@ pub struct Work {
 }
 
 impl Hierarchy {
-    /// `diagonal` is zero on fixed rows. Also returns each level's restriction to the next.
+    /// `untied` is the diagonal without the ties, with zeros on fixed rows. Also returns each
+    /// level's restriction to the next.
     pub fn new(
         system: &System,
-        matrix: &Stack,
-        fine_diagonal: &[f64],
+        fine: &Stack,
+        untied: &[f64],
         coarse: &[Option<Coarsening>],
     ) -> Result<(Self, Vec<Rows>), Refusal> {
-        let scale = largest(fine_diagonal).max(1e-300).recip();
+        let scale = largest(untied).max(1e-300).recip();
         let mut builder = Builder { levels: Vec::new(), restrictions: Vec::new(), scale };
-        let is_vector = system.blocks[0].runs[0].components > 1;
         let (mut nodes, mut matrix) = if coarse.iter().any(Option::is_some) {
-            let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
-            // Each further degree leaves the smoother more of the spectrum.
-            let ratio = matrix.rows() / nodes.row_count().max(1);
-            let degree =
-                tune("D0", 2.0) as usize + usize::from(ratio > 12) + usize::from(ratio > 30);
-            let smoother = Smoother::new(
-                matrix,
-                fine_diagonal,
-                scale,
-                degree,
-                is_vector || ratio > 8 || tune("TI", 0.0) > 0.0,
-            );
-            (nodes, builder.add(matrix, smoother, &prolongation)?)
+            builder.lower_degree(system, fine, untied, coarse)?
         } else {
-            builder.aggregate(matrix, fine_diagonal, &Nodes::of_system(system))?
+            let tied = diagonal(fine)
+                .into_iter()
+                .zip(untied)
+                .map(|(tied, &own)| if own > 0.0 { tied } else { 0.0 });
+            builder.aggregate(fine, &tied.collect::<Vec<_>>(), &Nodes::of_system(system))?
         };
+        let fine_entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
+        let small_enough = (fine_entries / 100).clamp(20_000, 150_000);
         loop {
             let diagonal = diagonal(&matrix);
             if !diagonal.iter().all(|&entry| entry > 0.0) {
                 return Err(Refusal::INDEFINITE);
             }
-            if matrix.entries() < tune("CO", 150e3) as usize {
+            if matrix.entries() < small_enough {
                 break;
             }
             (nodes, matrix) = builder.aggregate(&matrix, &diagonal, &nodes)?;
         }
-        let coarsest = factorise(&matrix, &nodes, fine_diagonal.len())?;
+        let coarsest = factorise(&matrix, &nodes, untied.len())?;
         Ok((Self { levels: builder.levels, coarsest, scale }, builder.restrictions))
     }
 
@@ -110,19 +104,42 @@ struct Builder {
 }
 
 impl Builder {
+    fn lower_degree(
+        &mut self,
+        system: &System,
+        matrix: &Stack,
+        diagonal: &[f64],
+        coarse: &[Option<Coarsening>],
+    ) -> Result<(Nodes, Rows), Refusal> {
+        // Each further degree leaves the smoother more of the spectrum.
+        let shapes = coarse.iter().flatten().map(|coarse| coarse.prolongation.shape());
+        let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
+        let degree = [0, 5, 12, 30].iter().filter(|&&least| ratio >= least).count();
+        let is_vector = system.blocks[0].runs[0].components > 1;
+        let (degree, tighten) = (degree + usize::from(is_vector), is_vector || ratio > 8);
+        // The constraints leave free the short waves of the jump, which only this level has. So it
+        // is smoothed without the ties, and they can be firm on the levels below.
+        let untied = Stack { blocks: matrix.blocks.clone(), ties: None };
+        let smoother = || Smoother::new(&untied, diagonal, self.scale, degree, tighten);
+        let transfers = || {
+            let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
+            (nodes, prolongation.transposed(), prolongation)
+        };
+        let ((nodes, restriction, prolongation), smoother) = rayon::join(transfers, smoother);
+        Ok((nodes, self.add(matrix, smoother, &prolongation, restriction)?))
+    }
+
     /// Adds a level, and returns the matrix of the next.
     fn add(
         &mut self,
         matrix: &impl Entries,
         smoother: Smoother,
         prolongation: &Rows,
+        restriction: Rows,
     ) -> Result<Rows, Refusal> {
         let single = |rows: &Rows| Sliced::new(rows, rows.width, |_, _, value| value as f32);
-        let (restriction, up) = rayon::join(|| prolongation.transposed(), || single(prolongation));
+        let up = single(prolongation);
         let coarse = restriction.sandwich(matrix, prolongation)?;
-        if tune("V", 0.0) > 0.0 {
-            println!("level {} {} P {}", coarse.rows(), coarse.entries(), prolongation.entries());
-        }
         self.levels.push(Level {
             smoother,
             down: single(&restriction),
@@ -139,15 +156,14 @@ impl Builder {
         diagonal: &[f64],
         nodes: &Nodes,
     ) -> Result<(Nodes, Rows), Refusal> {
-        let degree =
-            [tune("D0", 2.0), tune("D1", 2.0), tune("D2", 3.0)][self.levels.len().min(2)] as usize;
+        let degree = if self.levels.len() < 2 { 2 } else { 3 };
         let smoother = Smoother::new(matrix, diagonal, self.scale, degree, true);
         let weights = |row: usize| f64::from(smoother.weights[row]) * self.scale;
         let (coarse, prolongation) = coarsen(matrix, diagonal, nodes, weights)?;
         if self.levels.len() > 24 {
             return Err(Refusal::DoesNotApply("its matrix does not coarsen"));
         }
-        Ok((coarse, self.add(matrix, smoother, &prolongation)?))
+        Ok((coarse, self.add(matrix, smoother, &prolongation, prolongation.transposed())?))
     }
 }
 

@@ -16,14 +16,10 @@ use std::sync::Arc;
 
 use hierarchy::Hierarchy;
 use projector::Projector;
-use rows::{Entries, Stack};
+use rows::Stack;
 
 use super::{Csr, System};
 use crate::base::{Error, memory, world};
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    if cfg!(test) { std::env::var(name).map_or(default, |v| v.parse().unwrap()) } else { default }
-}
 
 /// What the finite-element layers know and the matrix does not show.
 #[derive(Default)]
@@ -69,6 +65,8 @@ impl From<Error> for Refusal {
 pub struct Multigrid {
     hierarchy: Hierarchy,
     projector: Option<Projector>,
+    /// A solve that is set to take more has stalled.
+    most_iterations: usize,
 }
 
 /// Whether multigrid is likely to apply and to beat the direct solver on one right-hand side.
@@ -79,7 +77,7 @@ pub fn prefers_multigrid(system: &System, dimension: usize) -> bool {
         (3, Some(1)) => 4_000,
         (3, _) => 15_000,
         (2, Some(1)) => 20_000,
-        (2, _) => 500_000,
+        (2, _) => 200_000,
         _ => usize::MAX,
     };
     // The projector is dense in the multipliers.
@@ -117,6 +115,11 @@ impl Multigrid {
         rayon::scope(|_| Self::build(system, hints))
     }
 
+    /// Makes solves stall as soon as the direct solver looks faster, which is early on a flat mesh.
+    pub fn impatient(self, dimension: usize) -> Self {
+        Self { most_iterations: if dimension < 3 { 70 } else { self.most_iterations }, ..self }
+    }
+
     fn build(system: &System, hints: &Hints) -> Result<Self, Refusal> {
         let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
         let bytes = 16.0 * entries as f64 + 150.0 * system.size() as f64;
@@ -143,15 +146,11 @@ impl Multigrid {
         diagonal.iter_mut().zip(fixed).filter(|pair| *pair.1).for_each(|(entry, _)| *entry = 0.0);
         if system.multipliers > 0 {
             ties::ensure_held(system, &diagonal)?;
-            let penalty = ties::penalty(system, &hints.ties, &resistance, &diagonal)?;
-            (0..diagonal.len()).for_each(|i| {
-                penalty.visit(i, |j, value| diagonal[i] += if i == j { value } else { 0.0 })
-            });
-            matrix.ties = Some(penalty);
+            matrix.ties = Some(ties::penalty(system, &hints.ties, &resistance, &diagonal)?);
         }
         let (hierarchy, restrictions) = Hierarchy::new(system, &matrix, &diagonal, &hints.coarse)?;
         let projector =
             (system.multipliers > 0).then(|| Projector::new(system, &hierarchy, &restrictions));
-        Ok(Self { projector: projector.transpose()?, hierarchy })
+        Ok(Self { projector: projector.transpose()?, hierarchy, most_iterations: 400 })
     }
 }

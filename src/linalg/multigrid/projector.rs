@@ -11,9 +11,9 @@ use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_s
 use faer::{Mat, Par};
 use rayon::prelude::*;
 
+use super::Refusal;
 use super::hierarchy::Hierarchy;
 use super::rows::{Entries, Rows};
-use super::{Refusal, tune};
 use crate::base::{Result, memory};
 use crate::linalg::dense::{subtract_lower, subtract_product};
 use crate::linalg::vector::{add_scaled, largest, short_dot, vectorised};
@@ -211,7 +211,7 @@ fn spread(system: &System, hierarchy: &Hierarchy, restrictions: &[Rows]) -> Resu
     let size = system.first_multiplier();
     let mut touches = vec![false; size];
     links.iter().flat_map(|link| &link.1).for_each(|&(_, row)| touches[row] = true);
-    // How many rows of a trace the least resolving link has for each of its modes.
+    // The most rows that any link has for each of its modes.
     let surplus = links
         .iter()
         .map(|(link, columns)| columns.len() as f64 / link.multipliers.len().max(1) as f64);
@@ -236,7 +236,8 @@ fn spread(system: &System, hierarchy: &Hierarchy, restrictions: &[Rows]) -> Resu
             functions = functions.times(restriction)?;
         }
         spread.append(&functions);
-        if surplus * (functions.rows() as f64) < tune("SU", 8.0) * trace_rows as f64 {
+        // The next level has too few functions on the interfaces to tell the modes apart.
+        if surplus * (functions.rows() as f64) < 8.0 * trace_rows as f64 {
             break;
         }
     }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::base::{Result, monitor};
+use crate::linalg::vector::prefetch_ahead;
 use crate::linalg::{Csr, row};
 
 /// Anything whose entries can be listed row by row.
@@ -207,6 +208,8 @@ impl Entries for Stack<'_> {
         let (first, matrix) =
             self.blocks[self.blocks.partition_point(|block| block.0 <= index) - 1];
         let (columns, values) = row(matrix, index - first);
+        prefetch_ahead(columns.as_ptr());
+        values.chunks(8).for_each(|line| prefetch_ahead(line.as_ptr()));
         for (&column, &value) in columns.iter().zip(values) {
             action(first + column as usize, value);
         }

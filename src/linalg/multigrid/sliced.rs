@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::rows::Entries;
-use crate::linalg::vector::vectorised;
+use crate::linalg::vector::{prefetch_ahead, vectorised};
 
 const LANES: usize = 8;
 /// Rows are sorted by length within windows of this many.
@@ -84,6 +84,7 @@ impl Sliced {
                         (slice, steps) = steps.split_at(*count as usize);
                         let mut sums = [0.0; LANES];
                         for (columns, values) in slice {
+                            prefetch_ahead(columns);
                             for lane in 0..LANES {
                                 // SAFETY: `new` checked that every column is below `width`, the
                                 // length of `x`; padding repeats one of those columns.

@@ -5,7 +5,6 @@ use rayon::prelude::*;
 
 use super::rows::Entries;
 use super::sliced::Sliced;
-use super::tune;
 use crate::linalg::vector::{CHUNK, noise};
 
 /// Entries below this share of the diagonal are lost in single precision anyway.
@@ -95,8 +94,8 @@ impl Smoother {
 
     /// The factors of the last change and of the weighted residual, for each step.
     fn steps(&self) -> impl Iterator<Item = (f32, f32)> {
-        let lowest =
-            1.0 / (tune("LO", 2.0) + tune("LO2", 1.0) * (self.degree * self.degree) as f64);
+        // The polynomial is least on the spectrum from here to one.
+        let lowest = 1.0 / (2 + self.degree * self.degree) as f64;
         let (centre, radius) = ((1.0 + lowest) / 2.0, (1.0 - lowest) / 2.0);
         let later = (1..self.degree).scan(radius / centre, move |rho, _| {
             let last = std::mem::replace(rho, 1.0 / (2.0 * centre / radius - *rho));

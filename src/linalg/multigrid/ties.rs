@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::nodes::Motions;
 use super::rows::Rows;
-use super::{Refusal, Tie, tune};
+use super::{Refusal, Tie};
 use crate::base::Result;
 use crate::linalg::vector::{add_scaled, dot};
 use crate::linalg::{Block, System, row};
 
-/// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, and no
-/// stiffer than a contact resistance allows. `diagonal` is zero on fixed rows.
+/// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, more so when
+/// they leave few waves free, and no stiffer than a contact resistance allows.
+/// `diagonal` is zero on fixed rows.
 pub fn penalty(
     system: &System,
     ties: &[Tie],
@@ -60,7 +61,7 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
         let resolved =
             (2.0 * link.multipliers.len() as f64 / trace_rows[mode]).min(1.0).powf(exponent);
         let share = 1.0
-            / (1.0 / (tune("PE", 2.0) * resolved)
+            / (1.0 / (1.5 * resolved * (1.0 + 8.0 * resolved))
                 + resistance[mode] / compliance[mode].max(1e-300));
         for &row in &link.rows {
             let firmest = firmness.entry(first + row as usize).or_insert(share);

@@ -12,7 +12,9 @@ use super::{Block, NONE};
 use crate::base::{Result, monitor};
 
 /// A part with no more rows than this is eliminated as one dense front.
-const LEAF_ROWS: f32 = 24.0;
+const LEAF_ROWS: f32 = 28.0;
+/// A cell's interior with this many rows repays a front of its own.
+const INTERIOR_ROWS: f32 = 6.0;
 
 /// A separator, after the parts that it separates.
 #[derive(Default)]
@@ -107,8 +109,43 @@ pub fn dissect_block(block: &Block, chosen: &[bool]) -> Result<Dissection> {
         front += 1;
         arrange(members, &graph.points);
     });
+    if leaders.iter().any(|&count| count > 2) {
+        let mut condenser =
+            Condenser { graph: &graph, leaders: &leaders, pending: vec![true; graph.len()] };
+        condenser.condense(&mut dissection);
+    }
     dissection.expand(&rows);
     Ok(dissection)
+}
+
+/// Static condensation: gives the interior of each cell of high degree a front of its own.
+struct Condenser<'a> {
+    graph: &'a Graph,
+    /// How many vertices each node follows.
+    leaders: &'a [u32],
+    /// The nodes that no front so far eliminates.
+    pending: Vec<bool>,
+}
+
+impl Condenser<'_> {
+    fn condense(&mut self, front: &mut Dissection) {
+        front.parts.iter_mut().for_each(|part| self.condense(part));
+        let around = |node: u32| self.graph.neighbours.of(node);
+        for &node in front.members.iter().filter(|&&node| self.leaders[node as usize] > 0) {
+            let all = around(node);
+            if !all.iter().all(|&n| self.pending[n as usize] && around(n).len() >= all.len()) {
+                continue;
+            }
+            let is_twin = |&&n: &&u32| self.leaders[n as usize] > 0 && around(n) == all;
+            let members: Vec<u32> = all.iter().filter(is_twin).copied().collect();
+            if members.iter().map(|&n| self.graph.weights[n as usize]).sum::<f32>() >= INTERIOR_ROWS
+            {
+                members.iter().for_each(|&n| self.pending[n as usize] = false);
+                front.parts.push(Dissection { members, parts: Vec::new() });
+            }
+        }
+        front.members.retain(|&node| std::mem::take(&mut self.pending[node as usize]));
+    }
 }
 
 /// Sorts nodes so that those near each other are consecutive, as the fronts below will want them.
