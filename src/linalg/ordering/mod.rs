@@ -167,9 +167,12 @@ fn arrange(nodes: &mut [u32], points: &[[f32; 3]]) {
     }
 }
 
-/// The nodes whose neighbourhood lies in no other's, and the pairs of such a vertex with a node
-/// whose neighbourhood lies in its own: an edge's node follows both ends of the edge.
-fn find_vertices(graph: &Graph) -> Result<(Vec<u32>, Vec<(u32, u32)>)> {
+/// Pairs of a vertex and a node whose neighbourhood lies in the vertex's: an edge's node follows
+/// both ends of the edge.
+type Followers = Vec<(u32, u32)>;
+
+/// The nodes whose neighbourhood lies in no other's, and those that follow them.
+fn find_vertices(graph: &Graph) -> Result<(Vec<u32>, Followers)> {
     let around = |node: u32| graph.neighbours.of(node);
     let mut candidates: Vec<u32> = (0..graph.len() as u32).collect();
     candidates.sort_by_key(|&node| Reverse(around(node).len()));
