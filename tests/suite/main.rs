@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that they link once.
 
 mod arithmetic;
+mod checks;
 mod command_line;
 mod diagnostics;
 mod documentation;

@@ -67,14 +67,19 @@ impl Folder {
     }
 
     pub fn pipe(&self, arguments: &[&str], input: &str) -> Outcome {
-        let mut command = assert_cmd::Command::from_std(self.command(arguments));
-        let output = command.write_stdin(input).timeout(PATIENCE).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome {
-            status: output.status.code(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        finish(self.command(arguments), input)
+    }
+}
+
+/// Runs a command to its end, with this on its standard input.
+pub fn finish(command: Command, input: &str) -> Outcome {
+    let mut command = assert_cmd::Command::from_std(command);
+    let output = command.write_stdin(input).timeout(PATIENCE).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Outcome {
+        status: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
     }
 }
 
