@@ -3,7 +3,7 @@
 use std::any::TypeId;
 use std::rc::Rc;
 
-use rhai::{Array, Dynamic, Engine, Map, OptimizationLevel, Token};
+use rhai::{Array, Dynamic, Engine, EvalAltResult, Map, OptimizationLevel, Position, Token};
 
 use super::call::Call;
 use super::convert::FromScript;
@@ -15,7 +15,7 @@ use super::registry::{Function, registry};
 use super::rewrite::INDEX_FUNCTION;
 use super::signature::{Notation, Signature};
 use super::stock;
-use super::value::{show, show_quoted};
+use super::value::{show, show_quoted, type_name};
 use crate::base::monitor;
 
 /// The stack that a thread needs to run scripts up to the limits below.
@@ -161,6 +161,11 @@ fn install_function(
         for types in variants.into_iter().chain([types]) {
             let environment = environment.clone();
             engine.register_raw_fn(&name, types, move |context, arguments| {
+                if signature.notation == Notation::Index && arguments[1].is_string() {
+                    // Rhai tries an unknown property as an index, and takes this error as a refusal.
+                    let types = format!("{} [string]", type_name(arguments[0]));
+                    return Err(EvalAltResult::ErrorIndexingType(types, Position::NONE).into());
+                }
                 Call::run(function.binding, signature, arguments, &context, &environment)
             });
         }

@@ -49,6 +49,9 @@ pub fn explain(failure: &EvalAltResult) -> Error {
             "an array of {} has no item {index}", text::count(*length, "item");
             "indices run from 0 to {}, or from -1 at the end", length - 1
         ),
+        ErrorIndexingType(types, _) if types.ends_with("[string]") => {
+            error!("only a map has a string as its index"; "number the components from 0: `u[0]`")
+        }
         ErrorIndexingType(types, _) => {
             let owner = a(types.split(" [").next().unwrap_or(types));
             match types.contains("] = ") {

@@ -140,6 +140,7 @@ pub fn undefined(symbol: &str, types: &[&str]) -> Error {
         }
         _ if types.contains(&"string") => "`parse_float(text)` reads a number from a string",
         _ if types.contains(&"function") => "call the function first: `f(…)`, or `f.call(…)`",
+        "%" => "a remainder is of numbers only",
         "&" | "|" | "!" => "it combines conditions, such as `x < 1`",
         _ => "arithmetic applies to numbers, expressions and fields",
     };

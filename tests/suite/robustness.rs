@@ -111,7 +111,7 @@ fn bad_calls(signature: &str, example: &str) -> Vec<String> {
         if example[..at].ends_with(is_name_part) {
             continue;
         }
-        let start = example[..at].trim_end_matches(|c| is_name_part(c) || ".:".contains(c)).len();
+        let start = chain_start(&example[..at]);
         let arguments = arguments(example, at + name.len());
         let Some(end) = arguments.last().map(|last| last.end) else { continue };
         let with = |span: &Range<usize>, value: &str| {
@@ -127,6 +127,16 @@ fn bad_calls(signature: &str, example: &str) -> Vec<String> {
 
 fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
+}
+
+/// Where the module or the receiver that ends `code` begins, as in `flow::` or `grad(u)[0].`.
+fn chain_start(code: &str) -> usize {
+    let mut depth = 0;
+    let belongs = |c: char| {
+        depth += i32::from(")]".contains(c)) - i32::from("([".contains(c));
+        depth > 0 || depth == 0 && (is_name_part(c) || ".:([".contains(c))
+    };
+    code.trim_end_matches(belongs).len()
 }
 
 /// The spans of the arguments in the bracket that opens at `open`.

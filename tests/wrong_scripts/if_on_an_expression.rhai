@@ -1,0 +1,1 @@
+let conductivity = if x < 0.5 { 1 } else { 10 };

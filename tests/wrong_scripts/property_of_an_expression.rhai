@@ -1,0 +1,2 @@
+let flow = vec([y, -x]);
+print(flow.length);
