@@ -20,7 +20,7 @@ use crate::base::{Result, bail, ensure, error, memory, monitor};
 use crate::mesh::Mesh;
 
 /// About the memory that reading takes for each byte of the file.
-const MEMORY_PER_BYTE: f64 = 3.5;
+const MEMORY_PER_BYTE: f64 = 4.0;
 
 impl Mesh {
     /// Reads a Gmsh file of version 2.2 or 4.1. Its physical groups become sides and regions.

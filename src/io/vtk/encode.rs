@@ -10,13 +10,18 @@ use vtkio::model::{
 
 use super::cells::{cell_type, node_order};
 use super::grid::Grid;
-use crate::base::{Result, error};
+use crate::base::{Result, error, memory};
+
+/// About the memory that encoding takes for each byte of the arrays.
+const MEMORY_PER_BYTE: f64 = 6.0;
 
 /// Writes XML of version 1.0, the newest that meshio reads, or else the binary legacy format of
 /// version 5.1, the oldest in which it reads Lagrange cells.
 pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
-    grid.ensure_encoding_fits()?;
-    let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
+    let size = grid.bytes();
+    memory::ensure_fits(MEMORY_PER_BYTE * size as f64, "the file")?;
+    let mut connectivity = Vec::with_capacity(grid.blocks.iter().map(|block| block.1.len()).sum());
+    let (mut offsets, mut types) = (Vec::new(), Vec::new());
     for (basis, nodes) in grid.blocks {
         let order = node_order(basis, is_xml);
         for cell in nodes.chunks(basis.size()) {
@@ -47,7 +52,8 @@ pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
     };
     let (title, data) = ("Written by Seam".to_owned(), DataSet::inline(piece));
     let vtk = Vtk { version, byte_order, title, file_path: None, data };
-    let mut bytes = Vec::new();
+    // Base64 takes four bytes for three.
+    let mut bytes = Vec::with_capacity(size + size / 2);
     let encoded = if is_xml { vtk.write_xml(&mut bytes) } else { vtk.write_legacy(&mut bytes) };
     encoded.map_err(|cause| error!("{cause}"))?;
     let mut rest = bytes.as_slice();

@@ -2,13 +2,10 @@
 
 use crate::assembly::sample;
 use crate::base::vector::Point;
-use crate::base::{Result, ensure, memory};
+use crate::base::{Result, ensure};
 use crate::element::Lagrange;
 use crate::form::Expr;
 use crate::mesh::{Domain, Mesh};
-
-/// Encoding a file takes about this many times the memory of its arrays.
-const ENCODING: f64 = 4.0;
 
 /// This rank's share of what a file shows.
 #[derive(Default)]
@@ -94,13 +91,12 @@ impl Grid {
         Ok(grid)
     }
 
-    pub(super) fn ensure_encoding_fits(&self) -> Result<()> {
+    /// A bound on the size of its arrays in a file.
+    pub(super) fn bytes(&self) -> usize {
+        let cells: usize = self.cell_arrays.iter().map(|array| 3 * array.1.len()).sum();
         let nodes: usize = self.blocks.iter().map(|block| block.1.len()).sum();
         let values: usize = self.point_arrays.iter().map(|array| array.values.len()).sum();
-        memory::ensure_fits(
-            ENCODING * 8.0 * (3 * self.points.len() + nodes + values) as f64,
-            "the file",
-        )
+        size_of::<f64>() * (3 * self.points.len() + cells + nodes + values)
     }
 }
 

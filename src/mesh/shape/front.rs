@@ -134,8 +134,8 @@ impl Front {
         size: Batch<f64>,
         clearance: f64,
     ) -> Result<Vec<FixedDirectedEdgeHandle>> {
-        // This also ensures that sizes are asked for only inside the shape.
-        offers.retain(|offer| self.size_if_room(offer, clearance).is_some());
+        // Sizes are asked for only inside the shape.
+        offers.retain(|offer| self.holder(offer).is_some());
         if offers.is_empty() {
             return Ok(Vec::new());
         }
