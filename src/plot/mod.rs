@@ -8,6 +8,7 @@ mod flow;
 mod font;
 mod frame;
 mod layers;
+mod multiplier;
 mod picture;
 mod png;
 mod raster;

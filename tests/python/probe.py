@@ -32,8 +32,9 @@ def read(path: str, name: str) -> Any:
     arrays = {unquote(key): value for key, value in other.point_data.items()}
     values = np.array(grid.GetPointData().GetArray(name))
     np.testing.assert_array_equal(arrays[name].ravel(), values.ravel())
-    pieces = np.array(grid.GetCellData().GetArray("piece"))
-    np.testing.assert_array_equal(np.concatenate(other.cell_data["piece"]).ravel(), pieces)
+    key = grid.GetCellData().GetArrayName(0)
+    pieces = np.array(grid.GetCellData().GetArray(key))
+    np.testing.assert_array_equal(np.concatenate(other.cell_data[key]).ravel(), pieces)
     return grid
 
 

@@ -193,3 +193,42 @@ fn wrong_requests_say_what_to_change() {
         run(&format!("{SQUARE} {code}")).fails_with(expected);
     }
 }
+
+/// Two squares or cubes, with u = 3 x across them, so that the multiplier is −3.
+fn coupled(dimension: usize) -> String {
+    let pieces = match dimension {
+        2 => "a: rectangle([0, 0], [1, 1], [3, 3]), b: rectangle([1, 0], [2, 1], [4, 4])",
+        _ => "a: box([0, 0, 0], [1, 1, 1], [2, 2, 2]), b: box([1, 0, 0], [2, 1, 1], [3, 3, 3])",
+    };
+    format!(
+        "let u = field(space(domain(#{{ {pieces} }}), lagrange(1)), \"u\"); let v = test(u);
+         let glue = couple(u, legendre(1)); let a = dot(grad(u), grad(v)) * dx;
+         solve(a == 0, [dirichlet(u, [\"left\", \"right\"], 3 * x), glue]);"
+    )
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn vtk_reads_a_multiplier_on_its_interface() {
+    for dimension in [2, 3] {
+        let folder = Folder::new();
+        let writes = "write(\"m.vtu\", glue.multiplier); write(\"m.vtk\", glue.multiplier);";
+        folder.run(&(coupled(dimension) + writes)).succeeds();
+        for rows in python(&folder, "probe.py", &["multiplier", "map", "m.vtu", "m.vtk"]) {
+            let check = "assert_close(row[0], 1); assert_close(row[3], -3);";
+            run(&format!("for row in {rows} {{ {check} }}")).succeeds();
+        }
+    }
+}
+
+#[test]
+fn multipliers_are_drawn_and_matrices_written() {
+    for (dimension, label) in [(2, ">−3.0</text>"), (3, ">−3</text>")] {
+        let folder = Folder::new();
+        let calls = "plot(\"m.svg\", glue.multiplier); write(\"a.mtx\", assemble_matrix(a));";
+        folder.run(&(coupled(dimension) + calls)).succeeds();
+        assert!(folder.read("m.svg").contains(label), "{dimension}D");
+        let size = 4usize.pow(dimension as u32) + if dimension == 2 { 25 } else { 27 };
+        assert!(folder.read("a.mtx").contains(&format!("general\n{size} {size} ")));
+    }
+}

@@ -2,8 +2,9 @@
 
 use crate::assembly::sample;
 use crate::base::vector::Point;
-use crate::base::{Result, ensure};
-use crate::element::Lagrange;
+use crate::base::{Result, ensure, world};
+use crate::coupling::Multiplier;
+use crate::element::{Cell, Lagrange};
 use crate::form::Expr;
 use crate::mesh::{Domain, Mesh};
 
@@ -89,6 +90,26 @@ impl Grid {
         grid.cell_arrays.push(("piece", pieces));
         grid.cell_arrays.extend(has_regions.then_some(("region", regions)));
         Ok(grid)
+    }
+
+    /// A multiplier on lines or triangles that cover its interfaces. Rank 0 holds them all.
+    pub fn of_multiplier(multiplier: &Multiplier) -> Result<Self> {
+        let extents = Some(multiplier.width()).filter(|&width| width > 1).into_iter().collect();
+        let mut array = Array { name: "multiplier".to_owned(), extents, values: Vec::new() };
+        let is_plane = multiplier.coupling.field().domain().dimension() == 2;
+        let basis = Lagrange::get(if is_plane { Cell::Line } else { Cell::Triangle }, 1);
+        let (mut grid, mut interfaces) = (Self::default(), Vec::new());
+        for (sketch, number) in
+            multiplier.sketches()?.iter().zip(0..).filter(|_| world::rank() == 0)
+        {
+            let before = grid.points.len() as u32;
+            grid.points.extend(&sketch.points);
+            grid.blocks
+                .push((basis, sketch.cells.iter().flatten().map(|node| before + node).collect()));
+            array.append(&sketch.values);
+            interfaces.resize(interfaces.len() + sketch.cells.len(), number);
+        }
+        Ok(Self { point_arrays: vec![array], cell_arrays: vec![("interface", interfaces)], ..grid })
     }
 
     /// A bound on the size of its arrays in a file.

@@ -6,8 +6,10 @@ use std::rc::Rc;
 
 use super::tables::SharedTable;
 use crate::base::{ensure, error, monitor, text, world};
+use crate::coupling::Multiplier;
 use crate::form::Expr;
 use crate::io::{self, Grid, Series};
+use crate::linalg::Csr;
 use crate::mesh::Domain;
 use crate::script::call::Options;
 use crate::script::prelude::*;
@@ -23,8 +25,10 @@ const FORMATS: &[(&str, Writer)] = &[
         on_first_rank(call, || io::write_csv(path, &table.borrow()))
     }),
     ("mtx", |path, call| {
-        let vector: Vec<f64> = call.get(1)?;
-        on_first_rank(call, || io::write_vector(path, &vector))
+        on_first_rank(call, || match call.arguments()[1].is_array() {
+            true => io::write_vector(path, &call.get::<Vec<f64>>(1)?),
+            false => io::write_matrix(path, &*call.get::<Rc<Csr>>(1)?),
+        })
     }),
 ];
 
@@ -88,11 +92,17 @@ fn grid(call: &Call, index: usize) -> Result<Grid> {
     if let Ok(domain) = call.get::<Domain>(index) {
         return Grid::of_domain(&domain, &[], degree);
     }
+    if let Ok(OneOrMany(mut multipliers)) = call.get::<OneOrMany<Multiplier>>(index)
+        && let (Some(only), None) = (multipliers.pop(), multipliers.pop())
+    {
+        return Grid::of_multiplier(&only);
+    }
     let what = &call.arguments()[index];
     let named: Vec<(String, Expr)> = if what.is_map() {
         call.get::<Named<Expr>>(index)?.0
     } else {
-        let expected = "a mesh, a domain, a field, an array of fields or a map of expressions";
+        let expected =
+            "a mesh, a domain, a field, a multiplier, an array of fields or a map of expressions";
         let exprs = match what.is_array() {
             true => call.get::<Vec<Expr>>(index)?,
             false => vec![call.get(index).map_err(|_| call.wrong(index, expected))?],

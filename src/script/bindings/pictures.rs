@@ -3,6 +3,7 @@
 use super::output::{home, name_of};
 use super::tables::SharedTable;
 use crate::base::ensure;
+use crate::coupling::Multiplier;
 use crate::form::Expr;
 use crate::io::Cell;
 use crate::mesh::Domain;
@@ -12,7 +13,8 @@ use crate::script::prelude::*;
 
 #[rustfmt::skip]
 const PLOT_OPTIONS: &[&str] = &[
-    "title", "levels", "range", "colours", "mesh", "interfaces", "vectors", "window", "slice", "domain",
+    "title", "levels", "range", "colours", "mesh", "interfaces", "vectors", "window", "slice",
+    "interface", "domain",
 ];
 
 #[rustfmt::skip]
@@ -78,14 +80,17 @@ fn draw_plot(call: &Call) -> Result<Dynamic> {
         if let Ok(domain) = call.get::<Domain>(1) {
             return style.draw_domain(&domain);
         }
+        if let Some(multiplier) = call.exactly::<Multiplier>(1) {
+            return style.draw_multiplier(&multiplier, options.get("interface")?);
+        }
         let expr: Expr = match call.arguments()[1].is_array() {
             true => match call.get::<[Expr; 1]>(1) {
                 Ok([only]) => only,
                 Err(_) => call.get(1)?,
             },
-            false => call
-                .get(1)
-                .map_err(|_| call.wrong(1, "a mesh, a domain, a field or an expression"))?,
+            false => call.get(1).map_err(|_| {
+                call.wrong(1, "a mesh, a domain, a field, an expression or a multiplier")
+            })?,
         };
         style.draw_expression(&home([&expr].into_iter(), &options)?, &name_of(&expr), &expr)
     };
