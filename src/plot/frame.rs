@@ -37,10 +37,6 @@ impl Frame {
         [self.scales[0].place(x), self.scales[1].length - self.scales[1].place(y)]
     }
 
-    pub fn contains(&self, spot: Spot) -> bool {
-        (0..2).all(|k| (-0.01..self.size()[k] + 0.01).contains(&spot[k]))
-    }
-
     fn ticks(&self) -> [Vec<Tick>; 2] {
         [self.scales[0].ticks(|labels| widest(labels) + 36.0), self.scales[1].ticks(|_| 54.0)]
     }

@@ -6,6 +6,7 @@ mod command_line;
 mod diagnostics;
 mod documentation;
 mod imports;
+mod meshes;
 mod output;
 mod repl;
 mod robustness;

@@ -13,7 +13,7 @@ use super::grid::Grid;
 use crate::base::{Result, error, memory};
 
 /// About the memory that encoding takes for each byte of the arrays.
-const MEMORY_PER_BYTE: f64 = 6.0;
+const MEMORY_PER_BYTE: f64 = 7.0;
 
 /// Writes XML of version 1.0, the newest that meshio reads, or else the binary legacy format of
 /// version 5.1, the oldest in which it reads Lagrange cells.

@@ -85,7 +85,9 @@ impl Grid {
                 array.values.resize(array.width() * grid.points.len(), f64::NAN);
             }
             pieces.resize(pieces.len() + mesh.cell_count(), sampled.piece as i32);
-            regions.extend(has_regions.then(|| region_numbers(mesh)).unwrap_or_default());
+            if has_regions {
+                regions.extend(region_numbers(mesh));
+            }
         }
         grid.cell_arrays.push(("piece", pieces));
         grid.cell_arrays.extend(has_regions.then_some(("region", regions)));
