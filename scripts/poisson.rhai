@@ -16,3 +16,4 @@ solve(a == L, [dirichlet(u, "outer", 0), glue]);
 
 print(`H1 error ${h1_norm(u - exact)}, inf-sup ${inf_sup(glue)}`);
 write("poisson.vtu", [u]);
+plot("poisson.png", u, #{ mesh: true });

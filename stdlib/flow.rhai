@@ -132,7 +132,7 @@ fn continuation(equation, conditions, k, values) {
             wanted = min(wanted, pending.len());
         } catch (failure) {
             k.set(reached);
-            assert(pending.len() < wanted + 8, `continuation is stuck at ${reached}: ${failure}`);
+            assert(pending.len() < wanted + 8, `continuation is stuck at ${reached}: ${failure.message}`);
             pending.push((reached + pending[-1]) / 2);
         }
     }

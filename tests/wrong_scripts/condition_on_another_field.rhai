@@ -1,0 +1,4 @@
+let u = field(space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(1)), "u");
+let v = test(u);
+let w = copy(u, "w");
+solve(dot(grad(u), grad(v)) * dx == v * dx, [dirichlet(w, "outer", 0)]);

@@ -1,0 +1,3 @@
+let u = field(vector_space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(2)), "u");
+let v = test(u);
+let a = dot(grad(u), grad(v)) * dx;

@@ -1,0 +1,2 @@
+let u = field(vector_space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(2)), "u");
+print(u[2].at([0, 0]));

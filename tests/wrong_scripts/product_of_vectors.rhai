@@ -1,0 +1,3 @@
+let u = field(space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(1)), "u");
+let v = test(u);
+let a = grad(u) * grad(v) * dx;

@@ -1,0 +1,4 @@
+let u = field(space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(1)), "u");
+let dx = 1/4;
+let v = test(u);
+solve(dot(grad(u), grad(v)) * dx == v * dx, [dirichlet(u, "outer", 0)]);
