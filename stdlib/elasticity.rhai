@@ -60,6 +60,7 @@ fn strain(u) {
 /// assert_close(elasticity::stress([x, -y / 2], rubber).at([0, 0]), [[3, 0], [0, 0]]);
 /// ```
 fn stress(u, material) {
+    check_material(material);
     2 * material.mu * strain(u) + material.lambda * div(u) * identity()
 }
 
@@ -126,6 +127,7 @@ fn von_mises(u, material) {
 /// assert_close(elasticity::neo_hookean_energy([y, 0], elasticity::plane_strain(2.6, 0.3)).at([0, 0]), 0.5);
 /// ```
 fn neo_hookean_energy(u, material) {
+    check_material(material);
     assert(material.model != "plane_stress", "the neo-Hookean law takes `solid` or `plane_strain`, not `plane_stress`");
     let log_volume = log(det(identity() + grad(u)));
     material.mu * (inner(grad(u), grad(u)) / 2 + div(u) - log_volume) + material.lambda / 2 * log_volume^2
@@ -159,7 +161,13 @@ private fn shear_modulus(young, poisson) {
     young / (2 * (1 + poisson))
 }
 
+private fn check_material(material) {
+    let is_material = type_of(material) == type_of(#{}) && "model" in material;
+    assert(is_material, `${material} is not a material: make one with solid, plane_stress or plane_strain`);
+}
+
 private fn check_dimension(u, material) {
+    check_material(material);
     if u.domain.dimension == 3 {
         assert(material.model == "solid", `a 3D body takes a material from solid, not from ${material.model}`);
     } else {

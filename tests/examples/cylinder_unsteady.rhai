@@ -1,7 +1,7 @@
 // A coarse run to just past the greatest drag, against John's values.
 // set: n=3
 // set: degree=3
-// set: step=0.02
+// set: step=0.04
 // set: end=4.2
 // writes: cylinder_unsteady.vtu
 // writes: cylinder_unsteady.csv
