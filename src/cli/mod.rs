@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command};
-use crate::base::{Error, error};
+use crate::base::{Error, error, world};
 use crate::script::STACK_BYTES;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,11 +29,21 @@ enum Status {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let thread = std::thread::Builder::new().name("seam".into()).stack_size(STACK_BYTES);
-    let status = match thread.spawn(move || dispatch(&arguments)) {
-        Ok(thread) => thread.join().unwrap_or(Status::Failed),
-        Err(error) => fail(Error::from(error).within("cannot start"), Status::Failed),
+    let status = match thread.spawn(move || in_world(&arguments)) {
+        Ok(thread) => thread.join().unwrap_or(Status::Failed as u8),
+        Err(error) => fail(Error::from(error).within("cannot start"), Status::Failed) as u8,
     };
-    ExitCode::from(status as u8)
+    ExitCode::from(status)
+}
+
+/// Runs the command together with any other ranks, and gives the exit status.
+fn in_world(arguments: &Arguments) -> u8 {
+    match world::start() {
+        Ok(()) => world::finish(dispatch(arguments) as u8, &report::take_held()),
+        // A launcher ends all at the first failure, so only the one that explains it fails.
+        Err(_) if world::rank() > 0 => Status::Success as u8,
+        Err(error) => fail(error, Status::WrongCommandLine) as u8,
+    }
 }
 
 fn dispatch(arguments: &Arguments) -> Status {

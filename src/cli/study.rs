@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::arguments::{RunOptions, Script};
 use super::{Status, console, fail, repl, report, unused_options};
-use crate::base::{Error, Result, error, monitor, text};
+use crate::base::{Error, Result, ensure, error, monitor, text, world};
 use crate::script::embedded::examples;
 use crate::script::{Session, Settings, Source};
 
@@ -35,6 +35,13 @@ pub fn run(script: &Script, options: &RunOptions) -> Status {
     }
     if options.timings {
         console::tell(&console::take_timings(start.elapsed()));
+        if world::size() > 1 {
+            console::tell(&format!(
+                "each of {} ranks received {} bytes",
+                world::size(),
+                world::bytes_exchanged()
+            ));
+        }
     }
     // Freeing a large study's memory piece by piece would only delay the exit.
     std::mem::forget(session);
@@ -43,8 +50,15 @@ pub fn run(script: &Script, options: &RunOptions) -> Status {
 
 /// Does all that can show the command line to be wrong, before any work.
 fn prepare(script: &Script, options: &RunOptions) -> Result<Option<Source>> {
-    if let Some(threads) = options.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    ensure!(
+        world::size() == 1 || !options.interactive && (script.file.is_some() || script.code.is_some()),
+        "the REPL cannot run on several ranks"; "give a script, as in `mpirun -n 4 seam run study.rhai`"
+    );
+    // Ranks that are not bound to cores of their own share the machine's.
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let share = (world::size() > 1).then(|| (cores() / world::neighbours()).max(1));
+    if let Some(threads) = options.threads.map(usize::from).or(share) {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
         pool.map_err(|why| error!("cannot start {threads} threads: {why}"; "ask for fewer"))?;
     }
     if let Some(file) = options.out.as_ref().filter(|out| out.exists() && !out.is_dir()) {
@@ -55,7 +69,8 @@ fn prepare(script: &Script, options: &RunOptions) -> Result<Option<Source>> {
             let mut bytes = Vec::new();
             let read = io::stdin().read_to_end(&mut bytes);
             read.map_err(|error| Error::from(error).within("cannot read standard input"))?;
-            Source::decode("<stdin>", &bytes)?
+            // A launcher passes its input to the first rank only.
+            Source::decode("<stdin>", &world::gather(bytes)[0])?
         }
         (Some(path), _) => Source::read(path).map_err(|error| advise_on_file(error, path))?,
         (None, Some(code)) => Source::new("<command line>", code),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::differentiate::axes;
 use super::{Binary, Expr, Graph, Id, Leaf, Op, Role, Symbol, Target, Unary};
-use crate::base::{Result, ensure, error, text};
+use crate::base::{Result, bail, ensure, error, text};
 use crate::mesh::Domain;
 use crate::space::Field;
 
@@ -42,6 +42,10 @@ impl Graph {
                     });
                     vec![self.leaf(Leaf::Parameter(number))]
                 }
+                Op::Field(field, _) if !field.is_reachable() => bail!(
+                    "the field `{}` is spread over the ranks, but this run of the sweep is on one alone", field.name();
+                    "make the field inside the sweep's closure"
+                ),
                 _ => self.lower_node(node, &operands, place)?,
             };
             lowered.insert(node.key(), scalars);

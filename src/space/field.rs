@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Space;
+use crate::base::world;
 use crate::mesh::Domain;
 
 /// A handle to a function in a space. Clones name the same function.
@@ -14,6 +15,8 @@ struct Parts {
     name: String,
     space: Space,
     state: Mutex<State>,
+    /// How many ranks share its coefficients.
+    ranks: usize,
 }
 
 /// A field's values at one moment. Taking a copy costs nothing.
@@ -33,6 +36,7 @@ impl Field {
             name: name.to_owned(),
             space: space.clone(),
             state: Mutex::new(state),
+            ranks: world::size(),
         }))
     }
 
@@ -54,6 +58,11 @@ impl Field {
 
     pub(crate) fn domain(&self) -> &Domain {
         self.0.space.domain()
+    }
+
+    /// False in a run that one rank does alone, for a field that all of them share.
+    pub(crate) fn is_reachable(&self) -> bool {
+        self.0.ranks == world::size()
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod couplings;
+mod dealing;
 mod domains;
 mod expressions;
 mod forms;

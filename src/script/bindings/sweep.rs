@@ -1,5 +1,6 @@
 //! `sweep`: one run of a closure for each combination of parameters.
 
+use super::dealing::{Outcome, run_all};
 use super::tables::SharedTable;
 use crate::base::monitor::{self, Task};
 use crate::base::{ensure, memory};
@@ -16,8 +17,6 @@ const BYTES_PER_VALUE: f64 = 256.0;
 
 /// The values of the parameters for one run.
 type Run = Vec<(String, Dynamic)>;
-/// What a run returned, by column; `None` if it failed.
-type Outcome = Option<Vec<(String, Cell)>>;
 
 pub fn register(registry: &mut Registry) {
     registry.function("sweep(parameters: map, study: |run| map) -> table", sweep);
@@ -27,11 +26,13 @@ fn sweep(call: &Call) -> Result<Dynamic> {
     let runs = combinations(call.get(0)?)?;
     let study = call.closure(1)?;
     let task = Task::start("sweep", runs.len() as u64);
-    let mut outcomes = Vec::new();
-    for run in &runs {
-        outcomes.push(attempt(call, &study, run)?);
-        task.advance();
-    }
+    let failed = call.environment().failed_runs.get();
+    let outcomes = run_all(runs.len(), call.arguments(), |index| {
+        attempt(call, &study, &runs[index]).inspect(|_| task.advance())
+    })?;
+    // Runs that failed on other ranks count too.
+    let failures = outcomes.iter().filter(|outcome| outcome.is_none()).count();
+    call.environment().failed_runs.update(|count| count.max(failed + failures));
     give(SharedTable::new(tabulate(&runs, &outcomes)?.into()))
 }
 
