@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lanes::{LANES, Lanes, dispatched};
 use super::program::{Phase, Program, failed_lane, run};
+use super::splines::Change;
 use crate::base::vector::Point;
 use crate::base::{Result, text};
 use crate::element::{Lagrange, Order};
@@ -161,13 +162,15 @@ impl<'a> Batch<'a> {
         for (field, gathered) in self.source.graph.fields.iter().zip(&mut self.fields) {
             let Some(Gathered { values, nodal }) = gathered else { continue };
             let table = &field.space().numbering(self.source.piece).tables[self.source.block];
-            let components = field.space().components();
+            let (components, change) =
+                (field.space().components(), Change::new(table, &self.cells));
             for (component, nodal) in nodal.chunks_mut(table.basis.size()).enumerate() {
                 for (lane, &cell) in self.cells.iter().enumerate() {
                     for (slot, &node) in nodal.iter_mut().zip(table.of(cell)) {
                         slot.0[lane] = values[node as usize * components + component];
                     }
                 }
+                change.iter().for_each(|change| change.apply(nodal, 1, false));
             }
         }
     }

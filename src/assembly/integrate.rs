@@ -12,13 +12,14 @@ use super::kernel::{Goal, Kernel};
 use super::lanes::{LANES, Lanes};
 use super::scatter::{Share, Unknown, mirrors, shares};
 use super::select::{self, Cells};
+use super::splines::Change;
 use super::{Layout, Portion, pattern};
 use crate::base::{Result, ensure, error, memory, monitor, text, world};
 use crate::element::{Lagrange, Rule};
 use crate::form::{Form, Integral, Leaf, Over, Selection, clock};
 use crate::linalg::Csr;
 use crate::mesh::{Domain, Part, Patch};
-use crate::space::{Field, chunks};
+use crate::space::{Field, Space, chunks};
 
 /// A form compiled for one goal, to be run as often as its data change.
 pub struct Assembler {
@@ -36,6 +37,8 @@ struct Job {
     layout: CellLayout,
     /// By stage.
     plans: Vec<Plan>,
+    /// The unknowns that are splines, each with its first row in a cell's tensor.
+    splines: Vec<(usize, Space)>,
 }
 
 /// The data that an assembler reads. While it stays the same, so does the result.
@@ -114,11 +117,13 @@ impl Job {
     ) -> Result<Self> {
         let source = &kernel.source;
         let (cell, mut rows) = (source.block().cell, 0);
+        let mut splines = Vec::new();
         let place = |field: &Field| {
             let (space, start) = (field.space(), rows);
             let basis =
                 space.covers(source.piece).then(|| Lagrange::get(cell, space.degree(source.piece)));
             rows += basis.map_or(0, |basis| basis.size() * space.components());
+            splines.extend((!space.is_nodal(source.piece)).then(|| (start, space.clone())));
             (start, basis)
         };
         let fields = layout.iter().flat_map(|layout| &layout.fields).map(place).collect();
@@ -150,7 +155,7 @@ impl Job {
             Ok(Plan::new(source, stage, rule, &layout))
         };
         let plans = kernel.stages.iter().map(plan).collect::<Result<_>>()?;
-        Ok(Self { kernel, cells, facet, layout, plans })
+        Ok(Self { kernel, cells, facet, layout, plans, splines })
     }
 
     /// Computes the tensors of its cells in a range, and shows each batch of them to `visit`.
@@ -175,9 +180,29 @@ impl Job {
             for (stage, plan) in self.kernel.stages.iter().zip(&self.plans) {
                 plan.add_to(stage, &mut batch, &mut scratch, (&mut tensor, self.layout.columns))?;
             }
+            self.change_to_splines(&batch.cells[..count], &mut tensor);
             visit(&batch.cells[..count], &tensor);
         }
         Ok(())
+    }
+
+    /// Turns the rows and columns of Lagrange functions into those of the unknowns that are splines.
+    fn change_to_splines(&self, cells: &[usize], tensor: &mut [Lanes]) {
+        let (source, CellLayout { rows, columns, .. }) = (&self.kernel.source, &self.layout);
+        for (first, space) in &self.splines {
+            let table = &space.numbering(source.piece).tables[source.block];
+            let Some(change) = Change::new(table, cells) else { continue };
+            for start in
+                (0..space.components()).map(|component| first + component * table.basis.size())
+            {
+                (0..*columns).for_each(|column| {
+                    change.apply(&mut tensor[start * columns + column..], *columns, true)
+                });
+                (0..*rows)
+                    .filter(|_| *columns > 1)
+                    .for_each(|row| change.apply(&mut tensor[row * columns + start..], 1, true));
+            }
+        }
     }
 
     /// The distinct pairs of a tested field and, for a matrix, an unknown.
@@ -258,6 +283,10 @@ impl Assembler {
 
     /// The value for each test function.
     pub fn vector(&self, layout: &Layout) -> Result<Vec<f64>> {
+        world::agree(self.own_vector(layout))
+    }
+
+    fn own_vector(&self, layout: &Layout) -> Result<Vec<f64>> {
         let (time, mut vector) = (clock::time_of(&self.fields), vec![0.0; layout.size()]);
         let mut rest = vector.as_mut_slice();
         let parts: Vec<_> = layout
@@ -330,8 +359,8 @@ impl Assembler {
                 // SAFETY: the structure is the very one that was just taken from a valid matrix.
                 *matrix = unsafe { Csr::new_unchecked(sprs::CSR, shape, starts, columns, entries) };
                 outcome.map(|()| !symmetric.contains(&false))
-            }))?;
-        let mut asymmetric = [f64::from(symmetric.contains(&false))];
+            }));
+        let mut asymmetric = [f64::from(world::agree(symmetric)?.contains(&false))];
         world::sum(&mut asymmetric);
         Ok(asymmetric[0] == 0.0)
     }
@@ -368,11 +397,12 @@ impl Form {
 
     pub(crate) fn integrate_on(&self, domain: &Domain) -> Result<f64> {
         self.integrands().try_for_each(|integrand| integrand.untested().map(|_| ()))?;
-        ensure!(self.domain().is_none_or(|own| own.is(domain)), "the form's fields are on another domain"; "leave the domain out: the fields tell it");
+        ensure!(self.domain().is_none_or(|own| domain.stands_for(own)), "the form's fields are on another domain"; "leave the domain out: the fields tell it");
+        let domain = self.domain().unwrap_or(domain);
         monitor::timed("integrals", || {
             let assembler = Assembler::compile(self, domain, None, Goal::Value)?;
             let time = clock::time_of(&assembler.fields);
-            let mut totals = in_order((0..domain.pieces().len()).into_par_iter().map(|piece| {
+            let totals = in_order((0..domain.pieces().len()).into_par_iter().map(|piece| {
                 let mut sums = vec![0.0; chunks(domain.mesh(piece)).len()];
                 assembler.on_chunks(piece, &mut sums, |job, range, sum| {
                     job.run(range, time, |cells, tensor| {
@@ -380,7 +410,8 @@ impl Form {
                     })
                 })?;
                 Ok(sums.iter().sum::<f64>())
-            }))?;
+            }));
+            let mut totals = world::agree(totals)?;
             world::sum(&mut totals);
             let total: f64 = totals.iter().sum();
             ensure!(total.is_finite(), "the integral overflows"; "scale the problem so that its values are nearer to 1");

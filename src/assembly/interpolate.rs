@@ -6,12 +6,12 @@ use super::batch::{Batch, Tabulation};
 use super::evaluate::read_lane;
 use super::integrate::in_order;
 use super::lanes::LANES;
-use super::{Evaluator, at_points};
+use super::{Evaluator, at_points, splines};
 use crate::base::vector::Point;
 use crate::base::{Result, ensure, monitor, world};
 use crate::element::Node;
 use crate::form::{Expr, clock};
-use crate::space::{Field, Numbering, chunks};
+use crate::space::{Field, Numbering, chunks, number_nodes};
 
 impl Evaluator {
     /// The value at each node in turn, where `place` says where in its cell a node is.
@@ -88,7 +88,9 @@ impl Field {
             space.covers(piece) && (domain.owns(piece) || is_foreign && world::size() > 1)
         };
         for piece in (0..domain.pieces().len()).filter(is_visited) {
-            let numbering = space.numbering(piece);
+            let cellwise = (!space.is_nodal(piece))
+                .then(|| number_nodes(domain.mesh(piece), space.degree(piece), false));
+            let numbering = cellwise.as_ref().unwrap_or(space.numbering(piece));
             let values = monitor::timed("interpolation", || match is_foreign {
                 true => at_points(&value, numbering.points(domain.mesh(piece)), domain.dimension())
                     .map_err(|error| error.within(format!("cannot assign to `{}`", self.name()))),
@@ -96,6 +98,15 @@ impl Field {
                     Evaluator::new(&value, domain, piece)?.at_nodes(numbering, |node| node.point)
                 }
             })?;
+            let values = match &cellwise {
+                Some(cellwise) => splines::coefficients(
+                    space.numbering(piece),
+                    cellwise,
+                    &values,
+                    space.components(),
+                ),
+                None => values,
+            };
             assigned.extend(domain.owns(piece).then_some((piece, values)));
         }
         self.set_time(clock::time_of(&value.fields(false)));

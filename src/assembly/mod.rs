@@ -16,6 +16,7 @@ mod program;
 mod sample;
 mod scatter;
 pub mod select;
+mod splines;
 
 pub use batch::Spot;
 pub use evaluate::{Evaluator, at_points};

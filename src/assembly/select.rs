@@ -146,6 +146,10 @@ pub fn patches_of_atom(
     let among = |keep: &dyn Fn(Facet) -> bool| {
         candidates.iter().filter(|patch| keep(patch.facet)).cloned().collect::<Vec<_>>()
     };
+    let is_inside = |facet: &Facet| match domain.is_partitioned() {
+        true => domain.outer(piece).binary_search_by_key(facet, |patch| patch.facet).is_err(),
+        false => mesh.boundary().binary_search(facet).is_err(),
+    };
     Ok(match atom {
         Selection::Name(name) => {
             let local = domain.unqualified(piece, name);
@@ -158,12 +162,8 @@ pub fn patches_of_atom(
                 }
                 Some(side) if local.is_some() => whole(piece, &side.members),
                 Some(side) => {
-                    let inside: Vec<Facet> = side
-                        .members
-                        .iter()
-                        .copied()
-                        .filter(|f| mesh.boundary().binary_search(f).is_err())
-                        .collect();
+                    let inside: Vec<Facet> =
+                        side.members.iter().copied().filter(is_inside).collect();
                     [
                         among(&|facet| side.members.binary_search(&facet).is_ok()),
                         whole(piece, &inside),
@@ -186,13 +186,15 @@ pub fn patches_of_atom(
                 Spot::on_facet(mesh, patch.facet, patch.middle(mesh))
             })?
         }
-        Selection::Interface(interface) if interface.domain.is(domain) => interface.contact.sides
-            [0]
-        .iter()
-        .filter(|tile| tile.patch.piece == piece)
-        .map(|tile| tile.patch.clone())
-        .collect(),
-        _ => Vec::new(),
+        Selection::Interface(interface) => {
+            let contact = interface.clone().on(domain)?.contact;
+            contact.sides[0]
+                .iter()
+                .filter(|tile| tile.patch.piece == piece)
+                .map(|tile| tile.patch.clone())
+                .collect()
+        }
+        Selection::Union(_) => Vec::new(),
     })
 }
 

@@ -11,6 +11,11 @@ impl<T> Default for Lazy<T> {
 }
 
 impl<T> Lazy<T> {
+    /// The value, if it has been computed.
+    pub fn peek(&self) -> Option<&T> {
+        self.0.get()
+    }
+
     /// No lock is held while `compute` runs: a worker that waits inside it may take up another job
     /// that needs the same value, which would then wait for ever. Racing threads compute it twice.
     pub fn get(&self, compute: impl FnOnce() -> T) -> &T {

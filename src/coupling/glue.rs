@@ -221,7 +221,7 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
     let (space, name, is_named) = (field.space(), field.name(), named.is_some());
     let (mut usable, mut one_sided) = (Vec::new(), None);
     for interface in named.unwrap_or_else(|| field.domain().interfaces()) {
-        ensure!(interface.domain.is(field.domain()), "the interface {} is not on the domain of `{name}`", interface.between(); "take it from the domain that the field's space was built on");
+        let interface = interface.on(field.domain())?;
         let pieces = [interface.contact.pieces(0), interface.contact.pieces(1)].concat();
         match pieces.iter().find(|&&piece| !space.covers(piece)) {
             None => {

@@ -26,6 +26,8 @@ pub struct Mesh {
     /// Named parts that are smaller than facets: edges in 3D, and points as `[vertex, vertex]`.
     pub(crate) marks: Vec<Group<[u32; 2]>>,
     pub(crate) bounds: Bounds,
+    /// The grid that it is an image of, if it is one.
+    pub(crate) grid: Option<super::Grid>,
     pub(super) topology: Topology,
     pub(super) boundary: Lazy<Boundary>,
     pub(super) locator: OnceLock<Locator>,

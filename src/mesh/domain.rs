@@ -23,6 +23,8 @@ struct Parts {
     bounds: Bounds,
     tolerance: f64,
     boxes: BoxTree,
+    /// For the parts of one mesh: by piece, each vertex's number in that mesh.
+    origins: Vec<Vec<u32>>,
 }
 
 pub struct Piece {
@@ -54,6 +56,7 @@ impl Parts {
             bounds,
             tolerance,
             boxes,
+            origins: Vec::new(),
         }
     }
 
@@ -142,6 +145,48 @@ impl Domain {
         Ok(Self(Arc::new(parts)))
     }
 
+    /// The parts of one mesh, in the order of their names.
+    pub(super) fn of_parts(
+        pieces: Vec<(String, Arc<Mesh>)>,
+        outer: Vec<Vec<Patch>>,
+        origins: Vec<Vec<u32>>,
+    ) -> Self {
+        let parts = Parts { origins, ..Parts::new(pieces, 0.0) };
+        parts.outer.get(|| outer);
+        Self(Arc::new(parts))
+    }
+
+    pub(crate) fn is_partitioned(&self) -> bool {
+        !self.0.origins.is_empty()
+    }
+
+    /// Each vertex's number in the mesh that was partitioned.
+    pub(crate) fn origins(&self, piece: usize) -> &[u32] {
+        &self.0.origins[piece]
+    }
+
+    /// This domain, with meshes that follow their grids exactly on the pieces that have `splines`.
+    pub(crate) fn woven(&self, splines: impl Fn(usize) -> bool) -> Result<Self> {
+        let mesh = |(number, Piece { name, mesh, .. }): (usize, &Piece)| {
+            let woven = if splines(number) { mesh.woven() } else { Some(Ok(mesh.clone())) };
+            let advice = "make it with `rectangle` or `nurbs`; it may then be refined, moved, and transformed by a map in x and y";
+            Ok((name.clone(), woven.ok_or_else(|| error!("splines need a 2D grid, and the mesh of `{name}` is not one"; "{advice}"))??))
+        };
+        let pieces: Vec<_> = self.pieces().iter().enumerate().map(mesh).collect::<Result<_>>()?;
+        let is_same =
+            pieces.iter().zip(self.pieces()).all(|(new, old)| Arc::ptr_eq(&new.1, &old.mesh));
+        if is_same { Ok(self.clone()) } else { Self::within(pieces, self.0.tolerance) }
+    }
+
+    /// Whether `other` is this domain, or what [`Self::woven`] made of it.
+    pub(crate) fn stands_for(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Piece, &Piece)| {
+            a.name == b.name && (Arc::ptr_eq(&a.mesh, &b.mesh) || a.mesh.has_twin(&b.mesh))
+        };
+        self.pieces().len() == other.pieces().len()
+            && self.pieces().iter().zip(other.pieces()).all(same)
+    }
+
     /// 2 or 3.
     pub fn dimension(&self) -> usize {
         self.mesh(0).dimension
@@ -196,7 +241,7 @@ impl Domain {
 
     /// Whether this rank holds the piece's coefficients.
     pub(crate) fn owns(&self, piece: usize) -> bool {
-        self.0.pieces[piece].owner == world::rank()
+        world::size() == 1 || self.0.pieces[piece].owner == world::rank()
     }
 
     /// The pieces of this rank.

@@ -77,6 +77,7 @@ impl Draft {
             regions: self.regions,
             marks: Vec::new(),
             bounds,
+            grid: None,
             topology: Default::default(),
             boundary: Default::default(),
             locator: OnceLock::new(),

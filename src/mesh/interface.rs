@@ -104,6 +104,34 @@ impl Domain {
 }
 
 impl Interface {
+    /// The same interface in a field's domain, which may have other meshes where it has splines.
+    pub(crate) fn on(self, domain: &Domain) -> Result<Self> {
+        if self.domain.is(domain) {
+            return Ok(self);
+        }
+        ensure!(
+            self.domain.stands_for(domain), "the interface {} is on another domain than the field", self.between();
+            "take it from the domain that the field's space was built on"
+        );
+        let (meshes, contact) = (self.domain.meshes(), &self.contact);
+        let facets = |side: usize, piece: usize| {
+            let mesh = domain.mesh(piece);
+            let is_near = |&facet: &Facet| {
+                contact.nearest(&meshes, side, mesh.facet_centre(facet)).2
+                    < 0.3 * mesh.facet_diameter(facet)
+            };
+            mesh.boundary()
+                .iter()
+                .copied()
+                .filter(|_| contact.pieces(side).contains(&piece))
+                .filter(is_near)
+                .collect()
+        };
+        domain.interface_between(
+            &[0, 1].map(|side| (0..meshes.len()).map(|piece| facets(side, piece)).collect()),
+        )
+    }
+
     /// The names of the pieces on the first (0) or the second (1) side.
     pub(crate) fn side_names(&self, side: usize) -> Vec<&str> {
         self.contact.pieces(side).into_iter().map(|piece| self.domain.name(piece)).collect()

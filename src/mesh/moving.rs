@@ -1,5 +1,8 @@
 //! New meshes made by moving the points of old ones.
 
+use std::sync::Arc;
+
+use super::grid::Chart;
 use super::{Curved, Draft, Mesh, Resampling};
 use crate::base::vector::{Point, add, cross, dot, norm, scale, step, sub, unit};
 use crate::base::{Result, bail, ensure, memory, text};
@@ -10,7 +13,7 @@ pub type Batch<'a, T> = &'a dyn Fn(&[Point]) -> Result<Vec<T>>;
 
 impl Mesh {
     pub(crate) fn translated(&self, offset: Point) -> Result<Self> {
-        self.moved_rigidly(|point| add(point, offset))
+        self.moved_rigidly(move |point| add(point, offset))
     }
 
     /// Turns the mesh anticlockwise, as seen from the tip of `axis`.
@@ -19,17 +22,27 @@ impl Mesh {
         // Quarter turns are exact, so that sides along the axes stay along them.
         let exact = |x: f64| if x.abs() < f64::EPSILON * angle.abs().min(100.0) { 0.0 } else { x };
         let (axis, sine, cosine) = (unit(axis), exact(angle.sin()), exact(angle.cos()));
-        self.moved_rigidly(|point| {
+        self.moved_rigidly(move |point| {
             let arm = sub(point, centre);
             let along = scale(axis, dot(axis, arm));
             add(centre, step(step(along, cosine, sub(arm, along)), sine, cross(axis, arm)))
         })
     }
 
-    fn moved_rigidly(&self, motion: impl Fn(Point) -> Point) -> Result<Self> {
+    fn moved_rigidly(
+        &self,
+        motion: impl Fn(Point) -> Point + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let chart: Chart =
+            Arc::new(move |points| Ok(points.iter().copied().map(&motion).collect()));
         let mut draft = self.draft();
-        draft.move_points(&|points| Ok(points.iter().copied().map(&motion).collect()))?;
-        Ok(draft.build()?)
+        draft.move_points(&*chart)?;
+        Ok(draft.build()?.with_grid_of(self, chart))
+    }
+
+    /// Marks this mesh as the image of `source` under a map, so that splines can follow that.
+    pub(crate) fn with_grid_of(self, source: &Self, map: Chart) -> Self {
+        Self { grid: source.grid.as_ref().map(|grid| grid.followed_by(map)), ..self }
     }
 
     /// The image under `map`, with geometry of `order`, or else of the mesh's own.

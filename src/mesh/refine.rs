@@ -127,7 +127,9 @@ impl Mesh {
             parts.dedup();
             draft.sides.push(mark.with(parts));
         }
-        Ok(draft.build()?)
+        let mut mesh = draft.build()?;
+        mesh.grid = self.grid.as_ref().map(super::Grid::refined);
+        Ok(mesh)
     }
 }
 

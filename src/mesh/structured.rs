@@ -1,6 +1,6 @@
 //! Meshes of rectangles and boxes.
 
-use super::{Block, Draft, Group, Mesh};
+use super::{Block, Draft, Grid, Group, Mesh};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, memory, text};
 use crate::element::Cell;
@@ -70,7 +70,10 @@ impl Mesh {
                 sides.push(Group::new(name, facets.map(<[u32]>::to_vec).collect()));
             }
         }
-        Ok(Draft { points, blocks, sides, regions: Vec::new() }.build()?)
+        let mut mesh = Draft { points, blocks, sides, regions: Vec::new() }.build()?;
+        mesh.grid =
+            (cell.dimension() == 2).then(|| Grid::uniform(low, high, [counts[0], counts[1]]));
+        Ok(mesh)
     }
 }
 

@@ -136,7 +136,7 @@ impl Mesh {
 
 /// An entity's three lowest vertices, which identify it; an edge's third is `u32::MAX`.
 #[inline]
-pub(super) fn lowest_three(entity: &[usize], vertices: &[u32]) -> [u32; 3] {
+pub fn lowest_three(entity: &[usize], vertices: &[u32]) -> [u32; 3] {
     entity.iter().fold([u32::MAX; 3], |[a, b, c], &v| {
         let v = vertices[v];
         [a.min(v), b.min(a.max(v)), c.min(b.max(v))]

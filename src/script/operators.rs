@@ -5,12 +5,14 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use rhai::{Array, Dynamic, Engine};
 
-use super::convert::IntoScript;
+use super::convert::{FromScript, IntoScript};
 use super::failure::raise;
 use super::number::Number;
 use super::registry::registry;
 use super::value::{show, type_name, with_article};
-use crate::base::{Error, Result, error};
+use crate::base::{Error, Result, error, monitor};
+use crate::form::Expr;
+use crate::space::Field;
 
 type Arithmetic = fn(Number, Number) -> Result<Number>;
 type Comparison = fn(Option<Ordering>) -> bool;
@@ -47,6 +49,20 @@ pub fn install(engine: &mut Engine) {
         }
     }
     install_overloads(engine);
+    engine.register_fn("+", join);
+}
+
+/// Joins two arrays as Rhai does, and says so where a sum of vectors may have been meant.
+fn join(mut first: Array, second: Array) -> Array {
+    let is_vector = |items: &Array| {
+        (2..=3).contains(&items.len()) && items.iter().all(|item| Expr::from_script(item).is_ok())
+    };
+    let is_fields = first.iter().chain(&second).all(Dynamic::is::<Field>);
+    if first.len() == second.len() && is_vector(&first) && is_vector(&second) && !is_fields {
+        monitor::warn("`+` joins two arrays end to end; to add them as vectors write `vec(a) + b`, and to join them without this warning, `a += b`".to_owned());
+    }
+    first.extend(second);
+    first
 }
 
 /// Rhai matches the operands' types before it calls, so they are numbers.

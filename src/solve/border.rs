@@ -6,6 +6,7 @@ use faer::Mat;
 use rustc_hash::FxHashMap;
 
 use super::condition::{Condition, Kind, Part, Pin};
+use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, monitor, text, world};
@@ -20,6 +21,8 @@ pub struct Border {
     pub strands: Vec<(Strand, Range<usize>)>,
     /// The multipliers of pins and means, each with its condition and component.
     pub scalars: Vec<(usize, usize)>,
+    /// Their multipliers come last.
+    pub cuts: Cuts,
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
     pub midpoint: bool,
     has_remarked: bool,
@@ -116,6 +119,7 @@ impl Border {
             .map(place)
             .collect();
         Ok(Self {
+            cuts: Cuts::new(layout, &is_fixed),
             conditions: conditions.to_vec(),
             is_fixed,
             strands,
@@ -130,12 +134,13 @@ impl Border {
     }
 
     pub fn multipliers(&self) -> usize {
-        self.first_scalar() + self.scalars.len()
+        self.first_scalar() + self.scalars.len() + self.cuts.count()
     }
 
     /// Gives the blocks their links. `signs` says of each field whether its equation is the usual
     /// way round, so that a multiplier is the same flux for `a == L` and for `L == a`.
     pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
+        self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
         let mut add = |piece: usize, multipliers, rows: Vec<usize>, constraint, action| {
             if let Some(portion) = layout.portion_of(piece).filter(|_| !rows.is_empty()) {
                 let rows = rows

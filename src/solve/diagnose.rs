@@ -76,6 +76,10 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
         Some(velocity) => {
             let is_equal =
                 pieces.iter().any(|&piece| velocity.space().degree(piece) <= space.degree(piece));
+            let pair = match pieces.iter().all(|&piece| space.is_nodal(piece)) {
+                true => "`lagrange(k + 1)` for the velocity with `lagrange(k)`",
+                false => "`spline(k + 1, #{smoothness: k - 1})` for the velocity with `spline(k)`",
+            };
             let cause = if is_equal {
                 "equal-order velocity and pressure are"
             } else {
@@ -83,7 +87,7 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
             };
             error!(
                 "the system is singular: `{name}` has spurious modes that `{}` cannot see{place}, because {cause} not inf-sup stable", velocity.name();
-                "use `lagrange(k + 1)` for the velocity with `lagrange(k)` for the pressure, on a mesh of more than a few cells"
+                "use {pair} for the pressure, on a mesh of more than a few cells"
             )
         }
         None if !has_diagonal => error!(

@@ -81,6 +81,9 @@ impl Linear {
             match monitor::timed("multigrid setup", || {
                 Multigrid::new(system, &hints(layout, border))
             }) {
+                Ok(multigrid) if self.choice == Solver::Auto => {
+                    self.ready = Some(Ready::Multigrid(Box::new(multigrid.impatient(dimension))))
+                }
                 Ok(multigrid) => self.ready = Some(Ready::Multigrid(Box::new(multigrid))),
                 Err(refusal) => self.give_up(refusal, system)?,
             }
@@ -165,6 +168,7 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
     let mut hints = Hints::default();
     if layout.fields.len() == 1 && crate::base::world::size() == 1 {
         hints.coarse = layout.portions.iter().map(coarsening).collect();
+        hints.ties.extend(border.cuts.ties(layout));
         for (strand, _) in &border.strands {
             let row = |(piece, node, weight): (usize, u32, f64)| {
                 let start = layout

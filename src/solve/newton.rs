@@ -173,7 +173,7 @@ impl<'a> Newton<'a> {
         failure: &mut Option<Error>,
     ) -> Result<Option<Correction>> {
         match self.correction(state) {
-            Err(error) if error.is_interrupt() || world::size() > 1 => Err(error),
+            Err(error) if error.is_interrupt() => Err(error),
             outcome => Ok(outcome.map_err(|error| *failure = Some(error)).ok()),
         }
     }

@@ -7,6 +7,8 @@ use super::Numbering;
 use crate::base::{Lazy, Result, ensure, memory, monitor, text, world};
 use crate::mesh::{Domain, Mesh};
 
+const MAX_SPLINE_DEGREE: usize = 8;
+
 /// The functions on one piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,11 +17,19 @@ pub enum Element {
     Lagrange(usize),
     /// Polynomials of this degree on each cell.
     Discontinuous(usize),
+    /// Products of B-splines on a 2D grid.
+    Spline {
+        /// Their degree.
+        degree: usize,
+        /// How many of their derivatives are continuous: less than the degree.
+        smoothness: usize,
+    },
 }
 
 impl Element {
     pub(crate) fn degree(self) -> usize {
-        let (Self::Lagrange(degree) | Self::Discontinuous(degree)) = self;
+        let (Self::Lagrange(degree) | Self::Discontinuous(degree) | Self::Spline { degree, .. }) =
+            self;
         degree
     }
 
@@ -33,6 +43,10 @@ impl Element {
             self.degree() > 0 || !self.is_continuous(), "`{self}` does not exist: a continuous element has degree 1 or more";
             "for constants on each cell use `discontinuous(0)`"
         );
+        if let Self::Spline { degree, smoothness } = self {
+            ensure!(degree <= MAX_SPLINE_DEGREE, "the highest degree of splines is {MAX_SPLINE_DEGREE}"; "lower the degree and refine the grid");
+            ensure!(smoothness < degree, "splines of degree {degree} cannot have {smoothness} continuous derivatives"; "`smoothness` must be less than the degree");
+        }
         Ok(self)
     }
 
@@ -60,6 +74,12 @@ impl fmt::Display for Element {
         match self {
             Self::Lagrange(degree) => write!(f, "lagrange({degree})"),
             Self::Discontinuous(degree) => write!(f, "discontinuous({degree})"),
+            Self::Spline { degree, smoothness } if smoothness + 1 >= *degree => {
+                write!(f, "spline({degree})")
+            }
+            Self::Spline { degree, smoothness } => {
+                write!(f, "spline({degree}, #{{smoothness: {smoothness}}})")
+            }
         }
     }
 }
@@ -105,6 +125,12 @@ impl Space {
         elements: Vec<Option<Element>>,
         vector: bool,
     ) -> Result<Self> {
+        let domain =
+            &domain.woven(|piece| matches!(elements[piece], Some(Element::Spline { .. })))?;
+        ensure!(
+            !domain.is_partitioned() || elements.iter().all(|element| *element == elements[0]),
+            "the parts of a partitioned mesh must all have one element"; "for unlike pieces, build a `domain` and `couple` them"
+        );
         let numberings = elements.iter().map(|_| Lazy::default()).collect();
         let space = Self(Arc::new(Parts { domain: domain.clone(), vector, elements, numberings }));
         for (piece, element) in space.0.elements.iter().enumerate() {
@@ -159,13 +185,16 @@ impl Space {
     }
 
     /// Whether the coefficients on a piece are the values at its nodes.
-    pub(crate) fn is_nodal(&self, _piece: usize) -> bool {
-        true
+    pub(crate) fn is_nodal(&self, piece: usize) -> bool {
+        !matches!(self.0.elements[piece], Some(Element::Spline { .. }))
     }
 
     /// How many coefficients each further edge adds to a line of cells.
     pub(crate) fn nodes_per_edge(&self, piece: usize) -> f64 {
-        if self.is_nodal(piece) { self.degree(piece) as f64 } else { 1.0 }
+        match self.0.elements[piece] {
+            Some(Element::Spline { degree, smoothness }) => (degree - smoothness) as f64,
+            _ => self.degree(piece) as f64,
+        }
     }
 
     /// The pieces that it covers on this rank.

@@ -1,5 +1,6 @@
 //! Spaces of functions on a domain, the numbering of their coefficients, and fields.
 
+mod extraction;
 mod field;
 mod function_space;
 mod numbering;

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Element;
+use super::extraction::Extraction;
 use crate::base::Lazy;
 use crate::base::vector::{Point, add};
 use crate::element::{Lagrange, Node};
 use crate::linalg::{Csr, row_starts};
-use crate::mesh::{Adjacency, Block, Facet, Mesh};
+use crate::mesh::{Adjacency, Block, Facet, Mesh, lowest_three};
 
 pub struct Numbering {
     pub count: usize,
@@ -29,6 +30,8 @@ pub struct Table {
     first: usize,
     /// `basis.size()` for each cell.
     pub nodes: Vec<u32>,
+    /// For splines, whose functions are combinations of the basis.
+    pub extraction: Option<Arc<Extraction>>,
 }
 
 impl Table {
@@ -39,8 +42,18 @@ impl Table {
     }
 
     /// The value at a reference point of the function of each of the cell's nodes.
-    pub fn evaluate(&self, _cell: usize, point: Point, values: &mut [f64]) {
+    pub fn evaluate(&self, cell: usize, point: Point, values: &mut [f64]) {
         self.basis.evaluate(point, [0; 3], values);
+        if let Some(extraction) = &self.extraction {
+            let nodal = values.to_vec();
+            for (function, value) in values.iter_mut().enumerate() {
+                *value = nodal
+                    .iter()
+                    .enumerate()
+                    .map(|(node, own)| own * extraction.value(cell, node, function))
+                    .sum();
+            }
+        }
     }
 }
 
@@ -53,7 +66,26 @@ pub fn chunks(mesh: &Mesh) -> Vec<Range<usize>> {
 
 impl Numbering {
     pub(super) fn new(mesh: &Mesh, element: Element) -> Self {
-        number_nodes(mesh, element.degree(), element.is_continuous())
+        let (Element::Spline { degree, smoothness }, Some(grid), Some(stitches)) =
+            (element, &mesh.grid, mesh.weave())
+        else {
+            return number_nodes(mesh, element.degree(), element.is_continuous());
+        };
+        let extraction = Extraction::new(grid, stitches, degree, smoothness);
+        let table = |block: &Block| {
+            let basis = Lagrange::get(block.cell, degree);
+            let numbers = block
+                .cells()
+                .flat_map(|cell| (0..basis.size()).map(move |function| (cell, function)));
+            let nodes =
+                numbers.map(|(cell, function)| extraction.number(cell, function) as u32).collect();
+            Table { basis, first: block.first, nodes, extraction: Some(extraction.clone()) }
+        };
+        Self::in_order_of_use(
+            mesh,
+            mesh.blocks.iter().map(table).collect(),
+            extraction.sizes.iter().product(),
+        )
     }
 
     /// Renumbers tables of provisional numbers below `bound` in the order that cells meet them.
@@ -91,6 +123,33 @@ impl Numbering {
             .basis
             .facet_nodes(facet.local.into())
             .map(move |node| (node, table.of(facet.cell as usize)[node]))
+    }
+
+    /// The nodes on a facet, each with numbers that identify it in a larger mesh, in which the
+    /// vertices have the numbers `origins`.
+    pub fn identities(&self, mesh: &Mesh, facet: Facet, origins: &[u32]) -> Vec<(u32, [u32; 4])> {
+        let (cell, basis) = (facet.cell as usize, self.table_of(facet.cell as usize).basis);
+        let vertices: Vec<u32> =
+            mesh.block_of(cell).vertices_of(cell).iter().map(|&v| origins[v as usize]).collect();
+        let identify = |(local, number): (usize, u32)| {
+            let node = &basis.nodes[local];
+            let entity = basis.cell.entities(node.entity.0)[node.entity.1];
+            let [a, b, c] = lowest_three(entity, &vertices);
+            (
+                number,
+                [
+                    a,
+                    b,
+                    c,
+                    if entity.len() == 1 {
+                        0
+                    } else {
+                        place(node, basis.degree, entity, &vertices) as u32
+                    },
+                ],
+            )
+        };
+        self.on_facet(facet).map(identify).collect()
     }
 
     pub fn cells_at_nodes(&self) -> Adjacency {
@@ -209,7 +268,7 @@ pub fn number_nodes(mesh: &Mesh, degree: usize, shared: bool) -> Numbering {
                 } as u32;
             }
         });
-        Table { basis, first: block.first, nodes }
+        Table { basis, first: block.first, nodes, extraction: None }
     });
     let tables = tables.collect();
     Numbering::in_order_of_use(mesh, tables, bound)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::assembly::at_points;
 use crate::base::vector::{self, padded};
 use crate::base::{ensure, monitor};
-use crate::form::Expr;
+use crate::form::{Expr, Op};
 use crate::mesh::Mesh;
 use crate::mesh::shape::Shape;
 use crate::script::convert::Point;
@@ -74,6 +74,19 @@ pub fn register(registry: &mut Registry) {
     });
     registry.function("rotate(m: mesh, angle: number, centre?: point, options?) -> mesh", rotate);
     registry.function("transform(m: mesh, map: array of expressions, options?) -> mesh", transform);
+    registry.function(
+        "nurbs(knots: two arrays, points: rows of [x, y], weights: rows, counts: [nx, ny]) -> mesh",
+        |call| {
+            let rows: Vec<Vec<[f64; 2]>> = call.get(1)?;
+            let points =
+                rows.iter().map(|row| row.iter().map(|point| padded(point)).collect()).collect();
+            made(|| Mesh::nurbs(call.get(0)?, points, call.get(2)?, call.get(3)?))
+        },
+    );
+    registry.function("partition(m: mesh, count: count) -> domain", |call| {
+        let (mesh, count): (Arc<Mesh>, _) = (call.get(0)?, call.get(1)?);
+        give(monitor::timed("mesh", || mesh.partition(count))?)
+    });
 }
 
 fn made(make: impl FnOnce() -> Result<Mesh>) -> Result<Dynamic> {
@@ -121,8 +134,12 @@ fn transform(call: &Call) -> Result<Dynamic> {
         return Err(call.wrong(1, &format!("{dimension} expressions, one for each coordinate")));
     }
     let order = call.options(2, &["order"])?.get("order")?;
-    let images = |points: &[vector::Point]| {
+    // A map that can change later cannot be followed again for splines.
+    let is_lasting =
+        !map.nodes().iter().any(|e| matches!(e.op(), Op::Field(..) | Op::Parameter(_) | Op::Time));
+    let images = Arc::new(move |points: &[vector::Point]| {
         Ok(at_points(&map, points, dimension)?.chunks(dimension).map(padded).collect())
-    };
-    made(|| mesh.transformed(&images, order))
+    });
+    let image = || mesh.transformed(&*images, order);
+    made(|| Ok(if is_lasting { image()?.with_grid_of(&mesh, images.clone()) } else { image()? }))
 }

@@ -50,6 +50,14 @@ pub fn register(registry: &mut Registry) {
     registry.function("discontinuous(degree: count) -> element", |call| {
         give(Element::Discontinuous(call.get(0)?))
     });
+    registry.function("spline(degree: count, options?) -> element", |call| {
+        let degree: usize = call.get(0)?;
+        let smoothness = call.options(1, &["smoothness"])?.get("smoothness")?;
+        give(
+            Element::Spline { degree, smoothness: smoothness.unwrap_or(degree.saturating_sub(1)) }
+                .checked()?,
+        )
+    });
     registry.function(
         "space(omega: domain, element: element or map by piece) -> space
          vector_space(omega: domain, element: element or map by piece) -> space",

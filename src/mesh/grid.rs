@@ -1,0 +1,154 @@
+//! Meshes that are the image of a grid, as splines need.
+//!
+//! A transformed grid keeps straight or low-order cells, which suit Lagrange elements, and also
+//! remembers its map. Splines get a twin of it whose cells follow that map to round-off.
+
+use std::sync::Arc;
+
+use super::Mesh;
+use crate::base::vector::{Point, distance};
+use crate::base::{Lazy, Result, bail, monitor};
+use crate::element::Cell;
+
+/// A map of many points at once.
+pub type Chart = Arc<dyn Fn(&[Point]) -> Result<Vec<Point>> + Send + Sync>;
+
+/// The geometry's smoothness where nothing limits it.
+pub const SMOOTH: usize = usize::MAX;
+
+pub struct Grid {
+    /// Along each axis, the lines' parameters and how often the geometry is differentiable there.
+    pub lines: [Vec<(f64, usize)>; 2],
+    /// From coordinates that count the lines.
+    chart: Chart,
+    weave: Lazy<Option<Vec<Stitch>>>,
+    twin: Lazy<Result<Arc<Mesh>>>,
+}
+
+/// A cell's place in the grid.
+#[derive(Clone, Copy, Default)]
+pub struct Stitch {
+    pub index: [usize; 2],
+    /// Whether the cell's first reference axis runs along the grid's second.
+    pub is_swapped: bool,
+}
+
+impl Grid {
+    pub(super) fn new(lines: [Vec<(f64, usize)>; 2], chart: Chart) -> Self {
+        Self { lines, chart, weave: Lazy::default(), twin: Lazy::default() }
+    }
+
+    /// The grid of a rectangle.
+    pub(super) fn uniform(low: Point, high: Point, counts: [usize; 2]) -> Self {
+        let place = move |p: &Point| {
+            [0, 1, 2].map(|k| {
+                if k < 2 { low[k] + (high[k] - low[k]) * p[k] / counts[k] as f64 } else { 0.0 }
+            })
+        };
+        let lines = counts.map(|count| (0..=count).map(|k| (k as f64, SMOOTH)).collect());
+        Self::new(lines, Arc::new(move |points| Ok(points.iter().map(place).collect())))
+    }
+
+    pub fn followed_by(&self, map: Chart) -> Self {
+        let chart = self.chart.clone();
+        Self::new(self.lines.clone(), Arc::new(move |points| map(&chart(points)?)))
+    }
+
+    pub(super) fn refined(&self) -> Self {
+        let halve = |lines: &Vec<(f64, usize)>| {
+            let pairs = lines
+                .windows(2)
+                .flat_map(|pair| [(0.5 * (pair[0].0 + pair[1].0), SMOOTH), pair[1]]);
+            lines[..1].iter().copied().chain(pairs).collect()
+        };
+        let chart = self.chart.clone();
+        Self::new(
+            self.lines.each_ref().map(halve),
+            Arc::new(move |points| {
+                chart(&points.iter().map(|p| p.map(|x| 0.5 * x)).collect::<Vec<_>>())
+            }),
+        )
+    }
+
+    fn counts(&self) -> [usize; 2] {
+        self.lines.each_ref().map(|lines| lines.len() - 1)
+    }
+
+    /// Each cell's place, if the mesh is of quads that follow the chart to round-off.
+    fn weave_of(&self, mesh: &Mesh) -> Option<Vec<Stitch>> {
+        const SAMPLES: [[f64; 2]; 4] = [[0.47, 0.56], [0.11, 0.32], [0.93, 0.79], [0.71, 0.04]];
+        let [nx, ny] = self.counts();
+        let mut stitches = vec![Stitch::default(); mesh.cell_count()];
+        let tolerance = 1e-4 * mesh.bounds.resolution()
+            + 1e-15 * crate::base::vector::norm(mesh.bounds.centre());
+        for j in (0..ny).filter(|_| mesh.blocks.iter().all(|block| block.cell == Cell::Quad)) {
+            let row: Vec<Point> = (0..nx)
+                .flat_map(|i| SAMPLES.map(|[s, t]| [i as f64 + s, j as f64 + t, 0.0]))
+                .collect();
+            for (i, images) in (self.chart)(&row).ok()?.chunks(SAMPLES.len()).enumerate() {
+                let cell = mesh.locate_inside(images[0])?.cell;
+                let fits = |is_swapped: &bool| {
+                    let point = |[s, t]: [f64; 2]| {
+                        mesh.map(cell).point(if *is_swapped { [t, s, 0.0] } else { [s, t, 0.0] })
+                    };
+                    SAMPLES
+                        .iter()
+                        .zip(images)
+                        .all(|(&sample, &image)| distance(point(sample), image) <= tolerance)
+                };
+                stitches[cell] =
+                    Stitch { index: [i, j], is_swapped: [false, true].into_iter().find(fits)? };
+            }
+        }
+        (mesh.cell_count() == nx * ny).then_some(stitches)
+    }
+
+    /// The mesh of the lowest order that follows the chart to round-off.
+    pub(super) fn mesh(&self) -> Result<Mesh> {
+        let counts = self.counts();
+        let plain =
+            Mesh::structured(&[0.0; 2], &counts.map(|count| count as f64), &counts, Cell::Quad)?;
+        for order in [1, 2, 3, 4, 6, 8, 10, 13, Cell::Quad.max_degree()] {
+            monitor::check_interrupt()?;
+            let mesh = plain.transformed(&*self.chart, Some(order));
+            // Cells of too low an order may fold where the true map does not.
+            let Some(mut mesh) =
+                (if order < Cell::Quad.max_degree() { mesh.ok() } else { Some(mesh?) })
+            else {
+                continue;
+            };
+            mesh.grid = Some(Self::new(self.lines.clone(), self.chart.clone()));
+            if mesh.weave().is_some() {
+                return Ok(mesh);
+            }
+        }
+        bail!(
+            "the grid's map is too wild on some cell to be followed exactly";
+            "use more cells, and a map that is smooth within each of them"
+        )
+    }
+}
+
+impl Mesh {
+    /// Each cell's place in the grid, if the mesh is exactly its image.
+    pub(crate) fn weave(&self) -> Option<&[Stitch]> {
+        let grid = self.grid.as_ref()?;
+        grid.weave.get(|| grid.weave_of(self)).as_deref()
+    }
+
+    /// Itself or its twin, whichever is exactly the image of its grid; nothing without a grid.
+    pub(crate) fn woven(self: &Arc<Self>) -> Option<Result<Arc<Self>>> {
+        let grid = self.grid.as_ref()?;
+        Some(if self.weave().is_some() {
+            Ok(self.clone())
+        } else {
+            grid.twin.get(|| grid.mesh().map(Arc::new)).clone()
+        })
+    }
+
+    /// Whether `other` is the twin that it has made.
+    pub(super) fn has_twin(&self, other: &Arc<Self>) -> bool {
+        let twin = self.grid.as_ref().and_then(|grid| grid.twin.peek());
+        twin.is_some_and(|twin| twin.as_ref().is_ok_and(|twin| Arc::ptr_eq(twin, other)))
+    }
+}
