@@ -7,7 +7,7 @@ use super::batch::{Batch, Source, Spot};
 use super::integrate::in_order;
 use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
-use crate::base::vector::{Point, padded};
+use crate::base::vector::{Bounds, Point, padded};
 use crate::base::{Result, bail, ensure, error, monitor, text, world};
 use crate::form::{Expr, Frame, Graph, Leaf, Place, clock};
 use crate::mesh::Domain;
@@ -123,11 +123,13 @@ pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<
         let found = domain
             .locate(point, |piece| all[piece])
             .or_else(|| domain.locate(point, |piece| any[piece]));
-        let bounds = domain.bounds();
-        found.ok_or_else(|| error!(
+        found.ok_or_else(|| {
+            let bounds = Bounds::of(domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()));
+            let hole = if bounds.contains(point) { ", but does not fill that box" } else { "" };
+            error!(
             "the point {} is outside {} of `{}`", text::point(&point[..dimension]), if any.contains(&false) { "the pieces" } else { "the domain" }, fields[0].name();
-            "the domain lies between {} and {}", text::point(&bounds.low[..dimension]), text::point(&bounds.high[..dimension])
-        ))
+            "the domain lies between {} and {}{hole}", text::point(&bounds.low[..dimension]), text::point(&bounds.high[..dimension])
+        )})
     };
     let mut by_piece: FxHashMap<usize, (Vec<usize>, Vec<Spot>)> = FxHashMap::default();
     for (index, (piece, found)) in

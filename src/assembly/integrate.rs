@@ -10,7 +10,7 @@ use super::batch::Batch;
 use super::contract::{CellLayout, Plan};
 use super::kernel::{Goal, Kernel};
 use super::lanes::{LANES, Lanes};
-use super::scatter::{Share, Unknown, mirrors, shares};
+use super::scatter::{Share, Unknown, add_matrix, mirrors, shares};
 use super::select::{self, Cells};
 use super::splines::Change;
 use super::{Layout, Portion, pattern};
@@ -344,7 +344,8 @@ impl Assembler {
                             for &pair in &pairs {
                                 *symmetric =
                                     *symmetric && mirrors(pair, tensor, job.layout.columns);
-                                share.add_matrix(
+                                add_matrix(
+                                    share,
                                     pair,
                                     cells,
                                     (tensor, job.layout.columns),
@@ -363,6 +364,25 @@ impl Assembler {
         let mut asymmetric = [f64::from(world::agree(symmetric)?.contains(&false))];
         world::sum(&mut asymmetric);
         Ok(asymmetric[0] == 0.0)
+    }
+
+    /// For each unknown, whether its Jacobian has a term like that of convection: a derivative of it
+    /// against its own test function's value, or the other way round.
+    pub fn carried_fields(&self, layout: &Layout) -> Vec<bool> {
+        let mut counts = vec![0.0; layout.fields.len()];
+        let terms = self
+            .jobs
+            .iter()
+            .flatten()
+            .filter(|job| job.facet.is_none())
+            .flat_map(|job| job.kernel.terms());
+        for (test, unknown) in terms.filter_map(|term| term.test.zip(term.unknown)) {
+            counts[test.field] += f64::from(
+                test.field == unknown.field && (test.order == [0; 3]) != (unknown.order == [0; 3]),
+            );
+        }
+        world::sum(&mut counts);
+        counts.into_iter().map(|count| count > 0.0).collect()
     }
 
     pub fn fingerprint(&self) -> Fingerprint {

@@ -53,11 +53,11 @@ impl Lanes {
 /// Defines a function whose body is compiled for each instruction set and chosen at run time.
 /// The body's first argument is that instruction set, and what it calls must be inlined into it.
 macro_rules! dispatched {
-    ($(#[$doc:meta])* $vis:vis fn $name:ident<$life:lifetime>($simd:ident, $($argument:ident: $kind:ty),* $(,)?) -> $result:ty $body:block) => {
+    ($(#[$doc:meta])* $vis:vis fn $name:ident<$($life:lifetime),+>($simd:ident, $($argument:ident: $kind:ty),* $(,)?) -> $result:ty $body:block) => {
         $(#[$doc])*
-        $vis fn $name<$life>($($argument: $kind),*) -> $result {
-            struct Arguments<$life> { $($argument: $kind),* }
-            impl<$life> pulp::WithSimd for Arguments<$life> {
+        $vis fn $name<$($life),+>($($argument: $kind),*) -> $result {
+            struct Arguments<$($life),+> { $($argument: $kind),* }
+            impl<$($life),+> pulp::WithSimd for Arguments<$($life),+> {
                 type Output = $result;
 
                 #[inline(always)]

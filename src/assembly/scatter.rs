@@ -90,37 +90,47 @@ impl Share<'_> {
             }
         }
     }
+}
 
+/// Finds where each of eight columns stands in a row. On a short row, comparing every entry with
+/// all eight at once beats bisection, because nothing waits for a load.
+#[inline(always)]
+fn locate(row: &[u32], columns: &[u32; 8]) -> [u32; 8] {
+    if row.len() > 160 {
+        return columns.map(|column| row.partition_point(|&own| own < column) as u32);
+    }
+    let mut places = [0; 8];
+    for &own in row {
+        for (place, &column) in places.iter_mut().zip(columns) {
+            *place += u32::from((own as i32) < column as i32);
+        }
+    }
+    places
+}
+
+dispatched! {
     /// `tensor` has `stride` columns, and `pattern` is the matrix's row starts and columns.
-    pub fn add_matrix(
-        &mut self,
-        [test, unknown]: [Unknown; 2],
-        cells: &[usize],
-        (tensor, stride): (&[Lanes], usize),
-        pattern: (&[usize], &[u32]),
-    ) {
-        let (start, part) = &mut self.parts[test.field];
+    pub fn add_matrix<'a, 's>(_simd, share: &'a mut Share<'s>, pair: [Unknown<'a>; 2], cells: &'a [usize], tensor: (&'a [Lanes], usize), pattern: (&'a [usize], &'a [u32])) -> () {
+        let ([test, unknown], (tensor, stride)) = (pair, tensor);
+        let (start, part) = &mut share.parts[test.field];
         let (height, width) = (test.table.basis.size(), unknown.table.basis.size());
-        let mut places = vec![0; width];
-        for i in 0..height {
-            for (lane, &cell) in cells.iter().enumerate() {
-                let row = test.row + test.table.of(cell)[i] as usize * test.components;
-                let columns = &pattern.1[pattern.0[row]..pattern.0[row + 1]];
-                for (place, &node) in places.iter_mut().zip(unknown.table.of(cell)) {
-                    let column = (unknown.row + node as usize * unknown.components) as u32;
-                    *place = columns.partition_point(|&own| own < column);
+        let (mut columns, mut places) = (vec![[0; 8]; width.div_ceil(8)], vec![[0; 8]; width.div_ceil(8)]);
+        for (lane, &cell) in cells.iter().enumerate() {
+            for (column, &node) in columns.as_flattened_mut().iter_mut().zip(unknown.table.of(cell)) {
+                *column = (unknown.row + node as usize * unknown.components) as u32;
+            }
+            for (i, &node) in test.table.of(cell).iter().enumerate() {
+                let row = test.row + node as usize * test.components;
+                for (places, columns) in places.iter_mut().zip(&columns) {
+                    *places = locate(&pattern.1[pattern.0[row]..pattern.0[row + 1]], columns);
                 }
                 for c in 0..test.components {
                     for d in 0..unknown.components {
-                        let values = &tensor
-                            [(test.local + c * height + i) * stride + unknown.local + d * width..];
-                        let (first, entries) = (pattern.0[row + c] + d, places.iter().zip(values));
+                        let values = &tensor[(test.local + c * height + i) * stride + unknown.local + d * width..][..width];
+                        let (first, entries) = (pattern.0[row + c] + d, places.as_flattened().iter().zip(values));
                         match first.checked_sub(*start) {
-                            Some(own) => entries
-                                .for_each(|(place, value)| part[own + place] += value.0[lane]),
-                            None => self.spill.extend(
-                                entries.map(|(place, value)| (first + place, value.0[lane])),
-                            ),
+                            Some(own) => entries.for_each(|(&place, value)| part[own + place as usize] += value.0[lane]),
+                            None => share.spill.extend(entries.map(|(&place, value)| (first + place as usize, value.0[lane]))),
                         }
                     }
                 }

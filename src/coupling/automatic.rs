@@ -1,7 +1,8 @@
 //! The default basis: as rich as the meshes can use, and no richer than they can carry.
 //!
 //! The interface is cut into panels on which the meshes are nearly uniform. Each has cosines plus s
-//! and s², about one mode for every two coefficients of the finer side along each coordinate.
+//! and s²: a share of the finer side's coefficients along each coordinate, but no more than the
+//! coarser side has.
 
 use super::line::Line;
 use super::panel::{Mosaic, Panel, WHOLE, Window};
@@ -13,13 +14,11 @@ use rayon::prelude::*;
 /// From this degree on, the end corrections would limit the order, and polynomials serve instead.
 const SPECTRAL_DEGREE: usize = 5;
 /// Larger panels are halved, because the cost of a dense block grows with the square of its size.
-const MOST_MODES: [f64; 2] = [96.0, 12.0];
+const MOST_MODES: [f64; 2] = [96.0, 13.0];
+/// The modes for each coefficient of the finer side along a coordinate, on a curve and on a plane.
+const SHARE: [f64; 2] = [0.5, 0.35];
 /// A panel whose cells differ from their mean size by more than this factor is halved.
 const UNEVEN: f64 = 1.5;
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 /// A tile, as far as the choice of modes cares.
 #[derive(Clone, Copy)]
@@ -94,6 +93,7 @@ impl Offer {
 struct Chooser {
     /// 1 on a curve, 2 on a plane.
     axes: usize,
+    full: bool,
     may_split: bool,
     closed: bool,
     chosen: Vec<(Window, [Line; 2])>,
@@ -113,7 +113,7 @@ impl Chooser {
             } else {
                 offers[fine].counts[k]
             };
-            (most, (tune("FINE", 0.5) * most).min(tune("COARSE", 1.0) * a.min(b)))
+            (most, if self.full { most } else { (SHARE[self.axes - 1] * most).min(a.min(b)) })
         });
         let degree = offers[0].degree.max(offers[1].degree);
         let is_periodic = self.closed && window == WHOLE;
@@ -183,7 +183,11 @@ fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Li
     if periodic {
         let wanted =
             if degree >= SPECTRAL_DEGREE { wanted.max(0.5 * coefficients) } else { wanted };
-        return Line::Waves { size: whole(wanted) | 1, periodic, unit: true };
+        return Line::Waves {
+            size: whole(wanted.min(coefficients - 1.0)) | 1,
+            periodic,
+            unit: true,
+        };
     }
     // The coefficients at the ends may be fixed, or shared with another interface.
     let inner = coefficients - 1.0;
@@ -195,15 +199,16 @@ fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Li
     }
     match whole(inner.min(wanted + 2.0)) {
         size @ ..6 => Line::Legendre { size, unit: true },
-        size => Line::Enriched(size),
+        size => Line::enriched(size),
     }
 }
 
-pub fn panels(space: &Space, sides: &[Mosaic; 2]) -> Result<Vec<Panel>> {
+pub fn panels(space: &Space, sides: &[Mosaic; 2], full: bool) -> Result<Vec<Panel>> {
     let interface = sides[0].interface;
     let may_split = !sides.iter().any(Mosaic::is_rounded);
     let mut chooser = Chooser {
         axes: interface.domain.dimension() - 1,
+        full,
         may_split,
         closed: interface.contact.is_closed(),
         chosen: vec![],

@@ -101,7 +101,10 @@ impl fmt::Display for Basis {
 #[derive(Clone)]
 pub enum Method {
     /// A spectral basis that suits the meshes.
-    Automatic,
+    Automatic {
+        /// Whether to leave no trace function unconstrained, rather than use as few modes as serve.
+        full: bool,
+    },
     Spectral(Basis),
     /// With the name of the slave piece.
     Mortar(String),
@@ -113,7 +116,7 @@ pub enum Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Automatic => f.write_str("the default basis"),
+            Self::Automatic { .. } => f.write_str("the default basis"),
             Self::Spectral(basis) => basis.fmt(f),
             Self::Mortar(slave) => write!(f, "mortar(\"{slave}\")"),
             Self::Internodes(slave) => write!(f, "internodes(\"{slave}\")"),

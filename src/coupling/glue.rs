@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::line::Line;
 use super::{Basis, Joint, Method, Strand};
-use crate::base::{Result, bail, ensure, error, monitor, text};
+use crate::base::{Lazy, Result, bail, ensure, error, monitor, text};
 use crate::form::Expr;
 use crate::mesh::Interface;
 use crate::space::{Element, Field};
@@ -30,13 +30,16 @@ struct Parts {
     field: Field,
     /// The only one that is coupled, if not all are.
     component: Option<usize>,
-    joints: Vec<Joint>,
+    joints: Arc<[Joint]>,
+    /// With the default basis in full.
+    full_joints: Lazy<Result<Arc<[Joint]>>>,
     options: Options,
     solved: Mutex<Option<Arc<Solved>>>,
 }
 
 /// What the last solve found, for each joint and within it each component.
 pub(super) struct Solved {
+    pub joints: Arc<[Joint]>,
     pub coefficients: Vec<Vec<Vec<f64>>>,
     modes: Vec<Vec<Vec<usize>>>,
 }
@@ -44,7 +47,7 @@ pub(super) struct Solved {
 impl Coupling {
     /// Couples a field on every interface, with a basis that suits the meshes.
     pub fn new(field: &Field) -> Result<Self> {
-        Self::build((field, None), None, &Method::Automatic, Options::default())
+        Self::build((field, None), None, &Method::Automatic { full: false }, Options::default())
     }
 
     /// Couples a field on one interface with this basis.
@@ -112,6 +115,7 @@ impl Coupling {
             field: field.clone(),
             component,
             joints,
+            full_joints: Lazy::default(),
             options,
             solved: Mutex::new(None),
         })))
@@ -132,8 +136,29 @@ impl Coupling {
             .map_or(self.field().into(), |only| Expr::from(self.field()).component(only))
     }
 
-    pub(crate) fn joints(&self) -> &[Joint] {
-        &self.0.joints
+    /// Those of the last solve.
+    pub(crate) fn joints(&self) -> Arc<[Joint]> {
+        self.solved().map_or(self.0.joints.clone(), |solved| solved.joints.clone())
+    }
+
+    /// A flow across an interface feeds any part of the jump that no mode constrains, so the
+    /// default basis of a field that `is_carried` is as rich as the finer trace.
+    pub(super) fn joints_for(&self, is_carried: bool) -> Result<Arc<[Joint]>> {
+        let Parts { field, joints, full_joints, options, .. } = &*self.0;
+        if !is_carried
+            || !joints.iter().any(|joint| matches!(joint.method, Method::Automatic { .. }))
+        {
+            return Ok(joints.clone());
+        }
+        let full = |joint: &Joint| {
+            Joint::new(
+                field.space(),
+                &joint.interface,
+                &Method::Automatic { full: true },
+                options.gauss,
+            )
+        };
+        full_joints.get(|| joints.iter().map(full).collect()).clone()
     }
 
     pub(crate) fn options(&self) -> &Options {
@@ -155,10 +180,12 @@ impl Coupling {
     /// Keeps the multipliers of a solve, given for each of this coupling's strands in turn.
     pub(crate) fn record<'a>(&self, strands: impl Iterator<Item = (&'a Strand, &'a [f64])>) {
         let mut solved = Solved {
+            joints: self.joints(),
             coefficients: vec![vec![]; self.joints().len()],
             modes: vec![vec![]; self.joints().len()],
         };
         for (strand, values) in strands {
+            solved.joints = strand.joints.clone();
             let mut coefficients = vec![0.0; strand.joint().size];
             strand.modes.iter().zip(values).for_each(|(&mode, &value)| coefficients[mode] = value);
             solved.coefficients[strand.joint].push(coefficients);
@@ -187,7 +214,8 @@ impl Coupling {
     }
 
     fn inf_sup_of(&self, number: usize) -> Result<f64> {
-        let (joint, mut sets) = (&self.joints()[number], self.modes(number));
+        let (joints, mut sets) = (self.joints(), self.modes(number));
+        let joint = &joints[number];
         sets.dedup();
         let twin = match &joint.method {
             Method::Spectral(basis) if basis.raw => {
@@ -267,8 +295,8 @@ impl fmt::Display for Coupling {
             kinds.sort_unstable();
             kinds.dedup();
             let chosen = match (&joint.method, joint.panels.len()) {
-                (Method::Automatic, 1) => kinds.concat(),
-                (Method::Automatic, panels) => {
+                (Method::Automatic { .. }, 1) => kinds.concat(),
+                (Method::Automatic { .. }, panels) => {
                     format!("{} on {panels} panels", kinds.join(" and "))
                 }
                 (method, _) => method.to_string(),

@@ -73,7 +73,7 @@ impl Joint {
             optional: vec![],
         };
         match joint.method.clone() {
-            Method::Automatic => joint.panels = automatic::panels(space, &sides)?,
+            Method::Automatic { full } => joint.panels = automatic::panels(space, &sides, full)?,
             Method::Spectral(basis) => joint.panels = vec![panel_of(&basis, &sides)?],
             Method::Mortar(slave) => mortar::choose_modes(&mut joint, space, &slave)?,
             Method::Internodes(slave) => return internodes::build(joint, space, &slave),

@@ -188,10 +188,9 @@ impl Joint {
 impl Coupling {
     /// The L² norm, over the interfaces, of the field's first side less its second.
     pub fn jump(&self) -> Result<f64> {
-        let squares = self
-            .joints()
-            .iter()
-            .map(|joint| joint.jump_squared(self.field().space(), &self.expr(), None));
+        let joints = self.joints();
+        let squares =
+            joints.iter().map(|joint| joint.jump_squared(self.field().space(), &self.expr(), None));
         Ok(squares.sum::<Result<f64>>()?.sqrt())
     }
 

@@ -27,7 +27,7 @@ pub enum Line {
     },
     /// Cosines, and last what s and s² add to them. Cosines alone are flat at the ends, so they
     /// converge slowly; polynomials alone crowd their resolution there, so they soon turn unstable.
-    Enriched(usize),
+    Enriched(Ends),
     Fourier(Fourier),
     /// 1, and sines and cosines of period 1 or 2. The latter are not orthonormal.
     Waves {
@@ -58,6 +58,10 @@ fn multiples(angle: f64, count: usize, mut visit: impl FnMut(usize, f64, f64)) {
 
 impl Line {
     pub const CONSTANT: Self = Self::Legendre { size: 1, unit: true };
+
+    pub fn enriched(size: usize) -> Self {
+        Self::Enriched(Ends::new(size - 2))
+    }
 
     /// Halves [0, 1] until the rule agrees with itself on every part, which also finds any jumps.
     pub fn own(modes: &Expr) -> Result<Self> {
@@ -100,7 +104,8 @@ impl Line {
             Self::Legendre { size, .. } | Self::Cosine { size, .. } | Self::Waves { size, .. } => {
                 *size
             }
-            Self::Chebyshev(size) | Self::Enriched(size) => *size,
+            Self::Chebyshev(size) => *size,
+            Self::Enriched(ends) => ends.coefficients.len() + 2,
             Self::Fourier(fourier) => fourier.size(),
             Self::Own { modes, .. } => modes.shape().size(2),
             Self::Piecewise(piecewise) => piecewise.size(),
@@ -122,27 +127,41 @@ impl Line {
     }
 
     /// The degree of polynomials that match the functions to round-off on an interval.
-    pub fn degree_on(&self, [from, to]: [f64; 2]) -> usize {
+    pub fn degree_on(&self, interval: [f64; 2]) -> usize {
+        self.degree_with(interval, 0.0)
+    }
+
+    /// The same for a product with waves across the interval that turn by a further angle.
+    pub fn degree_with(&self, interval: [f64; 2], further: f64) -> usize {
+        match self {
+            Self::Own { .. } => 2 * OWN_POINTS + 3,
+            Self::Piecewise(piecewise) => piecewise.degree,
+            _ => {
+                // The Chebyshev coefficients of a wave fall like (e · phase / 4n)ⁿ.
+                let phase = self.phase(interval) + further;
+                let degree = (1..)
+                    .find(|&n| (E * phase / f64::from(4 * n)).powi(n) < 1e-14)
+                    .unwrap_or(1) as usize
+                    - 1;
+                let is_polynomial =
+                    further == 0.0 && matches!(self, Self::Legendre { .. } | Self::Chebyshev(_));
+                if is_polynomial { degree.min(self.size() - 1) } else { degree.max(2) }
+            }
+        }
+    }
+
+    /// The angle by which the fastest function turns on an interval.
+    pub fn phase(&self, [from, to]: [f64; 2]) -> f64 {
         let order = self.order_of(self.size() - 1) as f64;
         // Polynomials oscillate evenly in this angle, and so ever faster towards the ends.
         let angle = |s: f64| (1.0 - 2.0 * s.clamp(0.0, 1.0)).acos();
-        let phase = match self {
-            Self::Own { .. } => return 2 * OWN_POINTS + 3,
-            Self::Piecewise(piecewise) => return piecewise.degree,
+        match self {
+            Self::Own { .. } | Self::Piecewise(_) => 1e3,
             Self::Legendre { .. } | Self::Chebyshev(_) => order * (angle(to) - angle(from)),
             Self::Fourier(_) => 2.3 * order * (angle(to) - angle(from)),
             Self::Waves { periodic: true, .. } => 2.0 * PI * order * (to - from),
-            Self::Cosine { .. } | Self::Enriched(_) | Self::Waves { .. } => {
-                PI * order * (to - from)
-            }
-        };
-        // The Chebyshev coefficients of a wave fall like (e · phase / 4n)ⁿ.
-        let degree = (1..).find(|&n| (E * phase / f64::from(4 * n)).powi(n) < 1e-15).unwrap_or(1)
-            as usize
-            - 1;
-        match self {
-            Self::Legendre { .. } | Self::Chebyshev(_) => degree.min(self.size() - 1),
-            _ => degree.max(2),
+            Self::Enriched(_) => PI * (order - 2.0) * (to - from),
+            Self::Cosine { .. } | Self::Waves { .. } => PI * order * (to - from),
         }
     }
 
@@ -155,7 +174,7 @@ impl Line {
             return Ok(Mat::from_fn(size, points.len(), |mode, point| values[point * size + mode]));
         }
         let mut table = Mat::zeros(size, points.len());
-        let ends = matches!(self, Self::Enriched(_)).then(|| Ends::new(size - 2));
+        let ends = if let Self::Enriched(ends) = self { Some(ends) } else { None };
         for (column, &s) in points.iter().enumerate() {
             let values = table.col_as_slice_mut(column);
             self.evaluate(s, values);
@@ -202,7 +221,8 @@ impl Line {
 
 /// The tails of the cosine series of ½ − s and of (s − ½)² − 1/12, which have the coefficients
 /// 2√2 / (kπ)² for odd and for even k.
-struct Ends {
+#[derive(Clone)]
+pub struct Ends {
     coefficients: Vec<f64>,
     /// The lengths of the tails with even and with odd k.
     norms: [f64; 2],
@@ -266,8 +286,8 @@ mod tests {
             Line::Fourier(Fourier::new(0)),
             Line::Legendre { size: 100, unit },
             Line::Cosine { size: 100, unit },
-            Line::Enriched(6),
-            Line::Enriched(129),
+            Line::enriched(6),
+            Line::enriched(129),
             Line::Waves { size: 41, periodic: true, unit },
         ] {
             assert!(distance_from_orthonormal(&line) < 1e-9, "{} modes", line.size());

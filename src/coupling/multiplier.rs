@@ -73,7 +73,7 @@ impl Multiplier {
     fn on_joint(&self, joint: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
         let (mut values, mut done) =
             (vec![0.0; coordinates.len() * self.width()], vec![false; coordinates.len()]);
-        for (panel, modes) in self.coupling.joints()[joint].flux_panels() {
+        for (panel, modes) in self.solved.joints[joint].flux_panels() {
             let own: Vec<usize> = (0..coordinates.len())
                 .filter(|&k| panel.holds(coordinates[k]) && !std::mem::replace(&mut done[k], true))
                 .collect();
@@ -103,7 +103,7 @@ impl Multiplier {
             text::point(point)
         );
         let meshes = domain.meshes();
-        let candidates = self.coupling.joints().iter().enumerate().flat_map(|(number, joint)| {
+        let candidates = self.solved.joints.iter().enumerate().flat_map(|(number, joint)| {
             [0, 1].map(|side| {
                 (
                     number,
@@ -165,6 +165,6 @@ impl Multiplier {
                 cells,
             })
         };
-        self.coupling.joints().iter().enumerate().map(sketch).collect()
+        self.solved.joints.iter().enumerate().map(sketch).collect()
     }
 }

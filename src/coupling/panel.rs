@@ -89,13 +89,14 @@ impl<'a> Mosaic<'a> {
                 });
                 let part_of_tile =
                     if is_cut { contact.clip((self.side, tile), mesh, part) } else { tile.clone() };
-                let modes = [0, 1]
-                    .map(|k| panel.lines[k].degree_on([0, 1].map(|end| panel.local(part[end])[k])));
-                // Waves in two directions add up to less than the sum of their degrees.
-                let modes = if modes[0].min(modes[1]) > 8 {
-                    modes[0] + modes[1] - 8
+                let [along, across] = [0, 1].map(|k| [0, 1].map(|end| panel.local(part[end])[k]));
+                let apart = panel.lines[0].degree_on(along) + panel.lines[1].degree_on(across);
+                // Waves in two directions are one wave, which needs less than both degrees together.
+                let is_own = matches!(panel.lines[0], Line::Own { .. });
+                let modes = if is_own {
+                    apart
                 } else {
-                    modes[0] + modes[1]
+                    apart.min(panel.lines[0].degree_with(along, panel.lines[1].phase(across)))
                 };
                 let bent = if block.affine || mesh.dimension == 2 && block.curved.is_none() {
                     0

@@ -2,13 +2,15 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use faer::{Mat, Side};
+use faer::Mat;
 use rustc_hash::FxHashMap;
 
 use super::stability::summed;
 use super::{Coupling, Joint, Method};
 use crate::base::{Result, world};
+use crate::linalg::short_dot;
 
 /// The least β̃², on the free coefficients, of the default modes that stay.
 const STABLE: f64 = 0.04;
@@ -18,6 +20,8 @@ const REDUNDANT: f64 = 1e-11;
 /// The multipliers of one interface for one component.
 pub struct Strand {
     pub coupling: Coupling,
+    /// The coupling's joints for this solve, and the number of the strand's own.
+    pub joints: Arc<[Joint]>,
     pub joint: usize,
     pub component: usize,
     /// Those that take part, in ascending order.
@@ -26,7 +30,7 @@ pub struct Strand {
 
 impl Strand {
     pub fn joint(&self) -> &Joint {
-        &self.coupling.joints()[self.joint]
+        &self.joints[self.joint]
     }
 }
 
@@ -37,26 +41,35 @@ pub(super) fn independent(
     sequence: &[usize],
     least: impl Fn(usize) -> f64,
 ) -> Vec<usize> {
+    const BLOCK: usize = 48;
     let entry = |i: usize, j: usize| gram[(i, j)] - if i == j { least(i) } else { 0.0 };
-    if Mat::from_fn(sequence.len(), sequence.len(), |i, j| entry(sequence[i], sequence[j]))
-        .llt(Side::Lower)
-        .is_ok()
-    {
-        return sequence.to_vec();
-    }
-    let (mut kept, mut factor) = (Vec::<usize>::new(), Vec::<Vec<f64>>::new());
-    let dot = crate::linalg::short_dot;
-    for &mode in sequence {
-        let mut row = Vec::with_capacity(kept.len() + 1);
-        for (k, (&other, earlier)) in kept.iter().zip(&factor).enumerate() {
-            row.push((entry(mode, other) - dot(&row, &earlier[..k])) / earlier[k]);
-        }
-        let pivot = entry(mode, mode) - dot(&row, &row);
-        // A pivot near zero would make every later mode look unstable.
-        if pivot > least(mode) && pivot > 0.0 {
-            row.push(pivot.sqrt());
-            kept.push(mode);
-            factor.push(row);
+    // The transposed Cholesky factor of the modes kept so far.
+    let (mut kept, mut factor) =
+        (Vec::<usize>::new(), Mat::<f64>::zeros(sequence.len(), sequence.len()));
+    for block in sequence.chunks(BLOCK) {
+        let known = kept.len();
+        let mut above = Mat::from_fn(known, block.len(), |i, j| gram[(kept[i], block[j])]);
+        factor
+            .submatrix(0, 0, known, known)
+            .transpose()
+            .solve_lower_triangular_in_place(above.as_mut());
+        let rest = Mat::from_fn(block.len(), block.len(), |i, j| entry(block[i], block[j]))
+            - above.transpose() * &above;
+        let mut taken = Vec::<usize>::new();
+        for (j, &mode) in block.iter().enumerate() {
+            let mut column = Vec::with_capacity(BLOCK);
+            for (k, &other) in taken.iter().enumerate() {
+                let earlier = &factor.col_as_slice(known + k)[known..];
+                column.push((rest[(other, j)] - short_dot(&column, &earlier[..k])) / earlier[k]);
+            }
+            let pivot = rest[(j, j)] - short_dot(&column, &column);
+            // A pivot near zero would make every later mode look unstable.
+            if pivot > least(mode) && pivot > 0.0 {
+                let whole = [above.col_as_slice(j), &column, &[pivot.sqrt()]].concat();
+                factor.col_as_slice_mut(kept.len())[..whole.len()].copy_from_slice(&whole);
+                kept.push(mode);
+                taken.push(j);
+            }
         }
     }
     kept
@@ -66,21 +79,25 @@ pub(super) fn independent(
 type Key = (usize, usize, usize, u32);
 
 /// The strands of some couplings, each given with the number of its field.
+/// `is_carried` says of a field whether a flow carries it.
 pub fn sift(
     couplings: &[(usize, &Coupling)],
+    is_carried: impl Fn(usize) -> bool,
     is_fixed: impl Fn(Key) -> bool,
 ) -> Result<Vec<Strand>> {
     let (mut strands, mut fields) = (Vec::new(), Vec::new());
     let mut users: FxHashMap<Key, u32> = FxHashMap::default();
     for &(field, coupling) in couplings {
+        let joints = coupling.joints_for(is_carried(field))?;
         for (joint, component) in
-            (0..coupling.joints().len()).flat_map(|j| coupling.components().map(move |c| (j, c)))
+            (0..joints.len()).flat_map(|j| coupling.components().map(move |c| (j, c)))
         {
             let strand = Strand {
                 coupling: coupling.clone(),
+                joints: joints.clone(),
                 joint,
                 component,
-                modes: (0..coupling.joints()[joint].size).collect(),
+                modes: (0..joints[joint].size).collect(),
             };
             for trace in strand.joint().traces.iter().flatten() {
                 trace.nodes.iter().for_each(|&node| {
@@ -94,7 +111,7 @@ pub fn sift(
     let mut entangled = Vec::new();
     for (index, (strand, &field)) in strands.iter_mut().zip(&fields).enumerate() {
         let (coupling, component) = (strand.coupling.clone(), strand.component);
-        let joint = &coupling.joints()[strand.joint];
+        let joint = &strand.joints.clone()[strand.joint];
         let is_free = |piece, node| !is_fixed((field, component, piece, node));
         let is_private =
             |piece, node| is_free(piece, node) && users[&(field, component, piece, node)] == 1;
@@ -102,7 +119,7 @@ pub fn sift(
         let mut sequence: Vec<usize> = (0..orders.len()).collect();
         sequence.sort_by_key(|&mode| orders[mode]);
         match &joint.method {
-            Method::Automatic => {
+            Method::Automatic { .. } => {
                 let gram = joint.lumped_gram(is_free);
                 strand.modes = independent(&gram, &sequence, |mode| least(orders[mode]));
                 // Modes that their own coefficients determine cannot conflict with any others.

@@ -58,7 +58,7 @@ impl Joint {
         let mut gram = pick(self.trace_gram()?);
         let failed =
             || error!("the inf-sup constant {} could not be computed", self.interface.between());
-        if !matches!(self.method, Method::Automatic | Method::Spectral(_)) {
+        if !matches!(self.method, Method::Automatic { .. } | Method::Spectral(_)) {
             // These modes are not orthonormal.
             let (side, size) = (super::panel::Mosaic::new(&self.interface, 0), self.orders().len());
             let mut mass = Mat::zeros(size, size);

@@ -186,6 +186,7 @@ impl Trace {
     ) -> Result<(Vec<u32>, Mat<f64>)> {
         let [along, across] = panel.lines.each_ref().map(|line| line.size());
         let (mut columns, mut nodes, mut sums) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut tables = FxHashMap::default();
         let degree = self.space.degree(self.piece)
             * if self.mesh().dimension == 3 && !self.mesh().blocks[0].cell.is_simplex() {
                 2
@@ -194,9 +195,22 @@ impl Trace {
             };
         tiles.integrate(panel, (Factor::Degree(degree), gauss), |tile, sites| {
             let [first, second] = panel.factors(sites.iter().map(|site| site.coordinates))?;
-            let (own, shapes) = self.shapes(tile.patch.facet, sites.iter().map(|site| site.local));
+            let (facet, points) = (tile.patch.facet, sites.iter().map(|site| site.local));
+            // Whole facets share a rule, and so their shape functions.
+            let cell = if self.space.is_nodal(self.piece) {
+                self.mesh().block_index(facet.cell as usize)
+            } else {
+                facet.cell as usize
+            };
+            let (known, shapes) = tables
+                .entry((cell, facet.local, sites.len()))
+                .or_insert_with(|| (Vec::new(), Mat::new()));
+            if !points.clone().eq(known.iter().copied()) {
+                (*known, *shapes) = (points.clone().collect(), self.shapes(facet, points).1);
+            }
+            let own = self.space.numbering(self.piece).on_facet(facet).map(|node| node.1);
             let mut weighted = Mat::zeros(across, sites.len());
-            for (shape, node) in own.into_iter().enumerate() {
+            for (shape, node) in own.enumerate() {
                 let column = *columns.entry(node).or_insert_with(|| {
                     nodes.push(node);
                     sums.resize(nodes.len() * along * across, 0.0);

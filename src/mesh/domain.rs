@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::contact::{Contact, Search, Skin, refuse_overlaps};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Location, Mesh, Part, Patch};
@@ -66,6 +68,7 @@ impl Parts {
     }
 
     fn find_contacts(&mut self) -> Result<()> {
+        self.pieces.par_iter().for_each(|piece| _ = piece.mesh.slack());
         let skins = self.pieces.iter().enumerate().map(|(piece, Piece { mesh, .. })| Skin {
             piece,
             mesh,

@@ -81,7 +81,12 @@ fn whole(coupling: &Coupling) -> Part {
 }
 
 impl Border {
-    pub fn new(layout: &Layout, conditions: &[Condition]) -> Result<Self> {
+    /// `is_carried` says of an unknown whether a flow carries it.
+    pub fn new(
+        layout: &Layout,
+        conditions: &[Condition],
+        is_carried: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
         let (mut is_fixed, mut couplings, mut scalars) =
             (vec![false; layout.size()], Vec::new(), Vec::new());
         for (number, condition) in conditions.iter().enumerate() {
@@ -114,7 +119,7 @@ impl Border {
             let range = next - strand.modes.len()..next;
             (strand, range)
         };
-        let strands = monitor::timed("coupling", || sift(&couplings, is_held))?
+        let strands = monitor::timed("coupling", || sift(&couplings, is_carried, is_held))?
             .into_iter()
             .map(place)
             .collect();

@@ -164,6 +164,12 @@ fn lone_nodes(
             }
         }
         Selection::Where(condition) if !has_facets => {
+            let whole = |&facet| Patch { piece, facet, part: crate::mesh::Part::Whole };
+            ensure!(
+                select::patches_of_atom(atom, (domain, piece), &mesh.boundary().iter().map(whole).collect::<Vec<_>>())?.is_empty(),
+                "`{atom}` holds on an interface, but a condition selects only from the outer boundary";
+                "name that side with its piece, as in \"{}.side\"", domain.name(piece)
+            );
             let outer = Trace::new(space, piece, domain.outer(piece).to_vec(), Vec::new());
             spots = select::satisfying(
                 condition,

@@ -332,7 +332,8 @@ impl<'a> Newton<'a> {
             }
             let mean = (size / self.size(&steps[0])).powf(1.0 / steps.len() as f64);
             let remaining = (self.tolerance / size).ln() / mean.ln();
-            let pays = contraction < tune("THETA", 0.5)
+            let pays = mean < tune("THETA", 0.5)
+                && contraction < tune("HICCUP", 1.0)
                 && (remaining < tune("REMAIN", 1.5) * FACTORISATION_COST as f64
                     || size > tune("EARLY", 1e-2));
             if !pays || steps.len() > 2 * FACTORISATION_COST {
@@ -366,8 +367,9 @@ impl<'a> Newton<'a> {
             cause.map_or(String::new(), |cause| format!("; at the last try, {}", cause.message()));
         error!(
             "Newton's method {what}; the residuals were {}{}{cause}", if shown.len() < self.history.len() { "…, " } else { "" }, history.join(", ");
-            "start nearer to the solution by continuation: solve an easier problem, and change a `parameter` in steps, as \
-             `continuation` in \"std/flow\" does. The fields keep the values that they had"
+            "{}start nearer to the solution by continuation: solve an easier problem, and change a `parameter` in steps, as \
+             `continuation` in \"std/flow\" does. The fields keep the values that they had",
+            if self.is_verbose { "" } else { "take a shorter time step, or " }
         )
     }
 }

@@ -45,8 +45,9 @@ impl Problem {
                 Assembler::new(form, &layout, if is_linear { Goal::Load } else { Goal::Residual });
             (residual, Assembler::new(form, &layout, Goal::Jacobian))
         });
-        let (residual, jacobian, border) =
-            (residual?, jacobian?, Border::new(&layout, conditions)?);
+        let (residual, jacobian) = (residual?, jacobian?);
+        let carried = jacobian.carried_fields(&layout);
+        let border = Border::new(&layout, conditions, |field| carried[field])?;
         let blocks = monitor::timed("pattern", || -> Result<Vec<Block>> {
             let block = |(matrix, portion): (Csr, &crate::assembly::Portion)| {
                 let run = |field: usize| {

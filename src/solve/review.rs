@@ -48,7 +48,8 @@ impl Claims {
 pub fn couplings(layout: &Layout, couplings: &[(usize, &Coupling)]) -> Result<()> {
     let (mut claims, mut owners) = (Claims::default(), Vec::<(usize, &Coupling)>::new());
     for &(field, coupling) in couplings {
-        for interface in coupling.joints().iter().map(|joint| &joint.interface) {
+        let joints = coupling.joints();
+        for interface in joints.iter().map(|joint| &joint.interface) {
             let clashes = |&number: &usize| {
                 owners[number].0 == field
                     && owners[number].1.components().any(|c| coupling.components().contains(&c))

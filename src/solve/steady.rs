@@ -36,6 +36,7 @@ pub struct Report {
     pub residual: f64,
     /// The time that it took.
     pub seconds: f64,
+    is_linear: bool,
     pub(crate) steps: usize,
     pub(crate) factorisations: usize,
     pub(crate) solver: &'static str,
@@ -146,6 +147,7 @@ impl Report {
             iterations,
             residual,
             seconds: start.elapsed().as_secs_f64(),
+            is_linear: problem.is_linear,
             steps,
             factorisations,
             solver,
@@ -183,7 +185,7 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let work = match self.steps {
-            0 if self.iterations == 1 => "one step".to_owned(),
+            0 if self.is_linear => "one step".to_owned(),
             0 => text::count(self.iterations, "Newton step"),
             steps => text::count(steps, "time step"),
         };

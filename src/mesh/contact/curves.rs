@@ -200,7 +200,9 @@ fn split_at_kinks(pair: [&Stretch; 2], mut run: Run) -> Vec<(Run, bool)> {
         let along = first.ahead(run.from[0], first.starts[index]);
         let other = second.vertex_at(end - along * run.length[1] / run.length[0], run.loose)?;
         let inside = closed || along > run.loose && along < run.length[0] - run.loose;
-        let coincide = distance(first.vertex(index), second.vertex(other)) <= run.tight;
+        let turns = [first.turns[index], second.turns[other]];
+        let coincide = distance(first.vertex(index), second.vertex(other)) <= run.tight
+            && (turns[0] + turns[1]).abs() < 0.1 * turns[0].abs();
         (inside && coincide && (first.is_kink(index) || second.is_kink(other)))
             .then(|| (along, [first.starts[index], second.starts[other]]))
     };

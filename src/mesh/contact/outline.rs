@@ -15,7 +15,7 @@ pub struct Stretch<'a> {
     /// The arc length at the start of each edge, and the whole length last.
     pub starts: Vec<f64>,
     /// The signed turn at the start of each edge; zero at the start of an open stretch.
-    turns: Vec<f64>,
+    pub turns: Vec<f64>,
     pub closed: bool,
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Contact, Search};
-use crate::base::vector::{Bounds, lerp, step};
+use crate::base::vector::{Bounds, add, lerp, step, sub};
 use crate::base::{Result, bail, monitor, text};
 use crate::mesh::locate::{box_tree, meeting};
 
@@ -20,6 +20,13 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
     let boxes = box_tree(interiors.enumerate());
     for (piece, mesh) in search.meshes.iter().enumerate() {
         monitor::check_interrupt()?;
+        let inwards =
+            [0, 1, 2].map(|axis| if axis < mesh.dimension { search.tolerance } else { 0.0 });
+        let core =
+            Bounds { low: add(mesh.bounds.low, inwards), high: sub(mesh.bounds.high, inwards) };
+        if meeting(&boxes, core).all(|other| other == piece) {
+            continue;
+        }
         for (&facet, slack) in mesh.boundary().iter().zip(mesh.slack()) {
             let gap = allowed.get(&(piece, facet)).copied().unwrap_or(*slack);
             let depth = gap + 4.0 * search.tight(mesh.facet_diameter(facet));

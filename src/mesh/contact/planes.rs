@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::polygon::{Polygon, area, clip, enclose};
@@ -65,6 +66,7 @@ impl<'a> Surface<'a> {
             let face = faces.entry(face_of[k]).or_default();
             face.facets.push(k);
             face.area += area(&polygons[k]);
+            face.rim_slack = face.rim_slack.max(2.0 * bulge(skin, k));
             face.flat |= slack[k] < 1e-6 * mesh.facet_diameter(skin.facets[k]);
         }
         for (own, other) in adjacent.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]) {
@@ -76,15 +78,7 @@ impl<'a> Surface<'a> {
 
     /// Whether a facet is its polygon, rather than having curved edges.
     fn has_straight_edges(&self, index: usize) -> bool {
-        let (mesh, facet) = (self.skin.mesh, self.skin.facets[index]);
-        let (cell, polygon) = (mesh.facet_cell(facet), &self.polygons[index]);
-        mesh.block_of(facet.cell as usize).curved.is_none()
-            || cell.entities(1).iter().all(|edge| {
-                let middle =
-                    mesh.facet_point(facet, lerp(cell.vertex(edge[0]), cell.vertex(edge[1]), 0.5));
-                let [a, b] = [polygon[edge[0]], polygon[edge[1]]];
-                distance(add(middle, self.skin.shift), lerp(a, b, 0.5)) < 1e-10 * distance(a, b)
-            })
+        bulge(self.skin, index) <= 1e-10 * area(&self.polygons[index]).sqrt()
     }
 
     fn patch(&self, index: usize, polygons: Option<Vec<Polygon>>) -> Patch {
@@ -96,23 +90,41 @@ impl<'a> Surface<'a> {
     }
 }
 
+/// How far the middle of a facet's edge is from its chord, at most.
+fn bulge(skin: &Skin, index: usize) -> f64 {
+    let (mesh, facet) = (skin.mesh, skin.facets[index]);
+    let cell = mesh.facet_cell(facet);
+    let of_edge = |edge: &&[usize]| {
+        let [a, middle, b] = [0.0, 0.5, 1.0]
+            .map(|t| mesh.facet_point(facet, lerp(cell.vertex(edge[0]), cell.vertex(edge[1]), t)));
+        distance(middle, lerp(a, b, 0.5))
+    };
+    let is_curved = mesh.block_of(facet.cell as usize).curved.is_some();
+    cell.entities(1).iter().filter(|_| is_curved).map(|edge| of_edge(&edge)).fold(0.0, f64::max)
+}
+
 /// The facet of each side, and the polygon that they share.
 type Overlap = ([usize; 2], Polygon);
 
 pub fn find(search: &Search) -> Result<Findings> {
-    let surfaces: Vec<Surface> = search.skins.iter().map(Surface::new).collect();
+    let surfaces: Vec<Surface> = search.skins.par_iter().map(Surface::new).collect();
     let mut findings = Findings::default();
     let mut overlaps: BTreeMap<[Member; 2], Vec<Overlap>> = BTreeMap::new();
     let mut windows: FxHashMap<Member, Vec<Member>> = FxHashMap::default();
     let mut apart = Vec::new();
-    for pair @ [(s, a), (t, b)] in search.neighbours(|(s, k)| surfaces[s].slack[k])? {
+    let shared = |pair @ [(s, a), (t, b)]: [Member; 2]| {
+        let opposition = dot(surfaces[s].normals[a], surfaces[t].normals[b]);
+        let shared = (opposition < -0.5)
+            .then(|| clip(&surfaces[t].polygons[b], &surfaces[s].polygons[a], None))?;
+        (shared.len() > 2).then_some((pair, opposition, shared))
+    };
+    let facing: Vec<_> = search
+        .neighbours(|(s, k)| surfaces[s].slack[k])?
+        .into_par_iter()
+        .filter_map(shared)
+        .collect();
+    for (pair @ [(s, a), (t, b)], opposition, shared) in facing {
         let (first, second) = (&surfaces[s], &surfaces[t]);
-        let opposition = dot(first.normals[a], second.normals[b]);
-        let shared = if opposition < -0.5 {
-            clip(&second.polygons[b], &first.polygons[a], None)
-        } else {
-            continue;
-        };
         let sizes = [area(&first.polygons[a]).sqrt(), area(&second.polygons[b]).sqrt()];
         let size = sizes[0].min(sizes[1]);
         if area(&shared) <= 1e-13 * size * size {

@@ -17,7 +17,7 @@ pub fn area(polygon: &[Point]) -> f64 {
 
 /// The part of `polygon` where `height` is not negative.
 fn keep(polygon: &[Point], height: impl Fn(Point) -> f64) -> Polygon {
-    let mut kept = Vec::new();
+    let mut kept = Vec::with_capacity(polygon.len() + 1);
     for (k, &a) in polygon.iter().enumerate() {
         let b = polygon[(k + 1) % polygon.len()];
         let (here, next) = (height(a), height(b));
