@@ -279,8 +279,8 @@ pub(super) fn ensure_same_domain(first: &Field, second: &Field) -> Result<()> {
     ensure!(
         first.domain().is(second.domain()),
         "the fields `{}` and `{}` are on different domains", first.name(), second.name();
-        "build both spaces on one domain, or carry one field over with `w.assign({})`, where `w` is a field on the other's domain",
-        second.name()
+        "build both spaces on one domain, or make a field on `{}.domain` and `assign` `{}` to it",
+        first.name(), second.name()
     );
     Ok(())
 }
@@ -324,7 +324,7 @@ fn is_tested(op: &Op, operands: &[Expr]) -> Result<bool> {
         Op::Substitute(_) => Ok(operands[0].is_tested()),
         Op::Binary(Binary::Equal) => bail!(
             "`{}` is an integrand, not yet a form", first.brief();
-            "multiply each side of the equation by `dx` or `ds`, as in `f * v * dx`"
+            "multiply each side of the equation by `dx` or `ds`, as in `f * v * dx`; a variable called `dx` or `ds` hides the measure"
         ),
         Op::Variation(_) => bail!(
             "`derivative` takes an energy, but this form has a test function already";

@@ -73,7 +73,7 @@ impl Form {
         ensure!(
             integrand.valid()?.shape().rank() == 0,
             "an integrand must be a scalar, but `{}` is {}", integrand.brief(), integrand.shape();
-            "contract it with `dot` or `inner`, or integrate one component such as `e[0]`"
+            "use {}, or integrate one component such as `e[0]`", if integrand.shape().rank() == 1 { "`dot`" } else { "`inner`, which sums over both indices" }
         );
         Ok(Self { integrals: vec![Integral { integrand, measure }] })
     }

@@ -204,10 +204,15 @@ impl Graph {
             return Ok(self.undefined(error!("`piecewise` has no mesh to look its names up in"; "use it with a field, or use `select`")));
         };
         let (mesh, own) = (domain.mesh(piece), domain.name(piece));
+        let mut unnamed =
+            mesh.regions.iter().filter(|region| !names.iter().any(|name| region.is_called(name)));
+        let unnamed = unnamed
+            .next()
+            .map_or(String::new(), |region| format!("the region `{}` of ", region.name));
         let mut value = match names.iter().position(|name| name == own) {
             Some(index) => values[index],
             None => self.undefined(error!(
-                "`piecewise` has no value for {}the piece `{own}`", if mesh.regions.is_empty() { "" } else { "a region of " };
+                "`piecewise` has no value for {}the piece `{own}`", unnamed;
                 "it names only {}: add the rest", text::names(names)
             )),
         };

@@ -110,6 +110,7 @@ impl Fitter<'_> {
             Op::Unary(Unary::Not) | Op::Binary(Binary::And | Binary::Or) => {
                 operands.iter().all(Expr::is_condition).then(Vec::new)
             }
+            Op::Binary(op) if op.is_condition() && operands.iter().any(Expr::is_condition) => None,
             Op::Unary(_) | Op::Binary(_) => (a.is_empty() && b.is_empty()).then(Vec::new),
             Op::Grad => Some([a, &[SPATIAL]].concat()),
             Op::Div => self.contract(a, &[SPATIAL]),
@@ -158,6 +159,8 @@ pub(super) fn infer(op: &Op, operands: &[Expr], dimension: &mut Option<usize>) -
     let Some(extents) = Fitter(dimension).result(op, operands) else {
         let describe = |operand: &Expr| {
             let shape = Shape(operand.shape().extents(known.unwrap_or(SPATIAL)));
+            let shape =
+                if operand.is_condition() { "a condition".to_owned() } else { shape.to_string() };
             format!("`{}` is {shape}", operand.brief())
         };
         let mut found: Vec<String> = operands.iter().take(4).map(describe).collect();
@@ -191,6 +194,9 @@ fn requirement(op: &Op, operands: &[Expr]) -> (&'static str, &'static str) {
             ("scalars", "for a squared length write `dot(e, e)` or `inner(e, e)`")
         }
         Op::Unary(Unary::Not) | Op::Binary(Binary::And | Binary::Or) => ("conditions", CONDITION),
+        Op::Binary(op) if op.is_condition() && operands.iter().any(Expr::is_condition) => {
+            ("plain scalars", "comparisons do not chain: write `0.2 < x & x < 0.5`")
+        }
         Op::Select if !operands[0].is_condition() => ("a condition first", CONDITION),
         Op::Select | Op::Piecewise(_) => {
             ("choices of one shape", "give every choice as a scalar, or every one as a vector")

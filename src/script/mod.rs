@@ -40,3 +40,11 @@ mod prelude {
     pub use super::value::{Value, show};
     pub use crate::base::Result;
 }
+
+/// The text that Rhai is given for a script.
+#[cfg(fuzzing)]
+pub fn preprocess(text: &str) -> String {
+    let tokens = scan::Scan::new(text).code();
+    drop((scan::closers(&tokens), scan::function_definitions(&tokens)));
+    rewrite::apply(text, &rewrite::insertions(text))
+}

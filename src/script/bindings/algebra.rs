@@ -93,7 +93,7 @@ fn on_forms(name: &str, operands: &[Operand]) -> Result<Option<Dynamic>> {
         ("-", [E(zero), F(form)]) if zero.is_zero() => form.negated()?,
         ("+" | "-" | "==", [F(_), E(bare)] | [E(bare), F(_)]) => bail!(
             "`{}` has no measure, but the other side of `{name}` is a form", bare.brief();
-            "multiply every term by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`"
+            "multiply every term by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`; a variable called `dx` or `ds` hides the measure"
         ),
         ("*", [F(_) | M(_), F(_) | M(_)]) => {
             return Err(

@@ -159,7 +159,8 @@ fn couple(call: &Call, interfaces: Option<Vec<Interface>>, next: usize) -> Resul
             },
         )
     };
-    let method = if has_method { call.get(next).map_err(wrong)? } else { Method::Automatic };
+    let method =
+        if has_method { call.get(next).map_err(wrong)? } else { Method::Automatic { full: false } };
     let last = next + usize::from(has_method);
     if call.arguments().len() > last + 1 {
         return Err(call.wrong(last, "the options, `#{…}`, as the last argument"));

@@ -16,6 +16,10 @@ impl Value for Expr {
     }
 
     fn convert(other: &Dynamic) -> Option<Result<Self>> {
+        if other.is_fnptr() {
+            return Some(Err(mismatch("an expression", other)
+                .with_help("write the formula itself, as `x * y`, without `|x, y|`")));
+        }
         if other.is_array() {
             return Some(
                 Vec::from_script(other).and_then(|entries| Self::apply(Op::Stack, entries)),

@@ -12,6 +12,11 @@ impl Value for Element {
     fn describe(&self) -> String {
         self.to_string()
     }
+
+    fn convert(other: &Dynamic) -> Option<Result<Self>> {
+        let degree = usize::from_script(other).ok()?;
+        Some(Err(mismatch("an element", other).with_help(format!("write `lagrange({degree})`"))))
+    }
 }
 
 impl Value for Space {
@@ -27,6 +32,12 @@ impl Value for Field {
 
     fn describe(&self) -> String {
         self.to_string()
+    }
+
+    fn convert(other: &Dynamic) -> Option<Result<Self>> {
+        other.is::<Space>().then(|| {
+            Err(mismatch("a field", other).with_help("make a field in it with `field(V, \"u\")`"))
+        })
     }
 }
 
