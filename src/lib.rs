@@ -34,6 +34,9 @@ pub mod cli;
 mod coupling;
 mod element;
 mod form;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod io;
 mod linalg;
 mod mesh;

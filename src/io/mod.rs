@@ -12,6 +12,8 @@ pub mod xml;
 
 pub use self::csv::write_csv;
 pub use atomic::write_atomically;
+#[cfg(fuzzing)]
+pub use gmsh::parse as parse_gmsh;
 pub use matrix_market::{write_matrix, write_vector};
 pub use series::Series;
 pub use table::{Cell, Table};

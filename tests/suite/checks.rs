@@ -80,3 +80,9 @@ fn studies_give_their_numbers() {
         fault(&(read_to_string(path).unwrap() + &check), path.parent().unwrap())
     });
 }
+
+#[test]
+#[ignore = "needs other projects' meshes in ../shared"]
+fn checks_on_shared_meshes_pass() {
+    run_all("tests/shared", |path| fault(&read_to_string(path).unwrap(), path.parent().unwrap()));
+}

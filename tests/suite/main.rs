@@ -4,8 +4,11 @@ mod arithmetic;
 mod checks;
 mod command_line;
 mod diagnostics;
+#[cfg(feature = "mpi")]
+mod distributed;
 mod documentation;
 mod imports;
+mod limits;
 mod meshes;
 mod output;
 mod repl;

@@ -37,7 +37,7 @@ impl Mesh {
     }
 }
 
-fn parse(bytes: &[u8]) -> Result<Mesh> {
+pub fn parse(bytes: &[u8]) -> Result<Mesh> {
     let decoded;
     let bytes = match Encoding::for_bom(bytes) {
         None => bytes,

@@ -239,7 +239,7 @@ fn a_mutated_file_gives_an_error_or_a_sound_mesh() {
 
 #[test]
 #[ignore = "needs ../shared/meshes"]
-fn meshes_of_other_projects_have_their_cells_and_measure() {
+fn shared_meshes_have_their_cells_and_measure() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
     let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
     for row in expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {

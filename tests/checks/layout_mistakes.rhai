@@ -1,0 +1,33 @@
+// Each mistake in a layout or a coupling is named, with its pieces.
+// says: the pieces `a` and `b` miss each other by 0.001
+// says: the pieces `high` and `low` miss each other by 1e-5
+// says: `fourier(1)` is too poor for this solution: `u` still jumps by
+// says: `w` does not exist on the piece `c`
+fn refuses(action, words) {
+    let message = "nothing was refused";
+    try { action.call(); } catch (failure) { message = `${failure}`; }
+    for word in words { assert(message.contains(word), message); }
+}
+let unit = rectangle([0, 0], [1, 1], [8, 8]);
+refuses(|| domain(#{ a: unit, b: translate(unit, [0.99, 0]) }), ["`a`", "`b`", "overlap"]);
+refuses(|| domain(#{ a: unit, b: unit }), ["overlap"]);
+refuses(|| domain(#{ a: unit, b: rectangle([0.3, 0.3], [0.32, 0.32], [1, 1]) }), ["overlap"]);
+assert(interfaces(domain(#{ a: unit, b: translate(unit, [1.001, 0]) })).is_empty());
+assert(interfaces(domain(#{ a: unit, b: translate(unit, [1.001, 0]) }, #{ tolerance: 0.002 })).len() == 1);
+let cube = box([0, 0, 0], [1, 1, 1], [4, 4, 2]);
+assert(interfaces(domain(#{ low: cube, high: translate(cube, [0, 0, 1.00001]) })).is_empty());
+let wavy = |mesh| transform(mesh, [x, y, z + 0.1 * sin(3 * x) * sin(2 * y)]);
+refuses(|| domain(#{ low: wavy.call(cube), high: wavy.call(box([0, 0, 1], [1, 1, 2], [5, 5, 2])) }), ["`high`", "`low`", "curved"]);
+
+let row = domain(#{ a: unit, b: rectangle([1, 0], [2, 1], [20, 21]), c: translate(unit, [2, 0]) });
+refuses(|| interface(row, "a.right", "c.left"), ["`a`", "`c`", "do not meet"]);
+refuses(|| periodic(field(space(row, lagrange(1))), "left", "a.top"), ["does not lay it"]);
+let u = field(space(row, lagrange(2)), "u");
+let poisson = dot(grad(u), grad(test(u))) * dx == 0;
+let held = dirichlet(u, "outer", sin(7 * y) * (exp(-7 * (x - 0.9)^2) + 0.1));
+refuses(|| solve(poisson, [held, couple(u), couple(u, interface(row, "b", "a"))]), ["twice", "`a`", "`b`"]);
+solve(poisson, [held, couple(u, fourier(6))]);
+solve(poisson, [held, couple(u, fourier(1))]);
+let w = field(space(row, #{ a: lagrange(1), b: lagrange(1) }), "w");
+refuses(|| couple(w, interface(row, "b", "c")), ["`w`", "`c`"]);
+couple(w);

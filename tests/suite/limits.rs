@@ -1,0 +1,79 @@
+//! What cannot fit is refused beforehand, and results do not depend on the threads.
+
+use std::process::Command;
+
+use crate::support::{Folder, finish};
+
+#[test]
+#[cfg(target_os = "linux")]
+fn hopeless_sizes_are_refused_under_a_memory_cap() {
+    let square = |n: usize| format!("rectangle([0, 0], [1, 1], [{n}, {n}])");
+    let pair = "domain(#{ a: box([0, 0, 0], [1, 1, 1], [2, 2, 2]), b: box([1, 0, 0], [2, 1, 1], [2, 2, 2]) })";
+    let poisson = "solve(dot(grad(u), grad(test(u))) * dx == test(u) * dx, [dirichlet(u, \"outer\", 0)], #{ solver: \"direct\" })";
+    for (script, words) in [
+        (square(1_000_000), "would need about"),
+        ("triangulate(disc([0, 0], 1), 1e-6)".to_owned(), "would need about"),
+        (format!("space({}, lagrange(1000))", square(2)), "highest degree"),
+        (format!("vector_space({}, lagrange(8))", square(1100)), "would need about"),
+        ("fourier(1e9)".to_owned(), "may go up to"),
+        (
+            format!(
+                "couple(field(space({pair}, lagrange(1))), legendre(1000), #{{ check: false }})"
+            ),
+            "would need about",
+        ),
+        (
+            format!("let u = field(space({}, lagrange(8))); {poisson}", square(300)),
+            "would need about",
+        ),
+        (
+            format!(
+                "let u = field(space(box([0, 0, 0], [1, 1, 1], [90, 90, 90], #{{ cells: \"hex\" }}), lagrange(1))); {poisson}"
+            ),
+            "would need about",
+        ),
+        ("fn deeper(n) { deeper(n + 1) } deeper(0)".to_owned(), "help:"),
+        (format!("{}1{}", "(".repeat(100_000), ")".repeat(100_000)), "help:"),
+    ] {
+        let mut command = Command::new("sh");
+        command.args([
+            "-c",
+            "ulimit -v 2097152 && exec \"$0\" run - --threads 2",
+            env!("CARGO_BIN_EXE_seam"),
+        ]);
+        finish(command, &script).fails_with(words);
+    }
+}
+
+#[test]
+fn results_are_the_same_on_any_number_of_threads() {
+    let script = r#"
+        let omega = domain(#{ a: rectangle([0, 0], [1, 1], [60, 60]), b: rectangle([1, 0], [2, 1], [50, 70]) });
+        let u = field(space(omega, lagrange(2)), "u");
+        let F = (dot(grad(u), grad(test(u))) - sin(5 * x * y) * test(u)) * dx;
+        for solver in ["direct", "multigrid"] {
+            solve(F == 0, [dirichlet(u, "outer", 0), couple(u)], #{ solver: solver });
+            print([h1_norm(u), u.at([0.3, 0.4])]);
+        }"#;
+    let printed = ["2", "2", "1"]
+        .map(|threads| Folder::new().pipe(&["run", "-", "--threads", threads], script).numbers());
+    assert_eq!(printed[0], printed[1]);
+    assert!(
+        printed[0].iter().zip(&printed[2]).all(|(a, b)| (a / b - 1.0).abs() < 1e-12),
+        "{printed:?}"
+    );
+}
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn a_build_without_mpi_refuses_to_be_launched_in_copies() {
+    let folder = Folder::new();
+    let launched = |rank| {
+        let mut command = folder.command(&["-e", "print(1)"]);
+        command.envs([("OMPI_COMM_WORLD_RANK", rank), ("OMPI_COMM_WORLD_SIZE", "2")]);
+        finish(command, "")
+    };
+    assert_eq!(launched("0").exits(2).says("built without MPI").stdout, "");
+    let second = launched("1");
+    assert_eq!((second.stdout.as_str(), second.stderr.as_str()), ("", ""));
+}
