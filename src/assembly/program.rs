@@ -103,7 +103,24 @@ impl Program {
             node => node.operands().find(is_bad),
         };
         let origin = std::iter::successors(self.roots.iter().copied().find(is_bad), cause).last();
-        let value = |id: Id| text::rounded(values[&id], 4);
+        let name = |id: Id| match graph.node(id) {
+            Scalar::Leaf(Leaf::Reference(symbol)) if symbol.order == [0; 3] => {
+                let field = &graph.fields[symbol.field];
+                Some(if field.space().is_vector() {
+                    format!("{}[{}]", field.name(), symbol.component)
+                } else {
+                    field.name().to_owned()
+                })
+            }
+            _ => None,
+        };
+        let value = |id: Id| name(id).unwrap_or_else(|| text::rounded(values[&id], 4));
+        let named = origin.into_iter().flat_map(|id| graph.node(id).operands());
+        let named: String = named
+            .filter_map(|id| {
+                Some(format!(", where {} = {}", name(id)?, text::rounded(values[&id], 4)))
+            })
+            .collect();
         let operation = match origin.map(|id| graph.node(id)) {
             Some(Scalar::Leaf(Leaf::Undefined(number))) => {
                 return graph.errors[number].clone().within(format!("at {place}"));
@@ -117,7 +134,7 @@ impl Program {
         };
         let result = if origin.is_some_and(|id| values[&id].is_nan()) { "NaN" } else { "infinity" };
         error!(
-            "{operation} gives {result} at {place}";
+            "{operation} gives {result} at {place}{named}";
             "if it involves an unknown, start from values where it and its derivative exist, as with `u.assign(1)`; otherwise guard it with `select` or `max`"
         )
     }

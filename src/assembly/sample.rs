@@ -10,8 +10,7 @@ use crate::space::{Element, Numbering, number_nodes};
 /// One piece, at a degree that holds its fields and its geometry exactly.
 pub struct Sampled {
     pub piece: usize,
-    pub degree: usize,
-    /// Node k of a cell is at `basis.nodes[k].lattice / degree` in the reference cell. Cells share
+    /// Node k of a cell is at `basis.nodes[k].lattice / basis.degree` in the reference cell. Cells share
     /// nodes unless an expression may jump between them.
     pub numbering: Numbering,
     pub points: Vec<Point>,
@@ -94,7 +93,6 @@ fn sample_piece(
     let values = exprs.iter().zip(present).map(column).collect();
     Ok(Some(Sampled {
         piece,
-        degree,
         numbering,
         points: rows.map(|row| padded(&row[..dimension])).collect(),
         values,

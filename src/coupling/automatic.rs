@@ -4,12 +4,16 @@
 //! and s²: a share of the finer side's coefficients along each coordinate, but no more than the
 //! coarser side has.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Joint;
 use super::line::Line;
 use super::panel::{Mosaic, Panel, WHOLE, Window};
 use crate::base::Result;
 use crate::mesh::{Part, Patch, Tile};
 use crate::space::Space;
-use rayon::prelude::*;
 
 /// From this degree on, the end corrections would limit the order, and polynomials serve instead.
 const SPECTRAL_DEGREE: usize = 5;
@@ -197,10 +201,12 @@ fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Li
             unit: true,
         };
     }
-    match whole(inner.min(wanted + 2.0)) {
-        size @ ..6 => Line::Legendre { size, unit: true },
-        size => Line::enriched(size),
-    }
+    enriched(whole(inner.min(wanted + 2.0)))
+}
+
+/// A few polynomials are as stable as cosines, and more accurate.
+fn enriched(size: usize) -> Line {
+    if size < 6 { Line::Legendre { size, unit: true } } else { Line::enriched(size) }
 }
 
 pub fn panels(space: &Space, sides: &[Mosaic; 2], full: bool) -> Result<Vec<Panel>> {
@@ -218,5 +224,36 @@ pub fn panels(space: &Space, sides: &[Mosaic; 2], full: bool) -> Result<Vec<Pane
         .chosen
         .into_par_iter()
         .map(|(window, lines)| Panel::orthonormal(window, lines, sides))
+        .collect()
+}
+
+/// Smaller panels, if some enriched line has lost a mode. Its end corrections complete s and s² only
+/// together with all its cosines, so it must shrink as a whole rather than lose one.
+pub fn thinned(joint: &Joint, kept: &[usize]) -> Result<Option<Vec<Panel>>> {
+    let (mut is_kept, mut has_changed) = (vec![false; joint.size], false);
+    kept.iter().for_each(|&mode| is_kept[mode] = true);
+    let lines = |(panel, modes): (&Panel, Range<usize>)| {
+        let strides = [panel.lines[1].size(), 1];
+        [0, 1].map(|axis| {
+            let line = &panel.lines[axis];
+            let lost =
+                || (0..line.size()).filter(|k| !is_kept[modes.start + k * strides[axis]]).count();
+            if !matches!(line, Line::Enriched(_)) || !panel.is_product() || lost() == 0 {
+                return line.clone();
+            }
+            has_changed = true;
+            enriched((line.size() - lost()).max(1))
+        })
+    };
+    let lines: Vec<[Line; 2]> = joint.flux_panels().map(lines).collect();
+    if !has_changed {
+        return Ok(None);
+    }
+    let sides = [0, 1].map(|side| Mosaic::new(&joint.interface, side));
+    joint
+        .panels
+        .iter()
+        .zip(lines)
+        .map(|(panel, lines)| Panel::orthonormal(panel.window, lines, &sides).map(Some))
         .collect()
 }

@@ -26,20 +26,23 @@ pub struct Options {
 #[derive(Clone)]
 pub struct Coupling(Arc<Parts>);
 
+/// One for each interface.
+pub type Joints = Arc<[Arc<Joint>]>;
+
 struct Parts {
     field: Field,
     /// The only one that is coupled, if not all are.
     component: Option<usize>,
-    joints: Arc<[Joint]>,
+    joints: Joints,
     /// With the default basis in full.
-    full_joints: Lazy<Result<Arc<[Joint]>>>,
+    full_joints: Lazy<Result<Joints>>,
     options: Options,
     solved: Mutex<Option<Arc<Solved>>>,
 }
 
 /// What the last solve found, for each joint and within it each component.
 pub(super) struct Solved {
-    pub joints: Arc<[Joint]>,
+    pub joints: Joints,
     pub coefficients: Vec<Vec<Vec<f64>>>,
     modes: Vec<Vec<Vec<usize>>>,
 }
@@ -109,8 +112,9 @@ impl Coupling {
             }
             Joint::new(field.space(), interface, method, options.gauss)
         };
-        let joints =
-            monitor::timed("coupling", || interfaces.iter().map(joint).collect::<Result<_>>())?;
+        let joints = monitor::timed("coupling", || {
+            interfaces.iter().map(|own| joint(own).map(Arc::new)).collect::<Result<_>>()
+        })?;
         Ok(Self(Arc::new(Parts {
             field: field.clone(),
             component,
@@ -137,20 +141,20 @@ impl Coupling {
     }
 
     /// Those of the last solve.
-    pub(crate) fn joints(&self) -> Arc<[Joint]> {
+    pub(crate) fn joints(&self) -> Joints {
         self.solved().map_or(self.0.joints.clone(), |solved| solved.joints.clone())
     }
 
     /// A flow across an interface feeds any part of the jump that no mode constrains, so the
     /// default basis of a field that `is_carried` is as rich as the finer trace.
-    pub(super) fn joints_for(&self, is_carried: bool) -> Result<Arc<[Joint]>> {
+    pub(super) fn joints_for(&self, is_carried: bool) -> Result<Joints> {
         let Parts { field, joints, full_joints, options, .. } = &*self.0;
         if !is_carried
             || !joints.iter().any(|joint| matches!(joint.method, Method::Automatic { .. }))
         {
             return Ok(joints.clone());
         }
-        let full = |joint: &Joint| {
+        let full = |joint: &Arc<Joint>| {
             Joint::new(
                 field.space(),
                 &joint.interface,
@@ -158,7 +162,7 @@ impl Coupling {
                 options.gauss,
             )
         };
-        full_joints.get(|| joints.iter().map(full).collect()).clone()
+        full_joints.get(|| joints.iter().map(|joint| full(joint).map(Arc::new)).collect()).clone()
     }
 
     pub(crate) fn options(&self) -> &Options {

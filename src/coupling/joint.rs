@@ -1,6 +1,7 @@
 //! The constraints of one interface on one component, whatever method made them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use faer::Mat;
 use rayon::prelude::*;
@@ -22,7 +23,7 @@ pub struct Joint {
     /// The number of multipliers.
     pub size: usize,
     /// For each side, those of this rank's pieces.
-    pub traces: [Vec<Trace>; 2],
+    pub traces: Arc<[Vec<Trace>; 2]>,
     pub blocks: Vec<Block>,
     /// What the multipliers add to their own equations.
     pub corner: Vec<(usize, usize, f64)>,
@@ -67,7 +68,7 @@ impl Joint {
             method,
             panels: vec![],
             size: 0,
-            traces,
+            traces: Arc::new(traces),
             blocks: vec![],
             corner: vec![],
             optional: vec![],
@@ -81,14 +82,35 @@ impl Joint {
                 return mortar::three_field(joint, space, (&basis, gauss), &sides);
             }
         }
-        joint.size = joint.panels.iter().map(Panel::size).sum();
-        for side in &sides {
-            joint.blocks.extend(joint.moments(&joint.panels, 0, side, gauss)?);
-        }
+        joint.integrated(&sides, gauss)
+    }
+
+    /// The same interface with other panels.
+    pub(super) fn with_panels(&self, panels: Vec<Panel>, gauss: Option<usize>) -> Result<Self> {
+        let (interface, method, traces) =
+            (self.interface.clone(), self.method.clone(), self.traces.clone());
+        let joint = Self {
+            interface,
+            method,
+            panels,
+            size: 0,
+            traces,
+            blocks: vec![],
+            corner: vec![],
+            optional: vec![],
+        };
+        joint.integrated(&[0, 1].map(|side| Mosaic::new(&self.interface, side)), gauss)
+    }
+
+    fn integrated(mut self, sides: &[Mosaic; 2], gauss: Option<usize>) -> Result<Self> {
+        self.size = self.panels.iter().map(Panel::size).sum();
+        let [first, second] =
+            sides.each_ref().map(|side| self.moments(&self.panels, 0, side, gauss));
+        self.blocks = first?.into_iter().chain(second?).collect();
         if gauss.is_none() && sides.iter().all(Mosaic::is_rounded) {
-            joint.balance();
+            self.balance();
         }
-        Ok(joint)
+        Ok(self)
     }
 
     /// The blocks of panels whose multipliers start at `first`: positive on the first side.
@@ -153,6 +175,14 @@ impl Joint {
     /// Each flux mode's frequency or degree.
     pub(super) fn orders(&self) -> Vec<usize> {
         self.panels.iter().flat_map(|panel| &panel.orders).copied().collect()
+    }
+
+    /// The flux's modes, the lowest orders first.
+    pub(super) fn sequence(&self) -> Vec<usize> {
+        let orders = self.orders();
+        let mut sequence: Vec<usize> = (0..orders.len()).collect();
+        sequence.sort_by_key(|&mode| orders[mode]);
+        sequence
     }
 
     pub(super) fn trace(&self, block: &Block) -> &Trace {

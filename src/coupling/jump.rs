@@ -10,6 +10,9 @@ use crate::form::Expr;
 use crate::mesh::{Domain, Interface, Site, Tile};
 use crate::space::Space;
 
+/// About the mean square of a gradient's error, against that of its jumps between cells.
+const ERROR_PER_KINK: f64 = 0.1;
+
 /// A spot in a piece.
 type Located = (usize, Spot);
 
@@ -210,7 +213,9 @@ impl Coupling {
                 .iter()
                 .all(|&piece| !space.is_nodal(piece));
             let least = if is_smooth { 1e-6 } else { 1e-18 };
-            if jump > least * size && energy > joint.roughness(&expr)? * contact.measure * width {
+            if jump > least * size
+                && energy > ERROR_PER_KINK * joint.roughness(&expr)? * contact.measure * width
+            {
                 monitor::note(format!(
                     "`{basis}` is too poor for this solution: `{expr}` still jumps by {} in L² {}, which limits the accuracy; \
                      use more modes, or let `couple({expr})` choose",

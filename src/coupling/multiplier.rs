@@ -126,7 +126,7 @@ impl Multiplier {
     /// One for each interface.
     pub fn sketches(&self) -> Result<Vec<Sketch>> {
         let meshes = self.coupling.field().domain().meshes();
-        let sketch = |(number, joint): (usize, &super::Joint)| {
+        let sketch = |(number, joint): (usize, &Arc<super::Joint>)| {
             let contact = &joint.interface.contact;
             let (mut points, mut coordinates, mut cells) = (Vec::new(), Vec::new(), Vec::new());
             if let Shape::Plane(plane) = &contact.shape {

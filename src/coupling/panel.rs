@@ -185,6 +185,11 @@ impl Panel {
         self.orders.len()
     }
 
+    /// Whether each mode is the product of one function from each line.
+    pub fn is_product(&self) -> bool {
+        self.combinations.is_none()
+    }
+
     pub fn holds(&self, coordinates: [f64; 2]) -> bool {
         (0..2).all(|k| {
             (self.window[0][k]..=self.window[1][k]).contains(&coordinates[k].clamp(0.0, 1.0))

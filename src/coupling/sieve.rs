@@ -7,8 +7,9 @@ use std::sync::Arc;
 use faer::Mat;
 use rustc_hash::FxHashMap;
 
+use super::glue::Joints;
 use super::stability::summed;
-use super::{Coupling, Joint, Method};
+use super::{Coupling, Joint, Method, automatic};
 use crate::base::{Result, world};
 use crate::linalg::short_dot;
 
@@ -21,7 +22,7 @@ const REDUNDANT: f64 = 1e-11;
 pub struct Strand {
     pub coupling: Coupling,
     /// The coupling's joints for this solve, and the number of the strand's own.
-    pub joints: Arc<[Joint]>,
+    pub joints: Joints,
     pub joint: usize,
     pub component: usize,
     /// Those that take part, in ascending order.
@@ -88,7 +89,15 @@ pub fn sift(
     let (mut strands, mut fields) = (Vec::new(), Vec::new());
     let mut users: FxHashMap<Key, u32> = FxHashMap::default();
     for &(field, coupling) in couplings {
-        let joints = coupling.joints_for(is_carried(field))?;
+        let is_free = |piece, node| {
+            coupling.components().all(|component| !is_fixed((field, component, piece, node)))
+        };
+        let settled = coupling
+            .joints_for(is_carried(field))?
+            .iter()
+            .map(|joint| settle(joint.clone(), coupling, is_free))
+            .collect::<Result<Vec<_>>>()?;
+        let joints: Joints = settled.iter().map(|(joint, _)| joint.clone()).collect();
         for (joint, component) in
             (0..joints.len()).flat_map(|j| coupling.components().map(move |c| (j, c)))
         {
@@ -97,7 +106,7 @@ pub fn sift(
                 joints: joints.clone(),
                 joint,
                 component,
-                modes: (0..joints[joint].size).collect(),
+                modes: settled[joint].1.clone(),
             };
             for trace in strand.joint().traces.iter().flatten() {
                 trace.nodes.iter().for_each(|&node| {
@@ -115,13 +124,13 @@ pub fn sift(
         let is_free = |piece, node| !is_fixed((field, component, piece, node));
         let is_private =
             |piece, node| is_free(piece, node) && users[&(field, component, piece, node)] == 1;
-        let orders = joint.orders();
-        let mut sequence: Vec<usize> = (0..orders.len()).collect();
-        sequence.sort_by_key(|&mode| orders[mode]);
+
         match &joint.method {
             Method::Automatic { .. } => {
-                let gram = joint.lumped_gram(is_free);
-                strand.modes = independent(&gram, &sequence, |mode| least(orders[mode]));
+                // The modes of `settle` stand unless this component has more free coefficients.
+                if strand.modes.len() < joint.size && coupling.components().len() > 1 {
+                    strand.modes = stable_modes(joint, is_free);
+                }
                 // Modes that their own coefficients determine cannot conflict with any others.
                 let mut shared = [f64::from(joint.traces.iter().flatten().any(|t| {
                     t.nodes.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
@@ -136,7 +145,7 @@ pub fn sift(
             }
             Method::Spectral(basis) if coupling.is_checked() && !basis.raw => {
                 let gram = joint.lumped_gram(is_free);
-                if independent(&gram, &sequence, |_| REDUNDANT).len() < joint.size {
+                if independent(&gram, &joint.sequence(), |_| REDUNDANT).len() < joint.size {
                     return Err(joint.too_rich(
                         coupling.field(),
                         basis,
@@ -164,6 +173,31 @@ pub fn sift(
     disentangle(&mut strands, entangled, &fields, is_fixed);
     strands.iter_mut().for_each(|strand| strand.modes.sort_unstable());
     Ok(strands)
+}
+
+fn stable_modes(joint: &Joint, is_free: impl Fn(usize, u32) -> bool) -> Vec<usize> {
+    let (orders, leniency) = (
+        joint.orders(),
+        if matches!(joint.method, Method::Automatic { full: true }) { 0.2 } else { 1.0 },
+    );
+    independent(&joint.lumped_gram(is_free), &joint.sequence(), |mode| {
+        leniency * least(orders[mode])
+    })
+}
+
+/// A joint and its modes, with the default basis thinned until the free coefficients carry it.
+fn settle(
+    mut joint: Arc<Joint>,
+    coupling: &Coupling,
+    is_free: impl Fn(usize, u32) -> bool + Copy,
+) -> Result<(Arc<Joint>, Vec<usize>)> {
+    while matches!(joint.method, Method::Automatic { .. }) {
+        let modes = stable_modes(&joint, is_free);
+        let Some(panels) = automatic::thinned(&joint, &modes)? else { return Ok((joint, modes)) };
+        joint = Arc::new(joint.with_panels(panels, coupling.options().gauss)?);
+    }
+    let modes = (0..joint.size).collect();
+    Ok((joint, modes))
 }
 
 fn least(order: usize) -> f64 {

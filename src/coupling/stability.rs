@@ -2,6 +2,7 @@
 
 use faer::{Mat, Side};
 
+use super::joint::Block;
 use super::sieve::independent;
 use super::{Basis, Family, Joint, Method};
 use crate::base::{Error, Result, error, monitor, text, world};
@@ -12,6 +13,9 @@ use crate::space::Field;
 const UNSTABLE: f64 = 1e-3;
 /// Below this β̃ the solution may be good, but the multiplier is not to be trusted.
 const DOUBTFUL: f64 = 0.1;
+
+/// A node, its column in a block, and 1 / √D there.
+type Column = (u32, usize, f64);
 
 impl Joint {
     /// Σ B M⁻¹ Bᵀ over the traces, for the flux's modes.
@@ -109,11 +113,11 @@ impl Joint {
         summed(Mat::from_fn(self.size, self.size, |i, j| gram[(i.max(j), i.min(j))]))
     }
 
-    /// For each block, its usable nodes in order, each with its column and 1 / √D.
+    /// For each block, its usable nodes in order.
     pub(super) fn scaled_columns(
         &self,
         usable: impl Fn(usize, u32) -> bool,
-    ) -> Vec<(&super::joint::Block, Vec<(u32, usize, f64)>)> {
+    ) -> Vec<(&Block, Vec<Column>)> {
         let columns = |block| {
             let trace = self.trace(block);
             let column = |(column, &node): (usize, &u32)| {
@@ -172,9 +176,7 @@ impl Joint {
         gram: &Mat<f64>,
         reason: &str,
     ) -> Error {
-        let orders = self.orders();
-        let mut sequence: Vec<usize> = (0..orders.len()).collect();
-        sequence.sort_by_key(|&mode| orders[mode]);
+        let (orders, sequence) = (self.orders(), self.sequence());
         let kept =
             independent(gram, &sequence, |mode| if orders[mode] == 0 { 1e-10 } else { 0.25 });
         let first_unstable =

@@ -22,10 +22,9 @@ mod structured;
 mod topology;
 
 pub use cells::{Block, Curved, Facet, Group, Mesh};
-pub use contact::{Contact, Plane, Shape, Site, Tile};
+pub use contact::{Contact, Shape, Site, Tile};
 pub use domain::Domain;
 pub use draft::{Draft, Fault};
-pub use geometry::CellMap;
 pub use grid::{Grid, Stitch};
 pub use interface::{FacetsByPiece, Interface};
 pub use locate::Location;

@@ -82,8 +82,7 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         !space.elements().contains(&Some(Element::Discontinuous(0))), "`{part}` is constant on each cell, so it has no boundary values";
         "use `pin` or `zero_mean`, or a term with `ds`"
     );
-    let mut found: Vec<(Vec<Patch>, Vec<(u32, Spot)>)> =
-        domain.pieces().iter().map(|_| Default::default()).collect();
+    let mut found = vec![(Vec::new(), Vec::new()); domain.pieces().len()];
     for atom in selection.atoms() {
         let of_piece = |piece| select::patches_of_atom(atom, (domain, piece), domain.outer(piece));
         let patches = (0..found.len()).map(of_piece).collect::<Result<Vec<_>>>()?;
@@ -168,7 +167,7 @@ fn lone_nodes(
             ensure!(
                 select::patches_of_atom(atom, (domain, piece), &mesh.boundary().iter().map(whole).collect::<Vec<_>>())?.is_empty(),
                 "`{atom}` holds on an interface, but a condition selects only from the outer boundary";
-                "name that side with its piece, as in \"{}.side\"", domain.name(piece)
+                "name that side of `{}` with a dot, in the form \"piece.side\"", domain.name(piece)
             );
             let outer = Trace::new(space, piece, domain.outer(piece).to_vec(), Vec::new());
             spots = select::satisfying(

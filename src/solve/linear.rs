@@ -27,6 +27,8 @@ pub struct Linear {
     ready: Option<Ready>,
     /// How many matrices were prepared.
     pub preparations: usize,
+    /// Of the last multigrid solve.
+    pub iterations: usize,
 }
 
 enum Ready {
@@ -46,6 +48,7 @@ impl Linear {
             analysis: None,
             ready: None,
             preparations: 0,
+            iterations: 0,
         }
     }
 
@@ -144,7 +147,10 @@ impl Linear {
             Some(Ready::Multigrid(multigrid)) => {
                 let tolerance = if refined { self.tolerance } else { 1e-5 };
                 match monitor::timed("multigrid", || multigrid.solve(system, &rhs, tolerance)) {
-                    Ok(solution) => Ok(solution.values),
+                    Ok(solution) => {
+                        self.iterations = solution.iterations;
+                        Ok(solution.values)
+                    }
                     Err(refusal) => self
                         .give_up(refusal, system)
                         .and_then(|()| self.solve(system, rhs, refined)),

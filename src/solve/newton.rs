@@ -19,9 +19,9 @@ const LEAST_DAMPING: f64 = 1e-4;
 /// About how many corrections one factorisation costs.
 pub const FACTORISATION_COST: usize = 12;
 
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// Plain Newton often lets a correction grow a little on its way to converging, so the search
+/// accepts that this many times.
+const LENIENT_STEPS: usize = 4;
 
 pub struct Newton<'a> {
     problem: &'a mut Problem,
@@ -34,6 +34,7 @@ pub struct Newton<'a> {
     /// The number of Jacobians, and of residuals.
     pub jacobians: usize,
     pub corrections: usize,
+    lenient_steps: usize,
     last_residual: f64,
     /// By field: the sum of the first right-hand side's sizes.
     pub loads: Vec<f64>,
@@ -137,6 +138,7 @@ impl<'a> Newton<'a> {
             history: vec![],
             jacobians: 0,
             corrections: 0,
+            lenient_steps: 0,
             last_residual: 0.0,
             loads: vec![],
             scales,
@@ -288,12 +290,17 @@ impl<'a> Newton<'a> {
             };
             // The step that brings in the boundary values is the linear problem's, and is kept
             // unless the nonlinearity overwhelms it.
-            let allowed = if step.moves_boundary && !is_stale {
-                tune("FIRST", 1e3)
-            } else {
-                tune("ALLOW", 1.0) - 0.1 * damping
-            };
-            if self.size(&next.whole) < allowed * size {
+            let growth = self.size(&next.whole) / size;
+            if growth < 1.0 - 0.1 * damping || step.moves_boundary && !is_stale && growth < 1e3 {
+                return Ok(Some((damping, next)));
+            }
+            if growth < 2.0
+                && damping == 1.0
+                && !is_stale
+                && size > NOISE
+                && self.lenient_steps < LENIENT_STEPS
+            {
+                self.lenient_steps += 1;
                 return Ok(Some((damping, next)));
             }
             if is_stale || size < NOISE {
@@ -332,10 +339,9 @@ impl<'a> Newton<'a> {
             }
             let mean = (size / self.size(&steps[0])).powf(1.0 / steps.len() as f64);
             let remaining = (self.tolerance / size).ln() / mean.ln();
-            let pays = mean < tune("THETA", 0.5)
-                && contraction < tune("HICCUP", 1.0)
-                && (remaining < tune("REMAIN", 1.5) * FACTORISATION_COST as f64
-                    || size > tune("EARLY", 1e-2));
+            let pays = mean < 0.5
+                && contraction < 1.0
+                && (remaining < 1.5 * FACTORISATION_COST as f64 || size > 1e-2);
             if !pays || steps.len() > 2 * FACTORISATION_COST {
                 return Ok(None);
             }

@@ -37,6 +37,8 @@ pub struct Report {
     /// The time that it took.
     pub seconds: f64,
     is_linear: bool,
+    /// The iterations of the last multigrid solve.
+    cycles: usize,
     pub(crate) steps: usize,
     pub(crate) factorisations: usize,
     pub(crate) solver: &'static str,
@@ -148,6 +150,7 @@ impl Report {
             residual,
             seconds: start.elapsed().as_secs_f64(),
             is_linear: problem.is_linear,
+            cycles: problem.linear.iterations,
             steps,
             factorisations,
             solver,
@@ -190,9 +193,14 @@ impl fmt::Display for Report {
             steps => text::count(steps, "time step"),
         };
         let seconds = text::rounded(self.seconds, 2);
+        let cycles = if self.solver == "direct" {
+            String::new()
+        } else {
+            format!(", {}", text::count(self.cycles, "cycle"))
+        };
         write!(
             f,
-            "solved for {} unknowns in {work} ({}), residual {:.1e}, {seconds} s",
+            "solved for {} unknowns in {work} ({}{cycles}), residual {:.1e}, {seconds} s",
             self.size, self.solver, self.residual
         )
     }

@@ -100,7 +100,7 @@ fn bulge(skin: &Skin, index: usize) -> f64 {
         distance(middle, lerp(a, b, 0.5))
     };
     let is_curved = mesh.block_of(facet.cell as usize).curved.is_some();
-    cell.entities(1).iter().filter(|_| is_curved).map(|edge| of_edge(&edge)).fold(0.0, f64::max)
+    cell.entities(1).iter().filter(|_| is_curved).map(of_edge).fold(0.0, f64::max)
 }
 
 /// The facet of each side, and the polygon that they share.

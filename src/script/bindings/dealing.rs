@@ -23,8 +23,8 @@ pub type Outcome = Option<Vec<(String, Cell)>>;
 /// cannot change, unlike a field, a parameter or a table.
 fn survey(value: &Dynamic, text: &mut String, depth: usize) -> bool {
     let value = value.flatten_clone();
-    let mut all = |items: &mut dyn Iterator<Item = &Dynamic>| {
-        depth < 32 && items.fold(true, |all, item| survey(item, text, depth + 1) && all)
+    let mut all = |mut items: &mut dyn Iterator<Item = &Dynamic>| {
+        depth < 32 && (&mut items).all(|item| survey(item, text, depth + 1))
     };
     if let Some(items) = value.read_lock::<Array>() {
         all(&mut items.iter())
