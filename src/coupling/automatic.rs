@@ -126,7 +126,7 @@ impl Chooser {
                 && !is_periodic;
             is_large
                 || offers.iter().any(|offer| offer.uneven[k])
-                    && counts[k].1 > 2.0 * degree.max(3) as f64 + 1e-6
+                    && counts[k].1.min(0.5 * counts[k].0) > 2.0 * degree.max(3) as f64 + 1e-6
         };
         let axis =
             (0..self.axes).filter(should_split).max_by_key(|&k| counts[k].1.round() as usize);
