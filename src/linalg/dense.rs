@@ -5,6 +5,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::{Accum, MatMut, MatRef, Par};
 
+use super::real::Real;
 use crate::base::{Result, monitor};
 
 /// Whether a product is worth halving: its tasks should last, and reuse what they load.
@@ -22,10 +23,14 @@ fn both(
 }
 
 /// target −= left × right.
-pub fn subtract_product(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) -> Result<()> {
+pub fn subtract_product<T: Real>(
+    target: MatMut<T>,
+    left: MatRef<T>,
+    right: MatRef<T>,
+) -> Result<()> {
     let (rows, columns) = target.shape();
     if !is_large(rows, columns, left.ncols()) {
-        matmul(target, Accum::Add, left, right, -1.0, Par::Seq);
+        matmul(target, Accum::Add, left, right, T::narrow(-1.0), Par::Seq);
         Ok(())
     } else if rows > columns {
         let (target, left) =
@@ -45,7 +50,7 @@ pub fn subtract_product(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f6
 }
 
 /// The same on and below the diagonal of a target that is at least as tall as it is wide.
-pub fn subtract_lower(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) -> Result<()> {
+pub fn subtract_lower<T: Real>(target: MatMut<T>, left: MatRef<T>, right: MatRef<T>) -> Result<()> {
     let (rows, columns) = target.shape();
     if rows > columns {
         let (target, left) = (target.split_at_row_mut(columns), left.split_at_row(columns));
@@ -67,12 +72,22 @@ pub fn subtract_lower(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>
         );
     }
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(target, lower, Accum::Add, left, full, right, full, -1.0, Par::Seq);
+    triangular::matmul(
+        target,
+        lower,
+        Accum::Add,
+        left,
+        full,
+        right,
+        full,
+        T::narrow(-1.0),
+        Par::Seq,
+    );
     Ok(())
 }
 
 /// target = L⁻¹ target, where L has a unit diagonal.
-pub fn solve_unit_lower(lower: MatRef<f64>, target: MatMut<f64>) -> Result<()> {
+pub fn solve_unit_lower<T: Real>(lower: MatRef<T>, target: MatMut<T>) -> Result<()> {
     let (rows, columns) = target.shape();
     if columns > 128 && rows * rows * columns > 4_000_000 {
         let (left, right) = target.split_at_col_mut(columns / 2);

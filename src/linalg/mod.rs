@@ -7,6 +7,7 @@ mod multigrid;
 mod ordering;
 mod plain;
 mod product;
+mod real;
 #[cfg(test)]
 mod samples;
 mod system;

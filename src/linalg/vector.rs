@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::real::Real;
+
 /// The length of one thread's task.
 pub const CHUNK: usize = 1 << 14;
 
@@ -15,7 +17,11 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 /// prefetching falls behind when the stream is mixed with indexed loads.
 #[inline(always)]
 pub fn prefetch_ahead<T>(place: *const T) {
-    let ahead = place.cast::<i8>().wrapping_add(1024);
+    prefetch(place.cast::<i8>().wrapping_add(1024));
+}
+
+#[inline(always)]
+pub fn prefetch(ahead: *const i8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
     unsafe {
@@ -27,16 +33,16 @@ pub fn prefetch_ahead<T>(place: *const T) {
 
 /// The scalar product on one thread, in lanes that the compiler can vectorise.
 #[inline(always)]
-pub fn short_dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn short_dot<T: Real>(a: &[f64], b: &[T]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let mut lanes = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
         prefetch_ahead(b);
         for lane in 0..8 {
-            lanes[lane] += a[lane] * b[lane];
+            lanes[lane] += a[lane] * b[lane].wide();
         }
     }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b.wide()).sum();
     let half: [f64; 4] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 4]);
     (half[0] + half[2]) + (half[1] + half[3]) + rest
 }
@@ -67,9 +73,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// y += factor x, on one thread.
 #[inline(always)]
-pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+pub fn add_scaled<T: Real>(y: &mut [f64], factor: f64, x: &[T]) {
     for (y, x) in y.iter_mut().zip(x) {
-        *y += factor * x;
+        *y += factor * x.wide();
     }
 }
 

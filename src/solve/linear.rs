@@ -22,6 +22,8 @@ pub struct Linear {
     choice: Solver,
     /// Whether each matrix will see many right-hand sides, which favours a factorisation.
     pub is_reused: bool,
+    /// Whether factors in single precision may serve, because Newton's method corrects their error.
+    pub may_be_rough: bool,
     pub tolerance: f64,
     analysis: Option<Analysis>,
     ready: Option<Ready>,
@@ -33,17 +35,22 @@ pub struct Linear {
 
 enum Ready {
     Direct(Box<Factors>),
+    Rough(Box<Factors<f32>>),
     Multigrid(Box<Multigrid>),
 }
 
 /// Beyond this many rows a 3D factorisation loses even to many multigrid solves.
 const LARGE_IN_3D: usize = 150_000;
 
+/// The share of an error that factors in single precision may leave.
+const ROUGHEST: f64 = 0.05;
+
 impl Linear {
     pub fn new(choice: Solver) -> Self {
         Self {
             choice,
             is_reused: false,
+            may_be_rough: false,
             tolerance: Multigrid::TOLERANCE,
             analysis: None,
             ready: None,
@@ -57,7 +64,11 @@ impl Linear {
     }
 
     pub fn is_direct(&self) -> bool {
-        matches!(self.ready, Some(Ready::Direct(_)))
+        matches!(self.ready, Some(Ready::Direct(_) | Ready::Rough(_)))
+    }
+
+    pub fn is_rough(&self) -> bool {
+        matches!(self.ready, Some(Ready::Rough(_)))
     }
 
     pub fn prepare(
@@ -96,11 +107,23 @@ impl Linear {
     }
 
     fn factorise(&mut self, system: &System) -> Result<(), Failure> {
+        let is_first = self.analysis.is_none();
         let analysis = match self.analysis.take() {
             Some(analysis) => analysis,
             None => monitor::timed("ordering", || Analysis::new(system))?,
         };
         let analysis = self.analysis.insert(analysis);
+        if self.may_be_rough {
+            let serves =
+                |factors: &Factors<f32>| !is_first || factors.contraction(system) < ROUGHEST;
+            if let Some(factors) = monitor::timed("factorisation", || {
+                Factors::rough(analysis, system).map(|f| Some(f).filter(serves))
+            })? {
+                self.ready = Some(Ready::Rough(Box::new(factors)));
+                return Ok(());
+            }
+            self.may_be_rough = false;
+        }
         self.ready = Some(Ready::Direct(Box::new(monitor::timed("factorisation", || {
             Factors::new(analysis, system)
         })?)));
@@ -141,6 +164,10 @@ impl Linear {
                 Ok(monitor::timed("substitution", || factors.solve(system, &rhs))?)
             }
             Some(Ready::Direct(factors)) => {
+                monitor::timed("substitution", || factors.apply(&mut rhs));
+                Ok(rhs)
+            }
+            Some(Ready::Rough(factors)) => {
                 monitor::timed("substitution", || factors.apply(&mut rhs));
                 Ok(rhs)
             }

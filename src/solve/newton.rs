@@ -218,8 +218,7 @@ impl<'a> Newton<'a> {
                 return Ok(self.finish(state, &step));
             }
             let Some((damping, next)) = self.search(&state, &step, size, is_stale)? else {
-                if is_stale {
-                    is_stale = false;
+                if std::mem::take(&mut is_stale) || self.problem.linear.is_rough() {
                     continue;
                 }
                 return Ok(self.finish(state, &step));
@@ -303,7 +302,9 @@ impl<'a> Newton<'a> {
                 self.lenient_steps += 1;
                 return Ok(Some((damping, next)));
             }
-            if is_stale || size < NOISE {
+            if is_stale || size < NOISE || self.problem.linear.is_rough() && damping < 0.1 {
+                // The fault may lie with factors in single precision.
+                self.problem.linear.may_be_rough &= is_stale;
                 self.correction(state)?;
                 return Ok(None);
             }

@@ -17,6 +17,9 @@ use crate::form::{Expr, Form, Selection};
 use crate::linalg::add_scaled;
 use crate::space::Field;
 
+/// From this many unknowns, Newton's method tries factors in single precision.
+const WORTH_ROUGH_FACTORS: f64 = 10_000.0;
+
 #[derive(Clone, Default)]
 pub struct Settings {
     /// For Newton, the last correction relative to the fields; for multigrid, the relative residual.
@@ -88,6 +91,8 @@ impl Settings {
         ensure!(self.tolerance.is_none_or(|t| t > 0.0 && t < 1.0), "the `tolerance` is relative, so it must lie between 0 and 1"; "the default is 1e-10");
         ensure!(self.max_iterations != Some(0), "`max_iterations` must be at least 1");
         let mut problem = Problem::new(layout, form, conditions, self.solver)?;
+        let size: f64 = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
+        problem.linear.may_be_rough = !problem.is_linear && size > WORTH_ROUGH_FACTORS;
         if let Some(tolerance) = self.tolerance.filter(|_| problem.is_linear) {
             problem.linear.tolerance = tolerance.max(1e-14);
         }

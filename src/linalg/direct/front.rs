@@ -6,60 +6,60 @@ use super::buffers::Buffers;
 use super::pivoting::{Pivots, eliminate};
 use super::tree::{Node, Tree};
 use crate::base::{Result, memory};
-use crate::linalg::vector::{add_scaled, vectorised};
+use crate::linalg::real::Real;
+use crate::linalg::vector::vectorised;
 use crate::linalg::{Csr, Link, NONE};
 
 /// The factors of one front and of those below it.
 ///
 /// A front's rows are those that its children and guests delayed, then its pivots, then its border.
-pub struct Front {
+pub struct Front<T> {
     pub size: usize,
     /// How many delayed rows it received from each child, and then from each guest.
     pub received: Vec<usize>,
     pub pivots: Pivots,
     /// The columns of L below the diagonal, end to end.
-    pub lower: Vec<f64>,
+    pub lower: Vec<T>,
     /// The rows of U, with a unit diagonal, in the same way. Empty when U is Lᵀ.
-    pub upper: Vec<f64>,
-    pub children: Vec<Front>,
+    pub upper: Vec<T>,
+    pub children: Vec<Front<T>>,
     /// How many rows this front and those below it eliminated.
     pub eliminated: usize,
 }
 
 /// A Schur complement: the last `size` rows and columns of a square with the side `stride`.
-#[derive(Default)]
-pub struct Remainder {
-    pub values: Vec<f64>,
+pub struct Remainder<T> {
+    pub values: Vec<T>,
     pub stride: usize,
     pub size: usize,
 }
 
-impl Remainder {
+impl<T> Remainder<T> {
     #[inline(always)]
-    pub fn column(&self, column: usize) -> &[f64] {
+    pub fn column(&self, column: usize) -> &[T] {
         let skipped = self.stride - self.size;
         &self.values[(skipped + column) * self.stride + skipped..][..self.size]
     }
 }
 
 /// The entries that a tree is to factorise.
-pub struct Source<'a> {
+pub struct Source<'a, T> {
     pub tree: &'a Tree,
     pub matrix: &'a Csr,
     pub links: &'a [Link],
-    pub guests: &'a [Remainder],
+    pub guests: &'a [Remainder<T>],
     pub symmetric: bool,
-    pub buffers: &'a Buffers,
+    pub buffers: &'a Buffers<T>,
     /// The scales of the matrix's rows and of its columns.
     pub scales: [&'a [f64]; 2],
     /// The same for the multipliers.
     pub multiplier_scales: [&'a [f64]; 2],
 }
 
-impl Source<'_> {
-    pub fn factorise(&self, node: &Node) -> Result<(Front, Remainder)> {
+impl<T: Real> Source<'_, T> {
+    pub fn factorise(&self, node: &Node) -> Result<(Front<T>, Remainder<T>)> {
         let below = |child| self.factorise(child);
-        let (children, remainders): (Vec<Front>, Vec<Remainder>) = if node.is_large() {
+        let (children, remainders): (Vec<Front<T>>, Vec<Remainder<T>>) = if node.is_large() {
             node.children.par_iter().map(below).collect::<Result<_>>()?
         } else {
             node.children.iter().map(below).collect::<Result<_>>()?
@@ -103,7 +103,7 @@ impl Source<'_> {
         Ok((front, Remainder { values, stride: size, size: size - done }))
     }
 
-    fn add_matrix(&self, node: &Node, places: &[u32], values: &mut [f64], size: usize) {
+    fn add_matrix(&self, node: &Node, places: &[u32], values: &mut [T], size: usize) {
         let Tree { order, position, .. } = self.tree;
         let [row_scales, column_scales] = self.scales;
         let (starts, columns, data) =
@@ -120,17 +120,18 @@ impl Source<'_> {
                 let there = places[position[j] as usize] as usize;
                 let value = data[entry] * row_scales[i] * column_scales[j];
                 if self.symmetric {
-                    values[here * size + there] = value;
+                    values[here * size + there] = T::narrow(value);
                 } else {
                     let opposite = data[starts[j] + mirror[entry] as usize];
-                    values[there * size + here] = value;
-                    values[here * size + there] = opposite * row_scales[j] * column_scales[i];
+                    values[there * size + here] = T::narrow(value);
+                    values[here * size + there] =
+                        T::narrow(opposite * row_scales[j] * column_scales[i]);
                 }
             }
         }
     }
 
-    fn add_links(&self, node: &Node, places: &[u32], values: &mut [f64], size: usize) {
+    fn add_links(&self, node: &Node, places: &[u32], values: &mut [T], size: usize) {
         let ([rows, columns], [dual_rows, dual_columns]) = (self.scales, self.multiplier_scales);
         for &(pivot, link, column) in self.tree.columns_in(node) {
             let (positions, link) =
@@ -141,9 +142,11 @@ impl Source<'_> {
             let action = link.action().col_as_slice(column as usize);
             for (mode, j) in link.multipliers.clone().enumerate() {
                 let there = places[positions[mode] as usize] as usize;
-                values[here * size + there] += constraint[mode] * dual_rows[j] * columns[i];
+                values[here * size + there] +=
+                    T::narrow(constraint[mode] * dual_rows[j] * columns[i]);
                 if !self.symmetric {
-                    values[there * size + here] += action[mode] * rows[i] * dual_columns[j];
+                    values[there * size + here] +=
+                        T::narrow(action[mode] * rows[i] * dual_columns[j]);
                 }
             }
         }
@@ -152,15 +155,15 @@ impl Source<'_> {
     /// Adds a remainder at the increasing `places` of the front.
     fn add_remainder(
         &self,
-        remainder: &Remainder,
+        remainder: &Remainder<T>,
         places: &[usize],
-        values: &mut [f64],
+        values: &mut [T],
         size: usize,
     ) {
         let breaks = (1..places.len()).filter(|&k| places[k] != places[k - 1] + 1);
         let ends: Vec<usize> = breaks.chain([places.len()]).collect();
         let in_stretches = places.len() > 6 * ends.len();
-        let add = |first_column: usize, target: &mut [f64]| {
+        let add = |first_column: usize, target: &mut [T]| {
             let bound = |column| places.partition_point(|&place| place < column);
             let columns = bound(first_column)..bound(first_column + target.len() / size);
             vectorised(
@@ -172,13 +175,17 @@ impl Source<'_> {
                             (remainder.column(k), if self.symmetric { k } else { 0 });
                         if !in_stretches {
                             for (&place, value) in places[row..].iter().zip(&source[row..]) {
-                                target[place] += value;
+                                target[place] += *value;
                             }
                             continue;
                         }
                         for &end in &ends {
                             if end > row {
-                                add_scaled(&mut target[places[row]..], 1.0, &source[row..end]);
+                                for (sum, value) in
+                                    target[places[row]..].iter_mut().zip(&source[row..end])
+                                {
+                                    *sum += *value;
+                                }
                                 row = end;
                             }
                         }
@@ -214,16 +221,20 @@ pub fn column_start(column: usize, size: usize) -> usize {
     column * size - column * (column + 1) / 2
 }
 
-fn pack_upper(values: &[f64], size: usize, pivots: &Pivots) -> Vec<f64> {
+fn pack_upper<T: Real>(values: &[T], size: usize, pivots: &Pivots) -> Vec<T> {
     let mut upper = Vec::with_capacity(column_start(pivots.diagonal.len(), size));
     for (k, pivot) in pivots.diagonal.iter().enumerate() {
         let inverse = pivot.recip();
-        upper.extend(values[(k + 1) * size..].chunks_exact(size).map(|column| column[k] * inverse));
+        upper.extend(
+            values[(k + 1) * size..]
+                .chunks_exact(size)
+                .map(|column| T::narrow(column[k].wide() * inverse)),
+        );
     }
     upper
 }
 
-impl Front {
+impl<T> Front<T> {
     pub fn is_positive_definite(&self) -> bool {
         self.pivots.diagonal.iter().all(|&pivot| pivot > 0.0)
             && self

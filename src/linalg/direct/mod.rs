@@ -17,6 +17,7 @@ pub use analysis::Analysis;
 use buffers::Buffers;
 use front::{Front, Remainder, Source};
 pub use null_space::NullSpace;
+use null_space::times;
 use ranks::{agree, gather_lists, greatest};
 use rayon::prelude::*;
 use scaling::Scaling;
@@ -24,7 +25,8 @@ use sweep::split_off;
 use tree::Tree;
 
 use super::System;
-use super::vector::{add_scaled, largest};
+use super::real::Real;
+use super::vector::{add_scaled, largest, noise};
 use crate::base::{Error, Result, ensure, monitor};
 
 /// Refinement stops at this backward error.
@@ -46,15 +48,42 @@ impl From<Error> for Failure {
 }
 
 /// L D Lᵀ or L D U of a regular system.
-pub struct Factors {
+pub struct Factors<T = f64> {
     analysis: Analysis,
     scaling: Scaling,
-    blocks: Vec<Front>,
-    interface: Front,
+    blocks: Vec<Front<T>>,
+    interface: Front<T>,
 }
 
 impl Factors {
     pub fn new(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
+        let factors = Self::unchecked(analysis, system)?;
+        factors.null_space(system)?.map_or(Ok(factors), |null| Err(Failure::Singular(null)))
+    }
+}
+
+impl Factors<f32> {
+    /// Factors in single precision, which take about half the time and memory. They are only near
+    /// the inverse, and not even that if the system is singular or badly conditioned.
+    pub fn rough(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
+        Self::unchecked(analysis, system)
+    }
+
+    /// The share of an error that one correction with these factors leaves, along the direction
+    /// that they magnify most.
+    pub fn contraction(&self, system: &System) -> f64 {
+        let mut error: Vec<f64> = (0..system.size()).rev().map(|i| noise(0, i)).collect();
+        self.apply_equilibrated(&mut error);
+        let mut left =
+            times(&system.multiply(&times(&error, &self.scaling.columns)), &self.scaling.rows);
+        self.apply_equilibrated(&mut left);
+        add_scaled(&mut left, -1.0, &error);
+        (system.dot(&left, &left) / system.dot(&error, &error)).sqrt()
+    }
+}
+
+impl<T: Real> Factors<T> {
+    fn unchecked(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
         let (plan, symmetric) = (&*analysis.0, system.symmetric);
         let corner = analysis::corner_matrix(system);
         let scaling = Scaling::new(system, &plan.blocks, &corner, &plan.interface)?;
@@ -62,7 +91,7 @@ impl Factors {
             return Err(Failure::Singular(null));
         }
         let multiplier_scales = scaling.of(system.first_multiplier()..system.size());
-        let buffers = &Buffers::default();
+        let buffers = &Buffers::new();
         let source = |tree, matrix, links, scales| Source {
             tree,
             matrix,
@@ -80,7 +109,7 @@ impl Factors {
             Ok((front, (0..rest.size).map(|k| rest.column(k)).collect::<Vec<_>>().concat()))
         });
         let (blocks, remainders) = agree(blocks.collect::<Result<(Vec<_>, Vec<_>)>>())?;
-        let square = |values: Vec<f64>| {
+        let square = |values: Vec<T>| {
             let size = values.len().isqrt();
             Remainder { values, stride: size, size }
         };
@@ -88,8 +117,7 @@ impl Factors {
         let source =
             Source { guests: &guests, ..source(&plan.interface, &corner, &[], multiplier_scales) };
         let interface = agree(source.factorise(&plan.interface.root))?.0;
-        let factors = Self { analysis: analysis.clone(), scaling, blocks, interface };
-        factors.null_space(system)?.map_or(Ok(factors), |null| Err(Failure::Singular(null)))
+        Ok(Self { analysis: analysis.clone(), scaling, blocks, interface })
     }
 
     /// Whether this rank's part of a symmetric system is positive definite.
@@ -154,16 +182,16 @@ impl Factors {
 }
 
 /// One tree's share of a solve.
-struct Sweep<'a> {
+struct Sweep<'a, T> {
     tree: &'a Tree,
-    front: &'a Front,
+    front: &'a Front<T>,
     x: &'a mut [f64],
     by_position: Vec<f64>,
     halfway: Vec<f64>,
 }
 
-impl<'a> Sweep<'a> {
-    fn new(tree: &'a Tree, front: &'a Front, x: &'a mut [f64]) -> Self {
+impl<'a, T: Real> Sweep<'a, T> {
+    fn new(tree: &'a Tree, front: &'a Front<T>, x: &'a mut [f64]) -> Self {
         Self { tree, front, x, by_position: Vec::new(), halfway: vec![0.0; front.eliminated] }
     }
 

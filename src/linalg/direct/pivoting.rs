@@ -10,6 +10,7 @@ use faer::{MatMut, MatRef};
 
 use crate::base::{Result, monitor};
 use crate::linalg::dense::{solve_unit_lower, subtract_lower, subtract_product};
+use crate::linalg::real::Real;
 use crate::linalg::vector::{add_scaled, largest, vectorised};
 
 /// A pivot must be at least this share of the largest entry in its column.
@@ -37,7 +38,12 @@ pub struct Pivots {
 /// Eliminates what it safely can of the first `ready` rows and columns of the square `values`,
 /// leaving L and U in their place and the Schur complement in the rest. A symmetric front is
 /// held in its lower triangle.
-pub fn eliminate(values: &mut [f64], size: usize, ready: usize, symmetric: bool) -> Result<Pivots> {
+pub fn eliminate<T: Real>(
+    values: &mut [T],
+    size: usize,
+    ready: usize,
+    symmetric: bool,
+) -> Result<Pivots> {
     let diagonal = Vec::with_capacity(ready);
     let pivots = Pivots { diagonal, least: f64::INFINITY, ..Pivots::default() };
     let mut front = Front { values, size, ready, symmetric, panel: 0, closing: false, pivots };
@@ -77,8 +83,8 @@ pub fn eliminate(values: &mut [f64], size: usize, ready: usize, symmetric: bool)
     Ok(front.pivots)
 }
 
-struct Front<'a> {
-    values: &'a mut [f64],
+struct Front<'a, T> {
+    values: &'a mut [T],
     size: usize,
     ready: usize,
     symmetric: bool,
@@ -89,7 +95,7 @@ struct Front<'a> {
     pivots: Pivots,
 }
 
-impl Front<'_> {
+impl<T: Real> Front<'_, T> {
     #[inline(always)]
     fn done(&self) -> usize {
         self.pivots.diagonal.len()
@@ -97,13 +103,21 @@ impl Front<'_> {
 
     #[inline(always)]
     fn at(&self, row: usize, column: usize) -> f64 {
-        self.values[column * self.size + row]
+        self.values[column * self.size + row].wide()
     }
 
     /// A column, from the row `first` down.
     #[inline(always)]
-    fn column(&self, column: usize, first: usize) -> &[f64] {
+    fn column(&self, column: usize, first: usize) -> &[T] {
         &self.values[column * self.size + first..(column + 1) * self.size]
+    }
+
+    /// Copies a column, from the row `first` down, to the same rows of `target`.
+    #[inline(always)]
+    fn read(&self, column: usize, first: usize, target: &mut [f64]) {
+        for (target, value) in target[first..].iter_mut().zip(self.column(column, first)) {
+            *target = value.wide();
+        }
     }
 
     /// An entry of L D.
@@ -121,19 +135,19 @@ impl Front<'_> {
     }
 
     /// The `rows` of L D, for the pivots from `first` on.
-    fn weighted_block(&self, rows: Range<usize>, first: usize) -> Vec<f64> {
+    fn weighted_block(&self, rows: Range<usize>, first: usize) -> Vec<T> {
         let Pivots { diagonal, below, .. } = &self.pivots;
         let column = |k| &self.column(k, rows.start)[..rows.len()];
         let mut block = Vec::with_capacity(rows.len() * (self.done() - first));
         for (k, pivot) in diagonal.iter().enumerate().skip(first) {
-            block.extend(column(k).iter().map(|value| value * pivot));
+            block.extend(column(k).iter().map(|value| value.wide() * pivot));
         }
         for k in (first..self.done()).filter(|&k| below[k] != 0.0) {
             let pair = &mut block[(k - first) * rows.len()..];
             add_scaled(pair, below[k], column(k + 1));
             add_scaled(&mut pair[rows.len()..], below[k], column(k));
         }
-        block
+        block.into_iter().map(T::narrow).collect()
     }
 
     /// Applies the pivots from `first` on to `columns`.
@@ -165,7 +179,8 @@ impl Front<'_> {
             let (a, b) = (&self.column(k, done)[..length], &self.column(k + 1, done)[..length]);
             let (c, d) = (&self.column(k + 2, done)[..length], &self.column(k + 3, done)[..length]);
             for i in 0..length {
-                remaining[i] -= (f[0] * a[i] + f[1] * b[i]) + (f[2] * c[i] + f[3] * d[i]);
+                remaining[i] -= (f[0] * a[i].wide() + f[1] * b[i].wide())
+                    + (f[2] * c[i].wide() + f[3] * d[i].wide());
             }
             k += 4;
         }
@@ -188,7 +203,7 @@ impl Front<'_> {
         let (done, size, inverse) = (self.done(), self.size, pivot.recip());
         let target = &mut self.values[done * size + done + 1..(done + 1) * size];
         for (target, value) in target.iter_mut().zip(&column[done + 1..]) {
-            *target = value * inverse;
+            *target = T::narrow(value * inverse);
         }
         self.pivots.diagonal.push(pivot);
         self.pivots.least = self.pivots.least.min(pivot.abs());
@@ -197,7 +212,7 @@ impl Front<'_> {
     #[inline(always)]
     fn try_unsymmetric(&mut self, candidate: usize, column: &mut [f64]) -> bool {
         let (done, size, panel) = (self.done(), self.size, self.panel);
-        column[panel..].copy_from_slice(self.column(candidate, panel));
+        self.read(candidate, panel, column);
         let (upper, remaining) = column.split_at_mut(done);
         for k in panel..done {
             let factor = -upper[k];
@@ -228,7 +243,7 @@ impl Front<'_> {
             column.swap(done, row);
             self.pivots.row_swaps.push((done as u32, row as u32));
         }
-        self.values[done * size..][panel..done].copy_from_slice(&column[panel..done]);
+        (panel..done).for_each(|row| self.values[done * size + row] = T::narrow(column[row]));
         self.accept(column[done], column);
         true
     }
@@ -238,7 +253,7 @@ impl Front<'_> {
     fn fetch_symmetric(&self, index: usize, column: &mut [f64]) -> f64 {
         let done = self.done();
         (done..index).for_each(|row| column[row] = self.at(index, row));
-        column[index..].copy_from_slice(self.column(index, index));
+        self.read(index, index, column);
         self.subtract_panel(&mut column[done..], |k| self.weighted(index, k));
         std::mem::take(&mut column[index])
     }
@@ -302,11 +317,11 @@ impl Front<'_> {
         self.swap_symmetric(done, candidate, work);
         self.swap_symmetric(done + 1, if partner == done { candidate } else { partner }, work);
         let [ia, ib, ic] = inverse_pair(a, b, c);
-        self.values[done * size + done + 1] = 0.0;
+        self.values[done * size + done + 1] = T::zeroed();
         for row in done + 2..size {
             let (x, y) = (work[row], work[size + row]);
-            self.values[done * size + row] = ia * x + ib * y;
-            self.values[(done + 1) * size + row] = ib * x + ic * y;
+            self.values[done * size + row] = T::narrow(ia * x + ib * y);
+            self.values[(done + 1) * size + row] = T::narrow(ib * x + ic * y);
         }
         self.pivots.diagonal.extend([a, c]);
         self.pivots.below.extend([b, 0.0]);

@@ -5,9 +5,10 @@ use rayon::prelude::*;
 use super::front::{Front, arrivals, column_start};
 use super::pivoting::inverse_pair;
 use super::tree::Node;
-use crate::linalg::vector::{add_scaled, prefetch_ahead, short_dot, vectorised};
+use crate::linalg::real::Real;
+use crate::linalg::vector::{add_scaled, prefetch, prefetch_ahead, short_dot, vectorised};
 
-impl Front {
+impl<T: Real> Front<T> {
     /// Solves with L and D. Takes the right-hand side by position, and the guests' remainders.
     /// Fills `halfway`, an entry for each row eliminated in this subtree, and returns the remainder.
     pub fn forward(
@@ -28,6 +29,10 @@ impl Front {
         } else {
             tasks.map(below).collect()
         };
+        self.lower
+            .chunks(64 / size_of::<T>())
+            .take(16)
+            .for_each(|line| prefetch(line.as_ptr().cast()));
         let mut x = vec![0.0; self.size];
         x[self.own_rows(node)].copy_from_slice(&rhs[node.pivots.clone()]);
         let inputs = remainders.iter().chain(node.guests.iter().map(|guest| &guests[guest.0]));
@@ -43,7 +48,10 @@ impl Front {
                     let factor = -x[k];
                     let column =
                         &self.lower[column_start(k, self.size)..column_start(k + 1, self.size)];
-                    column.chunks(8).take(16).for_each(|line| prefetch_ahead(line.as_ptr()));
+                    column
+                        .chunks(64 / size_of::<T>())
+                        .take(16)
+                        .for_each(|line| prefetch_ahead(line.as_ptr()));
                     add_scaled(&mut x[k + 1..], factor, column);
                 }
             },
@@ -67,14 +75,22 @@ impl Front {
         solution: &mut [f64],
     ) -> Vec<(usize, Vec<f64>)> {
         let done = self.pivots.diagonal.len();
+        let upper = if self.upper.is_empty() { &self.lower } else { &self.upper };
+        upper.rchunks(64 / size_of::<T>()).take(32).for_each(|line| prefetch(line.as_ptr().cast()));
         let mut x = Vec::with_capacity(self.size);
         x.extend_from_slice(&halfway[self.eliminated - done..self.eliminated]);
         x.extend_from_slice(known);
-        let upper = if self.upper.is_empty() { &self.lower } else { &self.upper };
         vectorised(
             #[inline(always)]
             || {
                 for k in (0..done).rev() {
+                    // The rows come in reverse, which the processor does not foresee.
+                    let coming = column_start(k.saturating_sub(3), self.size)
+                        ..column_start(k.saturating_sub(2), self.size);
+                    upper[coming]
+                        .chunks(64 / size_of::<T>())
+                        .take(24)
+                        .for_each(|line| prefetch(line.as_ptr().cast()));
                     x[k] -= short_dot(&x[k + 1..], &upper[column_start(k, self.size)..]);
                 }
             },
