@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::contact::{Contact, Findings, Shape, Skin, join};
+use super::contact::{Contact, Findings, Shape, Skin, Tile, join};
 use super::{Domain, Facet};
 use crate::base::vector::{Bounds, Point, lerp, norm, step, sub};
 use crate::base::{Result, bail, ensure, text};
@@ -22,6 +22,32 @@ impl Domain {
     /// The interfaces found: one for each pair of pieces and smooth stretch.
     pub fn interfaces(&self) -> Vec<Interface> {
         self.contacts().iter().map(|contact| self.interface(contact.clone())).collect()
+    }
+
+    /// The interfaces of which these facets hold more than a share, with the share that they hold.
+    pub(crate) fn interfaces_held(
+        &self,
+        facets: &FacetsByPiece,
+        least: f64,
+    ) -> Vec<(Interface, f64)> {
+        let area = |tile: &Tile| {
+            let (mesh, facet) = (self.mesh(tile.patch.piece), tile.patch.facet);
+            let rule = tile.patch.rule(mesh, 0);
+            rule.iter()
+                .map(|(local, weight)| weight * norm(mesh.facet_normal(facet, local)))
+                .sum::<f64>()
+        };
+        let is_held =
+            |tile: &&Tile| facets[tile.patch.piece].binary_search(&tile.patch.facet).is_ok();
+        let held = |contact: &Arc<Contact>| {
+            let [a, b] = contact
+                .sides
+                .each_ref()
+                .map(|side| side.iter().filter(is_held).map(area).sum::<f64>());
+            let share = a.max(b) / contact.measure;
+            (share > least).then(|| (self.interface(contact.clone()), share))
+        };
+        self.contacts().iter().filter_map(held).collect()
     }
 
     fn interface(&self, contact: Arc<Contact>) -> Interface {
@@ -60,7 +86,7 @@ impl Domain {
             bail!(
                 "the first side, on {}, and the second, on {}, do not meet{gap}",
                 self.describe_side(&sides[0]), self.describe_side(&sides[1]);
-                "choose sides of different pieces that face each other; `interfaces(omega)` lists where pieces touch"
+                "choose sides that face each other; `interfaces(omega)` lists where pieces touch"
             );
         }
         let [first, second] = sides;
@@ -91,7 +117,10 @@ impl Domain {
             Bounds::of(facets.flat_map(corners)).centre()
         });
         let shift = sub(centres[1], centres[0]);
-        ensure!(norm(shift) > self.bounds().resolution(), "the two sides are in the same place"; "use `couple` for sides that touch");
+        ensure!(
+            norm(shift) > self.bounds().resolution(), "the two sides are in the same place";
+            "join sides that touch with `couple(u, interface(omega, first, second))`"
+        );
         let findings = self.meet(sides, shift)?;
         ensure!(
             findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none(),

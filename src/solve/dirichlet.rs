@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::condition::Part;
 use crate::assembly::{Layout, Spot, select};
-use crate::base::{Result, ensure, error, world};
+use crate::base::{Result, ensure, error, monitor, world};
 use crate::coupling::Trace;
 use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Patch};
@@ -26,6 +26,7 @@ impl Dirichlet {
     pub fn new(part: Part, selection: Selection, value: Expr) -> Result<Self> {
         part.field.ensure_suits(&value, part.component)?;
         let traces = traces(&part, &selection)?;
+        warn_of_closed_interfaces(&part, &selection)?;
         Ok(Self(Arc::new(Parts { part, selection, value, traces, reaction: Mutex::new(None) })))
     }
 
@@ -110,6 +111,34 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         .enumerate()
         .filter(|(piece, (patches, spots))| domain.owns(*piece) && patches.len() + spots.len() > 0);
     Ok(own.map(|(piece, (patches, spots))| Trace::new(space, piece, patches, spots)).collect())
+}
+
+/// Holding a facet that an interface covers in part takes that part from the interface.
+fn warn_of_closed_interfaces(part: &Part, selection: &Selection) -> Result<()> {
+    const TOLERATED_SHARE: f64 = 0.25;
+    let domain = part.field.domain();
+    let is_partial = |patch: &&Patch| patch.part != crate::mesh::Part::Whole;
+    let mut facets = vec![Vec::new(); domain.pieces().len()];
+    for (piece, facets) in facets.iter_mut().enumerate() {
+        if part.field.space().covers(piece)
+            && domain.outer(piece).iter().any(|patch| is_partial(&patch))
+        {
+            for atom in selection.atoms() {
+                let patches = select::patches_of_atom(atom, (domain, piece), domain.outer(piece))?;
+                facets.extend(patches.iter().filter(is_partial).map(|patch| patch.facet));
+            }
+            facets.sort_unstable();
+        }
+    }
+    for (interface, share) in domain.interfaces_held(&facets, TOLERATED_SHARE) {
+        monitor::warn(format!(
+            "the condition on {selection} also holds `{part}` on {:.0}% of the interface {}, because cells \
+             straddle the interface's end; refine there, or give both meshes vertices where it ends",
+            100.0 * share,
+            interface.between()
+        ));
+    }
+    Ok(())
 }
 
 fn nothing_selected(

@@ -1,6 +1,8 @@
 // Each mistake in a layout or a coupling is named, with its pieces.
 // says: the pieces `a` and `b` miss each other by 0.001
 // says: the pieces `high` and `low` miss each other by 1e-5
+// says: the pieces `core` and `ring` miss each other by
+// says: also holds `u` on 100% of the interface between `pad` and `slab`
 // says: `fourier(1)` is too poor for this solution: `u` still jumps by
 // says: `w` does not exist on the piece `c`
 fn refuses(action, words) {
@@ -14,6 +16,14 @@ refuses(|| domain(#{ a: unit, b: unit }), ["overlap"]);
 refuses(|| domain(#{ a: unit, b: rectangle([0.3, 0.3], [0.32, 0.32], [1, 1]) }), ["overlap"]);
 assert(interfaces(domain(#{ a: unit, b: translate(unit, [1.001, 0]) })).is_empty());
 assert(interfaces(domain(#{ a: unit, b: translate(unit, [1.001, 0]) }, #{ tolerance: 0.002 })).len() == 1);
+// A gap between curved pieces is no sliver, even if it is narrower than their chords are deep.
+for case in [[1, 0.02], [1, 0.05], [2, 0.001]] {
+    let mesh = |shape, h| triangulate(shape, h, #{ order: case[0] });
+    let ring = mesh.call(disc([0, 0], 2) - disc([0, 0], 1 + case[1]), 0.25);
+    assert(interfaces(domain(#{ core: mesh.call(disc([0, 0], 1), 0.3), ring: ring })).is_empty(), `${case}`);
+}
+let padded = domain(#{ slab: unit, pad: rectangle([1, 0.52], [1.1, 0.6], [4, 4]) });
+dirichlet(field(space(padded, lagrange(1)), "u"), "outer", 0);
 let cube = box([0, 0, 0], [1, 1, 1], [4, 4, 2]);
 assert(interfaces(domain(#{ low: cube, high: translate(cube, [0, 0, 1.00001]) })).is_empty());
 let wavy = |mesh| transform(mesh, [x, y, z + 0.1 * sin(3 * x) * sin(2 * y)]);

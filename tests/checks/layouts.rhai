@@ -1,4 +1,5 @@
 // Interfaces in awkward layouts are found, and a linear solution crosses them exactly.
+// says: because cells straddle the interface's end
 let crosses = |omega, degree, count| {
     assert(interfaces(omega).len() == count, `${interfaces(omega)}`);
     let exact = if omega.dimension == 2 { 1 + 2 * x - 3 * y } else { 1 + 2 * x - 3 * y + z };
@@ -54,6 +55,28 @@ for order in [1, 2] {
     assert_close(glue.flux, integrate(1 * dx("core"), omega), #{ rel: 1e-12 });
     assert_close(report.reaction(u, "wall"), -glue.flux, #{ rel: 1e-12 });
 }
+
+// A thin layer resists, and no interface passes through it.
+let band = |from, to, n| transform(rectangle([from, 0], [to, 1], [1, n]), [x * cos(y), x * sin(y)]);
+let layered = [
+    #{ a: band.call(0.9, 1, 9), layer: band.call(1, 1.001, 7), z: band.call(1.001, 1.1, 9), thickness: 1e-3 },
+    #{ a: rectangle([0.9, 0], [1, 1], [1, 3]), layer: rectangle([1, 0], [1 + 1e-7, 1], [1, 2]), z: rectangle([1 + 1e-7, 0], [1.1, 1], [1, 3]), thickness: 1e-7 },
+];
+for pieces in layered {
+    let thickness = pieces.remove("thickness");
+    let omega = domain(pieces);
+    assert(interfaces(omega).len() == 2 && interfaces(omega).all(|gamma| `${gamma}`.contains("layer")), `${interfaces(omega)}`);
+    let u = field(space(omega, lagrange(1)), "u");
+    let k = piecewise(#{ a: 1, layer: thickness, z: 1 });
+    let report = solve(k * dot(grad(u), grad(test(u))) * dx == 0, [dirichlet(u, "a.left", 0), dirichlet(u, "z.right", 1), couple(u)]);
+    assert_close(report.reaction(u, "z.right"), 1 / 1.2, #{ rel: 0.01 });
+}
+
+// A mesh that meets itself is joined on request.
+let ring = transform(rectangle([1, 0], [2, 2 * pi], [2, 24]), [x * cos(y), x * sin(y)]);
+let u = field(space(ring, lagrange(1)), "u");
+solve(dot(grad(u), grad(test(u))) * dx == 0, [dirichlet(u, ["left", "right"], y), couple(u, interface(ring, "bottom", "top"))]);
+assert(h1_norm(u - y) < 1e-10);
 
 // Neither the pieces' names nor their order changes the solution.
 let meshes = [

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::facing::{Facing, exclusive};
 use super::outline::{Stretch, stretches};
 use super::search::Member;
 use super::shape::comes_before;
 use super::{Contact, Findings, Search, Shape, Skin};
 use crate::base::Result;
-use crate::base::vector::{Point, add, distance, dot, sub};
+use crate::base::vector::{Point, distance, sub};
 use crate::mesh::{Facet, Part, Patch};
 
 /// Where two stretches lie against each other. They run in opposite directions.
@@ -21,15 +22,24 @@ struct Run {
     /// The gap that round-off explains, and the gap that sampling a curve explains.
     tight: f64,
     loose: f64,
+    /// The least and the greatest gap found, negative where the pieces overlap.
+    gaps: [f64; 2],
+    place: Point,
 }
 
-/// Two edges that face each other.
-struct Facing {
-    /// On each edge, the range of arc length that the other covers.
-    arcs: [[f64; 2]; 2],
-    gaps: [f64; 3],
-    parallel: bool,
-    place: Point,
+impl Run {
+    /// The gap, if the sides never meet. Two samplings of one curve cross or touch, because the
+    /// vertices of both lie on it.
+    fn standoff(&self, pair: [&Stretch; 2]) -> Option<f64> {
+        let [least, most] = self.gaps;
+        let margin = self.tight + 0.05 * most.max(-least);
+        let shows_its_curve = |side: usize| {
+            let bends = pair[side].bends_within(self.from[side], self.length[side]);
+            bends >= 3 || pair[side].bends_within(0.0, pair[side].length()) == 0
+        };
+        ((least > margin || most < -margin) && (0..2).all(shows_its_curve))
+            .then_some(least.max(-most))
+    }
 }
 
 pub fn find(search: &Search) -> Result<Findings> {
@@ -48,48 +58,35 @@ pub fn find(search: &Search) -> Result<Findings> {
         }
     }
     let edge = |(skin, k): Member| edges[skin][k];
-    let (mut touching, mut misses) = (Vec::new(), Vec::new());
-    let mut covered_exactly: FxHashMap<Member, f64> = FxHashMap::default();
+    let tight = |pair: [Member; 2]| search.tight(edge(pair[0]).2.min(edge(pair[1]).2));
+    let loose = |pair: [Member; 2]| tight(pair) + edge(pair[0]).3 + edge(pair[1]).3;
+    let (mut touching, mut misses) = (BTreeMap::<_, Vec<Facing>>::new(), Vec::new());
     for pair in search.neighbours(|member| edge(member).3)? {
-        let [a, b] = pair.map(edge);
-        let tight = search.tight(a.2.min(b.2));
-        let Some(facing) =
-            facing(pair.map(|(s, k)| (&search.skins[s], search.skins[s].facets[k])), tight)
-        else {
-            continue;
-        };
-        let gap = facing.gaps.into_iter().fold(0.0, f64::max);
-        let length = facing.arcs.map(|[from, to]| to - from);
-        if gap <= tight + a.3 + b.3 {
-            let from = [a.1 + facing.arcs[0][0], b.1 + facing.arcs[1][0]];
-            touching.push((
-                pair,
-                gap <= tight,
-                Run { from, length, tight, loose: tight + a.3 + b.3 },
-            ));
-            for side in (0..2).filter(|_| gap <= tight) {
-                *covered_exactly.entry(pair[side]).or_default() += length[side];
-            }
+        let Some(facing) = Facing::new(&search.skins, pair, tight(pair)) else { continue };
+        let ([a, b], gap) = (pair.map(edge), facing.widest_gap());
+        if gap <= loose(pair) {
+            touching.entry(([a.0, b.0], pair.map(|member| member.0))).or_default().push(facing);
         } else if facing.parallel && gap <= search.suspicious(a.2.max(b.2)) {
-            misses.push((pair, facing.gaps[1], facing.place));
+            misses.push(facing);
         }
     }
-    let is_taken =
-        |member: &Member| covered_exactly.get(member).is_some_and(|&c| c > 0.999 * edge(*member).2);
-    let mut runs: BTreeMap<_, Vec<Run>> = BTreeMap::new();
-    for (pair, exact, run) in touching {
-        if exact || !pair.iter().any(is_taken) {
-            runs.entry((pair.map(|member| edge(member).0), pair.map(|member| member.0)))
-                .or_default()
-                .push(run);
-        }
-    }
+    let run_of = |facing: &Facing| Run {
+        from: [0, 1].map(|side| edge(facing.pair[side]).1 + facing.arcs[side][0]),
+        length: [0, 1].map(|side| facing.length(side)),
+        tight: tight(facing.pair),
+        loose: loose(facing.pair),
+        gaps: [f64::min, f64::max].map(|pick| facing.gaps.into_iter().fold(facing.gaps[0], pick)),
+        place: facing.place,
+    };
     let mut findings = Findings::default();
     let mut covered = vec![FxHashMap::<Facet, Vec<_>>::default(); search.skins.len()];
-    for ((numbers, skins), runs) in runs {
+    for ((numbers, skins), facings) in exclusive(touching) {
         let pair = numbers.map(|number| &all[number]);
-        for (run, closed) in merge(pair, runs).into_iter().flat_map(|run| split_at_kinks(pair, run))
-        {
+        let mut runs = merge(pair, facings.iter().map(run_of).collect());
+        runs.retain(|run| {
+            run.standoff(pair).map(|gap| findings.record_miss(skins, gap, run.place)).is_none()
+        });
+        for (run, closed) in runs.into_iter().flat_map(|run| split_at_kinks(pair, run)) {
             let contact = contact(search, pair, run, closed);
             for (skin, tiles) in skins.iter().zip(&contact.sides) {
                 for tile in tiles {
@@ -104,47 +101,17 @@ pub fn find(search: &Search) -> Result<Findings> {
     }
     findings.uncovered =
         search.skins.iter().zip(covered).map(|(skin, spans)| leftovers(skin, spans)).collect();
-    for (pair, gap, place) in misses {
+    for Facing { pair, gaps, place, .. } in misses {
         let is_free = |&(s, k): &Member| {
             let free = &findings.uncovered[s];
             let found = free.binary_search_by_key(&search.skins[s].facets[k], |patch| patch.facet);
             found.is_ok_and(|position| free[position].part == Part::Whole)
         };
         if pair.iter().all(is_free) {
-            findings.record_miss(pair.map(|member| member.0), gap, place);
+            findings.record_miss(pair.map(|member| member.0), gaps[1].abs(), place);
         }
     }
     Ok(findings)
-}
-
-fn facing(edges: [(&Skin, Facet); 2], tight: f64) -> Option<Facing> {
-    let normals = edges.map(|(skin, facet)| skin.mesh.middle_normal(facet));
-    if dot(normals[0], normals[1]) > -0.5 {
-        return None;
-    }
-    let point = |side: usize, t: f64| {
-        add(edges[side].0.mesh.facet_point(edges[side].1, [t, 0.0, 0.0]), edges[side].0.shift)
-    };
-    let project = |side: usize, point: Point| {
-        edges[side].0.mesh.project_on_facet(edges[side].1, sub(point, edges[side].0.shift))[0]
-    };
-    // At each end, whichever edge stops first gives its vertex, and the other its nearest point.
-    let ends = [0.0, 1.0].map(|end: f64| match project(0, point(1, 1.0 - end)) {
-        t if (0.0..=1.0).contains(&t) => [t, 1.0 - end],
-        t => [t.clamp(0.0, 1.0), project(1, point(0, t.clamp(0.0, 1.0))).clamp(0.0, 1.0)],
-    });
-    let arc = |side: usize, t: f64| edges[side].0.mesh.arc(edges[side].1, t);
-    let arcs = [[arc(0, ends[0][0]), arc(0, ends[1][0])], [arc(1, ends[1][1]), arc(1, ends[0][1])]];
-    let place = point(0, 0.5 * (ends[0][0] + ends[1][0]));
-    let [first, last] = ends.map(|[a, b]| distance(point(0, a), point(1, b)));
-    let gaps = [first, distance(place, point(1, project(1, place).clamp(0.0, 1.0))), last];
-    let parallel = dot(normals[0], normals[1]) < -0.95;
-    arcs.iter().all(|[from, to]| to - from > tight).then_some(Facing {
-        arcs,
-        gaps,
-        parallel,
-        place,
-    })
 }
 
 /// Joins the runs that continue each other.
@@ -165,6 +132,7 @@ fn merge(pair: [&Stretch; 2], mut runs: Vec<Run>) -> Vec<Run> {
                     next.length[side] + skipped - if skipped > 0.5 * around { around } else { 0.0 };
             }
             (run.from[1], run.loose, run.tight) = (next.from[1], loose, run.tight.max(next.tight));
+            run.gaps = [run.gaps[0].min(next.gaps[0]), run.gaps[1].max(next.gaps[1])];
         }
         joins
     };

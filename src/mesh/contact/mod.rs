@@ -2,6 +2,7 @@
 
 mod chain;
 mod curves;
+mod facing;
 mod outline;
 mod overlap;
 mod planes;

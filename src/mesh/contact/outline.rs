@@ -128,6 +128,16 @@ impl Stretch<'_> {
         self.turns[index].abs() > STRAIGHT && (stands_out || zigzag && bend(index) < STRAIGHT)
     }
 
+    /// How many vertices from `from` on for `length` lie on a curve, rather than on a chord of it.
+    pub fn bends_within(&self, from: f64, length: f64) -> usize {
+        let bends = |&k: &usize| {
+            self.turns[k].abs() > STRAIGHT
+                || self.skin.mesh.is_curved(self.skin.facets[self.edges[k]])
+        };
+        let is_within = |&k: &usize| (0.0..=length).contains(&self.ahead(from, self.starts[k]));
+        (0..self.edges.len()).filter(is_within).filter(bends).count()
+    }
+
     /// The number of the edge that starts within `tolerance` of a position.
     pub fn vertex_at(&self, position: f64, tolerance: f64) -> Option<usize> {
         let position = self.ahead(0.0, position + tolerance);

@@ -73,10 +73,7 @@ impl Search<'_> {
             .collect();
         let hulls = boxes.iter().map(|own| own.iter().copied().fold(Bounds::EMPTY, Bounds::union));
         let hulls = box_tree(hulls.enumerate());
-        let rivals = |a: usize, b: usize| {
-            let [a, b] = [&self.skins[a], &self.skins[b]];
-            a.team != b.team && (a.piece != b.piece || a.shift != b.shift)
-        };
+        let rivals = |a: usize, b: usize| self.skins[a].team != self.skins[b].team;
         let members: Vec<Member> = (0..boxes.len())
             .flat_map(|s| (0..boxes[s].len()).map(move |k| (s, k)))
             .filter(|&(s, k)| meeting(&hulls, boxes[s][k]).any(|other| rivals(s, other)))
