@@ -143,13 +143,15 @@ pub struct Closure<'a> {
 impl Closure<'_> {
     /// If a binding passes on the error, the user is shown the line inside the closure.
     pub fn call<T: FromScript>(&self, arguments: Vec<Dynamic>) -> Result<T> {
-        let result = self.call_raw(arguments).map_err(|failure| {
-            let error = explain(&failure);
-            self.call.closure_failure.replace(Some(failure));
-            error
-        })?;
+        let result = self.call_raw(arguments).map_err(|failure| self.pass_on(failure))?;
         let place = || format!("the result of the closure given to `{}`", self.call.name());
         T::from_script(&result).map_err(|error| error.within(place()))
+    }
+
+    pub(super) fn pass_on(&self, failure: Box<EvalAltResult>) -> Error {
+        let error = explain(&failure);
+        self.call.closure_failure.replace(Some(failure));
+        error
     }
 
     pub(super) fn call_raw(&self, arguments: Vec<Dynamic>) -> RhaiResult {

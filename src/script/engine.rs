@@ -3,16 +3,19 @@
 use std::any::TypeId;
 use std::rc::Rc;
 
-use rhai::{Array, Dynamic, Engine, EvalAltResult, Map, OptimizationLevel, Position, Token};
+use rhai::{
+    Array, Dynamic, Engine, EvalAltResult, LexError, Map, OptimizationLevel, Position, Token,
+};
 
 use super::call::Call;
 use super::convert::FromScript;
 use super::environment::Environment;
 use super::failure::raise;
 use super::modules::Modules;
+use super::number::Number;
 use super::operators::{self, number_types};
 use super::registry::{Function, registry};
-use super::rewrite::INDEX_FUNCTION;
+use super::rewrite::{INDEX_FUNCTION, SUBJECT_FUNCTION};
 use super::signature::{Notation, Signature};
 use super::stock;
 use super::value::{show, show_quoted, type_name};
@@ -66,6 +69,9 @@ pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
         let whole = i64::from_script(index[0]).map_err(|error| raise(error.within("the index")))?;
         Ok(Dynamic::from_int(whole))
     });
+    engine.register_fn(SUBJECT_FUNCTION, |subject: Dynamic| {
+        Number::of(&subject).map_or(subject, |number| Dynamic::from_float(number.real() + 0.0))
+    });
     for known in &registry().types {
         engine.register_type_with_name_raw(known.rust_name, known.name);
     }
@@ -108,6 +114,9 @@ fn install_hooks(engine: &mut Engine, modules: Modules) {
         Token::XOr => Token::PowerOf,
         Token::XOrAssign => Token::PowerOfAssign,
         Token::Reserved(word) if FREED_WORDS.contains(&word.as_str()) => Token::Identifier(word),
+        Token::FloatConstant(number) if !number.0.is_finite() => Token::LexError(
+            LexError::Runtime("this number is too large: the limit is 1.8e308".into()).into(),
+        ),
         other => other,
     });
     // Closures cannot capture the constants of a Rhai module, so names are resolved here instead.

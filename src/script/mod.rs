@@ -18,6 +18,7 @@ pub mod scan;
 mod session;
 mod setting;
 mod signature;
+mod sorting;
 mod source;
 mod stock;
 mod value;

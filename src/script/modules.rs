@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use rhai::{
-    Caches, Dynamic, Engine, EvalAltResult, EvalContext, FuncRegistration, GlobalRuntimeState,
-    Module, ModuleResolver, NativeCallContext, Position, RhaiFunc, Scope,
+    Caches, Dynamic, Engine, EvalAltResult, EvalContext, FnPtr, FuncRegistration,
+    GlobalRuntimeState, Module, ModuleResolver, NativeCallContext, Position, RhaiFunc, Scope,
 };
 
 use super::embedded::{example_modules, standard_modules};
@@ -20,6 +20,8 @@ use super::environment::Environment;
 use super::failure::{RhaiResult, raise};
 use super::source::Source;
 use crate::base::{Result, error, text};
+
+const UNLOADED: &str = "the module is no longer loaded";
 
 struct Loaded {
     /// The module as Rhai made it.
@@ -56,7 +58,7 @@ impl Modules {
         self.0.callers.take();
     }
 
-    /// Calls a closure, or a function that was passed by name, from outside its own file.
+    /// Calls a closure from outside its own file.
     pub fn call_foreign(
         &self,
         context: &EvalContext,
@@ -64,13 +66,14 @@ impl Modules {
         is_method: bool,
         arguments: &mut [&mut Dynamic],
     ) -> Option<RhaiResult> {
+        name.starts_with("anon$").then_some(())?;
         let count = arguments.len() - usize::from(is_method);
         let defines = |module: &Rc<Module>| module.get_script_fn(name, count).is_some();
         let caller = self.0.callers.borrow().iter().rfind(|s| s.lib.iter().any(defines)).cloned();
         let home = caller.or_else(|| {
             let (loaded, retired) = (self.0.loaded.borrow(), self.0.retired.borrow());
             let mut modules = loaded.values().map(|module| &module.functions).chain(&*retired);
-            let module = modules.find(|module| name.starts_with("anon$") && defines(module))?;
+            let module = modules.find(|module| defines(module))?;
             Some(state_of(context.engine(), module))
         })?;
         let caller = context.global_runtime_state();
@@ -95,18 +98,57 @@ impl Modules {
         result
     }
 
+    /// Ties the functions that a value holds by name to the file that it is leaving, where Rhai
+    /// would look the name up in the file that calls them.
+    fn bind(&self, value: &mut Dynamic, home: &GlobalRuntimeState) {
+        if value.is_shared() {
+            return;
+        }
+        if let Ok(mut items) = value.as_array_mut() {
+            return items.iter_mut().for_each(|item| self.bind(item, home));
+        }
+        if let Ok(mut map) = value.as_map_mut() {
+            return map.values_mut().for_each(|item| self.bind(item, home));
+        }
+        let Some(mut named) = value.write_lock::<FnPtr>().filter(|f| !f.is_anonymous()) else {
+            return;
+        };
+        let (state, home, mut bare) = (Rc::downgrade(&self.0), home.clone(), named.clone());
+        bare.set_curry([]);
+        let at_home = move |context: NativeCallContext, arguments: &mut [&mut Dynamic]| {
+            let (state, caller) =
+                (state.upgrade().ok_or(UNLOADED)?, context.global_runtime_state());
+            let mut home = home.clone();
+            home.level = caller.level + 1;
+            let (engine, place) = (context.engine(), context.call_position());
+            let context =
+                NativeCallContext::new_with_all_fields(engine, bare.fn_name(), None, &home, place);
+            let arguments: Vec<Dynamic> = arguments.iter().map(|value| (**value).clone()).collect();
+            state.callers.borrow_mut().push(caller.clone());
+            let result = bare.call_raw(&context, None, arguments);
+            state.callers.borrow_mut().pop();
+            result
+        };
+        #[expect(deprecated, reason = "Rhai marks this as deprecated to say that it may change")]
+        if let Ok(mut bound) = FnPtr::from_dyn_fn(named.fn_name(), Box::new(at_home)) {
+            bound.set_curry(named.curry().to_vec());
+            *named = bound;
+        }
+    }
+
     fn find(&self, path: &str, position: Position) -> Result<Source> {
         let stem = path.strip_suffix(".rhai").unwrap_or(path);
-        let built_in = |(_, text)| Source::new(&format!("{stem}.rhai"), text);
+        let built_in = |name: &str, text| Source::new(&format!("{name}.rhai"), text);
         if let Some(name) = stem.strip_prefix("std/") {
-            return standard_modules().find(|module| module.0 == name).map(built_in).ok_or_else(
-                || {
+            return standard_modules()
+                .find(|module| module.0 == name)
+                .map(|module| built_in(stem, module.1))
+                .ok_or_else(|| {
                     let known: Vec<_> =
                         standard_modules().map(|m| format!("std/{}", m.0)).collect();
                     let help = text::choices(stem, "standard modules", &known);
                     error!("there is no module `{stem}`"; "{help}")
-                },
-            );
+                });
         }
         let sources = self.0.environment.sources.borrow();
         let folder = sources.containing(position).and_then(Source::folder);
@@ -115,7 +157,11 @@ impl Modules {
         if let Some(file) = [&file, &name].into_iter().find(|file| file.is_file()) {
             return Source::read(file);
         }
-        example_modules().find(|module| module.0 == stem).map(built_in).ok_or_else(|| {
+        let importer = sources.containing(position).map_or("", |source| &source.name);
+        let beside = Path::new(importer).with_file_name(stem);
+        let shared =
+            example_modules().find(|module| module.0 == stem || Path::new(module.0) == beside);
+        shared.map(|(name, text)| built_in(name, text)).ok_or_else(|| {
             let help = match standard_modules().any(|module| module.0 == stem) {
                 true => format!("did you mean \"std/{stem}\"?"),
                 false => "a module's path is relative to the file that imports it".to_owned(),
@@ -152,12 +198,17 @@ impl Modules {
         let (state, module) = (Rc::downgrade(&self.0), module.clone());
         let func = move |context: Option<NativeCallContext>, arguments: &mut [&mut Dynamic]| {
             let (Some(context), Some(state)) = (context, state.upgrade()) else {
-                return Err("the module is no longer loaded".into());
+                return Err(UNLOADED.into());
             };
             let (engine, caller) = (context.engine(), context.global_runtime_state());
-            let home = state_of(engine, &module);
-            let result =
-                Self(state).enter(engine, caller, home, context.fn_name(), false, arguments);
+            let (modules, home) = (Self(state), state_of(engine, &module));
+            let mut values: Vec<Dynamic> =
+                arguments.iter().map(|value| (**value).clone()).collect();
+            values.iter_mut().for_each(|value| modules.bind(value, caller));
+            let arguments = &mut values.iter_mut().collect::<Vec<_>>();
+            let mut result =
+                modules.enter(engine, caller, home.clone(), context.fn_name(), false, arguments);
+            result.iter_mut().for_each(|value| modules.bind(value, &home));
             result.map_err(|mut failure| {
                 failure.set_position(context.call_position());
                 failure

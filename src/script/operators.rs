@@ -6,7 +6,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use rhai::{Array, Dynamic, Engine};
 
 use super::convert::{FromScript, IntoScript};
-use super::failure::raise;
+use super::failure::{RhaiResult, raise};
 use super::number::Number;
 use super::registry::registry;
 use super::value::{show, type_name, with_article};
@@ -53,7 +53,7 @@ pub fn install(engine: &mut Engine) {
 }
 
 /// Joins two arrays as Rhai does, and says so where a sum of vectors may have been meant.
-fn join(mut first: Array, second: Array) -> Array {
+fn join(mut first: Array, second: Array) -> RhaiResult<Array> {
     let is_vector = |items: &Array| {
         (2..=3).contains(&items.len()) && items.iter().all(|item| Expr::from_script(item).is_ok())
     };
@@ -61,8 +61,7 @@ fn join(mut first: Array, second: Array) -> Array {
     if first.len() == second.len() && is_vector(&first) && is_vector(&second) && !is_fields {
         monitor::warn("`+` joins two arrays end to end; to add them as vectors write `vec(a) + b`, and to join them without this warning, `a += b`".to_owned());
     }
-    first.extend(second);
-    first
+    super::stock::append(&mut first, second).map(|()| first)
 }
 
 /// Rhai matches the operands' types before it calls, so they are numbers.

@@ -6,6 +6,9 @@ use super::scan::{Kind, Scan, Token, closers};
 /// The function that every computed index is passed through, so that a whole real serves.
 pub const INDEX_FUNCTION: &str = "as_an_index";
 const INDEX_OPENING: &str = "as_an_index(";
+/// Rhai's `switch` tells 2 from 2.0, so this makes a real of its subject, and labels get a `.0`.
+pub const SUBJECT_FUNCTION: &str = "as_a_subject";
+const SUBJECT_OPENING: &str = " as_a_subject(";
 
 /// Text to put before the byte at an offset of the original.
 pub type Insertion = (usize, &'static str);
@@ -20,6 +23,7 @@ pub fn insertions(source: &str) -> Vec<Insertion> {
         found.extend(code.separate_minus(index));
         found.extend(code.bracket_power(index).into_iter().flatten());
         found.extend(code.convert_index(index).into_iter().flatten());
+        found.extend(code.convert_switch(index).into_iter().flatten());
     }
     // Where two meet, a number is completed before a bracket closes, and after one opens.
     found.sort_by_key(|&(offset, text)| {
@@ -121,6 +125,32 @@ impl Code<'_> {
                 return Some(next);
             }
         }
+    }
+
+    /// `switch n { 2 => … }` becomes `switch as_a_subject(n) { 2.0 => … }`.
+    fn convert_switch(&self, keyword: usize) -> Option<Vec<Insertion>> {
+        (self.text(keyword) == "switch").then_some(())?;
+        let after = |&index: &usize| match self.kind(index)? {
+            Kind::Open => Some(self.closers[index]? + 1),
+            Kind::Close => None,
+            _ => Some(index + 1),
+        };
+        let same_level = |first: usize| std::iter::successors(Some(first), after);
+        let has_arrow = |open: usize| same_level(open + 1).any(|index| self.text(index) == "=>");
+        let ahead = same_level(keyword + 1).take_while(|&index| self.text(index) != ";");
+        let open = ahead.skip(1).find(|&index| self.text(index) == "{" && has_arrow(index))?;
+        let is_label = |&index: &usize| {
+            let before = index - 1 - usize::from(self.text(index - 1) == "-");
+            self.kind(index) == Some(Kind::Number)
+                && !self.text(index).contains(['.', 'e', 'E'])
+                && matches!(self.text(before), "{" | "}" | "," | "|")
+                && matches!(self.text(index + 1), "=>" | "|" | "if")
+        };
+        let labels =
+            same_level(open + 1).filter(is_label).map(|index| (self.tokens[index].end(), ".0"));
+        let subject =
+            [(self.tokens[keyword].end(), SUBJECT_OPENING), (self.tokens[open].start, ")")];
+        Some(labels.chain(subject).collect())
     }
 
     /// `a[i]` becomes `a[as_an_index(i)]`.

@@ -58,11 +58,14 @@ impl Session {
         let text = self.environment.sources.borrow_mut().add(source);
         match catch_unwind(AssertUnwindSafe(|| self.evaluate(&text))) {
             Ok(Ok(value)) => Ok(Answer(value)),
-            Ok(Err(failure)) => Err(match *failure {
-                EvalAltResult::Return(value, _) => return Ok(Answer(value)),
-                _ if matches!(failure.unwrap_inner(), EvalAltResult::Exit(..)) => {
+            Ok(Err(failure)) => Err(match (&*failure, failure.unwrap_inner()) {
+                (EvalAltResult::Return(value, _), _) => return Ok(Answer(value.clone())),
+                (_, EvalAltResult::Exit(status, _)) => {
                     self.has_exited = true;
-                    return Ok(Answer(Dynamic::UNIT));
+                    if status.is_unit() || status.as_int() == Ok(0) {
+                        return Ok(Answer(Dynamic::UNIT));
+                    }
+                    Diagnostic::from(error!("the script called `exit({})`", show_quoted(status)))
                 }
                 _ => {
                     let sources = self.environment.sources.borrow();

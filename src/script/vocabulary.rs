@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rhai::{AST, Engine, GlobalRuntimeState, Map, Module, Scope};
 
 use super::registry::registry;
-use super::rewrite::INDEX_FUNCTION;
+use super::rewrite::{INDEX_FUNCTION, SUBJECT_FUNCTION};
 use super::scan::{KEYWORDS, is_name_part};
 use super::signature::Notation;
 use super::value::type_name;
@@ -63,6 +63,7 @@ impl Vocabulary {
             vocabulary.built_in.insert(name.to_owned());
         }
         vocabulary.built_in.remove(INDEX_FUNCTION);
+        vocabulary.built_in.remove(SUBJECT_FUNCTION);
         vocabulary
     }
 

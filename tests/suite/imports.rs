@@ -26,6 +26,10 @@ fn each_file_calls_its_own_functions() {
         fn both(f) { [name(), name(), f.call(), [1].map(|n| name())[0]] }
         fn each(items, f) { items.map(f) }
         fn later(suffix) { || name() + suffix }
+        fn rival(v) { "module" }
+        fn apply(job) { job.f.call(0) }
+        fn own() { rival }
+        fn stray() { twice(1) }
         fn make(value) { let value = value; value += 1; value }
     "#;
     let script = r#"
@@ -33,17 +37,23 @@ fn each_file_calls_its_own_functions() {
         fn name() { "script" }
         fn sqrt(v) { -1 }
         fn twice(v) { 2 * v }
+        fn rival(v) { "script" }
+        fn refine(v) { "mine" }
         let k = 3;
         print([name(), name(), m::root(4), m::make(k), k]);
         print(m::both(|| name()));
         print([m::each([1], |n| m::root(9) * k), m::each([1], twice), m::each([1], Fn("twice"))]);
         print(m::later("!").call());
+        print([m::apply(#{ f: rival }), m::own().call(0), m::apply(#{ f: refine })]);
+        try { m::stray(); } catch { print("unknown there"); }
     "#;
     let expected = [
         r#"["script", "script", 2, 4, 3]"#,
         r#"["module", "module", "script", "module"]"#,
         "[[9], [2], [2]]",
         "module!",
+        r#"["script", "module", "mine"]"#,
+        "unknown there",
     ];
     assert_eq!(Folder::new().write("m.rhai", module).run(script).lines(), expected);
 }

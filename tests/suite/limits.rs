@@ -32,6 +32,8 @@ fn hopeless_sizes_are_refused_under_a_memory_cap() {
             ),
             "would need about",
         ),
+        ("let s = \"x\"; loop { s += s }".to_owned(), "would need about"),
+        ("let a = [1]; loop { a += a }".to_owned(), "would need about"),
         ("fn deeper(n) { deeper(n + 1) } deeper(0)".to_owned(), "help:"),
         (format!("{}1{}", "(".repeat(100_000), ")".repeat(100_000)), "help:"),
     ] {

@@ -64,7 +64,7 @@ fn assertions_fail_when_they_should() {
         .fails_with("they differ by 0.01, and 0.009 is allowed");
     run("assert_close(1e-20, 0)").fails_with("needs an absolute tolerance");
     run("assert_close([1, 2], [[1, 2]])").fails_with("different shapes");
-    run("assert_close(parse_float(\"NaN\"), 1)").fails_with("expected a finite number");
+    run("assert_close(parse_float(\"NaN\"), 1)").fails_with("not a finite number");
 }
 
 #[test]

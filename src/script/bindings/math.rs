@@ -82,6 +82,7 @@ fn elementary(name: &str, numbers: &[Number]) -> Result<Number> {
         "acosh" => a.acosh(),
         "atanh" => a.atanh(),
         "hypot" => a.hypot(numbers[1].real()),
+        "log" if numbers.len() == 2 && numbers[1].real() == 0.0 => f64::NAN,
         "log" if numbers.len() == 2 => a.log2() / numbers[1].real().log2(),
         "log" | "ln" => a.ln(),
         "log2" => a.log2(),

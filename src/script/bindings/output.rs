@@ -73,7 +73,7 @@ fn write(call: &Call) -> Result<Dynamic> {
 /// For the formats that take no options, and of which every rank would write the same.
 fn on_first_rank(call: &Call, write: impl FnOnce() -> Result<()>) -> Result<()> {
     call.options(2, &[])?;
-    if world::rank() == 0 { write() } else { Ok(()) }
+    world::once(write)
 }
 
 fn write_xml(path: &Path, call: &Call) -> Result<()> {

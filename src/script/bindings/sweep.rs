@@ -52,13 +52,16 @@ fn combinations(Named(parameters): Named<OneOrMany<Dynamic>>) -> Result<Vec<Run>
     Ok(runs)
 }
 
-/// Reports a failed run and goes on; only an interruption is an error.
+/// Reports a failed run and goes on; only an interruption or `exit` is an error.
 fn attempt(call: &Call, study: &Closure, run: &Run) -> Result<Outcome> {
     let (error, position) = match study.call_raw(vec![Named(run.clone()).into_script()]) {
         Ok(result) => match cells(&result) {
             Ok(cells) => return Ok(Some(cells)),
             Err(error) => (error.within("its result"), rhai::Position::NONE),
         },
+        Err(failure) if matches!(failure.unwrap_inner(), rhai::EvalAltResult::Exit(..)) => {
+            return Err(study.pass_on(failure));
+        }
         Err(failure) => (explain(&failure), failure.unwrap_inner().position()),
     };
     if error.is_interrupt() {
