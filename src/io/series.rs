@@ -32,13 +32,12 @@ impl Series {
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pvd")),
             "`{}` is not the name of a series", path.display(); "end it in `.pvd`"
         );
-        if world::rank() == 0 {
+        world::once(|| {
             let older = path.is_file().then(|| fs::read_to_string(&path).ok()).flatten();
             write_atomically(&path, |file| Ok(write!(file, "{HEADER}{FOOTER}")?))?;
             remove_frames(&path, &older.unwrap_or_default());
-        }
-        // No rank may write a new frame while the old ones are being removed.
-        world::sum(&mut [0.0]);
+            Ok(())
+        })?;
         Ok(Self { path, frames: 0, last_time: None, room: HEADER.len()..HEADER.len() })
     }
 
@@ -49,9 +48,9 @@ impl Series {
             "write all the fields of one time in one call, as an array or a map"
         );
         let name = xml_name(&grid.write_xml(&frame_path(&self.path, self.frames))?);
-        if world::rank() == 0 {
-            self.list(&format!("\n<DataSet timestep=\"{}\" file=\"{name}\"/>", text::real(time)))?;
-        }
+        world::once(|| {
+            self.list(&format!("\n<DataSet timestep=\"{}\" file=\"{name}\"/>", text::real(time)))
+        })?;
         (self.frames, self.last_time) = (self.frames + 1, Some(time));
         Ok(())
     }
@@ -90,8 +89,16 @@ fn remove_frames(index: &Path, older: &str) {
         let is_removed = |path: &Path| {
             entry.contains(&format!("file=\"{}\"", xml_name(path))) && fs::remove_file(path).is_ok()
         };
-        if !is_removed(&serial) && is_removed(&serial.with_extension("pvtu")) {
-            (0..).find(|&rank: &usize| fs::remove_file(part_of(&serial, rank)).is_err());
+        let index = serial.with_extension("pvtu");
+        let parts = fs::read_to_string(&index).unwrap_or_default();
+        if !is_removed(&serial) && is_removed(&index) {
+            let rank = |line: &str| {
+                line.strip_suffix(".vtu\"/>")?.rsplit('_').next()?.parse::<usize>().ok()
+            };
+            parts
+                .lines()
+                .filter_map(rank)
+                .for_each(|rank| _ = fs::remove_file(part_of(&serial, rank)));
         }
     }
 }

@@ -120,10 +120,9 @@ pub fn save(path: &Path, draw: impl FnOnce() -> Result<Drawing>) -> Result<()> {
         }
     };
     let drawing = draw()?;
-    if crate::base::world::rank() > 0 {
-        return Ok(());
-    }
-    write_atomically(path, |writer| Ok(writer.write_all(&encode(&drawing)?)?))
+    crate::base::world::once(|| {
+        write_atomically(path, |writer| Ok(writer.write_all(&encode(&drawing)?)?))
+    })
 }
 
 pub fn rectangle([left, top]: Spot, [right, bottom]: Spot) -> Line {

@@ -121,6 +121,18 @@ fn a_partitioned_mesh_gives_the_whole_meshs_solution() {
 }
 
 #[test]
+fn all_ranks_catch_a_failed_write() {
+    let script = HALVES.to_owned()
+        + r#"
+        u.assign(x);
+        write("taken.csv", table(["a"]));
+        let area = 0;
+        try { write("taken.csv/a.csv", table(["a"])); area = integrate(u * dx) } catch { area = integrate(3 * u * dx) }
+        print(area);"#;
+    agrees(&script, &[2]);
+}
+
+#[test]
 fn a_failure_on_one_rank_ends_all_with_one_message() {
     for (line, words) in [
         ("solve((u - sqrt(0.6 - x)) * v * dx == 0, [couple(u)]);", "gives NaN"),

@@ -1,6 +1,6 @@
 //! Meshes made in scripts.
 
-use crate::support::run;
+use crate::support::{Folder, run};
 
 #[test]
 fn elements_keep_their_order_on_a_triangulated_disc() {
@@ -29,4 +29,40 @@ fn a_side_called_outer_brings_a_warning() {
         "let m = triangulate(disc([0, 0], 2, \"outer\") - disc([0, 0], 1), 0.2, #{order: 3});
         assert_close(integrate(1 * ds(\"mesh.outer\"), m), 4 * pi, #{rel: 1e-8});";
     run(ring).succeeds().says("means the whole boundary");
+}
+
+const TRIANGLE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 5 \"wall\"\n$EndPhysicalNames\n\
+    $Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 5 5 0\n$EndNodes\n\
+    $Elements\n3\n1 1 2 5 1 1 2\n2 1 2 5 1 3 1\n3 2 2 0 1 1 2 3\n$EndElements\n";
+
+#[test]
+fn groups_that_a_file_loses_bring_a_warning() {
+    let read =
+        |file: &str| Folder::new().write("m.msh", file).run("print(read_mesh(\"m.msh\").cells)");
+    assert_eq!(read(TRIANGLE).succeeds().stderr, "");
+    read(&TRIANGLE.replace("5 1 3 1", "5 1 3 4"))
+        .succeeds()
+        .says("`wall` loses 1 of its 2 elements");
+    read(&TRIANGLE.replace("2 5 1", "2 0 1")).succeeds().says("no element belongs to `wall`");
+}
+
+#[test]
+fn a_file_may_repeat_its_mesh() {
+    let read = |second: &str| {
+        let script =
+            "let m = read_mesh(\"m.msh\"); print([m.cells, integrate(1 * ds(\"wall\"), m)])";
+        Folder::new().write("m.msh", &(TRIANGLE.to_owned() + second)).run(script)
+    };
+    assert_eq!(read(TRIANGLE).numbers(), [1.0, 2.0]);
+    read(&TRIANGLE.replace("2 1 0 0", "2 2 0 0")).fails_with("node 2 is defined twice");
+}
+
+#[test]
+fn ghost_cells_are_left_out_and_a_group_may_be_number_zero() {
+    let file = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n\
+        $PartitionedEntities\n2\n1\n4 1\n0 0 1 0\n2 2 1 1 1 0 0 0 1 1 0 1 0 0\n$EndPartitionedEntities\n\
+        $Nodes\n1 4 1 4\n2 2 0 4\n1\n2\n3\n4\n0 0 0\n1 0 0\n0 1 0\n1 1 0\n$EndNodes\n\
+        $Elements\n2 2 1 2\n2 2 2 1\n1 1 2 3\n2 4 2 1\n2 2 4 3\n$EndElements\n";
+    let script = "let m = read_mesh(\"m.msh\"); print([m.cells, integrate(1 * dx(\"0\"), m)])";
+    assert_eq!(Folder::new().write("m.msh", file).run(script).numbers(), [1.0, 0.5]);
 }

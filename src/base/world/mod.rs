@@ -15,8 +15,11 @@ static SIZE: AtomicUsize = AtomicUsize::new(1);
 static BYTES: AtomicUsize = AtomicUsize::new(0);
 
 /// What MPI launchers tell their processes about their number.
-const LAUNCHERS: [[&str; 2]; 2] =
-    [["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"], ["PMI_RANK", "PMI_SIZE"]];
+const LAUNCHERS: [[&str; 2]; 3] = [
+    ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
+    ["PMI_RANK", "PMI_SIZE"],
+    ["PMIX_RANK", "SLURM_STEP_NUM_TASKS"],
+];
 
 fn variable(name: &str) -> Option<usize> {
     std::env::var(name).ok()?.parse().ok()
@@ -94,7 +97,14 @@ pub fn deal(count: usize, work: &mut dyn FnMut(usize)) {
     SIZE.store(size, Relaxed);
 }
 
+/// Does on the first rank what must be done once. The others wait for it, and share its failure.
+#[track_caller]
+pub fn once(work: impl FnOnce() -> Result<()>) -> Result<()> {
+    agree(if rank() == 0 { work() } else { Ok(()) })
+}
+
 /// Makes a failure on one rank a failure on all, so that none waits in a later exchange.
+#[track_caller]
 pub fn agree<T>(outcome: Result<T>) -> Result<T> {
     if size() == 1 {
         return outcome;

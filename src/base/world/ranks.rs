@@ -35,6 +35,12 @@ pub fn start(size: usize) -> Result<()> {
         .ok_or_else(|| error!("MPI was started twice"))?;
     let joined = universe.world().size() as usize;
     UNIVERSE.set(Some(universe));
+    // A rank that unwinds may leave the others inside an exchange; one that exits is seen by the launcher.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::abort();
+    }));
     ensure!(threading >= Threading::Serialized, "this MPI library does not allow threads"; "use one with MPI_THREAD_SERIALIZED");
     ensure!(joined == size, "{size} processes were launched, but MPI sees {joined}"; "launch with the `mpirun` of the MPI that Seam was built with");
     Ok(())

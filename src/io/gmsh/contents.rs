@@ -40,6 +40,11 @@ pub struct Contents {
     sparse: FxHashMap<i64, u32>,
     dense_limit: usize,
     tag_count: u32,
+    section_start: u32,
+    /// Each tag that an earlier section had, with its two places in `points`.
+    repeats: Vec<(i64, u32, u32)>,
+    /// The entities that hold copies of other partitions' cells.
+    pub ghosts: Vec<i64>,
 }
 
 const ABSENT: u32 = u32::MAX;
@@ -62,11 +67,26 @@ impl Contents {
             }
             _ => self.sparse.entry(tag).or_insert(ABSENT),
         };
-        if std::mem::replace(slot, self.tag_count) != ABSENT {
-            return Err(scanner.fault(format!("node {tag} is defined twice")));
+        match *slot {
+            ABSENT => *slot = self.tag_count,
+            older if older < self.section_start => self.repeats.push((tag, older, self.tag_count)),
+            _ => return Err(scanner.fault(format!("node {tag} is defined twice"))),
         }
         self.tag_count += 1;
         Ok(())
+    }
+
+    /// A file with appended views repeats its mesh. Anything else that reuses a tag is a fault.
+    pub fn end_section(&mut self, scanner: &Scanner) -> Result<()> {
+        self.section_start = self.tag_count;
+        let has_moved =
+            |&(_, a, b): &(i64, u32, u32)| self.points[a as usize] != self.points[b as usize];
+        match self.repeats.drain(..).find(has_moved) {
+            Some((tag, ..)) => {
+                Err(scanner.fault(format!("node {tag} is defined twice, at different points")))
+            }
+            None => Ok(()),
+        }
     }
 
     /// The place in `batches` of the element type that was just read.

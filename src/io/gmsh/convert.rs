@@ -1,10 +1,10 @@
 //! Turns a file's elements into a mesh.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
 
 use rayon::prelude::*;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::contents::{Batch, Contents, Key};
 use super::scanner::Scanner;
@@ -50,7 +50,9 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
         sides: united(sides(&contents, &smaller)),
         regions: united(regions),
     };
-    draft.build_unfolded().map_err(|fault| {
+    let wanted: Vec<_> =
+        draft.sides.iter().map(|side| (side.name.clone(), count_distinct(&side.members))).collect();
+    let mesh = draft.build_unfolded().map_err(|fault| {
         let elements = cells.iter().zip(&sources);
         let mut elements =
             elements.flat_map(|(b, kept)| kept.iter().map(|&k| &b.elements[k as usize]));
@@ -59,12 +61,52 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
             "{}: element {} {}", scanner.place(element.offset), element.tag, fault.reason;
             "mesh again, finer there; for curved cells set `Mesh.HighOrderOptimize = 2`"
         )
-    })
+    })?;
+    warn_of_lost_groups(&contents, &wanted, &mesh);
+    Ok(mesh)
+}
+
+fn count_distinct(members: &[Vec<u32>]) -> usize {
+    let sorted = |vertices: &Vec<u32>| vertices.iter().copied().collect::<BTreeSet<u32>>();
+    members.iter().map(sorted).collect::<FxHashSet<_>>().len()
+}
+
+/// `wanted` has the number of elements that the file gives each side.
+fn warn_of_lost_groups(contents: &Contents, wanted: &[(String, usize)], mesh: &Mesh) {
+    let mut found = FxHashMap::<&str, usize>::default();
+    let facets = mesh.sides.iter().map(|side| (&side.name, side.members.len()));
+    for (name, count) in
+        facets.chain(mesh.marks.iter().map(|mark| (&mark.name, mark.members.len())))
+    {
+        *found.entry(name).or_default() += count;
+    }
+    for (name, count) in wanted {
+        let lost = count.saturating_sub(found.get(name.as_str()).copied().unwrap_or(0));
+        if lost > 0 {
+            monitor::warn(format!(
+                "the group `{name}` loses {lost} of its {}, which no cell touches; in Gmsh, embed it in the \
+                 mesh or fragment the two",
+                text::count(*count, "element")
+            ));
+        }
+    }
+    let is_named = |name: &&String| !name.is_empty() && !name.starts_with("_part{");
+    let names: BTreeSet<&String> = contents.names.values().filter(is_named).collect();
+    let has_members = |name: &&String| {
+        wanted.iter().any(|side| side.0 == **name)
+            || mesh.region_names().any(|region| region == *name)
+    };
+    if !names.is_empty() && !names.iter().any(has_members) {
+        monitor::warn(format!(
+            "no element belongs to {}; version 2.2 loses its groups under `Mesh.SaveAll`, so save the mesh as 4.1",
+            text::names(names.iter().map(|name| name.as_str()))
+        ));
+    }
 }
 
 impl Contents {
     fn groups_of(&self, owner: Key) -> impl Iterator<Item = i64> {
-        self.groups.get(&owner).into_iter().flatten().copied().filter(|&group| group != 0)
+        self.groups.get(&owner).into_iter().flatten().copied()
     }
 
     fn name(&self, (dimension, number): Key) -> Option<&String> {

@@ -69,6 +69,7 @@ pub fn parse(bytes: &[u8]) -> Result<Mesh> {
                 continue;
             }
         }
+        contents.end_section(scanner)?;
         scanner.close_section()?;
     }
     if version.is_none() {

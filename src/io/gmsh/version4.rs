@@ -12,7 +12,8 @@ pub fn read_entities(
     if partitioned {
         let (_partitions, ghosts) = (scanner.count()?, scanner.count()?);
         for _ in 0..ghosts {
-            let (_tag, _partition) = (scanner.integer()?, scanner.integer()?);
+            let (tag, _partition) = (scanner.integer()?, scanner.integer()?);
+            contents.ghosts.push(tag);
         }
     }
     let counts = [scanner.count()?, scanner.count()?, scanner.count()?, scanner.count()?];
@@ -74,12 +75,19 @@ pub fn read_nodes(scanner: &mut Scanner, contents: &mut Contents) -> Result<()> 
 
 pub fn read_elements(scanner: &mut Scanner, contents: &mut Contents) -> Result<()> {
     read_blocks(scanner, "elements", |scanner| {
-        let (_dimension, entity) = (scanner.integer()?, scanner.integer()?);
+        let (dimension, entity) = (scanner.integer()?, scanner.integer()?);
         let batch = contents.batch(scanner.integer()?, scanner)?;
         let count = scanner.count()?;
         for _ in 0..count {
             let tag = scanner.tag()?;
             contents.read_element(scanner, batch, tag, entity)?;
+        }
+        if contents.ghosts.contains(&entity)
+            && !contents.groups.contains_key(&(dimension as usize, entity))
+        {
+            let batch = &mut contents.batches[batch];
+            batch.elements.truncate(batch.elements.len() - count);
+            batch.nodes.truncate(batch.elements.len() * batch.kind.nodes);
         }
         Ok(count)
     })

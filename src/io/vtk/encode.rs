@@ -10,7 +10,7 @@ use vtkio::model::{
 
 use super::cells::{cell_type, node_order};
 use super::grid::Grid;
-use crate::base::{Result, error, memory};
+use crate::base::{Result, ensure, error, memory};
 
 /// About the memory that encoding takes for each byte of the arrays.
 const MEMORY_PER_BYTE: f64 = 7.0;
@@ -18,6 +18,9 @@ const MEMORY_PER_BYTE: f64 = 7.0;
 /// Writes XML of version 1.0, the newest that meshio reads, or else the binary legacy format of
 /// version 5.1, the oldest in which it reads Lagrange cells.
 pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
+    for name in grid.point_arrays.iter().map(|array| &array.name).filter(|_| !is_xml) {
+        ensure!(one_word(name).len() < 256, "the name `{name}` is too long for a `.vtk` file"; "shorten it, or write a `.vtu`");
+    }
     let size = grid.bytes();
     memory::ensure_fits(MEMORY_PER_BYTE * size as f64, "the file")?;
     let mut connectivity = Vec::with_capacity(grid.blocks.iter().map(|block| block.1.len()).sum());
@@ -117,8 +120,11 @@ fn attributes(
 
 /// The legacy format's spelling of a name, with `%20` for a space.
 fn one_word(name: &str) -> String {
+    // VTK's reader takes a line that begins so for a section of its own.
+    let is_keyword = name.to_ascii_lowercase().starts_with("metadata");
     name.bytes().fold(String::new(), |mut word, byte| {
-        match byte.is_ascii_graphic() && !b"%\"".contains(&byte) {
+        match byte.is_ascii_graphic() && !b"%\"".contains(&byte) && !(is_keyword && word.is_empty())
+        {
             true => word.push(byte.into()),
             false => _ = write!(word, "%{byte:02X}"),
         }

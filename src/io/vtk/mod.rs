@@ -21,21 +21,22 @@ impl Grid {
             return Ok(path.to_owned());
         }
         let (header, has_cells) = (self.parallel_header(), !self.blocks.is_empty());
-        if has_cells {
-            self.write(&part_of(path, world::rank()), true)?;
-        }
-        // This also waits for every part, so the index never names one that is missing.
+        world::agree(if has_cells {
+            self.write(&part_of(path, world::rank()), true)
+        } else {
+            Ok(())
+        })?;
         let written = world::gather(vec![u8::from(has_cells)]).concat();
         let index = path.with_extension("pvtu");
-        if world::rank() == 0 {
+        world::once(|| {
             write_atomically(&index, |file| {
                 file.write_all(header.as_bytes())?;
                 for rank in (0..written.len()).filter(|&rank| written[rank] == 1) {
                     writeln!(file, r#"<Piece Source="{}"/>"#, xml_name(&part_of(path, rank)))?;
                 }
                 Ok(writeln!(file, "</PUnstructuredGrid>\n</VTKFile>")?)
-            })?;
-        }
+            })
+        })?;
         Ok(index)
     }
 

@@ -6,6 +6,7 @@ use crate::base::world;
 pub use crate::base::world::agree;
 
 /// The lists of all the ranks, in order of rank.
+#[track_caller]
 pub fn gather_lists<T: Pod>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
     if world::size() == 1 {
         return lists;
@@ -16,6 +17,7 @@ pub fn gather_lists<T: Pod>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
 }
 
 /// The greatest of the ranks' magnitudes, or NaN if one is.
+#[track_caller]
 pub fn greatest(value: f64) -> f64 {
     crate::linalg::vector::largest(&world::gather(vec![value]).concat())
 }
