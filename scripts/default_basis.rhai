@@ -4,15 +4,7 @@ import "modules/coupling_cases" as cases;
 let n = option("n", 24);
 let plan = #{ problem: cases::names(), degree: option("degrees", [1, 2, 3, 4]), finer: option("finer", [1, 2, 4, 8]) };
 
-let results = sweep(plan, |run| {
-    let made = cases::make(run.problem, n, run.finer, run.degree);
-    let coupled = made.error.call(made.omega);
-    let apart = 0;
-    for name in made.omega.pieces {
-        apart += made.error.call(domain(cases::only(made.omega, name)))^2;
-    }
-    #{ ratio: coupled / sqrt(apart) }
-});
+let results = sweep(plan, |run| #{ ratio: cases::ratio(cases::make(run.problem, n, run.finer, run.degree)) });
 write("default_basis.csv", results);
 
 let worst = table(["problem", "worst ratio"]);
@@ -21,4 +13,5 @@ let problems = results.column("problem");
 for name in cases::names() {
     worst.row([name, max(ratios.filter(|ratio, row| problems[row] == name))]);
 }
+worst.row(["five-piece flow", max([2, 3, 4].map(|degree| cases::ratio(cases::five_piece_flow(n, degree))))]);
 print(worst);

@@ -1,15 +1,10 @@
 // Problems with known solutions that are hard for a coupling. Each gives a domain, and a function
 // that solves on it, or on one of its pieces, and gives the H¹ error.
+import "std/flow" as flow;
+import "five_pieces" as five;
 
 fn names() {
     ["paper", "peak in the coarse piece", "peak in the fine piece", "L-shape", "coarse conductor", "fine conductor", "graded"]
-}
-
-/// One piece under its own name, for `domain`.
-fn only(omega, name) {
-    let pieces = #{};
-    pieces[name] = omega.piece(name);
-    pieces
 }
 
 /// The west has n rows of cells, and the east `finer` times as many and one more.
@@ -47,4 +42,28 @@ fn make(problem, n, finer, degree) {
         h1_norm(u - exact)
     };
     #{ omega: domain(#{ west: west, east: east }), error: error }
+}
+
+/// The paper's Navier–Stokes solution on its five pieces, with Taylor–Hood elements.
+fn five_piece_flow(n, degree) {
+    let velocity = vec([sin(pi * y), exp(x)]);
+    let force = grad(velocity) * velocity - div(flow::stress(velocity, -x^2 / 2, 1));
+    let error = |omega| {
+        let u = field(vector_space(omega, lagrange(degree)), "velocity");
+        let p = field(space(omega, lagrange(degree - 1)), "pressure");
+        solve(flow::navier_stokes(u, p, 1) == dot(force, test(u)) * dx, [dirichlet(u, "outer", velocity), zero_mean(p), couple(u)]);
+        h1_norm(u - velocity)
+    };
+    #{ omega: five::square(n), error: error }
+}
+
+/// The coupled error over that of the pieces solved apart.
+fn ratio(case) {
+    let apart = 0;
+    for name in case.omega.pieces {
+        let pieces = #{};
+        pieces[name] = case.omega.piece(name);
+        apart += case.error.call(domain(pieces))^2;
+    }
+    case.error.call(case.omega) / sqrt(apart)
 }
