@@ -1,6 +1,6 @@
 """Runs the workloads in Seam and in the installed peers, in turn, and compares answers and costs.
 
-    python3 benches/compare.py --peers FOLDER [--python PYTHON] [--runs 3] [WORKLOAD ...]
+    python3 benches/compare.py --peers FOLDER [--python PYTHON] [--runs 5] [WORKLOAD ...]
 
 FOLDER has the workloads as written for the peers: ngsolve_peer.py, dolfinx_peer.py, poisson.edp and
 cavity.edp. PYTHON is an interpreter with the packages ngsolve and gmsh. A missing peer is left out.
@@ -118,12 +118,16 @@ def peer_entrants(options: argparse.Namespace, name: str, n: str) -> list[Entran
 
 def compare(options: argparse.Namespace, workload: str) -> bool:
     name, n = workload.split(":")
-    entrants = seam_entrants(options, name, n) + peer_entrants(options, name, n)
+    peers = peer_entrants(options, name, n)
+    entrants = seam_entrants(options, name, n) + peers
+    # Peers compile their forms at first use, which a small run takes out of the figures.
+    for entrant in peer_entrants(options, name, "16"):
+        entrant.run()
     for _ in range(options.runs):
         for entrant in entrants:
             # One run is enough to show that a peer is far from the fastest.
-            fastest = min((min(e.seconds) for e in entrants if e.seconds), default=math.inf)
-            if not entrant.seconds or entrant.seconds[0] < max(5.5 * fastest, 3):
+            fastest = min((min(peer.seconds) for peer in peers if peer.seconds), default=math.inf)
+            if not entrant.seconds or entrant.seconds[0] < max(1.6 * fastest, 3):
                 entrant.run()
     seam = entrants[0]
     print(f"\n{name} {n}\n{'':18}{'unknowns':>10}{'answer':>14}{'runs':>6}{'median':>10}", end="")
@@ -148,7 +152,7 @@ def main() -> None:
     parser.add_argument("--seam", default=str(HERE.parent / "target/release/seam"))
     parser.add_argument("--peers", type=Path)
     parser.add_argument("--python", default=sys.executable)
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
     verdicts = [compare(options, workload) for workload in options.workloads]
     sys.exit(0 if all(verdicts) else 1)

@@ -9,5 +9,5 @@ fn square(n, coupled, file) {
 fn cube(n, coupled, file) {
     if file != "" { return read_mesh(file); }
     if !coupled { return box([0, 0, 0], [1, 1, 1], [n, n, n]); }
-    domain(#{ west: box([0, 0, 0], [0.5, 1, 1], [n/2, n, n]), east: box([0.5, 0, 0], [1, 1, 1], [n/2, n + 1, n - 1]) })
+    domain(#{ west: box([0, 0, 0], [0.5, 1, 1], [floor(n/2), n, n]), east: box([0.5, 0, 0], [1, 1, 1], [ceil(n/2), n + 1, n - 1]) })
 }

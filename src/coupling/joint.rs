@@ -104,8 +104,8 @@ impl Joint {
 
     fn integrated(mut self, sides: &[Mosaic; 2], gauss: Option<usize>) -> Result<Self> {
         self.size = self.panels.iter().map(Panel::size).sum();
-        let [first, second] =
-            sides.each_ref().map(|side| self.moments(&self.panels, 0, side, gauss));
+        let moments = |side: usize| self.moments(&self.panels, 0, &sides[side], gauss);
+        let (first, second) = rayon::join(|| moments(0), || moments(1));
         self.blocks = first?.into_iter().chain(second?).collect();
         if gauss.is_none() && sides.iter().all(Mosaic::is_rounded) {
             self.balance();

@@ -1,5 +1,6 @@
 //! Families of functions on [0, 1], and the quadrature that they need.
 
+use std::array::from_fn;
 use std::f64::consts::{E, PI, SQRT_2};
 
 use faer::Mat;
@@ -10,6 +11,7 @@ use crate::assembly::at_points;
 use crate::base::{Result, ensure};
 use crate::element::Rule;
 use crate::form::Expr;
+use crate::linalg::vectorised;
 
 /// A family is orthonormal unless `unit` is false or its description says otherwise.
 #[derive(Clone)]
@@ -174,11 +176,15 @@ impl Line {
             return Ok(Mat::from_fn(size, points.len(), |mode, point| values[point * size + mode]));
         }
         let mut table = Mat::zeros(size, points.len());
-        let ends = if let Self::Enriched(ends) = self { Some(ends) } else { None };
-        for (column, &s) in points.iter().enumerate() {
-            let values = table.col_as_slice_mut(column);
-            self.evaluate(s, values);
-            ends.iter().for_each(|ends| ends.append(s, values));
+        match self {
+            Self::Enriched(ends) => vectorised(
+                #[inline(always)]
+                || ends.tabulate(points, &mut table),
+            ),
+            _ => points
+                .iter()
+                .enumerate()
+                .for_each(|(column, &s)| self.evaluate(s, table.col_as_slice_mut(column))),
         }
         Ok(table)
     }
@@ -201,9 +207,6 @@ impl Line {
             Self::Cosine { unit, .. } => {
                 multiples(PI * s, size, |k, _, cosine| values[k] = height(k, *unit) * cosine)
             }
-            Self::Enriched(_) => {
-                multiples(PI * s, size - 2, |k, _, cosine| values[k] = height(k, true) * cosine)
-            }
             Self::Waves { periodic, unit, .. } => multiples(
                 PI * s * if *periodic { 2.0 } else { 1.0 },
                 size / 2 + 1,
@@ -214,7 +217,7 @@ impl Line {
             ),
             Self::Fourier(fourier) => fourier.evaluate(s, values),
             Self::Piecewise(piecewise) => piecewise.evaluate(s, values),
-            Self::Own { .. } => {}
+            Self::Own { .. } | Self::Enriched(_) => {}
         }
     }
 }
@@ -245,16 +248,36 @@ impl Ends {
         Self { coefficients, norms: [norm(0), norm(1)] }
     }
 
-    /// Fills in the last two values from the cosines before them.
-    fn append(&self, s: f64, values: &mut [f64]) {
-        let mut tails = [(s - 0.5).powi(2) - 1.0 / 12.0, 0.5 - s];
-        self.coefficients
-            .iter()
-            .zip(&*values)
-            .enumerate()
-            .for_each(|(k, (c, value))| tails[k % 2] -= c * value);
-        values[self.coefficients.len()..]
-            .copy_from_slice(&[tails[1] / self.norms[1], tails[0] / self.norms[0]]);
+    /// The cosines and then the two tails. Several points go abreast, to hide the recurrence's latency.
+    #[inline(always)]
+    fn tabulate(&self, points: &[f64], table: &mut Mat<f64>) {
+        const LANES: usize = 8;
+        let count = self.coefficients.len();
+        let mut rows = vec![[0.0; LANES]; count + 2];
+        for (group, points) in points.chunks(LANES).enumerate() {
+            let at: [f64; LANES] = from_fn(|lane| points[lane.min(points.len() - 1)]);
+            let turns = at.map(|s| (PI * s).sin_cos());
+            let (sine, cosine) = (turns.map(|turn| turn.0), turns.map(|turn| turn.1));
+            let (mut sines, mut cosines) = ([0.0; LANES], [SQRT_2; LANES]);
+            let mut tails = [at.map(|s| (s - 0.5).powi(2) - 1.0 / 12.0), at.map(|s| 0.5 - s)];
+            rows[0] = [1.0; LANES];
+            for (k, coefficient) in self.coefficients.iter().enumerate().skip(1) {
+                (sines, cosines) = (
+                    from_fn(|lane| sines[lane] * cosine[lane] + cosines[lane] * sine[lane]),
+                    from_fn(|lane| cosines[lane] * cosine[lane] - sines[lane] * sine[lane]),
+                );
+                tails[k % 2] = from_fn(|lane| tails[k % 2][lane] - coefficient * cosines[lane]);
+                rows[k] = cosines;
+            }
+            (rows[count], rows[count + 1]) = (
+                tails[1].map(|tail| tail / self.norms[1]),
+                tails[0].map(|tail| tail / self.norms[0]),
+            );
+            for lane in 0..points.len() {
+                let column = table.col_as_slice_mut(group * LANES + lane);
+                column.iter_mut().zip(&rows).for_each(|(value, row)| *value = row[lane]);
+            }
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The inf-sup constant β̃ of the paper, and the refusal of a basis that the meshes cannot carry.
 
 use faer::{Mat, Side};
+use rayon::prelude::*;
 
 use super::joint::Block;
 use super::sieve::independent;
@@ -16,6 +17,23 @@ const DOUBTFUL: f64 = 0.1;
 
 /// A node, its column in a block, and 1 / √D there.
 type Column = (u32, usize, f64);
+
+/// Bₐ D⁻¹ Bᵦᵀ, unless the two blocks share no usable node.
+fn lumped_product(
+    (a, first): &(&Block, Vec<Column>),
+    (b, second): &(&Block, Vec<Column>),
+) -> Option<Mat<f64>> {
+    let partner = |own: &Column| {
+        Some([*own, second[second.binary_search_by_key(&own.0, |other| other.0).ok()?]])
+    };
+    let shared: Vec<[Column; 2]> = first.iter().filter_map(partner).collect();
+    let scaled = |block: &Block, side: usize| {
+        Mat::from_fn(block.modes.len(), shared.len(), |i, k| {
+            block.constraint[(i, shared[k][side].1)] * shared[k][side].2
+        })
+    };
+    (!shared.is_empty()).then(|| scaled(a, 0) * scaled(b, 1).transpose())
+}
 
 impl Joint {
     /// Σ B M⁻¹ Bᵀ over the traces, for the flux's modes.
@@ -83,32 +101,16 @@ impl Joint {
     pub(super) fn lumped_gram(&self, usable: impl Fn(usize, u32) -> bool) -> Mat<f64> {
         let mut gram = Mat::zeros(self.size, self.size);
         let scaled = self.scaled_columns(usable);
-        for (a, first) in &scaled {
-            for (b, second) in scaled.iter().filter(|(b, _)| {
-                (b.side, b.piece) == (a.side, a.piece) && b.modes.start <= a.modes.start
-            }) {
-                let shared: Vec<_> = first
-                    .iter()
-                    .filter_map(|x| {
-                        Some((x, &second[second.binary_search_by_key(&x.0, |y| y.0).ok()?]))
-                    })
-                    .collect();
-                if !shared.is_empty() {
-                    let left = Mat::from_fn(a.modes.len(), shared.len(), |i, k| {
-                        a.constraint[(i, shared[k].0.1)] * shared[k].0.2
-                    });
-                    let right = Mat::from_fn(b.modes.len(), shared.len(), |j, k| {
-                        b.constraint[(j, shared[k].1.1)] * shared[k].1.2
-                    });
-                    let mut target = gram.submatrix_mut(
-                        a.modes.start,
-                        b.modes.start,
-                        a.modes.len(),
-                        b.modes.len(),
-                    );
-                    target += left * right.transpose();
-                }
-            }
+        let pairs = scaled.iter().flat_map(|a| scaled.iter().map(move |b| (a, b)));
+        let pairs: Vec<_> = pairs
+            .filter(|((a, _), (b, _))| {
+                (a.side, a.piece) == (b.side, b.piece) && b.modes.start <= a.modes.start
+            })
+            .collect();
+        let products: Vec<_> = pairs.par_iter().map(|(a, b)| lumped_product(a, b)).collect();
+        for (((a, _), (b, _)), product) in pairs.into_iter().zip(products) {
+            let mut target = gram.get_mut(a.modes.clone(), b.modes.clone());
+            product.into_iter().for_each(|product| target += product);
         }
         summed(Mat::from_fn(self.size, self.size, |i, j| gram[(i.max(j), i.min(j))]))
     }
@@ -118,6 +120,7 @@ impl Joint {
         &self,
         usable: impl Fn(usize, u32) -> bool,
     ) -> Vec<(&Block, Vec<Column>)> {
+        self.traces.par_iter().flatten().for_each(|trace| _ = trace.diagonal());
         let columns = |block| {
             let trace = self.trace(block);
             let column = |(column, &node): (usize, &u32)| {

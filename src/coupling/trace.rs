@@ -1,7 +1,8 @@
 //! A space's functions on some facets of one piece: their mass matrix, and their moments.
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, Par};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::panel::{Factor, Mosaic, Panel};
@@ -9,7 +10,7 @@ use crate::assembly::{Evaluator, Spot, at_points};
 use crate::base::vector::{Point, norm};
 use crate::base::{Lazy, Result, ensure, world};
 use crate::form::Expr;
-use crate::linalg::{Csr, solve_positive_definite};
+use crate::linalg::{Csr, add_scaled, solve_positive_definite, vectorised};
 use crate::mesh::{Contact, Facet, Mesh, Part, Patch, Site, Tile};
 use crate::space::Space;
 
@@ -43,7 +44,7 @@ impl Trace {
             };
             spots.extend(numbering.on_facet(*facet).map(|(local, node)| (node, spot(local))));
         }
-        spots.sort_by_key(|spot| spot.0);
+        spots.par_sort_by_key(|spot| spot.0);
         spots.dedup_by_key(|spot| spot.0);
         let (nodes, spots) = spots.into_iter().unzip();
         Self { space: space.clone(), piece, patches, nodes, spots, diagonal: Lazy::default() }
@@ -186,7 +187,8 @@ impl Trace {
     ) -> Result<(Vec<u32>, Mat<f64>)> {
         let [along, across] = panel.lines.each_ref().map(|line| line.size());
         let (mut columns, mut nodes, mut sums) = (FxHashMap::default(), Vec::new(), Vec::new());
-        let mut tables = FxHashMap::default();
+        let (mut tables, mut weighted, mut product) =
+            (FxHashMap::default(), Vec::new(), Vec::new());
         let degree = self.space.degree(self.piece)
             * if self.mesh().dimension == 3 && !self.mesh().blocks[0].cell.is_simplex() {
                 2
@@ -209,27 +211,39 @@ impl Trace {
                 (*known, *shapes) = (points.clone().collect(), self.shapes(facet, points).1);
             }
             let own = self.space.numbering(self.piece).on_facet(facet).map(|node| node.1);
-            let mut weighted = Mat::zeros(across, sites.len());
+            // One product serves all the facet's functions, each in its own band of rows.
+            let rows = across * shapes.nrows();
+            weighted.resize(rows * sites.len(), 0.0);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (q, (site, column)) in
+                        sites.iter().zip(weighted.chunks_exact_mut(rows)).enumerate()
+                    {
+                        for (band, shape) in
+                            column.chunks_exact_mut(across).zip(shapes.col_as_slice(q))
+                        {
+                            let weight = site.weight * shape;
+                            band.iter_mut()
+                                .zip(second.col_as_slice(q))
+                                .for_each(|(w, b)| *w = weight * b);
+                        }
+                    }
+                },
+            );
+            product.resize(rows * along, 0.0);
+            let target = MatMut::from_column_major_slice_mut(&mut product, rows, along);
+            let left = MatRef::from_column_major_slice(&weighted, rows, sites.len());
+            matmul(target, Accum::Replace, left, first.transpose(), 1.0, Par::Seq);
             for (shape, node) in own.enumerate() {
                 let column = *columns.entry(node).or_insert_with(|| {
                     nodes.push(node);
                     sums.resize(nodes.len() * along * across, 0.0);
                     nodes.len() - 1
                 });
-                for (q, site) in sites.iter().enumerate() {
-                    let weight = site.weight * shapes[(shape, q)];
-                    weighted
-                        .col_as_slice_mut(q)
-                        .iter_mut()
-                        .zip(second.col_as_slice(q))
-                        .for_each(|(w, b)| *w = weight * b);
-                }
-                let target = MatMut::from_column_major_slice_mut(
-                    &mut sums[column * along * across..][..along * across],
-                    across,
-                    along,
-                );
-                matmul(target, Accum::Add, &weighted, first.transpose(), 1.0, Par::Seq);
+                let sums = sums[column * along * across..].chunks_exact_mut(across);
+                sums.zip(product.chunks_exact(rows))
+                    .for_each(|(sums, terms)| add_scaled(sums, 1.0, &terms[shape * across..]));
             }
             Ok(())
         })?;

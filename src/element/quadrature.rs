@@ -18,6 +18,14 @@ type Orbit = (Vec<f64>, f64);
 impl Rule {
     /// A rule that is exact up to `degree`: in total on simplices, in each direction otherwise.
     pub fn new(cell: Cell, degree: usize) -> Self {
+        // Interfaces ask for the rule of each facet anew.
+        static OF_TRIANGLES: [OnceLock<Rule>; 32] = [const { OnceLock::new() }; 32];
+        let known = OF_TRIANGLES.get(degree).filter(|_| cell == Cell::Triangle);
+        let find = || Self::find(cell, degree);
+        known.map_or_else(find, |rule| rule.get_or_init(find).clone())
+    }
+
+    fn find(cell: Cell, degree: usize) -> Self {
         if let Some(orbits) = symmetric_orbits(cell, degree) {
             return Self::from_orbits(orbits);
         }

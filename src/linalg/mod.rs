@@ -18,7 +18,7 @@ pub use eigen::eigen;
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use plain::{condition_number, solve_positive_definite};
 pub use system::{Block, Csr, Link, Run, System, row, row_starts};
-pub use vector::{add_scaled, short_dot};
+pub use vector::{add_scaled, short_dot, vectorised};
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;

@@ -12,6 +12,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use faer::Mat;
+use rayon::prelude::*;
 use sprs::TriMatI;
 
 /// Compressed rows with sorted columns.
@@ -71,6 +72,46 @@ pub struct Link {
     pub constraint: Mat<f64>,
     /// The entries of C, in the same shape, when they differ from those of B.
     pub action: Option<Mat<f64>>,
+}
+
+impl Block {
+    /// Makes the fixed rows and columns the identity's, and gives the entries that they had.
+    pub fn cut_fixed(&mut self) -> impl Iterator<Item = (usize, usize, f64)> + use<> {
+        const ROWS: usize = 8192;
+        let empty = Csr::zero((0, 0));
+        let (starts, columns, mut values) =
+            std::mem::replace(&mut self.matrix, empty).into_raw_storage();
+        let (fixed, size) = (&self.fixed, self.fixed.len());
+        let mut is_touched = vec![false; size];
+        for i in (0..size).filter(|&i| fixed[i]) {
+            columns[starts[i]..starts[i + 1]].iter().for_each(|&j| is_touched[j as usize] = true);
+        }
+        let mut rest = values.as_mut_slice();
+        let parts = (0..size).step_by(ROWS).filter_map(|first| {
+            let rows = first..size.min(first + ROWS);
+            Some((rest.split_off_mut(..starts[rows.end] - starts[first])?, rows))
+        });
+        let cut_part = |(values, rows): (&mut [f64], Range<usize>)| {
+            let (mut cut, offset) = (Vec::new(), starts[rows.start]);
+            for i in rows.filter(|&i| is_touched[i]) {
+                for (entry, j) in
+                    (starts[i]..starts[i + 1]).map(|entry| (entry, columns[entry] as usize))
+                {
+                    if fixed[i] || fixed[j] {
+                        let value =
+                            std::mem::replace(&mut values[entry - offset], f64::from(i == j));
+                        cut.extend((value != 0.0).then_some((i, j, value)));
+                    }
+                }
+            }
+            cut
+        };
+        let cut: Vec<_> = parts.collect::<Vec<_>>().into_par_iter().map(cut_part).collect();
+        // SAFETY: these are the parts of the matrix that was taken apart above, with the same pattern.
+        self.matrix =
+            unsafe { Csr::new_unchecked(sprs::CSR, (size, size), starts, columns, values) };
+        cut.into_iter().flatten()
+    }
 }
 
 impl System {

@@ -21,6 +21,11 @@ pub fn prefetch_ahead<T>(place: *const T) {
 }
 
 #[inline(always)]
+pub fn prefetch_all<T>(values: &[T]) {
+    values.chunks(64 / size_of::<T>()).for_each(|line| prefetch(line.as_ptr().cast()));
+}
+
+#[inline(always)]
 pub fn prefetch(ahead: *const i8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.

@@ -100,9 +100,9 @@ impl Draft {
                 block.vertices.par_chunks(width).enumerate().map(key).collect();
             keys.par_sort_unstable();
             let old = || keys.iter().map(|&key| key as u32 as usize);
-            block.vertices = pick(&block.vertices, width, old());
+            block.vertices = pick(&block.vertices, width, &keys);
             let size = block.geometry().size();
-            block.curved.iter_mut().for_each(|c| c.nodes = pick(&c.nodes, size, old()));
+            block.curved.iter_mut().for_each(|c| c.nodes = pick(&c.nodes, size, &keys));
             new_cells.resize(block.cells().end, 0);
             old()
                 .zip(block.cells())
@@ -129,9 +129,13 @@ impl Draft {
 
 const UNUSED: u32 = u32::MAX;
 
-fn pick<T: Copy>(table: &[T], width: usize, rows: impl Iterator<Item = usize>) -> Vec<T> {
-    let mut picked = Vec::with_capacity(table.len());
-    rows.for_each(|row| picked.extend_from_slice(&table[row * width..][..width]));
+/// The rows whose numbers are the low halves of the keys.
+fn pick<T: Copy + Default + Send + Sync>(table: &[T], width: usize, keys: &[u64]) -> Vec<T> {
+    let mut picked = vec![T::default(); table.len()];
+    let rows = picked.par_chunks_mut(width).zip(keys).with_min_len(4096);
+    rows.for_each(|(row, &key)| {
+        row.copy_from_slice(&table[key as u32 as usize * width..][..width])
+    });
     picked
 }
 
@@ -231,11 +235,13 @@ fn attach_sides(mesh: &mut Mesh, sides: &[Group<Vec<u32>>]) {
     sides.iter().flat_map(|side| &side.members).flatten().for_each(|&v| on_side[v as usize] = true);
     let mut found: FxHashMap<[u32; 3], Vec<Facet>> = FxHashMap::default();
     for block in &mesh.blocks {
-        for (cell, vertices) in block.cells().zip(block.vertices.chunks(block.cell.vertex_count()))
-        {
-            if vertices.iter().filter(|&&v| on_side[v as usize]).count() < mesh.dimension {
-                continue;
-            }
+        let is_near = |&cell: &usize| {
+            block.vertices_of(cell).iter().filter(|&&v| on_side[v as usize]).count()
+                >= mesh.dimension
+        };
+        let near: Vec<usize> =
+            block.cells().into_par_iter().with_min_len(4096).filter(is_near).collect();
+        for (cell, vertices) in near.into_iter().map(|cell| (cell, block.vertices_of(cell))) {
             for (local, facet) in block.cell.facets().iter().enumerate() {
                 if facet.iter().all(|&v| on_side[vertices[v] as usize]) {
                     let entry = found.entry(lowest_three(facet, vertices)).or_default();
@@ -256,8 +262,13 @@ fn attach_sides(mesh: &mut Mesh, sides: &[Group<Vec<u32>>]) {
     };
     let (mut groups, mut marks) = (Vec::new(), Vec::new());
     for side in sides {
-        let mut facets: Vec<Facet> =
-            side.members.iter().filter(is_facet).filter_map(facet_of).collect();
+        let mut facets: Vec<Facet> = side
+            .members
+            .par_iter()
+            .with_min_len(256)
+            .filter(is_facet)
+            .filter_map(facet_of)
+            .collect();
         facets.sort_unstable();
         facets.dedup();
         groups.push(side.with(facets));

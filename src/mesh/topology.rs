@@ -15,27 +15,46 @@ pub struct Adjacency {
 
 impl Adjacency {
     /// From tables that give each cell `width` members in turn, the cells at each member.
-    pub fn invert<'a>(
-        members: usize,
-        tables: impl Iterator<Item = (usize, &'a [u32])> + Clone,
-    ) -> Self {
-        let mut starts = vec![0u32; members + 2];
-        for &member in tables.clone().flat_map(|(_, table)| table) {
-            starts[member as usize + 2] += 1;
-        }
-        (2..members + 2).for_each(|k| starts[k] += starts[k - 1]);
-        let mut items = vec![0; starts[members + 1] as usize];
-        let mut cell = 0;
-        for (width, table) in tables {
-            for row in table.chunks_exact(width) {
-                for &member in row {
-                    let next = &mut starts[member as usize + 1];
-                    items[*next as usize] = cell;
-                    *next += 1;
+    pub fn invert<'a>(members: usize, tables: impl Iterator<Item = (usize, &'a [u32])>) -> Self {
+        let tables: Vec<_> = tables.collect();
+        // Every thread reads all the tables, so more than a few would gain nothing.
+        let share = members.div_ceil(rayon::current_num_threads().min(4)).max(4096);
+        let mut starts = vec![0u32; members + 1];
+        starts[1..].par_chunks_mut(share).enumerate().for_each(|(part, counts)| {
+            for &member in tables.iter().flat_map(|table| table.1) {
+                if let Some(count) = counts.get_mut((member as usize).wrapping_sub(part * share)) {
+                    *count += 1;
                 }
-                cell += 1;
             }
-        }
+        });
+        // Each member's entry holds its start for now, and moves on to its end as it is filled.
+        let total =
+            starts[1..].iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+        let mut items = vec![0; total as usize];
+        let mut rest = items.as_mut_slice();
+        let firsts: Vec<u32> = starts[1..].iter().step_by(share).copied().chain([total]).collect();
+        let parts: Vec<_> = firsts
+            .windows(2)
+            .filter_map(|ends| rest.split_off_mut(..(ends[1] - ends[0]) as usize))
+            .collect();
+        starts[1..].par_chunks_mut(share).zip(parts).enumerate().for_each(
+            |(part, (nexts, items))| {
+                let mut cell = 0;
+                for &(width, table) in &tables {
+                    for row in table.chunks_exact(width) {
+                        for &member in row {
+                            if let Some(next) =
+                                nexts.get_mut((member as usize).wrapping_sub(part * share))
+                            {
+                                items[(*next - firsts[part]) as usize] = cell;
+                                *next += 1;
+                            }
+                        }
+                        cell += 1;
+                    }
+                }
+            },
+        );
         Self { starts, items }
     }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::border::Border;
 use crate::assembly::{Layout, Portion};
 use crate::base::{error, monitor};
@@ -200,7 +202,7 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
     };
     let mut hints = Hints::default();
     if layout.fields.len() == 1 && crate::base::world::size() == 1 {
-        hints.coarse = layout.portions.iter().map(coarsening).collect();
+        hints.coarse = layout.portions.par_iter().map(coarsening).collect();
         hints.ties.extend(border.cuts.ties(layout));
         for (strand, _) in &border.strands {
             let row = |(piece, node, weight): (usize, u32, f64)| {

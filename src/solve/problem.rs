@@ -2,6 +2,7 @@
 //!
 //! A state is a vector of the unknowns' coefficients and then the multipliers.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::border::{Border, Targets, add_product};
@@ -12,7 +13,7 @@ use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor, world};
 use crate::coupling::Coupling;
 use crate::form::Form;
-use crate::linalg::{Block, Csr, Failure, Run, System, row};
+use crate::linalg::{Block, Csr, Failure, Run, System};
 
 pub struct Problem {
     pub layout: Layout,
@@ -125,7 +126,9 @@ impl Problem {
         let mut matrices: Vec<&mut Csr> =
             self.system.blocks.iter_mut().map(|block| &mut block.matrix).collect();
         if !self.signs.is_empty() {
-            matrices.iter_mut().for_each(|matrix| matrix.data_mut().fill(0.0));
+            matrices.iter_mut().for_each(|matrix| {
+                matrix.data_mut().par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0))
+            });
         }
         self.system.symmetric =
             self.jacobian.add_to_matrices(&self.layout, matrices)? && self.border.is_symmetric();
@@ -145,23 +148,7 @@ impl Problem {
         self.cut.clear();
         for (block, portion) in self.system.blocks.iter_mut().zip(&self.layout.portions) {
             let start = portion.rows.start;
-            for i in (0..block.fixed.len()).filter(|&i| block.fixed[i]) {
-                for j in row(&block.matrix, i).0.to_vec().into_iter().map(|j| j as usize) {
-                    for (i, j) in
-                        [(i, j), (j, i)].into_iter().take(if block.fixed[j] { 1 } else { 2 })
-                    {
-                        let entry = block
-                            .matrix
-                            .get_mut(i, j)
-                            .map(|entry| std::mem::replace(entry, f64::from(i == j)));
-                        self.cut.extend(
-                            entry
-                                .filter(|&value| value != 0.0)
-                                .map(|value| (start + i, start + j, value)),
-                        );
-                    }
-                }
-            }
+            self.cut.extend(block.cut_fixed().map(|(i, j, value)| (start + i, start + j, value)));
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::pivoting::{Pivots, eliminate};
 use super::tree::{Node, Tree};
 use crate::base::{Result, memory};
 use crate::linalg::real::Real;
-use crate::linalg::vector::vectorised;
+use crate::linalg::vector::{prefetch_all, vectorised};
 use crate::linalg::{Csr, Link, NONE};
 
 /// The factors of one front and of those below it.
@@ -110,13 +110,25 @@ impl<T: Real> Source<'_, T> {
             (self.matrix.indptr(), self.matrix.indices(), self.matrix.data());
         let starts = starts.raw_storage();
         let mirror = if self.symmetric { &[] } else { self.tree.mirror(self.matrix) };
+        let mut later = Vec::new();
         for pivot in node.pivots.clone() {
             let (i, here) = (order[pivot] as usize, places[pivot] as usize);
+            if let Some(&coming) = order.get(pivot + 2) {
+                let entries = starts[coming as usize]..starts[coming as usize + 1];
+                prefetch_all(&columns[entries.clone()]);
+                prefetch_all(mirror.get(entries.clone()).unwrap_or_default());
+                prefetch_all(&data[entries]);
+            }
+            // Chosen without a branch, so that the loads of the next loop overlap.
+            later.resize(later.len().max(starts[i + 1] - starts[i]), 0);
+            let mut count = 0;
             for entry in starts[i]..starts[i + 1] {
+                later[count] = entry;
+                count +=
+                    usize::from((pivot as u32..NONE).contains(&position[columns[entry] as usize]));
+            }
+            for &entry in &later[..count] {
                 let j = columns[entry] as usize;
-                if !(pivot as u32..NONE).contains(&position[j]) {
-                    continue;
-                }
                 let there = places[position[j] as usize] as usize;
                 let value = data[entry] * row_scales[i] * column_scales[j];
                 if self.symmetric {
@@ -221,15 +233,27 @@ pub fn column_start(column: usize, size: usize) -> usize {
     column * size - column * (column + 1) / 2
 }
 
+/// A few rows at a time, so that each line of the cache is fetched once.
 fn pack_upper<T: Real>(values: &[T], size: usize, pivots: &Pivots) -> Vec<T> {
-    let mut upper = Vec::with_capacity(column_start(pivots.diagonal.len(), size));
-    for (k, pivot) in pivots.diagonal.iter().enumerate() {
-        let inverse = pivot.recip();
-        upper.extend(
-            values[(k + 1) * size..]
-                .chunks_exact(size)
-                .map(|column| T::narrow(column[k].wide() * inverse)),
-        );
+    const ROWS: usize = 8;
+    let done = pivots.diagonal.len();
+    let mut upper = vec![T::zeroed(); column_start(done, size)];
+    for first in (0..done).step_by(ROWS) {
+        let count = ROWS.min(done - first);
+        // The entry of row k in column j goes to `offsets[k] + j - first - 1`.
+        let offsets: [usize; ROWS] = std::array::from_fn(|k| {
+            column_start(first + k.min(count - 1), size) - k.min(count - 1)
+        });
+        for (j, column) in values[(first + 1) * size..].chunks_exact(size).enumerate() {
+            for (offset, &value) in offsets.iter().zip(&column[first..first + count.min(j + 1)]) {
+                upper[offset + j] = value;
+            }
+        }
+        for k in first..first + count {
+            let (inverse, row) =
+                (pivots.diagonal[k].recip(), column_start(k, size)..column_start(k + 1, size));
+            upper[row].iter_mut().for_each(|value| *value = T::narrow(value.wide() * inverse));
+        }
     }
     upper
 }

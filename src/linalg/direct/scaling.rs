@@ -191,7 +191,7 @@ impl<'a> Scaler<'a> {
         let mut scales = vec![[1.0; 2]; rows.len()];
         let is_hollow =
             |(i, &a): (usize, &f64)| a == 0.0 && self.reach(i, rows.start, &scales) != [0.0; 2];
-        if !rows.clone().zip(diagonal).any(is_hollow)
+        if !rows.clone().into_par_iter().zip(diagonal).with_min_len(2048).any(is_hollow)
             && largest(sizes(&by_diagonal).as_flattened()) < 30.0
         {
             return by_diagonal;

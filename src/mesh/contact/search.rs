@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::{Contact, curves, planes};
 use crate::base::vector::{Bounds, Point, add};
 use crate::base::{Result, monitor};
@@ -61,7 +63,10 @@ impl Search<'_> {
     }
 
     /// The pairs of facets of different teams that are close enough to touch or nearly so.
-    pub(super) fn neighbours(&self, slack: impl Fn(Member) -> f64) -> Result<Vec<[Member; 2]>> {
+    pub(super) fn neighbours(
+        &self,
+        slack: impl Fn(Member) -> f64 + Sync,
+    ) -> Result<Vec<[Member; 2]>> {
         let reach = |(s, k): Member| {
             let skin = &self.skins[s];
             let Bounds { low, high } = skin.mesh.facet_bounds(skin.facets[k]);
@@ -69,7 +74,13 @@ impl Search<'_> {
             moved.grown(slack((s, k)) + self.tolerance + 0.5 * self.suspicious(moved.diameter()))
         };
         let boxes: Vec<Vec<Bounds>> = (0..self.skins.len())
-            .map(|s| (0..self.skins[s].facets.len()).map(|k| reach((s, k))).collect())
+            .map(|s| {
+                (0..self.skins[s].facets.len())
+                    .into_par_iter()
+                    .with_min_len(256)
+                    .map(|k| reach((s, k)))
+                    .collect()
+            })
             .collect();
         let hulls = boxes.iter().map(|own| own.iter().copied().fold(Bounds::EMPTY, Bounds::union));
         let hulls = box_tree(hulls.enumerate());
@@ -79,14 +90,15 @@ impl Search<'_> {
             .filter(|&(s, k)| meeting(&hulls, boxes[s][k]).any(|other| rivals(s, other)))
             .collect();
         let tree = box_tree(members.iter().map(|&(s, k)| boxes[s][k]).enumerate());
-        let mut pairs = Vec::new();
-        for &(s, k) in &members {
+        let partners = |&(s, k): &Member| {
             monitor::check_interrupt()?;
             let others = meeting(&tree, boxes[s][k]).map(|other| members[other]);
-            pairs.extend(others.filter(|o| o.0 > s && rivals(s, o.0)).map(|other| [(s, k), other]));
-        }
-        pairs.sort_unstable();
-        Ok(pairs)
+            let mut pairs: Vec<_> =
+                others.filter(|o| o.0 > s && rivals(s, o.0)).map(|other| [(s, k), other]).collect();
+            pairs.sort_unstable();
+            Ok(pairs)
+        };
+        Ok(members.par_iter().with_min_len(64).map(partners).collect::<Result<Vec<_>>>()?.concat())
     }
 }
 
