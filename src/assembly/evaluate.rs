@@ -7,7 +7,7 @@ use super::batch::{Batch, Source, Spot};
 use super::integrate::in_order;
 use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
-use crate::base::vector::{Bounds, Point, padded};
+use crate::base::vector::{Bounds, Point, lerp, padded};
 use crate::base::{Result, bail, ensure, error, monitor, text, world};
 use crate::form::{Expr, Frame, Graph, Leaf, Place, clock};
 use crate::mesh::Domain;
@@ -102,6 +102,17 @@ pub(super) fn read_lane(program: &Program, registers: &[Lanes], lane: usize, val
 
 /// An expression's value at each point of a space of this dimension in turn.
 pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f64>> {
+    approached_from(expr, points, &[], dimension)
+}
+
+/// The same, where each point may have one of `origins`: if the expression jumps at the point, the
+/// value is that on the origin's side.
+pub fn approached_from(
+    expr: &Expr,
+    points: &[Point],
+    origins: &[Point],
+    dimension: usize,
+) -> Result<Vec<f64>> {
     let Some(domain) = expr.untested()?.domain() else {
         return without_mesh(expr, points, dimension);
     };
@@ -118,10 +129,21 @@ pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<
         (0..domain.pieces().len()).map(suits).collect()
     };
     let (all, any) = (covering(true), covering(false));
-    let locate = |&point: &Point| {
+    let approach = |point: Point, origin: Point| {
+        // Beside a curved interface, a point of one piece may lie just inside the other's mesh.
+        let home = if all.len() > 1 { domain.locate(origin, |piece| all[piece])?.0 } else { 0 };
+        let near = lerp(point, origin, 1e-5);
+        let (piece, found) = domain
+            .locate(near, |piece| piece == home)
+            .or_else(|| domain.locate(near, |piece| all[piece]))?;
+        Some((piece, domain.mesh(piece).relative_to(found.cell, point)))
+    };
+    let locate = |(index, &point): (usize, &Point)| {
         monitor::check_interrupt()?;
-        let found = domain
-            .locate(point, |piece| all[piece])
+        let found = origins
+            .get(index)
+            .and_then(|&origin| approach(point, origin))
+            .or_else(|| domain.locate(point, |piece| all[piece]))
             .or_else(|| domain.locate(point, |piece| any[piece]));
         found.ok_or_else(|| {
             let bounds = Bounds::of(domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()));
@@ -133,7 +155,9 @@ pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<
     };
     let mut by_piece: FxHashMap<usize, (Vec<usize>, Vec<Spot>)> = FxHashMap::default();
     for (index, (piece, found)) in
-        in_order(points.par_iter().with_min_len(64).map(locate))?.into_iter().enumerate()
+        in_order(points.par_iter().enumerate().with_min_len(64).map(locate))?
+            .into_iter()
+            .enumerate()
     {
         let (indices, spots) = by_piece.entry(piece).or_default();
         indices.push(index);

@@ -6,7 +6,7 @@ use super::batch::{Batch, Tabulation};
 use super::evaluate::read_lane;
 use super::integrate::in_order;
 use super::lanes::LANES;
-use super::{Evaluator, at_points, splines};
+use super::{Evaluator, approached_from, splines};
 use crate::base::vector::Point;
 use crate::base::{Result, ensure, monitor, world};
 use crate::element::Node;
@@ -92,8 +92,16 @@ impl Field {
                 .then(|| number_nodes(domain.mesh(piece), space.degree(piece), false));
             let numbering = cellwise.as_ref().unwrap_or(space.numbering(piece));
             let values = monitor::timed("interpolation", || match is_foreign {
-                true => at_points(&value, numbering.points(domain.mesh(piece)), domain.dimension())
-                    .map_err(|error| error.within(format!("cannot assign to `{}`", self.name()))),
+                true => {
+                    let mesh = domain.mesh(piece);
+                    approached_from(
+                        &value,
+                        numbering.points(mesh),
+                        &numbering.cell_centres(mesh),
+                        domain.dimension(),
+                    )
+                    .map_err(|error| error.within(format!("cannot assign to `{}`", self.name())))
+                }
                 false => {
                     Evaluator::new(&value, domain, piece)?.at_nodes(numbering, |node| node.point)
                 }

@@ -19,7 +19,7 @@ pub mod select;
 mod splines;
 
 pub use batch::Spot;
-pub use evaluate::{Evaluator, at_points};
+pub use evaluate::{Evaluator, approached_from, at_points};
 pub use integrate::{Assembler, Fingerprint};
 pub use kernel::Goal;
 pub use layout::{Layout, Portion};

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::panel::{Factor, Mosaic, Panel};
-use crate::assembly::{Evaluator, Spot, at_points};
+use crate::assembly::{Evaluator, Spot, approached_from};
 use crate::base::vector::{Point, norm};
 use crate::base::{Lazy, Result, ensure, world};
 use crate::form::Expr;
@@ -264,7 +264,9 @@ pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
         ensure!(world::size() == 1, "boundary values from another mesh cannot be used with several ranks"; "`assign` them to a field on this domain first");
         let points: Vec<Point> =
             spots.iter().map(|spot| trace.mesh().map(spot.cell).point(spot.reference)).collect();
-        at_points(value, &points, domain.dimension())
+        let centres: Vec<Point> =
+            spots.iter().map(|spot| trace.mesh().map(spot.cell).centre()).collect();
+        approached_from(value, &points, &centres, domain.dimension())
     };
     if trace.space.is_nodal(trace.piece) || trace.patches.is_empty() {
         return evaluate(&trace.spots);

@@ -153,6 +153,10 @@ impl CellMap<'_> {
     }
 
     /// A box that holds the whole cell.
+    pub fn centre(&self) -> Point {
+        self.point(self.cell().centre())
+    }
+
     pub fn bounds(&self) -> Bounds {
         self.padded(Bounds::of((0..self.basis.size()).map(|node| self.node(node))))
     }

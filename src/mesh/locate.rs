@@ -51,7 +51,7 @@ impl Mesh {
         group * GROUP..((group + 1) * GROUP).min(self.cell_count())
     }
 
-    fn relative_to(&self, cell: usize, point: Point) -> Location {
+    pub(crate) fn relative_to(&self, cell: usize, point: Point) -> Location {
         let map = self.map(cell);
         let reference = map.invert(point);
         Location { cell, reference, gap: distance(map.point(map.cell().clamp(reference)), point) }

@@ -206,6 +206,14 @@ impl Numbering {
         self.points.get(|| Arc::new(self.describe_nodes(mesh, Block::geometry, place).concat()))
     }
 
+    /// For each node, the centre of a cell that has it.
+    pub fn cell_centres(&self, mesh: &Mesh) -> Vec<Point> {
+        let centre = |centres: &mut Vec<Point>, cell: usize, _: &[f64]| {
+            centres.push(mesh.map(cell).centre())
+        };
+        self.describe_nodes(mesh, Block::geometry, centre).concat()
+    }
+
     /// The value of each vertex's function of degree 1 at each node, as nodes × vertices.
     pub fn prolongation(&self, mesh: &Mesh) -> Csr {
         let row = |(lengths, entries): &mut (Vec<u8>, Vec<(u32, f64)>),

@@ -20,6 +20,17 @@ pass_on(x * z - y^2, cubes, |omega| space(omega, lagrange(2)));
 // Two meshes of a disc, each of which has nodes just outside the other.
 pass_on(1 + x - 2 * y, [0.4, 0.13, 0.3].map(|h| triangulate(disc([0, 0], 1), h)), |omega| space(omega, lagrange(2)));
 
+// A jump stays where it is, between cells and between pieces, also on a curve.
+let steps = field(space(rectangle([0, 0], [2, 1], [2, 1]), discontinuous(0)));
+steps.assign(select(x < 1, 1, 2));
+let finer = field(space(rectangle([0, 0], [2, 1], [4, 2]), discontinuous(1)));
+finer.assign(steps);
+assert(l2_norm(finer - select(x < 1, 1, 2)) < 1e-12);
+let rings = [0.4, 0.23].map(|h| domain(#{ a: triangulate(disc([0, 0], 1), h), b: triangulate(disc([0, 0], 2) - disc([0, 0], 1), 0.8 * h) }));
+for pair in [rings, [halves, domain(#{ a: refine(halves.piece("a")), b: refine(halves.piece("b")) })]] {
+    pass_on(piecewise(#{ a: 1 + x, b: 5 - y }), pair, |omega| space(omega, lagrange(2)));
+}
+
 let wide = field(space(rectangle([0, 0], [1.5, 1], [3, 2]), lagrange(1)), "wide");
 wide.assign(7);
 try { wide.assign(u); } catch {}
