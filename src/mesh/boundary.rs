@@ -74,7 +74,8 @@ impl Mesh {
                 }
             }
             let bound = |(&facet, turn): (&Facet, f64)| match self.is_curved(facet) {
-                true => sagitta_bound(self.facet_diameter(facet), turn) * turn / 4.0,
+                // Where a curve hardly turns, the change of its curvature makes the error.
+                true => sagitta_bound(self.facet_diameter(facet), turn) * (turn / 4.0 + 0.12),
                 false => sagitta_bound(self.facet_diameter(facet), turn),
             };
             facets.iter().zip(turns).map(bound).collect()

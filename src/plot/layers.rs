@@ -12,7 +12,7 @@ use crate::base::vector::{Point, lerp};
 use crate::base::{Result, monitor};
 use crate::element::Cell;
 use crate::form::Expr;
-use crate::mesh::{Domain, Facet, Mesh, Patch, Resampling};
+use crate::mesh::{Domain, Facet, Mesh, Part, Patch, Resampling};
 
 /// A cell is cut into simplices about this many points across, in 2D and in 3D.
 const GRAIN: [f32; 2] = [3.0, 9.0];
@@ -187,7 +187,14 @@ impl<'a> Layers<'a> {
     fn traces(&self, patches: impl Iterator<Item = (usize, &'a Patch)>) -> Vec<Line> {
         let mut lines = Vec::new();
         for (piece, patch) in patches {
-            self.view.trace(self.domain.mesh(piece), patch.facet, patch.part.span(), &mut lines);
+            match &patch.part {
+                Part::Polygons(polygons) => {
+                    polygons.iter().for_each(|polygon| self.view.trace_polygon(polygon, &mut lines))
+                }
+                part => {
+                    self.view.trace(self.domain.mesh(piece), patch.facet, part.span(), &mut lines)
+                }
+            }
         }
         joined(lines)
     }

@@ -108,6 +108,17 @@ impl View {
         self.place(lerp(points[from], points[to], share))
     }
 
+    /// Adds the section of a convex polygon in space.
+    pub fn trace_polygon(&self, polygon: &[Point], lines: &mut Vec<Line>) {
+        let mut corners = Vec::new();
+        for last in 2..polygon.len() {
+            self.section(&[0, last - 1, last], polygon, &mut corners);
+            if corners.len() == 2 {
+                lines.push(corners.iter().map(|&corner| self.corner(polygon, corner)).collect());
+            }
+        }
+    }
+
     /// Adds the lines that a facet shows as; in 2D, of the `span` of its own coordinate.
     pub fn trace(&self, mesh: &Mesh, facet: Facet, span: [f64; 2], lines: &mut Vec<Line>) {
         let Some(size) = self.apparent_size(mesh.facet_bounds(facet)) else { return };

@@ -22,6 +22,8 @@ for case in [[1, 0.02], [1, 0.05], [2, 0.001]] {
     let ring = mesh.call(disc([0, 0], 2) - disc([0, 0], 1 + case[1]), 0.25);
     assert(interfaces(domain(#{ core: mesh.call(disc([0, 0], 1), 0.3), ring: ring })).is_empty(), `${case}`);
 }
+let sector = |from, to, n| transform(rectangle([from, 0], [to, pi / 2], [4, n]), [x * cos(y), x * sin(y)]);
+assert(interfaces(domain(#{ core: sector.call(0.5, 1, 9), ring: sector.call(1.01, 2, 11) })).is_empty());
 let padded = domain(#{ slab: unit, pad: rectangle([1, 0.52], [1.1, 0.6], [4, 4]) });
 dirichlet(field(space(padded, lagrange(1)), "u"), "outer", 0);
 let cube = box([0, 0, 0], [1, 1, 1], [4, 4, 2]);

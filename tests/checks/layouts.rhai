@@ -72,6 +72,26 @@ for pieces in layered {
     assert_close(report.reaction(u, "z.right"), 1 / 1.2, #{ rel: 0.01 });
 }
 
+for thickness in [0.1, 0.01, 1e-4] {
+    let arcs = #{ a: [0.5, 1, 6, 9], b: [1, 1 + thickness, 1, 13], c: [1 + thickness, 2, 8, 11] };
+    for name in arcs.keys() {
+        let arc = arcs[name];
+        arcs[name] = transform(rectangle([arc[0], 0], [arc[1], pi / 2], [arc[2], arc[3]], #{ cells: "quad" }), [x * cos(y), x * sin(y)]);
+    }
+    assert(interfaces(domain(arcs)).len() == 2);
+}
+
+// Curved cells of two meshes meet along a curve that has inflections.
+for wave in [0.1 * sin(pi * x), 0.3 * x^3, 0.1 * sin(2 * pi * x), 0.5 * (x - 0.5)^3] {
+    for counts in [[10, 15], [7, 9], [5, 32], [64, 96]] {
+        for order in [2, 3] {
+            let bent = |low, n| transform(rectangle([0, low], [1, low + 1], [n, 2]), [x, y + wave], #{ order: order });
+            let omega = domain(#{ a: bent.call(-1, counts[0]), b: bent.call(0, counts[1]) });
+            assert(interfaces(omega).len() == 1, `${wave} ${counts} ${order}: ${interfaces(omega)}`);
+        }
+    }
+}
+
 // A mesh that meets itself is joined on request.
 let ring = transform(rectangle([1, 0], [2, 2 * pi], [2, 24]), [x * cos(y), x * sin(y)]);
 let u = field(space(ring, lagrange(1)), "u");

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facing::{Facing, exclusive};
 use super::outline::{Stretch, stretches};
@@ -29,15 +29,15 @@ struct Run {
 
 impl Run {
     /// The gap, if the sides never meet. Two samplings of one curve cross or touch, because the
-    /// vertices of both lie on it.
-    fn standoff(&self, pair: [&Stretch; 2]) -> Option<f64> {
+    /// vertices of both lie on it. A short run says so only if the same sides `miss` elsewhere.
+    fn standoff(&self, pair: [&Stretch; 2], miss: bool) -> Option<f64> {
         let [least, most] = self.gaps;
         let margin = self.tight + 0.05 * most.max(-least);
         let shows_its_curve = |side: usize| {
             let bends = pair[side].bends_within(self.from[side], self.length[side]);
             bends >= 3 || pair[side].bends_within(0.0, pair[side].length()) == 0
         };
-        ((least > margin || most < -margin) && (0..2).all(shows_its_curve))
+        ((least > margin || most < -margin) && (miss || (0..2).all(shows_its_curve)))
             .then_some(least.max(-most))
     }
 }
@@ -78,13 +78,20 @@ pub fn find(search: &Search) -> Result<Findings> {
         gaps: [f64::min, f64::max].map(|pick| facing.gaps.into_iter().fold(facing.gaps[0], pick)),
         place: facing.place,
     };
+    let near: FxHashSet<Member> =
+        touching.values().flatten().flat_map(|facing| facing.pair).collect();
+    let apart = misses.iter().filter(|miss| !miss.pair.iter().any(|member| near.contains(member)));
+    let missing: FxHashSet<[usize; 2]> =
+        apart.map(|miss| miss.pair.map(|member| edge(member).0)).collect();
     let mut findings = Findings::default();
     let mut covered = vec![FxHashMap::<Facet, Vec<_>>::default(); search.skins.len()];
     for ((numbers, skins), facings) in exclusive(touching) {
         let pair = numbers.map(|number| &all[number]);
         let mut runs = merge(pair, facings.iter().map(run_of).collect());
         runs.retain(|run| {
-            run.standoff(pair).map(|gap| findings.record_miss(skins, gap, run.place)).is_none()
+            run.standoff(pair, missing.contains(&numbers))
+                .map(|gap| findings.record_miss(skins, gap, run.place))
+                .is_none()
         });
         for (run, closed) in runs.into_iter().flat_map(|run| split_at_kinks(pair, run)) {
             let contact = contact(search, pair, run, closed);

@@ -99,9 +99,14 @@ impl Stretch<'_> {
                 (pair[0]..pair[1]).for_each(|k| slack[k % count] = bound);
             }
         }
-        for (slack, &edge) in slack.iter_mut().zip(&self.edges) {
-            if self.skin.mesh.is_curved(self.skin.facets[edge]) {
-                *slack = self.skin.slack(edge);
+        let is_curved = |k: usize| {
+            self.edges.get(k).map(|&edge| self.skin.mesh.is_curved(self.skin.facets[edge]))
+        };
+        for (k, slack) in slack.iter_mut().enumerate() {
+            // At an inflection, a cell of high order may have a straight edge.
+            let beside = [is_curved(k.wrapping_sub(1)), is_curved(k + 1)];
+            if is_curved(k) == Some(true) || beside == [Some(true); 2] {
+                *slack = self.skin.slack(self.edges[k]);
             }
         }
         slack

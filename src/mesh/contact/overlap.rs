@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Contact, Search};
-use crate::base::vector::{Bounds, add, lerp, step, sub};
+use crate::base::vector::{Bounds, Point, add, lerp, step, sub};
 use crate::base::{Result, bail, monitor, text};
 use crate::mesh::locate::{box_tree, meeting};
 
@@ -16,6 +16,16 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
             *gap = gap.max(contact.gap);
         }
     }
+    // Through a thin piece, a probe reaches the slivers of the contact on its other side.
+    let is_sliver = |pair: [usize; 2], point: Point| {
+        let joins = |contact: &&Contact| {
+            pair.iter().all(|piece| (0..2).any(|side| contact.pieces(side).contains(piece)))
+        };
+        let is_near = |contact: &Contact| {
+            (0..2).all(|side| contact.nearest(&search.meshes, side, point).2 <= contact.gap)
+        };
+        contacts.iter().filter(joins).any(is_near)
+    };
     let interiors = search.meshes.iter().map(|mesh| mesh.bounds);
     let boxes = box_tree(interiors.enumerate());
     for (piece, mesh) in search.meshes.iter().enumerate() {
@@ -36,14 +46,16 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
             for local in corners.chain([cell.centre()]) {
                 let point = step(mesh.facet_point(facet, local), -depth, normal);
                 let holds = |other: &usize| {
-                    *other != piece && search.meshes[*other].locate_inside(point).is_some()
+                    *other != piece
+                        && search.meshes[*other].locate_inside(point).is_some()
+                        && !is_sliver([piece, *other], point)
                 };
                 let other = meeting(&boxes, Bounds::of([point])).find(holds);
                 if let Some(other) = other.filter(|_| mesh.locate_inside(point).is_some()) {
                     bail!(
                         "the pieces `{}` and `{}` overlap near {}",
                         names[piece], names[other], text::point(&point[..mesh.dimension]);
-                        "pieces may share only their boundaries: move one, or cut it out of the other"
+                        "pieces may share only their boundaries: move one, or cut it out of the other; if they are meant to touch there, give `domain` a larger `tolerance`"
                     );
                 }
             }
