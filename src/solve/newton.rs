@@ -19,9 +19,19 @@ const LEAST_DAMPING: f64 = 1e-4;
 /// About how many corrections one factorisation costs.
 pub const FACTORISATION_COST: usize = 12;
 
-/// Plain Newton often lets a correction grow a little on its way to converging, so the search
-/// accepts that this many times.
-const LENIENT_STEPS: usize = 4;
+/// Plain Newton often converges through worse states, so a full step that lets the correction grow
+/// by less than this stands on probation.
+const BOLDEST_GROWTH: f64 = 1e7;
+/// The further steps within which it must prove better than where it began.
+const PROBATION: usize = 3;
+
+/// Where a step on probation began.
+struct Checkpoint {
+    state: Vec<f64>,
+    step: Vec<f64>,
+    largest: Vec<f64>,
+    jacobians: usize,
+}
 
 pub struct Newton<'a> {
     problem: &'a mut Problem,
@@ -34,7 +44,9 @@ pub struct Newton<'a> {
     /// The number of Jacobians, and of residuals.
     pub jacobians: usize,
     pub corrections: usize,
-    lenient_steps: usize,
+    checkpoint: Option<Checkpoint>,
+    /// Until a probation fails.
+    is_bold: bool,
     last_residual: f64,
     /// By field: the sum of the first right-hand side's sizes.
     pub loads: Vec<f64>,
@@ -138,7 +150,8 @@ impl<'a> Newton<'a> {
             history: vec![],
             jacobians: 0,
             corrections: 0,
-            lenient_steps: 0,
+            checkpoint: None,
+            is_bold: true,
             last_residual: 0.0,
             loads: vec![],
             scales,
@@ -202,7 +215,29 @@ impl<'a> Newton<'a> {
     }
 
     /// Solves from `state`. With `is_stale` it first tries the factors of an earlier solve.
-    pub fn run(&mut self, mut state: Vec<f64>, mut is_stale: bool) -> Result<Vec<f64>> {
+    pub fn run(&mut self, state: Vec<f64>, is_stale: bool) -> Result<Vec<f64>> {
+        match (self.iterate(state, is_stale), self.checkpoint.take()) {
+            (Err(error), Some(Checkpoint { state, largest, .. })) if !error.is_interrupt() => {
+                (self.is_bold, self.scales.largest) = (false, largest);
+                self.iterate(state, false)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// Ends a probation that has succeeded, and fails one that has run out.
+    fn judge_probation(&mut self, size: f64) -> Result<()> {
+        match &self.checkpoint {
+            Some(start) if size < 0.9 * self.size(&start.step) => self.checkpoint = None,
+            Some(start) if self.jacobians > start.jacobians + PROBATION => {
+                return Err(self.failure("has diverged", None));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn iterate(&mut self, mut state: Vec<f64>, mut is_stale: bool) -> Result<Vec<f64>> {
         loop {
             if !is_stale {
                 self.linearise(&state)?;
@@ -217,6 +252,7 @@ impl<'a> Newton<'a> {
             if size <= self.tolerance {
                 return Ok(self.finish(state, &step));
             }
+            self.judge_probation(size)?;
             let Some((damping, next)) = self.search(&state, &step, size, is_stale)? else {
                 if std::mem::take(&mut is_stale) || self.problem.linear.is_rough() {
                     continue;
@@ -262,7 +298,15 @@ impl<'a> Newton<'a> {
         }
         match self.problem.assemble().and_then(|_| self.problem.prepare()) {
             Err(error) if self.jacobians > 1 && !error.is_interrupt() => {
-                Err(self.failure("has diverged", Some(error)))
+                let is_near = self.relative_residual() < 1e-6;
+                Err(self.failure(
+                    if is_near {
+                        "cannot go on, though it is near a solution"
+                    } else {
+                        "has diverged"
+                    },
+                    Some(error),
+                ))
             }
             outcome => outcome,
         }
@@ -293,13 +337,18 @@ impl<'a> Newton<'a> {
             if growth < 1.0 - 0.1 * damping || step.moves_boundary && !is_stale && growth < 1e3 {
                 return Ok(Some((damping, next)));
             }
-            if growth < 2.0
+            if self.is_bold
+                && growth < BOLDEST_GROWTH
                 && damping == 1.0
                 && !is_stale
                 && size > NOISE
-                && self.lenient_steps < LENIENT_STEPS
             {
-                self.lenient_steps += 1;
+                self.checkpoint.get_or_insert_with(|| Checkpoint {
+                    state: state.to_vec(),
+                    step: step.whole.clone(),
+                    largest: self.scales.largest.clone(),
+                    jacobians: self.jacobians,
+                });
                 return Ok(Some((damping, next)));
             }
             if is_stale || size < NOISE || self.problem.linear.is_rough() && damping < 0.1 {
@@ -313,7 +362,13 @@ impl<'a> Newton<'a> {
             damping =
                 (0.5 * size * damping * damping / defect).min(0.5 * damping).max(0.1 * damping);
         }
-        Err(self.failure("has stalled: no share of its step brings it nearer", failure))
+        let stalled = match size < 1e-3 {
+            true => format!(
+                "has stalled at a change of {size:.0e}, which may be round-off that a larger `tolerance` would accept"
+            ),
+            false => "has stalled: no share of its step brings it nearer".to_owned(),
+        };
+        Err(self.failure(&stalled, failure))
     }
 
     /// Takes Broyden steps while they pay, and gives the last correction if they converge.
