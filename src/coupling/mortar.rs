@@ -108,7 +108,7 @@ pub(super) fn trace_panels(
         let piece = tiles[0].patch.piece;
         ensure!(
             space.is_nodal(piece), "`{method}` needs Lagrange elements on the piece `{}`, where its multiplier lives", domain.name(piece);
-            "make the other piece the slave, or use `couple(u)`"
+            "use `couple(u)`, or `mortar` with a slave that has Lagrange elements"
         );
         let [from, to] = [tiles[0].interval()[0], tiles[tiles.len() - 1].interval()[1]];
         // A small part of an edge cannot carry functions of its own, so it joins its neighbour.

@@ -214,6 +214,14 @@ impl Joint {
             .max_by(|&a, &b| shapes[(a, 0)].total_cmp(&shapes[(b, 0)]))
             .map(|best| (trace.piece, nodes[best]))
     }
+
+    /// The same, if the interface ends at a vertex of that side.
+    pub fn end_vertex(&self, side: usize, s: f64) -> Option<(usize, u32)> {
+        let node = self.end_node(side, s)?;
+        let local =
+            self.interface.contact.tile_at(side, s).local_at(self.interface.domain.mesh(node.0), s);
+        (local.min(1.0 - local) < 1e-9).then_some(node)
+    }
 }
 
 /// The sum of every rank's matrix.

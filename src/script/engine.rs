@@ -19,7 +19,9 @@ use super::rewrite::{INDEX_FUNCTION, SUBJECT_FUNCTION};
 use super::signature::{Notation, Signature};
 use super::stock;
 use super::value::{show, show_quoted, type_name};
-use crate::base::monitor;
+use crate::base::{error, monitor};
+use crate::form::Expr;
+use crate::space::Field;
 
 /// The stack that a thread needs to run scripts up to the limits below.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -70,7 +72,10 @@ pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
         Ok(Dynamic::from_int(whole))
     });
     engine.register_fn(SUBJECT_FUNCTION, |subject: Dynamic| {
-        Number::of(&subject).map_or(subject, |number| Dynamic::from_float(number.real() + 0.0))
+        if subject.is::<Expr>() || subject.is::<Field>() {
+            return Err(raise(error!("`switch` decides once, not at each point"; "choose by position with `select` or `piecewise`")));
+        }
+        Ok(Number::of(&subject).map_or(subject, |number| Dynamic::from_float(number.real() + 0.0)))
     });
     for known in &registry().types {
         engine.register_type_with_name_raw(known.rust_name, known.name);

@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use faer::Mat;
-use rustc_hash::FxHashMap;
 
 use super::condition::{Condition, Kind, Part, Pin};
 use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
-use crate::base::{Result, monitor, text, world};
+use crate::base::{Result, monitor, world};
 use crate::coupling::{Coupling, Strand, boundary_values, sift};
 use crate::form::{Expr, Form, Measure};
 use crate::linalg::{Link, System, short_dot};
@@ -26,6 +25,7 @@ pub struct Border {
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
     pub midpoint: bool,
     has_remarked: bool,
+    has_checked_ends: bool,
 }
 
 /// What the conditions ask for at one time.
@@ -68,7 +68,13 @@ impl Pin {
     }
 }
 
-fn row_of(layout: &Layout, part: &Part, piece: usize, node: u32, component: usize) -> usize {
+pub(super) fn row_of(
+    layout: &Layout,
+    part: &Part,
+    piece: usize,
+    node: u32,
+    component: usize,
+) -> usize {
     let (portion, field) =
         layout.portion_of(piece).zip(layout.position(&part.field)).unwrap_or_default();
     layout.portions[portion].rows_of(field).start
@@ -76,7 +82,7 @@ fn row_of(layout: &Layout, part: &Part, piece: usize, node: u32, component: usiz
         + component
 }
 
-fn whole(coupling: &Coupling) -> Part {
+pub(super) fn whole(coupling: &Coupling) -> Part {
     Part { field: coupling.field().clone(), component: None }
 }
 
@@ -131,6 +137,7 @@ impl Border {
             scalars,
             midpoint: false,
             has_remarked: false,
+            has_checked_ends: false,
         })
     }
 
@@ -303,37 +310,10 @@ impl Border {
         if !self.has_remarked && self.conditions.len() > 1 {
             self.has_remarked = self.remark_on_conflict(layout, &fixed, &sources);
         }
+        if !std::mem::replace(&mut self.has_checked_ends, true) {
+            self.remark_on_ends(layout, &fixed);
+        }
         Ok(Targets { fixed, constraints })
-    }
-
-    /// Says so if two conditions give one node different values.
-    fn remark_on_conflict(
-        &self,
-        layout: &Layout,
-        fixed: &[(usize, f64)],
-        sources: &[usize],
-    ) -> bool {
-        let size = fixed.iter().fold(0.0f64, |size, entry| size.max(entry.1.abs()));
-        let mut earlier: FxHashMap<usize, usize> = FxHashMap::default();
-        let differs = |&later: &usize| {
-            earlier
-                .insert(fixed[later].0, later)
-                .filter(|&k| (fixed[k].1 - fixed[later].1).abs() > 1e-8 * size + 1e-14)
-                .map(|k| (k, later))
-        };
-        let Some((first, later)) = (0..fixed.len()).collect::<Vec<_>>().iter().find_map(differs)
-        else {
-            return false;
-        };
-        let (field, _, point) = layout.place_of(fixed[later].0);
-        monitor::note(format!(
-            "two conditions give `{}` different values at {}; the later one, `{}`, wins over `{}`",
-            field.name(),
-            text::point(&point),
-            self.conditions[sources[later]],
-            self.conditions[sources[first]]
-        ));
-        true
     }
 }
 

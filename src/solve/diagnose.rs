@@ -68,6 +68,20 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
     } else {
         "; a nonlinear problem may also need a better starting value, from `assign`"
     };
+    let mut fixed = [layout
+        .portions
+        .iter()
+        .filter(|portion| pieces.contains(&portion.piece))
+        .flat_map(|portion| portion.rows_of(field))
+        .filter(|&row| problem.border.is_fixed[row])
+        .count() as f64];
+    world::sum(&mut fixed);
+    let held = match fixed[0] > 0.0 {
+        true => {
+            "; if it is held already, a very slender or very soft part makes the system too ill-conditioned to solve"
+        }
+        false => "",
+    };
     match partner.filter(|_| !has_diagonal && !space.is_vector()) {
         Some(_) if is_constant => error!(
             "the system is singular: the pressure `{name}` is fixed only up to a constant{place}, as in any enclosed flow";
@@ -96,11 +110,11 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
         ),
         None if space.is_vector() && null.count <= 6 * pieces.len() => error!(
             "the system is singular: `{name}` is free to move{place}, in {} such as a translation or a rotation", text::count(null.count, "way");
-            "{link}hold it with `dirichlet` conditions that stop every rigid motion"
+            "{link}hold it with `dirichlet` conditions that stop every rigid motion{held}"
         ),
         None if is_constant => error!(
             "the system is singular: `{name}` is fixed only up to a constant{place}";
-            "{link}give it a `dirichlet` condition or a Robin term, or add {constant}"
+            "{link}give it a `dirichlet` condition or a Robin term, or add {constant}{held}"
         ),
         None => error!(
             "the system is singular: the equation and its conditions do not determine `{name}`{place}";

@@ -17,7 +17,8 @@ use crate::form::clock::Running;
 const MAX_STEPS: f64 = 1e9;
 
 pub struct Stepping {
-    pub start: f64,
+    /// By default, the time that the unknowns have reached.
+    pub start: Option<f64>,
     pub end: f64,
     pub step: f64,
     pub scheme: Scheme,
@@ -25,17 +26,17 @@ pub struct Stepping {
 
 impl Stepping {
     /// The number of equal steps, none longer than was asked.
-    fn count(&self) -> Result<usize> {
-        let [start, end, step] = [self.start, self.end, self.step].map(text::real);
+    fn count(&self, from: f64) -> Result<usize> {
+        let [start, end, step] = [from, self.end, self.step].map(text::real);
         ensure!(self.step > 0.0, "the time step is {step}"; "`step` must be positive");
-        ensure!(self.end > self.start, "the run would end at t = {end}, but starts at t = {start}"; "`end` must be later than `start`");
-        let ratio = (self.end - self.start) / self.step;
+        ensure!(self.end > from, "the run would end at t = {end}, but starts at t = {start}"; "`end` must be later than `start`, which by default is the time that the fields have reached");
+        let ratio = (self.end - from) / self.step;
         ensure!(ratio <= MAX_STEPS, "a step of {step} would take {ratio:.1e} steps, and the limit is {MAX_STEPS:e}"; "use a longer step");
         let count = (ratio * (1.0 - 1e-9) - 2.0 * f64::EPSILON * self.end.abs() / self.step)
             .ceil()
             .max(1.0);
         if count > ratio * (1.0 + 1e-6) {
-            let shorter = text::rounded((self.end - self.start) / count, 6);
+            let shorter = text::rounded((self.end - from) / count, 6);
             monitor::note(format!(
                 "a step of {step} does not divide the run, so it takes {count} steps of {shorter}"
             ));
@@ -191,9 +192,19 @@ pub fn evolve(
     settings: &Settings,
     mut after_step: impl FnMut(f64) -> Result<bool>,
 ) -> Result<Report> {
-    let (started, count) = (Instant::now(), stepping.count()?);
+    let started = Instant::now();
     let layout = Layout::of_unknowns(form)?;
     let step = Step::new(form, &layout.fields, stepping.scheme)?;
+    let evolving = layout.fields.iter().zip(&step.has_rate).filter(|pair| *pair.1);
+    let start =
+        stepping.start.or(evolving.map(|pair| pair.0.time()).reduce(f64::min)).unwrap_or(0.0);
+    let count = stepping.count(start)?;
+    if stepping.start.is_none() && start != 0.0 {
+        monitor::note(format!(
+            "the run goes on from t = {}, which the fields have reached; `start` sets another time",
+            text::real(start)
+        ));
+    }
     let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];
     let mut problem = settings.problem(layout.clone(), &step.form, conditions)?;
     problem.linear.is_reused = true;
@@ -210,18 +221,18 @@ pub fn evolve(
         excess: 0,
         newton_steps: 0,
     };
-    let dt = (stepping.end - stepping.start) / count as f64;
+    let dt = (stepping.end - start) / count as f64;
     let time = |k: usize| {
         if k == count {
             stepping.end
         } else {
-            stepping.start + (stepping.end - stepping.start) * k as f64 / count as f64
+            start + (stepping.end - start) * k as f64 / count as f64
         }
     };
+    let mut current = layout.read();
     let (task, mut older, mut done) = (Task::start("time steps", count as u64), None, 0);
     loop {
-        // The closure may have changed the fields.
-        let (current, span) = (layout.read(), [time(done), time(done + 1)]);
+        let span = [time(done), time(done + 1)];
         let outcome = undone_on_failure(&layout.fields, || {
             stepper.take(stepping.scheme, (span, dt), &current, older.as_deref())
         });
@@ -232,11 +243,18 @@ pub fn evolve(
         if done == 0 {
             review::constants(&stepper.problem, &outcome.state, &outcome.loads);
         }
-        (older, done) = (Some(current), done + 1);
+        done += 1;
         task.advance();
         let _clock = Running::at(span[1]);
         if !after_step(span[1])? || done == count {
             return Ok(Report::new(stepper.problem, &outcome, done, started));
         }
+        // A change that the closure made is no part of the rate, so the history starts afresh.
+        let before = std::mem::replace(&mut current, layout.read());
+        let changes =
+            layout.sum_by_field(|rows| f64::from(current[rows.clone()] != outcome.state[rows]));
+        let is_changed =
+            changes.iter().zip(&stepper.step.has_rate).any(|(&change, &rate)| rate && change > 0.0);
+        older = (!is_changed).then_some(before);
     }
 }

@@ -73,6 +73,14 @@ impl Linear {
         matches!(self.ready, Some(Ready::Rough(_)))
     }
 
+    /// The share of a direct solution that may be rounding error.
+    pub fn uncertainty(&self, system: &System, solution: &[f64]) -> f64 {
+        match &self.ready {
+            Some(Ready::Direct(factors)) => factors.uncertainty(system, solution),
+            _ => 0.0,
+        }
+    }
+
     pub fn prepare(
         &mut self,
         system: &System,

@@ -2,6 +2,7 @@
 
 mod border;
 mod condition;
+mod conflicts;
 mod cuts;
 mod diagnose;
 mod dirichlet;

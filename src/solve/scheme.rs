@@ -18,6 +18,7 @@ pub struct Step {
     /// For each unknown.
     pub memory: Vec<Field>,
     pub previous: Vec<Field>,
+    pub has_rate: Vec<bool>,
     pub previous_time: Parameter,
     /// 1 while the previous values of unknowns without a time derivative cannot be trusted.
     pub is_first: Parameter,
@@ -77,6 +78,7 @@ impl Step {
         let copies = || unknowns.iter().map(|field| field.copy(field.name())).collect::<Vec<_>>();
         let (memory, previous) = (copies(), copies());
         let [weight, previous_time, is_first] = [0.0; 3].map(Parameter::new);
+        let has_rate = natures.iter().map(|nature| nature.has_rate).collect();
         let target = |k: usize, role| Target::Field(unknowns[k].clone(), role);
         let rate =
             |k: usize| (target(k, Role::Rate), Expr::from(&weight) * &unknowns[k] + &memory[k]);
@@ -90,6 +92,7 @@ impl Step {
                 weight,
                 memory,
                 previous,
+                has_rate,
                 previous_time,
                 is_first,
             });
@@ -109,6 +112,6 @@ impl Step {
             now.push((target(k, Role::Test), unknowns[k].test() * shares[1]));
         }
         let form = substituted(&now)?.combine(Binary::Add, &substituted(&before)?)?;
-        Ok(Self { form, weight, memory, previous, previous_time, is_first })
+        Ok(Self { form, weight, memory, previous, has_rate, previous_time, is_first })
     }
 }

@@ -117,7 +117,7 @@ pub(super) struct Outcome {
     pub loads: Vec<f64>,
 }
 
-/// Solves a prepared linear problem. The residual is computed only if it is to be `measured`.
+/// Solves a prepared linear problem. The residual and the rounding are judged only if it is to be `measured`.
 pub(super) fn solve_linear(
     problem: &mut Problem,
     targets: &Targets,
@@ -133,6 +133,9 @@ pub(super) fn solve_linear(
         residual = Some(problem.norm(&difference) / problem.norm(&rhs))
             .filter(|ratio| ratio.is_finite())
             .unwrap_or(0.0);
+    }
+    if measured {
+        review::digits(problem.linear.uncertainty(&problem.system, &free));
     }
     add_scaled(&mut state, 1.0, &free);
     targets.fixed.iter().for_each(|&(row, value)| state[row] = value);

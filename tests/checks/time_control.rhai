@@ -38,3 +38,11 @@ let k = parameter(1);
 u.assign(1);
 evolve((ddt(u) + k * u) * test(u) * dx == 0, [], #{ step: 1, end: 3, scheme: "euler" }, |time| k.set(time + 1));
 assert_close(u.at([0.5, 0.5]), 1 / (2 * 3 * 4));
+
+// An impulse from the closure is no rate, and a second run goes on where the first ended.
+// says: the run goes on from t = 1
+u.assign(1);
+evolve(ddt(u) * test(u) * dx == 0, [], #{ step: 0.1, end: 1 }, |time| if abs(time - 0.5) < 1e-9 { u.assign(u + 1) });
+assert_close(u.at([0, 0]), 2);
+evolve((ddt(u) - 1) * test(u) * dx == 0, [], #{ step: 0.1, end: 2 });
+assert_close([u.time, u.at([0, 0])], [2, 3]);

@@ -112,6 +112,8 @@ fn what_has_no_value_is_an_error() {
         ("sqrt(-1)", "sqrt(-1) has no real value"),
         ("log(0)", "log(0) has no finite value"),
         ("acosh(0.5)", "acosh(0.5) has no real value"),
+        ("switch x { 1 => 2, _ => 3 }", "decides once"),
+        ("sweep(#{ n: [1] }, |run| #{ n: 10 })", "would replace the parameter"),
         ("1e999", "too large"),
         ("parse_float(\"nan\")", "not a finite number"),
         ("to_degrees(1e308)", "has no finite value"),

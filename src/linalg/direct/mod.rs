@@ -60,6 +60,22 @@ impl Factors {
         let factors = Self::unchecked(analysis, system)?;
         factors.null_space(system)?.map_or(Ok(factors), |null| Err(Failure::Singular(null)))
     }
+
+    /// About the most that rounding the matrix's entries can have changed the solution `x`, as a
+    /// share of it. Multipliers do not count.
+    pub fn uncertainty(&self, system: &System, x: &[f64]) -> f64 {
+        if !self.has_small_pivot() {
+            return 0.0;
+        }
+        let mut change = system.multiply_absolute(x);
+        change.iter_mut().zip(x).for_each(|(terms, x)| *terms *= 0.5 * f64::EPSILON.copysign(*x));
+        self.apply(&mut change);
+        let size = |values: &[f64]| {
+            let scaled = values[..system.first_multiplier()].iter().zip(&self.scaling.columns);
+            greatest(largest(&scaled.map(|(value, scale)| value / scale).collect::<Vec<_>>()))
+        };
+        size(&change) / size(x).max(f64::MIN_POSITIVE)
+    }
 }
 
 impl Factors<f32> {

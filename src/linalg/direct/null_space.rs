@@ -60,17 +60,18 @@ fn orthonormalise(system: &System, vector: &mut [f64], basis: &[Vec<f64>]) -> f6
 }
 
 impl Factors {
+    pub(super) fn has_small_pivot(&self) -> bool {
+        let least = self.blocks.iter().chain([&self.interface]).map(|front| front.weakness().1);
+        greatest(least.fold(f64::INFINITY, f64::min).recip()) >= SUSPECT_PIVOT.recip()
+    }
+
     pub(super) fn null_space(&self, system: &System) -> Result<Option<NullSpace>> {
-        let (mut nulls, mut least) = self.interface.weakness();
-        let mut local = [0.0];
-        for (count, pivot) in self.blocks.iter().map(|front| front.weakness()) {
-            (local[0], least) = (local[0] + count as f64, least.min(pivot));
-        }
-        world::sum(&mut local);
-        nulls += local[0] as usize;
-        if greatest(least.recip()) < SUSPECT_PIVOT.recip() {
+        if !self.has_small_pivot() {
             return Ok(None);
         }
+        let mut local = [self.blocks.iter().map(|front| front.weakness().0 as f64).sum()];
+        world::sum(&mut local);
+        let nulls = self.interface.weakness().0 + local[0] as usize;
         let mut found = Vec::new();
         while found.len() < MOST_VECTORS {
             agree(monitor::check_interrupt())?;

@@ -163,7 +163,7 @@ fn evolve(call: &Call) -> Result<Dynamic> {
         ("bdf2", Scheme::Bdf2),
     ];
     let stepping = Stepping {
-        start: options.get("start")?.unwrap_or(0.0),
+        start: options.get("start")?,
         end: options.require("end")?,
         step: options.require("step")?,
         scheme: options.choice("scheme", &schemes)?.unwrap_or(Scheme::Bdf2),

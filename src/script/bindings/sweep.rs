@@ -55,7 +55,7 @@ fn combinations(Named(parameters): Named<OneOrMany<Dynamic>>) -> Result<Vec<Run>
 /// Reports a failed run and goes on; only an interruption or `exit` is an error.
 fn attempt(call: &Call, study: &Closure, run: &Run) -> Result<Outcome> {
     let (error, position) = match study.call_raw(vec![Named(run.clone()).into_script()]) {
-        Ok(result) => match cells(&result) {
+        Ok(result) => match cells(&result).and_then(|cells| keeping_parameters(cells, run)) {
             Ok(cells) => return Ok(Some(cells)),
             Err(error) => (error.within("its result"), rhai::Position::NONE),
         },
@@ -83,6 +83,18 @@ fn cells(result: &Dynamic) -> Result<Vec<(String, Cell)>> {
         _ if result.is_unit() => Vec::new(),
         _ => vec![(LONE_RESULT.to_owned(), Cell::from_script(result)?)],
     })
+}
+
+/// A result may label a parameter, but must not hide its number.
+fn keeping_parameters(cells: Vec<(String, Cell)>, run: &Run) -> Result<Vec<(String, Cell)>> {
+    for (name, value) in run.iter().filter(|(_, value)| value.is_int() || value.is_float()) {
+        let own = Cell::from_script(value)?.to_string();
+        ensure!(
+            cells.iter().all(|cell| cell.0 != *name || cell.1.to_string() == own),
+            "`{name}` would replace the parameter of that name"; "give the result another name"
+        );
+    }
+    Ok(cells)
 }
 
 /// A result that has a parameter's name takes that parameter's column.
