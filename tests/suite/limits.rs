@@ -1,8 +1,18 @@
 //! What cannot fit is refused beforehand, and results do not depend on the threads.
 
+#[cfg(target_os = "linux")]
 use std::process::Command;
 
 use crate::support::{Folder, finish};
+
+/// The command that runs standard input, after a shell has set some limits.
+#[cfg(target_os = "linux")]
+fn limited(limits: &str) -> Command {
+    let mut command = Command::new("sh");
+    let line = format!("{limits} && exec \"$0\" run - --threads 2");
+    command.args(["-c", &line, env!("CARGO_BIN_EXE_seam")]);
+    command
+}
 
 #[test]
 #[cfg(target_os = "linux")]
@@ -37,13 +47,31 @@ fn hopeless_sizes_are_refused_under_a_memory_cap() {
         ("fn deeper(n) { deeper(n + 1) } deeper(0)".to_owned(), "help:"),
         (format!("{}1{}", "(".repeat(100_000), ")".repeat(100_000)), "help:"),
     ] {
-        let mut command = Command::new("sh");
-        command.args([
-            "-c",
-            "ulimit -v 2097152 && exec \"$0\" run - --threads 2",
-            env!("CARGO_BIN_EXE_seam"),
-        ]);
-        finish(command, &script).fails_with(words);
+        finish(limited("ulimit -v 2097152"), &script).fails_with(words);
+    }
+}
+
+/// A limit on the size of files makes a write fail part of the way through, as a full disk does.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_write_that_runs_out_of_room_leaves_the_older_file() {
+    let setting = "let u = field(space(rectangle([0, 0], [1, 1], [30, 30]), lagrange(2)), \"u\"); u.assign(sin(9 * x * y));";
+    for (name, call) in [
+        ("a.vtu", "write(name, [u])"),
+        ("a.vtk", "write(name, [u])"),
+        ("a.mtx", "write(name, assemble_matrix(u * test(u) * dx))"),
+        ("a.csv", "write(name, sweep(#{ k: 1..999 }, |run| #{ share: 1 / run.k }))"),
+        ("a.png", "plot(name, u)"),
+        ("a.svg", "plot(name, u)"),
+    ] {
+        let folder = Folder::new();
+        folder.write(name, "older");
+        let mut command = limited("trap '' XFSZ && ulimit -f 4");
+        command.current_dir(folder.path(""));
+        finish(command, &format!("{setting} let name = \"{name}\"; {call}"))
+            .fails_with(&format!("cannot write `{name}`: file too large"));
+        assert_eq!(folder.read(name), "older");
+        assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
     }
 }
 
