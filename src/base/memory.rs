@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::read_to_string;
+use std::path::Path;
 
 use super::{Result, bail};
 
@@ -9,6 +10,9 @@ use super::{Result, bail};
 const ALWAYS_FITS: f64 = 64e6;
 /// Stands in for the free memory where the system does not tell it.
 const UNKNOWN_MEMORY: f64 = 1e12;
+/// The script's stack is mapped but hardly touched, and so are the C library's arenas, which are of
+/// about the same size. Both count against a limit on address space, and the stack against one on data.
+const UNTOUCHED: f64 = 275e6;
 
 /// Fails when `what`, which needs about `bytes` more, would exhaust this process's memory.
 pub fn ensure_fits(bytes: f64, what: impl Display) -> Result<()> {
@@ -30,17 +34,33 @@ fn available() -> f64 {
     let kilobytes = |path, key| number_after(path, key).map(|count| count * 1024.0);
     let status = |key| kilobytes("/proc/self/status", key).unwrap_or(0.0);
     let limit = |key| number_after("/proc/self/limits", key);
-    let group = number_after("/sys/fs/cgroup/memory.max", "");
     [
         kilobytes("/proc/meminfo", "MemAvailable:"),
-        group.map(|limit| limit - status("VmRSS:")),
-        limit("Max address space").map(|limit| limit - status("VmRSS:")),
-        limit("Max data size").map(|limit| limit - status("VmRSS:")),
+        group_limit().map(|limit| limit - status("VmRSS:")),
+        limit("Max address space").map(|limit| limit - 2.0 * UNTOUCHED - status("VmRSS:")),
+        limit("Max data size").map(|limit| limit - UNTOUCHED - status("VmRSS:")),
     ]
     .into_iter()
     .flatten()
-    .fold(UNKNOWN_MEMORY, f64::min)
+    .reduce(f64::min)
+    .unwrap_or(UNKNOWN_MEMORY)
     .max(0.0)
+}
+
+/// The tightest limit of this process's control group and those above it, in either version's files.
+fn group_limit() -> Option<f64> {
+    let memberships = read_to_string("/proc/self/cgroup").ok()?;
+    let limits = memberships.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (root, file) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let limit = |group: &Path| number_after(&format!("{root}{}/{file}", group.display()), "");
+        Path::new(group).ancestors().filter_map(limit).reduce(f64::min)
+    });
+    limits.reduce(f64::min)
 }
 
 fn number_after(path: &str, key: &str) -> Option<f64> {

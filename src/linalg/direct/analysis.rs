@@ -7,7 +7,9 @@ use sprs::TriMatI;
 use super::ranks::{agree, gather_lists};
 use super::tree::Tree;
 use crate::base::{Result, memory, world};
-use crate::linalg::ordering::{Dissection, Graph, Lists, dissect, dissect_block, normaliser};
+use crate::linalg::ordering::{
+    Dissection, Graph, Lists, dissect, dissect_block, first_cut, normaliser,
+};
 use crate::linalg::{Block, Csr, Link, System};
 
 /// Holds while the patterns, the fixed rows and the shapes of the links do. Cheap to clone.
@@ -26,8 +28,7 @@ impl Analysis {
     /// Orders the rows, and refuses a factorisation that would not fit in memory.
     pub fn new(system: &System) -> Result<Self> {
         let what = format!("factorising a matrix of {} rows", system.size());
-        let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
-        agree(memory::ensure_fits(16.0 * entries as f64, &what))?;
+        agree(refuse_hopeless(system, &what))?;
         let interface = plan_interface(system)?;
         let blocks = system.blocks.par_iter().map(|block| plan_block(block, &interface.position));
         let blocks = agree(blocks.collect::<Result<Vec<_>>>())?;
@@ -50,6 +51,24 @@ impl Analysis {
     pub fn factor_entries(&self) -> f64 {
         self.0.blocks.iter().map(|tree| tree.root.entries().0).sum()
     }
+}
+
+/// Spares the wait for an ordering whose verdict is plain beforehand.
+fn refuse_hopeless(system: &System, what: &str) -> Result<()> {
+    // The least and the usual entries of the factors, for each entry of the first separator's front.
+    const FILL: [f64; 2] = [5.0, 18.0];
+    let triangles = if system.symmetric { 1.0 } else { 1.5 };
+    let bytes = |rows: f64, fill: f64| 8.0 * triangles * fill * rows * rows;
+    let fits = |rows: f64, fill: f64| memory::ensure_fits(bytes(rows, fill), what);
+    if let Some(block) = system.blocks.iter().max_by_key(|block| block.matrix.rows()) {
+        let widest_cut = 2.0 * (block.matrix.rows() as f64).powf(2.0 / 3.0);
+        if fits(widest_cut, FILL[0]).is_err() {
+            let cut = first_cut(block) as f64;
+            fits(cut, FILL[0]).or_else(|_| fits(cut, FILL[1]))?;
+        }
+    }
+    let ordering = |block: &Block| 16 * block.matrix.nnz() + 200 * block.matrix.rows();
+    memory::ensure_fits(system.blocks.iter().map(ordering).sum::<usize>() as f64, what)
 }
 
 /// D, on a symmetric pattern.

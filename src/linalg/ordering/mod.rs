@@ -1,10 +1,12 @@
 //! Nested dissection: the order in which the direct solver eliminates rows.
 
+mod forecast;
 mod graph;
 mod separator;
 
 use std::cmp::Reverse;
 
+pub use forecast::first_cut;
 pub use graph::{Graph, Lists, normaliser};
 use separator::{LEFT, RIGHT, SEPARATOR, separate};
 

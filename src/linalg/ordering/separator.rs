@@ -46,32 +46,39 @@ fn cost(separator: usize, left: usize, right: usize) -> f64 {
     (separator as f64 + 0.1) / (left as f64 * right as f64 + 0.1)
 }
 
-/// The sides of the best median plane, and the nodes with a neighbour across it.
-fn bisect(graph: &Graph) -> (Vec<u8>, Vec<u32>) {
-    let count = graph.len();
-    let flat = graph.points.iter().all(|point| point[2] == graph.points[0][2]);
+/// For each point, a bit for its side of each median plane; and the number of planes.
+pub fn plane_masks(points: &[[f32; 3]]) -> (Vec<u16>, usize) {
+    let count = points.len();
+    let flat = points.iter().all(|point| point[2] == points[0][2]);
     let normals = &NORMALS[..if flat { 4 } else { NORMALS.len() }];
-    // Bit k tells the side of plane k. The last bit halves the list, which suits coincident points.
-    let by_index = normals.len();
-    let mut masks: Vec<u16> = (0..count).map(|n| u16::from(2 * n >= count) << by_index).collect();
+    let mut masks = vec![0; count];
     let mut sample = Vec::new();
     for (bit, normal) in normals.iter().enumerate() {
         let height = |p: &[f32; 3]| p[0] * normal[0] + p[1] * normal[1] + p[2] * normal[2];
         sample.clear();
         if count <= 512 {
-            sample.extend(graph.points.iter().map(height));
+            sample.extend(points.iter().map(height));
         } else {
             // Golden-ratio steps do not resonate with the rows of a grid.
             let pick = |k: u64| ((k * 0x9E37_79B9 % (1 << 32) * count as u64) >> 32) as usize;
-            sample.extend((0..256 + count as u64 / 64).map(|k| height(&graph.points[pick(k)])));
+            sample.extend((0..256 + count as u64 / 64).map(|k| height(&points[pick(k)])));
         }
         let middle = sample.len() / 2;
         // The margin keeps together the nodes that only round-off tells apart.
         let level = *sample.select_nth_unstable_by(middle, f32::total_cmp).1 - 1e-6;
-        for (mask, point) in masks.iter_mut().zip(&graph.points) {
+        for (mask, point) in masks.iter_mut().zip(points) {
             *mask |= u16::from(height(point) >= level) << bit;
         }
     }
+    (masks, normals.len())
+}
+
+/// The sides of the best median plane, and the nodes with a neighbour across it.
+fn bisect(graph: &Graph) -> (Vec<u8>, Vec<u32>) {
+    let count = graph.len();
+    let (mut masks, by_index) = plane_masks(&graph.points);
+    // One more bit halves the list, which suits coincident points.
+    masks[count.div_ceil(2)..].iter_mut().for_each(|mask| *mask |= 1 << by_index);
     let crossed = |node: usize| {
         let around = graph.neighbours.of(node as u32).iter();
         around.fold(0, |bits, &other| bits | (masks[other as usize] ^ masks[node]))
