@@ -51,3 +51,17 @@ pub use form::{Expr, Form, Measure};
 pub use mesh::{Domain, Interface, Mesh};
 pub use solve::{Condition, Report, solve};
 pub use space::{Element, Field, Space};
+
+/// The exported types show themselves to a programmer as they do to a script.
+macro_rules! debug_as_display {
+    ($($name:ty),*) => {$(
+        impl std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                std::fmt::Display::fmt(self, f)
+            }
+        }
+    )*};
+}
+
+debug_as_display!(Basis, Coupling, Expr, Form, Measure, Domain, Interface, Mesh);
+debug_as_display!(Condition, Report, Field, Space);

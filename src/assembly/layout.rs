@@ -87,6 +87,17 @@ impl Layout {
         self.portions.binary_search_by_key(&piece, |portion| portion.piece).ok()
     }
 
+    /// The rows of one of this rank's pieces that have unknowns.
+    pub fn portion(&self, piece: usize) -> &Portion {
+        &self.portions[self.portion_of(piece).expect("the piece has unknowns on this rank")]
+    }
+
+    /// The row of a coefficient on such a piece.
+    pub fn row(&self, field: usize, piece: usize, node: u32, component: usize) -> usize {
+        let width = self.fields[field].space().components();
+        self.portion(piece).rows_of(field).start + node as usize * width + component
+    }
+
     /// The field, the piece and the point that a row belongs to.
     pub fn place_of(&self, row: usize) -> (&Field, usize, Vec<f64>) {
         let portion =

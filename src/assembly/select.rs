@@ -133,7 +133,7 @@ fn unite<T>(
 }
 
 fn whole(piece: usize, facets: &[Facet]) -> Vec<Patch> {
-    facets.iter().map(|&facet| Patch { piece, facet, part: Part::Whole }).collect()
+    facets.iter().map(|&facet| Patch::whole(piece, facet)).collect()
 }
 
 /// The patches of a piece that an atom selects among the `candidates`, which are in order.

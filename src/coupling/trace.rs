@@ -12,7 +12,7 @@ use crate::base::{Lazy, Result, ensure, world};
 use crate::form::Expr;
 use crate::linalg::{Csr, add_scaled, solve_positive_definite, vectorised};
 use crate::mesh::{Contact, Facet, Mesh, Part, Patch, Site, Tile};
-use crate::space::Space;
+use crate::space::{Field, Space};
 
 pub struct Trace {
     space: Space,
@@ -259,7 +259,12 @@ pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
     let domain = trace.space.domain();
     let evaluate = |spots: &[Spot]| {
         if value.domain().is_none_or(|own| own.is(domain)) {
-            return Evaluator::new(value, domain, trace.piece)?.at(spots);
+            let own = Evaluator::new(value, domain, trace.piece).and_then(|value| value.at(spots));
+            // A field of the neighbouring piece has values on their interface.
+            let is_here = |field: &Field| field.space().covers(trace.piece);
+            if own.is_ok() || value.fields(false).iter().all(is_here) {
+                return own;
+            }
         }
         ensure!(world::size() == 1, "boundary values from another mesh cannot be used with several ranks"; "`assign` them to a field on this domain first");
         let points: Vec<Point> =

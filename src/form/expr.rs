@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Binary, Shape, Unary, shape};
 use crate::base::{Error, Result, bail, ensure, text};
 use crate::mesh::Domain;
-use crate::space::Field;
+use crate::space::{Element, Field};
 
 /// A scalar, vector or matrix that depends on position, time and fields.
 ///
@@ -276,13 +276,22 @@ impl Expr {
 }
 
 pub(super) fn ensure_same_domain(first: &Field, second: &Field) -> Result<()> {
-    ensure!(
-        first.domain().is(second.domain()),
+    if first.domain().is(second.domain()) {
+        return Ok(());
+    }
+    let is_spline = |element: &Element| matches!(element, Element::Spline { .. });
+    for (plain, spline) in [(first, second), (second, first)] {
+        ensure!(
+            !plain.domain().stands_for(spline.domain()) || !spline.space().elements().iter().flatten().any(is_spline),
+            "`{}` is on the cells of a grid, and the splines of `{}` on its exact geometry", plain.name(), spline.name();
+            "build the space of `{}` on `{}.domain`", plain.name(), spline.name()
+        );
+    }
+    bail!(
         "the fields `{}` and `{}` are on different domains", first.name(), second.name();
         "build both spaces on one domain, or make a field on `{}.domain` and `assign` `{}` to it",
         first.name(), second.name()
-    );
-    Ok(())
+    )
 }
 
 /// Whether the result is linear in test functions; an error if it would be neither that nor free of them.

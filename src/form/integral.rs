@@ -140,6 +140,20 @@ impl Form {
         self.map(|integrand| Expr::apply(Op::Variation(field.clone()), vec![integrand.clone()]))
     }
 
+    /// Whether it switches between formulas by the values of some of these fields.
+    pub(crate) fn has_kinks(&self, fields: &[Field]) -> bool {
+        let switches = |node: &&Expr| {
+            use Binary::{Less, LessOrEqual, Max, Min};
+            matches!(
+                node.op(),
+                Op::Binary(Min | Max | Less | LessOrEqual) | Op::Unary(Unary::Abs | Unary::Sign)
+            )
+        };
+        let is_own = |field: &Field| fields.iter().any(|own| own.is(field));
+        (self.integrands().flat_map(Expr::nodes).filter(switches))
+            .any(|node| node.witness().is_some() && node.fields(false).iter().any(is_own))
+    }
+
     pub(crate) fn is_tested(&self) -> bool {
         self.integrands().any(Expr::is_tested)
     }

@@ -105,21 +105,42 @@ operators! {
     Div div Divide: Expr, &Expr;
 }
 
-impl ops::Neg for Expr {
-    type Output = Self;
+/// What cannot be generic over the left operand, for both an expression and a reference to one.
+macro_rules! operands {
+    ($($operand:ty),*) => {$(
+        impl ops::Neg for $operand {
+            type Output = Expr;
 
-    fn neg(self) -> Self {
-        Self::deferred(Op::Unary(Unary::Negate), vec![self])
-    }
+            fn neg(self) -> Expr {
+                Expr::deferred(Op::Unary(Unary::Negate), vec![self.into()])
+            }
+        }
+
+        impl ops::Mul<Measure> for $operand {
+            type Output = Form;
+
+            fn mul(self, measure: Measure) -> Form {
+                Form::new(self.into(), measure).unwrap_or_else(Form::invalid)
+            }
+        }
+
+        after_a_number!($operand: Add add, Sub sub, Mul mul, Div div);
+    )*};
 }
 
-impl ops::Mul<Measure> for Expr {
-    type Output = Form;
+macro_rules! after_a_number {
+    ($operand:ty: $($trait:ident $method:ident),*) => {$(
+        impl ops::$trait<$operand> for f64 {
+            type Output = Expr;
 
-    fn mul(self, measure: Measure) -> Form {
-        Form::new(self, measure).unwrap_or_else(Form::invalid)
-    }
+            fn $method(self, right: $operand) -> Expr {
+                ops::$trait::$method(Expr::from(self), right)
+            }
+        }
+    )*};
 }
+
+operands!(Expr, &Expr);
 
 impl ops::Add for Form {
     type Output = Self;

@@ -44,8 +44,9 @@ impl Frame {
                 |normal| normal[usize::from(axis)],
             )),
             Leaf::Physical(symbol) if symbol.role == Role::Rate => Some(graph.undefined(error!(
-                "`ddt({})` has no value outside time stepping", graph.fields[symbol.field].name();
-                "pass the equation to `evolve`, or leave the term out for the steady state"
+                "`ddt({})` has a value only in the equation of `evolve`", graph.fields[symbol.field].name();
+                "pass the equation to `evolve`, or leave the term out for the steady state; for the rate after a step, \
+                 subtract a `copy` of the field from the step before"
             ))),
             Leaf::Physical(symbol) => {
                 let value = graph.leaf(Leaf::Reference(Symbol { order: [0; 3], ..symbol }));

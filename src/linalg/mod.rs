@@ -14,7 +14,7 @@ mod system;
 mod vector;
 
 pub use direct::{Analysis, Factors, Failure, NullSpace};
-pub use eigen::eigen;
+pub use eigen::{Eigenpairs, eigen};
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use plain::{condition_number, solve_positive_definite};
 pub use system::{Block, Csr, Link, Run, System, row, row_starts};

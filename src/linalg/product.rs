@@ -45,11 +45,52 @@ impl System {
         result
     }
 
+    /// Adds the border's part of the product with `x`, fixed rows and columns included.
+    pub fn add_border_product(&self, x: &[f64], sum: &mut [f64]) {
+        let first = self.first_multiplier();
+        let mut dual = vec![0.0; self.multipliers];
+        for (block, rows) in self.block_rows() {
+            for link in &block.links {
+                for (column, row) in
+                    link.rows.iter().map(|&row| rows.start + row as usize).enumerate()
+                {
+                    sum[row] += vector::short_dot(
+                        link.action().col_as_slice(column),
+                        &x[first..][link.multipliers.clone()],
+                    );
+                    dual[link.multipliers.clone()]
+                        .iter_mut()
+                        .zip(link.constraint.col_as_slice(column))
+                        .for_each(|(sum, b)| *sum += b * x[row]);
+                }
+            }
+        }
+        world::sum(&mut dual);
+        self.corner
+            .iter()
+            .for_each(|&(i, j, value)| dual[i as usize] += value * x[first + j as usize]);
+        sum[first..].iter_mut().zip(dual).for_each(|(sum, term)| *sum += term);
+    }
+
     /// The scalar product over all ranks, in which the multipliers count once.
     pub fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
         let first = a.len() - self.multipliers;
         let mut primal = [vector::dot(&a[..first], &b[..first])];
         world::sum(&mut primal);
         primal[0] + vector::dot(&a[first..], &b[first..])
+    }
+
+    /// The Euclidean norm, also of entries whose squares are out of range.
+    pub fn norm(&self, x: &[f64]) -> f64 {
+        let square = self.dot(x, x);
+        if (1e-250..1e250).contains(&square) {
+            return square.sqrt();
+        }
+        let unit = vector::largest(&world::gather(vec![vector::largest(x)]).concat());
+        if unit == 0.0 || !unit.is_finite() {
+            return unit;
+        }
+        let scaled: Vec<f64> = x.iter().map(|x| x / unit).collect();
+        unit * self.dot(&scaled, &scaled).sqrt()
     }
 }

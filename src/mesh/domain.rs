@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::contact::{Contact, Search, Skin, refuse_overlaps};
 use super::locate::{BoxTree, box_tree, meeting};
-use super::{Location, Mesh, Part, Patch};
+use super::{Location, Mesh, Patch};
 use crate::base::vector::{Bounds, Point};
 use crate::base::{Lazy, Result, bail, ensure, error, monitor, text, world};
 
@@ -36,9 +36,9 @@ pub struct Piece {
     pub owner: usize,
 }
 
-impl From<Arc<Mesh>> for Domain {
-    fn from(mesh: Arc<Mesh>) -> Self {
-        Self(Arc::new(Parts::new(vec![(LONE_PIECE.to_owned(), mesh)], 0.0)))
+impl From<Mesh> for Domain {
+    fn from(mesh: Mesh) -> Self {
+        Self::of_mesh(Arc::new(mesh))
     }
 }
 
@@ -141,11 +141,21 @@ impl Domain {
                 "all pieces of a domain have one dimension"
             );
         }
+        let smallest =
+            pieces.iter().map(|piece| piece.1.bounds.diameter()).fold(f64::INFINITY, f64::min);
+        ensure!(
+            tolerance == 0.0 || (0.0..0.1 * smallest).contains(&tolerance),
+            "the `tolerance` must be from 0 to a tenth of the smallest piece's size"
+        );
         let mut parts = Parts::new(pieces, tolerance);
         if parts.pieces.len() > 1 {
             monitor::timed("interfaces", || parts.find_contacts())?;
         }
         Ok(Self(Arc::new(parts)))
+    }
+
+    pub(crate) fn of_mesh(mesh: Arc<Mesh>) -> Self {
+        Self(Arc::new(Parts::new(vec![(LONE_PIECE.to_owned(), mesh)], 0.0)))
     }
 
     /// The parts of one mesh, in the order of their names.
@@ -262,7 +272,7 @@ impl Domain {
 
     /// The part of a piece's boundary that is on no interface, in ascending order of facet.
     pub(crate) fn outer(&self, piece: usize) -> &[Patch] {
-        let whole = |&facet| Patch { piece: 0, facet, part: Part::Whole };
+        let whole = |&facet| Patch::whole(0, facet);
         &self.0.outer.get(|| vec![self.mesh(0).boundary().iter().map(whole).collect()])[piece]
     }
 
@@ -270,11 +280,13 @@ impl Domain {
         self.0.search(skins)
     }
 
-    /// Whether the two are made of the very same meshes under the same names.
+    /// Whether the two are made of the very same meshes under the same names, and touch alike.
     pub(crate) fn is(&self, other: &Self) -> bool {
         let same = |(a, b): (&Piece, &Piece)| a.name == b.name && Arc::ptr_eq(&a.mesh, &b.mesh);
         Arc::ptr_eq(&self.0, &other.0)
             || self.pieces().len() == other.pieces().len()
+                && self.0.tolerance == other.0.tolerance
+                && self.is_partitioned() == other.is_partitioned()
                 && self.pieces().iter().zip(other.pieces()).all(same)
     }
 

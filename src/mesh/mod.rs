@@ -3,6 +3,7 @@
 mod boundary;
 mod cells;
 mod contact;
+mod cracks;
 mod domain;
 mod draft;
 mod folds;

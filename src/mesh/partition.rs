@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Block, Curved, Domain, Draft, Facet, Group, Mesh, Part, Patch};
+use super::{Block, Curved, Domain, Draft, Facet, Group, Mesh, Patch};
 use crate::base::vector::{Bounds, Point, sub};
 use crate::base::{Result, ensure, monitor, text};
 
@@ -113,7 +113,7 @@ impl Mesh {
         let mut outer = vec![Vec::new(); count];
         for &Facet { cell, local } in self.boundary() {
             let (piece, cell) = (owners[cell as usize] as usize, new_numbers[cell as usize]);
-            outer[piece].push(Patch { piece, facet: Facet { cell, local }, part: Part::Whole });
+            outer[piece].push(Patch::whole(piece, Facet { cell, local }));
         }
         outer.iter_mut().for_each(|patches| patches.sort_by_key(|patch| patch.facet));
         Ok(Domain::of_parts(pieces, outer, origins))

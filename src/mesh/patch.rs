@@ -32,6 +32,10 @@ impl Part {
 }
 
 impl Patch {
+    pub fn whole(piece: usize, facet: Facet) -> Self {
+        Self { piece, facet, part: Part::Whole }
+    }
+
     /// A rule of this degree on the patch, in the facet's own coordinates and measure.
     pub fn rule(&self, mesh: &Mesh, degree: usize) -> Rule {
         let whole = || Rule::new(mesh.facet_cell(self.facet), degree);

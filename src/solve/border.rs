@@ -11,7 +11,7 @@ use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, monitor, world};
 use crate::coupling::{Coupling, Strand, boundary_values, sift};
 use crate::form::{Expr, Form, Measure};
-use crate::linalg::{Link, System, short_dot};
+use crate::linalg::{Link, System};
 
 pub struct Border {
     pub conditions: Vec<Condition>,
@@ -75,11 +75,8 @@ pub(super) fn row_of(
     node: u32,
     component: usize,
 ) -> usize {
-    let (portion, field) =
-        layout.portion_of(piece).zip(layout.position(&part.field)).unwrap_or_default();
-    layout.portions[portion].rows_of(field).start
-        + node as usize * part.field.space().components()
-        + component
+    let field = layout.position(&part.field).expect("conditions are on unknowns");
+    layout.row(field, piece, node, component)
 }
 
 pub(super) fn whole(coupling: &Coupling) -> Part {
@@ -337,31 +334,4 @@ fn jump_moments(strand: &Strand, jump: &Expr) -> Result<Vec<f64>> {
         }
     }
     Ok(moments)
-}
-
-/// Adds the border's part of the system's product with `x`, fixed rows and columns included.
-pub fn add_product(system: &System, x: &[f64], sum: &mut [f64]) {
-    let first = system.first_multiplier();
-    let mut dual = vec![0.0; system.multipliers];
-    for (block, rows) in system.block_rows() {
-        for link in &block.links {
-            for (column, row) in link.rows.iter().map(|&row| rows.start + row as usize).enumerate()
-            {
-                sum[row] += short_dot(
-                    link.action().col_as_slice(column),
-                    &x[first..][link.multipliers.clone()],
-                );
-                dual[link.multipliers.clone()]
-                    .iter_mut()
-                    .zip(link.constraint.col_as_slice(column))
-                    .for_each(|(sum, b)| *sum += b * x[row]);
-            }
-        }
-    }
-    world::sum(&mut dual);
-    system
-        .corner
-        .iter()
-        .for_each(|&(i, j, value)| dual[i as usize] += value * x[first + j as usize]);
-    sum[first..].iter_mut().zip(dual).for_each(|(sum, term)| *sum += term);
 }

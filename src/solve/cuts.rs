@@ -105,9 +105,7 @@ impl Cuts {
 
     /// The same pairs, as multigrid takes them.
     pub fn ties(&self, layout: &Layout) -> impl Iterator<Item = Tie> {
-        let row = |(piece, row): (usize, u32)| {
-            layout.portion_of(piece).map_or(0, |own| layout.portions[own].rows.start) + row as usize
-        };
+        let row = |(piece, row): (usize, u32)| layout.portion(piece).rows.start + row as usize;
         self.0.iter().map(move |&[first, second]| vec![(row(first), 1.0), (row(second), -1.0)])
     }
 }

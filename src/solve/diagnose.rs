@@ -50,7 +50,14 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
             text::names(pieces.iter().map(|&p| domain.name(p)))
         ),
     };
-    let link = if is_everywhere {
+    let is_coupled = problem.border.strands.iter().any(|(strand, _)| {
+        let sides = &strand.joint().traces;
+        let is_inside = |side: usize| sides[side].iter().any(|trace| pieces.contains(&trace.piece));
+        strand.coupling.field().is(&layout.fields[field]) && is_inside(0) != is_inside(1)
+    });
+    let mut coupled = [f64::from(is_coupled)];
+    world::sum(&mut coupled);
+    let link = if is_everywhere || coupled[0] > 0.0 {
         String::new()
     } else {
         format!("join it to the other pieces with `couple({name})`, or ")
@@ -76,7 +83,7 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
         .filter(|&row| problem.border.is_fixed[row])
         .count() as f64];
     world::sum(&mut fixed);
-    let held = match fixed[0] > 0.0 {
+    let held = match fixed[0] + coupled[0] > 0.0 {
         true => {
             "; if it is held already, a very slender or very soft part makes the system too ill-conditioned to solve"
         }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::border::row_of;
 use super::condition::Part;
 use crate::assembly::{Layout, Spot, select};
 use crate::base::{Result, ensure, error, monitor, world};
@@ -62,15 +63,12 @@ impl Dirichlet {
 
 /// The rows of a trace's coefficients: each node's components in turn.
 pub(super) fn rows<'a>(
-    layout: &Layout,
+    layout: &'a Layout,
     part: &'a Part,
     trace: &'a Trace,
-) -> impl Iterator<Item = usize> + use<'a> {
-    let portion = layout.portion_of(trace.piece).zip(layout.position(&part.field));
-    let first = portion.map_or(0, |(portion, field)| layout.portions[portion].rows_of(field).start);
-    let width = part.field.space().components();
+) -> impl Iterator<Item = usize> {
     trace.nodes.iter().flat_map(move |&node| {
-        part.components().map(move |component| first + node as usize * width + component)
+        part.components().map(move |component| row_of(layout, part, trace.piece, node, component))
     })
 }
 
@@ -192,7 +190,7 @@ fn lone_nodes(
             }
         }
         Selection::Where(condition) if !has_facets => {
-            let whole = |&facet| Patch { piece, facet, part: crate::mesh::Part::Whole };
+            let whole = |&facet| Patch::whole(piece, facet);
             ensure!(
                 select::patches_of_atom(atom, (domain, piece), &mesh.boundary().iter().map(whole).collect::<Vec<_>>())?.is_empty(),
                 "`{atom}` holds on an interface, but a condition selects only from the outer boundary";

@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use super::border::{Targets, add_product};
+use super::border::Targets;
 use super::newton::{FACTORISATION_COST, Newton};
 use super::problem::Problem;
+use super::report::{Outcome, Residual};
 use super::scheme::Step;
-use super::steady::{Outcome, solve_linear, undone_on_failure};
+use super::steady::{solve_linear, undone_on_failure};
 use super::{Condition, Report, Scheme, Settings, review};
 use crate::assembly::Layout;
 use crate::base::monitor::{self, Task};
@@ -32,6 +33,12 @@ impl Stepping {
         ensure!(self.end > from, "the run would end at t = {end}, but starts at t = {start}"; "`end` must be later than `start`, which by default is the time that the fields have reached");
         let ratio = (self.end - from) / self.step;
         ensure!(ratio <= MAX_STEPS, "a step of {step} would take {ratio:.1e} steps, and the limit is {MAX_STEPS:e}"; "use a longer step");
+        let latest = from.abs().max(self.end.abs());
+        ensure!(
+            self.step > 16.0 * f64::EPSILON * latest && latest < f64::MAX / (4.0 * MAX_STEPS),
+            "steps of {step} from t = {start} to {end} are beyond the precision or the range of numbers";
+            "count time from an origin nearer to the run, or in another unit"
+        );
         let count = (ratio * (1.0 - 1e-9) - 2.0 * f64::EPSILON * self.end.abs() / self.step)
             .ceil()
             .max(1.0);
@@ -84,7 +91,7 @@ impl Stepper<'_> {
                 self.problem.prepare()?;
             }
             let targets = self.targets(before, current)?;
-            return solve_linear(&mut self.problem, &targets, false);
+            return solve_linear(&mut self.problem, &targets);
         }
         if self.problem.signs.is_empty() {
             self.problem.assemble()?;
@@ -120,7 +127,7 @@ impl Stepper<'_> {
         self.fresh_cost = self.fresh_cost.min(newton.corrections);
         let outcome = Outcome {
             iterations: self.newton_steps,
-            residual: newton.relative_residual(),
+            residual: Residual::Measured(newton.relative_residual()),
             loads: newton.loads,
             state,
         };
@@ -140,7 +147,7 @@ impl Stepper<'_> {
                 [current, &vec![0.0; earlier.len()]].concat(),
                 vec![0.0; self.problem.system.size()],
             );
-            add_product(&self.problem.system, &state, &mut jumps);
+            self.problem.system.add_border_product(&state, &mut jumps);
             let resistive = self
                 .problem
                 .border
@@ -203,6 +210,14 @@ pub fn evolve(
         monitor::note(format!(
             "the run goes on from t = {}, which the fields have reached; `start` sets another time",
             text::real(start)
+        ));
+    }
+    let rewound =
+        layout.fields.iter().zip(&step.has_rate).find(|pair| *pair.1 && pair.0.is_rewound());
+    if let Some((field, _)) = rewound.filter(|_| stepping.start.is_none() && start == 0.0) {
+        monitor::note(format!(
+            "the run starts again from t = 0, because `{}` was assigned anew; `start` sets another time",
+            field.name()
         ));
     }
     let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];

@@ -144,14 +144,16 @@ impl Linear {
     fn give_up(&mut self, refusal: Refusal, system: &System) -> Result<(), Failure> {
         let was_asked = std::mem::replace(&mut self.choice, Solver::Direct) == Solver::Multigrid;
         self.ready = None;
+        let unsuited = |reason: &str| {
+            let advice = "leave out the option `solver`, or use \"direct\"";
+            error!("multigrid cannot solve this problem: {reason}"; "{advice}").into()
+        };
         match refusal {
             Refusal::Other(error) => Err(error.into()),
-            Refusal::DoesNotApply(reason) if was_asked => {
-                // A singular matrix has a better explanation than this.
-                if reason.contains("singular") {
-                    self.factorise(system)?;
-                }
-                Err(error!("multigrid cannot solve this problem: {reason}"; "leave out the option `solver`, or use \"direct\"").into())
+            Refusal::DoesNotApply(reason) if was_asked => Err(unsuited(reason)),
+            // The factors explain a singular matrix better.
+            Refusal::Singular if was_asked => {
+                self.factorise(system).and(Err(unsuited("its matrix is nearly singular")))
             }
             Refusal::Stalled { iterations } if was_asked => {
                 monitor::note(format!(
@@ -213,12 +215,8 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
         hints.coarse = layout.portions.par_iter().map(coarsening).collect();
         hints.ties.extend(border.cuts.ties(layout));
         for (strand, _) in &border.strands {
-            let row = |(piece, node, weight): (usize, u32, f64)| {
-                let start = layout
-                    .portion_of(piece)
-                    .map_or(0, |portion| layout.portions[portion].rows.start);
-                (start + node as usize * space.components() + strand.component, weight)
-            };
+            let row =
+                |(piece, node, weight)| (layout.row(0, piece, node, strand.component), weight);
             hints.ties.extend(
                 strand
                     .joint()

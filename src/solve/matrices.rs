@@ -82,16 +82,12 @@ pub fn system_matrix(form: &Form, conditions: &[Condition]) -> Result<Csr> {
 /// The constraints of a coupling: a row for each multiplier, and a column for each coefficient.
 pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
     ensure_whole()?;
-    let (layout, width) =
-        (Layout::new(vec![coupling.field().clone()])?, coupling.field().space().components());
+    let layout = Layout::new(vec![coupling.field().clone()])?;
     let (mut entries, mut first) =
         (sprs::TriMatI::<f64, u32>::new((coupling.size(), layout.size())), 0);
     for (number, joint) in coupling.joints().iter().enumerate() {
         for (modes, component) in coupling.modes(number).into_iter().zip(coupling.components()) {
             for block in &joint.blocks {
-                let start = layout
-                    .portion_of(block.piece)
-                    .map_or(0, |portion| layout.portions[portion].rows.start);
                 for (row, mode) in
                     modes.iter().enumerate().filter(|(_, mode)| block.modes.contains(mode))
                 {
@@ -102,7 +98,7 @@ pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
                     values.for_each(|(&node, &value)| {
                         entries.add_triplet(
                             first + row,
-                            start + node as usize * width + component,
+                            layout.row(0, block.piece, node, component),
                             value,
                         )
                     });

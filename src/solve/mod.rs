@@ -12,7 +12,9 @@ mod matrices;
 mod modes;
 mod newton;
 mod problem;
+mod report;
 mod review;
+mod scales;
 mod scheme;
 mod steady;
 
@@ -22,5 +24,6 @@ pub use evolve::{Stepping, evolve};
 pub use linear::Solver;
 pub use matrices::{coupling_matrix, form_matrix, form_vector, system_matrix};
 pub use modes::{Spectrum, spectrum};
+pub use report::Report;
 pub use scheme::Scheme;
-pub use steady::{Report, Settings, solve, solve_with};
+pub use steady::{Settings, solve, solve_with};

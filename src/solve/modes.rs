@@ -7,8 +7,11 @@ use super::{Condition, Solver, diagnose};
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure, monitor, text, world};
 use crate::form::{Binary, Expr, Form, Parameter};
-use crate::linalg::{Block, Failure, System, eigen};
+use crate::linalg::{Block, Eigenpairs, Failure, System, eigen};
 use crate::space::Field;
+
+const ADVICE: &str = "give two forms that are linear in the unknown and in its test function, and \
+                      conditions whose values are zero";
 
 /// Eigenvalues in ascending order, each with a field for every unknown.
 #[derive(Clone)]
@@ -48,6 +51,40 @@ fn gentle_shift(problem: &Problem, mass: &System) -> Result<f64> {
     Ok(-1e-3 * sums[0] / sums[1] / count.powf(2.0 / problem.layout.domain().dimension() as f64))
 }
 
+/// The pairs of a problem whose form has `shift` times the mass taken off.
+fn pairs_near(
+    problem: &mut Problem,
+    mass: &System,
+    shift: &Parameter,
+    (near, gentle): (Option<f64>, f64),
+    count: usize,
+) -> Result<Eigenpairs> {
+    // A shift that is an eigenvalue itself moves aside.
+    let aside = near.unwrap_or(0.0) * (1.0 - 1e-5) + 1.7 * gentle;
+    for (value, is_last) in [(near.unwrap_or(gentle), false), (aside, true)] {
+        shift.set(value);
+        problem.assemble()?;
+        match problem.linear.prepare(&problem.system, &problem.layout, &problem.border) {
+            Ok(()) => break,
+            Err(Failure::Singular(null)) if is_last => {
+                return Err(diagnose::singular(problem, &null));
+            }
+            Err(Failure::Singular(_)) => {}
+            Err(Failure::Other(error)) => return Err(error),
+        }
+    }
+    let (size, targets) = (problem.system.size(), problem.targets()?);
+    let (load, lift) = problem.imbalance(&vec![0.0; size], &targets)?;
+    ensure!(problem.system.norm(&load) == 0.0 && problem.system.norm(&lift) == 0.0, "an eigenproblem can have no load and no boundary value but zero"; "{ADVICE}");
+    let problem = RefCell::new(problem);
+    let invert = |vector: &mut [f64]| {
+        let solution = problem.borrow_mut().invert(vector.to_vec(), true)?;
+        vector.copy_from_slice(&solution);
+        monitor::check_interrupt()
+    };
+    eigen(size, count, shift.get(), &invert, &|vector| mass.multiply(vector))
+}
+
 /// The `count` solutions of a(u, v) = λ m(u, v) whose λ are nearest to `near`, or to zero.
 pub fn spectrum(
     [a, m]: [&Form; 2],
@@ -61,39 +98,24 @@ pub fn spectrum(
     Layout::of_unknowns(m)?;
     let shifted =
         a.combine(Binary::Subtract, &m.map(|integrand| Ok(Expr::from(&shift) * integrand))?)?;
-    let advice = "give two forms that are linear in the unknown and in its test function, and conditions whose values are zero";
-    ensure!(shifted.order()? == 1 && shifted.fields(true).len() == layout.fields.len(), "the forms of `eigen` are not both bilinear in the same unknowns"; "{advice}");
+    ensure!(shifted.order()? == 1 && shifted.fields(true).len() == layout.fields.len(), "the forms of `eigen` are not both bilinear in the same unknowns"; "{ADVICE}");
     let mut problem = Problem::new(layout.clone(), &shifted, conditions, Solver::Direct)?;
     let mass = mass_system(&problem, m)?;
     problem.assemble()?;
     ensure!(mass.symmetric && problem.system.symmetric, "the eigenproblem is not symmetric"; "`eigen` needs forms that do not change when the unknown and its test function are exchanged");
     let gentle = gentle_shift(&problem, &mass)?;
-    // A shift that is an eigenvalue itself moves aside.
-    for (attempt, value) in
-        [near.unwrap_or(gentle), near.unwrap_or(0.0) * (1.0 - 1e-5) + 1.7 * gentle]
-            .into_iter()
-            .enumerate()
-    {
-        shift.set(value);
-        problem.assemble()?;
-        match problem.linear.prepare(&problem.system, &problem.layout, &problem.border) {
-            Ok(()) => break,
-            Err(Failure::Singular(null)) => drop(
-                (attempt == 0).then_some(()).ok_or_else(|| diagnose::singular(&problem, &null))?,
-            ),
-            Err(Failure::Other(error)) => return Err(error),
+    let (mut near, mut pairs) =
+        (near, pairs_near(&mut problem, &mass, &shift, (near, gentle), count)?);
+    // From far beyond the whole spectrum its values cannot be told apart, and are the nearest from
+    // closer by too.
+    while let Some(far) = near {
+        let reach = pairs.values.iter().fold(-1e3 * gentle, |most, value| most.max(value.abs()));
+        if far.abs() <= 1e4 * reach {
+            break;
         }
+        near = Some((100.0 * reach).max(1e-8 * far.abs()).copysign(far));
+        pairs = pairs_near(&mut problem, &mass, &shift, (near, gentle), count)?;
     }
-    let (size, targets) = (problem.system.size(), problem.targets()?);
-    let (load, lift) = problem.imbalance(&vec![0.0; size], &targets)?;
-    ensure!(problem.norm(&load) == 0.0 && problem.norm(&lift) == 0.0, "an eigenproblem can have no load and no boundary value but zero"; "{advice}");
-    let problem = RefCell::new(problem);
-    let invert = |vector: &mut [f64]| {
-        let solution = problem.borrow_mut().invert(vector.to_vec(), true)?;
-        vector.copy_from_slice(&solution);
-        monitor::check_interrupt()
-    };
-    let pairs = eigen(size, count, shift.get(), &invert, &|vector| mass.multiply(vector))?;
     let mode = |(index, mut vector): (usize, Vec<f64>)| {
         // The sign is free, so the largest coefficient is made positive.
         let largest = vector[..layout.size()]

@@ -8,9 +8,10 @@
 use super::Settings;
 use super::border::Targets;
 use super::problem::Problem;
+use super::scales::{Scales, influence};
 use crate::base::monitor::{self, Event};
-use crate::base::{Error, Result, error, text, world};
-use crate::linalg::{add_scaled, row, short_dot};
+use crate::base::{Error, Result, error, text};
+use crate::linalg::add_scaled;
 
 const TOLERANCE: f64 = 1e-10;
 /// A correction below this that no longer shrinks is round-off.
@@ -19,11 +20,18 @@ const LEAST_DAMPING: f64 = 1e-4;
 /// About how many corrections one factorisation costs.
 pub const FACTORISATION_COST: usize = 12;
 
-/// Plain Newton often converges through worse states, so a full step that lets the correction grow
-/// by less than this stands on probation.
-const BOLDEST_GROWTH: f64 = 1e7;
-/// The further steps within which it must prove better than where it began.
-const PROBATION: usize = 3;
+/// Plain Newton often converges through worse states, so a full step may stand on probation.
+#[derive(Clone, Copy)]
+struct Boldness {
+    /// The most by which it may let the correction grow.
+    growth: f64,
+    /// The further steps within which it must prove better than where it began.
+    probation: usize,
+}
+
+const SMOOTH: Boldness = Boldness { growth: 1e7, probation: 3 };
+/// Beyond a kink the old Jacobian says nothing, and full steps search for the right branches.
+const KINKED: Boldness = Boldness { growth: 1e18, probation: 15 };
 
 /// Where a step on probation began.
 struct Checkpoint {
@@ -47,6 +55,7 @@ pub struct Newton<'a> {
     checkpoint: Option<Checkpoint>,
     /// Until a probation fails.
     is_bold: bool,
+    boldness: Boldness,
     last_residual: f64,
     /// By field: the sum of the first right-hand side's sizes.
     pub loads: Vec<f64>,
@@ -60,85 +69,14 @@ struct Correction {
     moves_boundary: bool,
 }
 
-/// The size against which each field's corrections are measured.
-struct Scales {
-    counts: Vec<f64>,
-    largest: Vec<f64>,
-    /// `[equation][field]`: the sum of the sizes of the Jacobian's entries.
-    influence: Vec<Vec<f64>>,
-    weights: Vec<f64>,
-}
-
-impl Scales {
-    fn sizes(&self, problem: &Problem, state: &[f64]) -> Vec<f64> {
-        let squares =
-            problem.layout.sum_by_field(|rows| short_dot(&state[rows.clone()], &state[rows]));
-        squares.iter().zip(&self.counts).map(|(square, count)| (square / count).sqrt()).collect()
-    }
-
-    /// A field that is zero, such as the pressure of a shear flow, is measured against the size at
-    /// which it would matter beside the others.
-    fn set(&mut self, sizes: &[f64]) {
-        let weight = |field: usize| {
-            let natural = |equation: &Vec<f64>| short_dot(equation, sizes) / equation[field];
-            let natural = match &self.influence[..] {
-                [] => 0.0,
-                all if all[field][field] > 0.0 => natural(&all[field]),
-                all => all
-                    .iter()
-                    .filter(|equation| equation[field] > 0.0)
-                    .map(natural)
-                    .reduce(f64::min)
-                    .unwrap_or(0.0),
-            };
-            let scale = sizes[field].max(1e-3 * natural).max(1e-5 * self.largest[field]);
-            if scale > 0.0 { 1.0 / (scale * scale * self.counts[field]) } else { 0.0 }
-        };
-        self.weights = (0..sizes.len()).map(weight).collect();
-    }
-
-    fn dot(&self, problem: &Problem, a: &[f64], b: &[f64]) -> f64 {
-        short_dot(
-            &problem.layout.sum_by_field(|rows| short_dot(&a[rows.clone()], &b[rows])),
-            &self.weights,
-        )
-    }
-}
-
-/// Estimated from a sample of the rows.
-fn influence(problem: &Problem) -> Vec<Vec<f64>> {
-    let count = problem.layout.fields.len();
-    let mut sums = vec![0.0; count * count];
-    for (portion, block) in problem.layout.portions.iter().zip(&problem.system.blocks) {
-        for (equation, rows) in portion.fields.iter().enumerate() {
-            let stride = (rows.len() / 500) | 1;
-            for (columns, values) in rows
-                .clone()
-                .step_by(stride)
-                .filter(|&i| !block.fixed[i])
-                .map(|i| row(&block.matrix, i))
-            {
-                for (&column, value) in columns.iter().zip(values) {
-                    sums[equation * count
-                        + portion.fields.partition_point(|own| own.end <= column as usize)] +=
-                        stride as f64 * value.abs();
-                }
-            }
-        }
-    }
-    world::sum(&mut sums);
-    sums.chunks(count).map(<[f64]>::to_vec).collect()
-}
-
 fn moved(state: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
     state.iter().zip(step).map(|(x, dx)| x + factor * dx).collect()
 }
 
 impl<'a> Newton<'a> {
     pub fn new(problem: &'a mut Problem, targets: &'a Targets, settings: &Settings) -> Self {
-        let counts = problem.layout.sum_by_field(|rows| rows.len() as f64);
-        let scales =
-            Scales { largest: vec![0.0; counts.len()], counts, influence: vec![], weights: vec![] };
+        let scales = Scales::new(problem);
+        let boldness = if problem.has_kinks { KINKED } else { SMOOTH };
         let (tolerance, max_iterations) =
             (settings.tolerance.unwrap_or(TOLERANCE), settings.max_iterations.unwrap_or(50));
         Self {
@@ -152,6 +90,7 @@ impl<'a> Newton<'a> {
             corrections: 0,
             checkpoint: None,
             is_bold: true,
+            boldness,
             last_residual: 0.0,
             loads: vec![],
             scales,
@@ -174,8 +113,10 @@ impl<'a> Newton<'a> {
             self.loads =
                 self.problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
         }
-        (self.last_residual, self.corrections) = (self.problem.norm(&rhs), self.corrections + 1);
-        let moves_boundary = self.problem.norm(&whole) > 1e-14 * self.problem.norm(state);
+        (self.last_residual, self.corrections) =
+            (self.problem.system.norm(&rhs), self.corrections + 1);
+        let moves_boundary =
+            self.problem.system.norm(&whole) > 1e-14 * self.problem.system.norm(state);
         let free = self.problem.invert(rhs, false)?;
         add_scaled(&mut whole, 1.0, &free);
         Ok(Correction { free, whole, moves_boundary })
@@ -229,7 +170,7 @@ impl<'a> Newton<'a> {
     fn judge_probation(&mut self, size: f64) -> Result<()> {
         match &self.checkpoint {
             Some(start) if size < 0.9 * self.size(&start.step) => self.checkpoint = None,
-            Some(start) if self.jacobians > start.jacobians + PROBATION => {
+            Some(start) if self.jacobians > start.jacobians + self.boldness.probation => {
                 return Err(self.failure("has diverged", None));
             }
             _ => {}
@@ -334,11 +275,24 @@ impl<'a> Newton<'a> {
             // The step that brings in the boundary values is the linear problem's, and is kept
             // unless the nonlinearity overwhelms it.
             let growth = self.size(&next.whole) / size;
-            if growth < 1.0 - 0.1 * damping || step.moves_boundary && !is_stale && growth < 1e3 {
+            if damping == 1.0
+                && (0.5..2.0).contains(&growth)
+                && size > NOISE
+                && !(is_stale || step.moves_boundary)
+                && let Some(shorter) = self.calm(state, step, &next)?
+            {
+                return Ok(Some(shorter));
+            }
+            // Round-off leaves a small correction as large as it was, and a kink makes it far larger.
+            let is_kink = size < NOISE && !is_stale && growth > 10.0 && self.problem.has_kinks;
+            if is_kink
+                || growth < 1.0 - 0.1 * damping
+                || step.moves_boundary && !is_stale && growth < 1e3
+            {
                 return Ok(Some((damping, next)));
             }
             if self.is_bold
-                && growth < BOLDEST_GROWTH
+                && growth < self.boldness.growth
                 && damping == 1.0
                 && !is_stale
                 && size > NOISE
@@ -369,6 +323,28 @@ impl<'a> Newton<'a> {
             false => "has stalled: no share of its step brings it nearer".to_owned(),
         };
         Err(self.failure(&stalled, failure))
+    }
+
+    /// If the correction after a full step points straight back, tries the secant's share between them.
+    fn calm(
+        &mut self,
+        state: &[f64],
+        step: &Correction,
+        next: &Correction,
+    ) -> Result<Option<(f64, Correction)>> {
+        let (size, next_size) = (self.size(&step.whole), self.size(&next.whole));
+        let back = -self.scales.dot(self.problem, &step.whole, &next.whole) / size;
+        if back < 0.8 * next_size {
+            return Ok(None);
+        }
+        let share = size / (size + back);
+        match self.attempt(&moved(state, share, &step.whole), &mut None)? {
+            Some(after) if self.size(&after.whole) < 0.5 * next_size.min(size) => {
+                Ok(Some((share, after)))
+            }
+            // The fields and the reactions go back to those of the full step.
+            _ => self.correction(&moved(state, 1.0, &step.whole)).map(|_| None),
+        }
     }
 
     /// Takes Broyden steps while they pay, and gives the last correction if they converge.
@@ -429,8 +405,9 @@ impl<'a> Newton<'a> {
             cause.map_or(String::new(), |cause| format!("; at the last try, {}", cause.message()));
         error!(
             "Newton's method {what}; the residuals were {}{}{cause}", if shown.len() < self.history.len() { "…, " } else { "" }, history.join(", ");
-            "{}start nearer to the solution by continuation: solve an easier problem, and change a `parameter` in steps, as \
+            "{}{}start nearer to the solution by continuation: solve an easier problem, and change a `parameter` in steps, as \
              `continuation` in \"std/flow\" does. The fields keep the values that they had",
+            if self.jacobians == self.max_iterations { "raise `max_iterations` if they are falling, or " } else { "" },
             if self.is_verbose { "" } else { "take a shorter time step, or " }
         )
     }

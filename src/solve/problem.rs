@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::border::{Border, Targets, add_product};
+use super::border::{Border, Targets};
 use super::condition::{Condition, Kind};
 use super::linear::{Linear, Solver};
 use super::{diagnose, dirichlet};
@@ -19,6 +19,7 @@ pub struct Problem {
     pub layout: Layout,
     pub border: Border,
     pub is_linear: bool,
+    pub has_kinks: bool,
     pub system: System,
     pub linear: Linear,
     /// For a linear problem, with the unknowns taken as zero.
@@ -82,6 +83,7 @@ impl Problem {
         };
         let (linear, reactions) = (Linear::new(solver), FxHashMap::default());
         Ok(Self {
+            has_kinks: !is_linear && form.has_kinks(&layout.fields),
             layout,
             border,
             is_linear,
@@ -185,7 +187,7 @@ impl Problem {
     /// Adds the entries that the system lacks, and the border, times `x`.
     fn add_outer_product(&self, x: &[f64], sum: &mut [f64]) {
         self.cut.iter().for_each(|&(i, j, value)| sum[i] += value * x[j]);
-        add_product(&self.system, x, sum);
+        self.system.add_border_product(x, sum);
     }
 
     /// The right-hand side for the step from `state`, and the part of that step in the fixed rows.
@@ -195,7 +197,7 @@ impl Problem {
         residual.extend(targets.constraints.iter().map(|target| -target));
         let mut gap = vec![0.0; state.len()];
         targets.fixed.iter().for_each(|&(row, value)| gap[row] = value - state[row]);
-        add_product(&self.system, state, &mut residual);
+        self.system.add_border_product(state, &mut residual);
         self.add_outer_product(&gap, &mut residual);
         self.reactions = targets.fixed.iter().map(|&(row, _)| (row, residual[row])).collect();
         residual.iter_mut().for_each(|value| *value = -*value);
@@ -253,9 +255,5 @@ impl Problem {
     pub fn term_size(&self, state: &[f64], field: usize) -> f64 {
         let terms = self.system.multiply_absolute(state);
         self.layout.sum_by_field(|rows| terms[rows].iter().sum())[field]
-    }
-
-    pub fn norm(&self, vector: &[f64]) -> f64 {
-        self.system.dot(vector, vector).sqrt()
     }
 }

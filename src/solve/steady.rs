@@ -1,19 +1,15 @@
-//! Solves one equation, linear or not, and reports on it.
+//! Solves one equation, linear or not.
 
-use std::fmt;
-use std::sync::Arc;
 use std::time::Instant;
 
-use rustc_hash::FxHashMap;
-
 use super::border::Targets;
-use super::condition::{Condition, Part};
 use super::newton::Newton;
 use super::problem::Problem;
-use super::{Solver, dirichlet, review};
+use super::report::{Outcome, Residual};
+use super::{Condition, Report, Solver, review};
 use crate::assembly::Layout;
-use crate::base::{Result, ensure, error, text, world};
-use crate::form::{Expr, Form, Selection};
+use crate::base::{Result, ensure};
+use crate::form::Form;
 use crate::linalg::add_scaled;
 use crate::space::Field;
 
@@ -22,30 +18,10 @@ const WORTH_ROUGH_FACTORS: f64 = 10_000.0;
 
 #[derive(Clone, Default)]
 pub struct Settings {
-    /// For Newton, the last correction relative to the fields; for multigrid, the relative residual.
+    /// For Newton, the last correction relative to the fields; for multigrid, the relative error in energy.
     pub tolerance: Option<f64>,
     pub max_iterations: Option<usize>,
     pub solver: Solver,
-}
-
-/// What a solve did.
-#[derive(Clone)]
-pub struct Report {
-    /// The number of coefficients, fixed ones included, and multipliers.
-    pub size: usize,
-    /// The number of Newton steps: 1 for a linear problem.
-    pub iterations: usize,
-    /// The last residual's norm against the first.
-    pub residual: f64,
-    /// The time that it took.
-    pub seconds: f64,
-    is_linear: bool,
-    /// The iterations of the last multigrid solve.
-    cycles: usize,
-    pub(crate) steps: usize,
-    pub(crate) factorisations: usize,
-    pub(crate) solver: &'static str,
-    reactions: Arc<(Layout, Vec<f64>, FxHashMap<usize, f64>)>,
 }
 
 /// Finds the unknowns for which `form` vanishes for every test function, and leaves them in their
@@ -63,8 +39,11 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         problem.assemble()?;
         let targets = problem.targets()?;
         if problem.is_linear {
-            problem.prepare()?;
-            return solve_linear(&mut problem, &targets, true);
+            // A term that has no value explains more than the singular matrix that it leaves.
+            problem.prepare().or_else(|error| {
+                problem.imbalance(&vec![0.0; problem.system.size()], &targets).and(Err(error))
+            })?;
+            return solve_linear(&mut problem, &targets);
         }
         let state = problem.state();
         let mut newton = Newton::new(&mut problem, &targets, settings);
@@ -72,7 +51,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         Ok(Outcome {
             state,
             iterations: newton.jacobians,
-            residual: newton.relative_residual(),
+            residual: Residual::Measured(newton.relative_residual()),
             loads: newton.loads,
         })
     })?;
@@ -109,107 +88,14 @@ pub(super) fn undone_on_failure<T>(
         .inspect_err(|_| fields.iter().zip(states).for_each(|(field, state)| field.restore(state)))
 }
 
-pub(super) struct Outcome {
-    pub state: Vec<f64>,
-    pub iterations: usize,
-    pub residual: f64,
-    /// By field: the sum of the sizes of its equations' right-hand sides.
-    pub loads: Vec<f64>,
-}
-
-/// Solves a prepared linear problem. The residual and the rounding are judged only if it is to be `measured`.
-pub(super) fn solve_linear(
-    problem: &mut Problem,
-    targets: &Targets,
-    measured: bool,
-) -> Result<Outcome> {
+/// Solves a prepared linear problem.
+pub(super) fn solve_linear(problem: &mut Problem, targets: &Targets) -> Result<Outcome> {
     let (rhs, mut state) = problem.imbalance(&vec![0.0; problem.system.size()], targets)?;
     let loads = problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
     ensure!(loads.iter().all(|load| load.is_finite()), "the right-hand side overflows"; "scale the problem so that its values are nearer to 1");
-    let (free, mut residual) = (problem.invert(rhs.clone(), true)?, 0.0);
-    if measured && problem.norm(&rhs) > 0.0 {
-        let mut difference = problem.system.multiply(&free);
-        add_scaled(&mut difference, -1.0, &rhs);
-        residual = Some(problem.norm(&difference) / problem.norm(&rhs))
-            .filter(|ratio| ratio.is_finite())
-            .unwrap_or(0.0);
-    }
-    if measured {
-        review::digits(problem.linear.uncertainty(&problem.system, &free));
-    }
+    let free = problem.invert(rhs.clone(), true)?;
     add_scaled(&mut state, 1.0, &free);
     targets.fixed.iter().for_each(|&(row, value)| state[row] = value);
     problem.conclude(&state, &free);
-    Ok(Outcome { state, iterations: 1, residual, loads })
-}
-
-impl Report {
-    pub(super) fn new(problem: Problem, outcome: &Outcome, steps: usize, start: Instant) -> Self {
-        let size = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum::<f64>()
-            as usize
-            + problem.system.multipliers;
-        let solver = if problem.linear.is_direct() { "direct" } else { "multigrid" };
-        let (iterations, residual, factorisations) =
-            (outcome.iterations, outcome.residual, problem.linear.preparations);
-        let reactions = Arc::new((problem.layout, problem.signs, problem.reactions));
-        Self {
-            size,
-            iterations,
-            residual,
-            seconds: start.elapsed().as_secs_f64(),
-            is_linear: problem.is_linear,
-            cycles: problem.linear.iterations,
-            steps,
-            factorisations,
-            solver,
-            reactions,
-        }
-    }
-
-    /// For each component, the force or flux that the Dirichlet conditions on a selection apply.
-    pub(crate) fn reaction(&self, field: &Expr, selection: &Selection) -> Result<Vec<f64>> {
-        let (part, (layout, signs, reactions)) = (Part::of(field)?, &*self.reactions);
-        let field = layout
-            .position(&part.field)
-            .ok_or_else(|| error!("`{part}` was not an unknown of that solve"))?;
-        let width = part.components().len();
-        // The sums, and then the numbers of nodes that were fixed and that were not.
-        let mut sums = vec![0.0; width + 2];
-        for trace in dirichlet::traces(&part, selection)? {
-            for node in dirichlet::rows(layout, &part, &trace).collect::<Vec<_>>().chunks(width) {
-                sums.iter_mut().zip(node).for_each(|(sum, row)| {
-                    *sum += signs[field] * reactions.get(row).unwrap_or(&0.0)
-                });
-                sums[width + usize::from(!node.iter().any(|row| reactions.contains_key(row)))] +=
-                    1.0;
-            }
-        }
-        world::sum(&mut sums);
-        ensure!(
-            sums[width + 1] == 0.0, "`{part}` was not prescribed on all of {selection}, so it has no reaction there";
-            "select a side with a `dirichlet` condition; elsewhere, integrate the flux with `ds`"
-        );
-        Ok(sums[..width].to_vec())
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let work = match self.steps {
-            0 if self.is_linear => "one step".to_owned(),
-            0 => text::count(self.iterations, "Newton step"),
-            steps => text::count(steps, "time step"),
-        };
-        let seconds = text::rounded(self.seconds, 2);
-        let cycles = if self.solver == "direct" {
-            String::new()
-        } else {
-            format!(", {}", text::count(self.cycles, "cycle"))
-        };
-        write!(
-            f,
-            "solved for {} unknowns in {work} ({}{cycles}), residual {:.1e}, {seconds} s",
-            self.size, self.solver, self.residual
-        )
-    }
+    Ok(Outcome { state, iterations: 1, residual: Residual::Pending { rhs, free }, loads })
 }

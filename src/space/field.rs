@@ -26,12 +26,15 @@ pub struct State {
     values: Vec<Option<Arc<Vec<f64>>>>,
     /// The time that the values belong to.
     time: f64,
+    /// Whether the time was ever set back to zero.
+    is_rewound: bool,
 }
 
 impl Field {
     /// A field that is zero everywhere.
     pub fn new(space: &Space, name: &str) -> Self {
-        let state = State { values: vec![None; space.elements().len()], time: 0.0 };
+        let state =
+            State { values: vec![None; space.elements().len()], time: 0.0, is_rewound: false };
         Self(Arc::new(Parts {
             name: name.to_owned(),
             space: space.clone(),
@@ -88,7 +91,13 @@ impl Field {
     }
 
     pub(crate) fn set_time(&self, time: f64) {
-        self.lock().time = time;
+        let mut state = self.lock();
+        state.is_rewound |= time == 0.0 && state.time != 0.0;
+        state.time = time;
+    }
+
+    pub(crate) fn is_rewound(&self) -> bool {
+        self.lock().is_rewound
     }
 
     pub(crate) fn state(&self) -> State {

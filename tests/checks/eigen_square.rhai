@@ -24,3 +24,10 @@ let cube = |count, options| eigen(dot(grad(w), grad(test(w))) * dx, w * test(w) 
 let values = cube.call(7, #{});
 assert_close(values, [3, 6, 6, 6, 9, 9, 9], #{ rel: 1e-3 });
 assert_close(cube.call(3, #{ near: values[2] }), values.extract(1, 3));
+
+// A distant `near` finds the top of the spectrum. On n linear cells of a strip, that is 12 n² along it.
+let strip = field(space(rectangle([0, 0], [1, 1], [10, 1], #{ cells: "quad" }), lagrange(1)), "strip");
+for near in [1e4, 1e12, 1e20, 1e200] {
+    let top = eigen(dot(grad(strip), grad(test(strip))) * dx, strip * test(strip) * dx, [], 2, #{ near: near });
+    assert_close(top.values, [1200, 1212], #{ rel: 1e-7 });
+}

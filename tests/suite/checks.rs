@@ -77,7 +77,7 @@ fn studies_give_their_numbers() {
         let Ok(check) = read_to_string(&check) else {
             return Some(format!("{} is missing", check.display()));
         };
-        fault(&(read_to_string(path).unwrap() + &check), path.parent().unwrap())
+        fault(&[read_to_string(path).unwrap(), check].concat(), path.parent().unwrap())
     });
 }
 

@@ -8,6 +8,7 @@ mod diagnostics;
 mod distributed;
 mod documentation;
 mod imports;
+mod library;
 mod limits;
 mod meshes;
 mod output;

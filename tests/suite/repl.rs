@@ -33,6 +33,14 @@ fn piped_input_keeps_definitions_and_survives_errors() {
 }
 
 #[test]
+fn a_line_that_would_continue_the_last_in_a_script_is_refused() {
+    let folder = Folder::new();
+    folder.pipe(&[], "let a = 1\n    - 2;\n").fails_with("starts with `-`");
+    folder.pipe(&[], "if true { 1 }\nelse { 2 }\n").fails_with("starts with `else`");
+    assert_eq!(folder.pipe(&[], "let a = 1\n-a\n").lines(), ["-1"]);
+}
+
+#[test]
 fn saved_inputs_are_a_script_that_runs() {
     let folder = Folder::new();
     let input =

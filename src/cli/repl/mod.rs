@@ -10,7 +10,7 @@ use std::io::{self, BufRead, IsTerminal};
 use self::editor::Terminal;
 use self::transcript::Transcript;
 use super::{Status, console, fail, report};
-use crate::base::{Result, monitor};
+use crate::base::{Result, ensure, monitor};
 use crate::script::scan::{Kind, Scan};
 use crate::script::{Diagnostic, Session, Source};
 
@@ -18,6 +18,8 @@ struct Repl<'a> {
     session: &'a mut Session,
     transcript: Transcript,
     inputs: usize,
+    /// Whether the last input lacked a semicolon, so that in a script it could go on.
+    may_go_on: bool,
     has_failed: bool,
     has_quit: bool,
 }
@@ -27,7 +29,14 @@ struct Repl<'a> {
 pub fn run(session: &mut Session, script: Option<String>, status: Status) -> Status {
     let mut transcript = Transcript::default();
     script.iter().for_each(|script| transcript.record(script));
-    let mut repl = Repl { session, transcript, inputs: 0, has_failed: false, has_quit: false };
+    let mut repl = Repl {
+        session,
+        transcript,
+        inputs: 0,
+        may_go_on: false,
+        has_failed: false,
+        has_quit: false,
+    };
     let on_terminal = io::stdin().is_terminal();
     match if on_terminal { repl.converse() } else { repl.read_pipe() } {
         Err(error) => fail(error.within("cannot read input"), Status::Failed),
@@ -50,6 +59,21 @@ fn is_unfinished(input: &str) -> bool {
     let input = input.trim_start();
     let is_code = !input.starts_with(':') || input.starts_with(":time");
     is_code && (is_open || dangles && !input.ends_with("++") && !input.ends_with("--"))
+}
+
+/// Refuses a line that a script would have joined to the one before, such as `- f * v * dx;`.
+fn ensure_is_no_sequel(input: &str) -> Result<()> {
+    let scan = Scan::new(input);
+    let Some(first) = scan.code().first().map(|token| token.text) else { return Ok(()) };
+    let is_sequel = match first {
+        "+" | "-" => input.starts_with(&format!("{first} ")) || input.ends_with(';'),
+        _ => ["*", "/", "==", "&", "&&", "else"].contains(&first),
+    };
+    ensure!(
+        !is_sequel, "this input starts with `{first}`, but the one before it has already run";
+        "to go on over several lines, end each with the operator or the `else`, or open a bracket"
+    );
+    Ok(())
 }
 
 impl Repl<'_> {
@@ -108,12 +132,16 @@ impl Repl<'_> {
     /// Shows the value, unless a semicolon ends the input.
     fn evaluate(&mut self, code: &str) -> Result<(), Diagnostic> {
         self.inputs += 1;
+        let is_shown = Scan::new(code).code().last().is_some_and(|last| last.text != ";");
+        if std::mem::replace(&mut self.may_go_on, is_shown) {
+            ensure_is_no_sequel(code)?;
+        }
         let answer =
             self.session.run_or_forget(Source::new(&format!("<input {}>", self.inputs), code))?;
         if !self.session.has_exited() {
             self.transcript.record(code);
         }
-        if Scan::new(code).code().last().is_some_and(|last| last.text != ";") {
+        if is_shown {
             answer.text().iter().for_each(|text| console::print(text));
         }
         Ok(())

@@ -63,6 +63,13 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
         )
     })?;
     warn_of_lost_groups(&contents, &wanted, &mesh);
+    if let Some(point) = mesh.crack() {
+        monitor::warn(format!(
+            "the mesh has a crack near {}: cells touch there but share no nodes, so nothing passes between \
+             them; if they should be joined, use `Coherence` or `fragment` in Gmsh, or save them as two pieces",
+            text::point(&point[..mesh.dimension])
+        ));
+    }
     Ok(mesh)
 }
 

@@ -202,7 +202,7 @@ fn faults_are_named_with_their_place() {
         (VERSION_2, "4 2 4\n0 0 1\n", "FreeFEM"),
         (VERSION_2, " \n", "empty"),
     ] {
-        let error = parse(VERSION_2.replace(old, new).as_bytes()).err().expect(expected);
+        let error = parse(VERSION_2.replace(old, new).as_bytes()).expect_err(expected);
         assert!(error.message().contains(expected), "{error}");
     }
 }

@@ -11,6 +11,9 @@ use crate::base::{ensure, monitor};
 use crate::linalg::vector::{CHUNK, add_scaled, largest, short_dot, sparse_dot};
 use crate::linalg::{System, row};
 
+/// The largest error against the largest value may be this many times the tolerance.
+const POINTWISE: f64 = 30.0;
+
 pub struct Solution {
     pub values: Vec<f64>,
     pub iterations: usize,
@@ -52,12 +55,22 @@ impl Multigrid {
     /// Solves until the error's energy norm is about `tolerance` times the solution's. `system` is
     /// the one that the hierarchy was built for, or one close to it with the same links.
     pub fn solve(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
+        let size = largest(rhs);
+        ensure!(size.is_finite(), "the right-hand side is infinite or not a number"; "look for a division by zero or an overflow in the data");
         // On a worker, each of the many short parallel steps starts without waking a thread.
-        rayon::scope(|_| self.iterate(system, rhs, tolerance))
+        let iterate = |rhs| rayon::scope(|_| self.iterate(system, rhs, tolerance));
+        if size == 0.0 || (1e-30..1e30).contains(&size) {
+            return iterate(rhs);
+        }
+        // Energies are squares, which would leave the range of numbers.
+        let scaled: Vec<f64> = rhs.iter().map(|value| value / size).collect();
+        let mut solution = iterate(&scaled)?;
+        solution.values.iter_mut().for_each(|value| *value *= size);
+        ensure!(largest(&solution.values).is_finite(), "the solution overflows"; "scale the problem so that its values are nearer to 1");
+        Ok(solution)
     }
 
     fn iterate(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
-        ensure!(largest(rhs).is_finite(), "the right-hand side is infinite or not a number"; "look for a division by zero or an overflow in the data");
         let (first, size) = (system.first_multiplier(), rhs.len());
         let [mut x, mut p, mut q] = [(); 3].map(|()| vec![0.0; size]);
         let (mut residual, mut lambda) = (rhs.to_vec(), vec![0.0; system.multipliers]);
@@ -74,6 +87,7 @@ impl Multigrid {
         }
         let mut work = self.hierarchy.workspace();
         let (mut history, mut unit) = (Vec::<f64>::new(), largest(&residual[..first]).max(1e-300));
+        let mut goal = f64::INFINITY;
         loop {
             monitor::check_interrupt()?;
             if let Some(projector) = &self.projector {
@@ -99,13 +113,20 @@ impl Multigrid {
                     forces.par_chunks(CHUNK).zip(z.par_chunks(CHUNK)).map(|(r, z)| mixed_dot(r, z)),
                 )
                 + contact_energy(system, slack);
-            if energy.is_nan() || energy < 0.0 {
+            if !energy.is_finite() || energy < 0.0 {
                 return Err(Refusal::INDEFINITE);
             }
             let (iterations, start) = (history.len(), history.first().copied().unwrap_or(energy));
-            if energy <= tolerance * tolerance * start {
-                x[first..].copy_from_slice(&lambda);
-                return Ok(Solution { values: x, iterations });
+            goal = goal.min(tolerance * tolerance * start);
+            if energy <= goal {
+                // A penalty or a stiff part can hold nearly all the energy, and hide the rest's error.
+                let error = outward * f64::from(z.iter().fold(0.0f32, |most, z| most.max(z.abs())));
+                let allowed = (POINTWISE * tolerance).min(0.1) * largest(&x[..first]);
+                if error <= allowed {
+                    x[first..].copy_from_slice(&lambda);
+                    return Ok(Solution { values: x, iterations });
+                }
+                goal = 0.25 * energy * (allowed / error).powi(2);
             }
             // The rate of convergence is judged over the latest span of iterations.
             let span = self.most_iterations / 8;
@@ -115,7 +136,7 @@ impl Multigrid {
                 let (now, before) = (best(&history), best(&history[..iterations - span]));
                 let spans_left =
                     self.most_iterations.saturating_sub(iterations) as f64 / span as f64;
-                if now * (now / before).powf(spans_left) > tolerance * tolerance * start {
+                if now * (now / before).powf(spans_left) > goal {
                     return Err(Refusal::Stalled { iterations });
                 }
             }

@@ -182,7 +182,7 @@ fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, 
         System { blocks: vec![block], multipliers: 0, corner: Vec::new(), symmetric: true };
     let factors =
         Factors::new(&Analysis::new(&system)?, &system).map_err(|failure| match failure {
-            Failure::Singular(_) => Refusal::SINGULAR,
+            Failure::Singular(_) => Refusal::Singular,
             Failure::Other(error) => error.into(),
         })?;
     // A null vector's round-off is that of all the fine rows, so it can pass for regular here.
@@ -195,7 +195,7 @@ fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, 
         x.iter_mut().zip(&roots).for_each(|(x, root)| *x *= root);
     }
     if dot(&x, &x).sqrt() * 20.0 * f64::EPSILON * fine_rows as f64 > roots.len() as f64 {
-        return Err(Refusal::SINGULAR);
+        return Err(Refusal::Singular);
     }
     if factors.is_positive_definite() { Ok(factors) } else { Err(Refusal::INDEFINITE) }
 }

@@ -18,8 +18,12 @@ use hierarchy::Hierarchy;
 use projector::Projector;
 use rows::Stack;
 
+use super::vector::largest;
 use super::{Csr, System};
 use crate::base::{Error, memory, world};
+
+/// Of the diagonal's entries, for the levels to hold them in single precision.
+const WIDEST_RANGE: f64 = 1e20;
 
 /// What the finite-element layers know and the matrix does not show.
 #[derive(Default)]
@@ -39,11 +43,13 @@ pub struct Coarsening {
 /// The jump of one component at one node of an interface, as (row in the vector, coefficient).
 pub type Tie = Vec<(usize, f64)>;
 
-/// Why multigrid gives no solution. After the first two, the direct solver is the one to ask.
+/// Why multigrid gives no solution. After all but the last, the direct solver is the one to ask.
 #[derive(Debug)]
 pub enum Refusal {
     /// With a clause about the problem, such as "its matrix is not symmetric".
     DoesNotApply(&'static str),
+    /// Or nearly so.
+    Singular,
     Stalled {
         iterations: usize,
     },
@@ -52,7 +58,6 @@ pub enum Refusal {
 
 impl Refusal {
     const INDEFINITE: Self = Self::DoesNotApply("its matrix is not positive definite");
-    const SINGULAR: Self = Self::DoesNotApply("its matrix is singular, or nearly so");
 }
 
 impl From<Error> for Refusal {
@@ -144,6 +149,10 @@ impl Multigrid {
         }
         let fixed = system.blocks.iter().flat_map(|block| &block.fixed);
         diagonal.iter_mut().zip(fixed).filter(|pair| *pair.1).for_each(|(entry, _)| *entry = 0.0);
+        let least = diagonal.iter().filter(|&&entry| entry > 0.0).fold(f64::MAX, |a, &b| a.min(b));
+        if largest(&diagonal) > WIDEST_RANGE * least {
+            return Err(Refusal::DoesNotApply("its coefficients differ by too many powers of ten"));
+        }
         if system.multipliers > 0 {
             ties::ensure_held(system, &diagonal)?;
             matrix.ties = Some(ties::penalty(system, &hints.ties, &resistance, &diagonal)?);

@@ -99,7 +99,7 @@ pub fn ensure_held(system: &System, diagonal: &[f64]) -> Result<(), Refusal> {
         loads[k][i] / strongest[i].max(1e-300)
     });
     let values = (loads.transpose() * &loads).self_adjoint_eigenvalues(Side::Lower);
-    if values.is_ok_and(|values| values[0] > 1e-12) { Ok(()) } else { Err(Refusal::SINGULAR) }
+    if values.is_ok_and(|values| values[0] > 1e-12) { Ok(()) } else { Err(Refusal::Singular) }
 }
 
 /// The rigid motions of a block that cost no energy, each with entries of about one.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::assembly::select;
-use crate::base::ensure;
 use crate::element::Cell;
 use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Interface, Mesh};
@@ -25,7 +24,7 @@ impl Value for Domain {
     }
 
     fn convert(other: &Dynamic) -> Option<Result<Self>> {
-        other.read_lock::<Arc<Mesh>>().map(|mesh| Ok(mesh.clone().into()))
+        other.read_lock::<Arc<Mesh>>().map(|mesh| Ok(Self::of_mesh(mesh.clone())))
     }
 }
 
@@ -75,12 +74,6 @@ pub fn register(registry: &mut Registry) {
     registry.function("domain(pieces: map of meshes, options?) -> domain", |call| {
         let tolerance = call.options(1, &["tolerance"])?.get("tolerance")?.unwrap_or(0.0);
         let pieces = call.get::<Named<Arc<Mesh>>>(0)?.0;
-        let smallest =
-            pieces.iter().map(|piece| piece.1.bounds.diameter()).fold(f64::INFINITY, f64::min);
-        ensure!(
-            (0.0..0.1 * smallest).contains(&tolerance),
-            "the `tolerance` must be from 0 to a tenth of the smallest piece's size"
-        );
         give(Domain::within(pieces, tolerance)?)
     });
     registry.function("interfaces(omega: domain) -> array", |call| {

@@ -42,7 +42,8 @@ pub fn register(registry: &mut Registry) {
     registry.function("significant(a: number, digits: count) -> number", |call| {
         let (value, digits) = (call.get::<f64>(0)?, call.get::<usize>(1)?.min(MOST_DECIMALS));
         ensure!(digits > 0, "a number has at least 1 significant digit");
-        give(text::rounded(value, digits).parse().unwrap_or(value))
+        let rounded = text::rounded(value, digits).parse().unwrap_or(value);
+        give(finite(rounded, || format!("significant({}, {digits})", text::real(value)))?)
     });
     registry.function("floor_div(a: number, b: number) -> integer", |call| {
         give(call.get::<Number>(0)?.floor_div(call.get(1)?)?)

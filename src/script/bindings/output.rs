@@ -124,7 +124,7 @@ pub fn name_of(expr: &Expr) -> String {
 /// The domain on which to show expressions: that of their fields, or the option `domain`.
 pub fn home<'a>(mut exprs: impl Iterator<Item = &'a Expr>, options: &Options) -> Result<Domain> {
     match (exprs.find_map(Expr::domain), options.get::<Domain>("domain")?) {
-        (Some(own), Some(given)) if !own.is(&given) => Err(error!(
+        (Some(own), Some(given)) if !given.stands_for(own) => Err(error!(
             "the fields are not on the `domain` given";
             "leave the option out, or `assign` them to fields on that domain"
         )),
