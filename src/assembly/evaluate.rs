@@ -117,7 +117,9 @@ pub fn approached_from(
         return without_mesh(expr, points, dimension);
     };
     ensure!(
-        dimension == domain.dimension(), "`{}` lives in {}D, but the point has {}", expr.brief(), domain.dimension(), text::count(dimension, "coordinate");
+        dimension == domain.dimension(),
+        "`{}` lives in {}D, but the point has {}", expr.brief(), domain.dimension(),
+        text::count(dimension, "coordinate");
         "give one coordinate for each dimension"
     );
     let fields = expr.fields(false);
@@ -146,12 +148,17 @@ pub fn approached_from(
             .or_else(|| domain.locate(point, |piece| all[piece]))
             .or_else(|| domain.locate(point, |piece| any[piece]));
         found.ok_or_else(|| {
-            let bounds = Bounds::of(domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()));
+            let bounds = Bounds::of(
+                domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()),
+            );
             let hole = if bounds.contains(point) { ", but does not fill that box" } else { "" };
             error!(
-            "the point {} is outside {} of `{}`", text::point(&point[..dimension]), if any.contains(&false) { "the pieces" } else { "the domain" }, fields[0].name();
-            "the domain lies between {} and {}{hole}", text::point(&bounds.low[..dimension]), text::point(&bounds.high[..dimension])
-        )})
+                "the point {} is outside {} of `{}`", text::point(&point[..dimension]),
+                if any.contains(&false) { "the pieces" } else { "the domain" }, fields[0].name();
+                "the domain lies between {} and {}{hole}", text::point(&bounds.low[..dimension]),
+                text::point(&bounds.high[..dimension])
+            )
+        })
     };
     let mut by_piece: FxHashMap<usize, (Vec<usize>, Vec<Spot>)> = FxHashMap::default();
     for (index, (piece, found)) in
@@ -192,7 +199,10 @@ fn without_mesh(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f
                 Leaf::Parameter(number) => Lanes([graph.parameters[number].get(); LANES]),
                 Leaf::Undefined(_) => Lanes([f64::NAN; LANES]),
                 _ => {
-                    bail!("`{}` has no value without a mesh", expr.brief(); "leave out `normal` and `cell_size` here")
+                    bail!(
+                        "`{}` has no value without a mesh", expr.brief();
+                        "leave out `normal` and `cell_size` here"
+                    )
                 }
             };
         }

@@ -233,7 +233,11 @@ impl Form {
 
     pub(crate) fn integrate_on(&self, domain: &Domain) -> Result<f64> {
         self.integrands().try_for_each(|integrand| integrand.untested().map(|_| ()))?;
-        ensure!(self.domain().is_none_or(|own| domain.stands_for(own)), "the form's fields are on another domain"; "leave the domain out: the fields tell it");
+        ensure!(
+            self.domain().is_none_or(|own| domain.stands_for(own)),
+            "the form's fields are on another domain";
+            "leave the domain out: the fields tell it"
+        );
         let domain = self.domain().unwrap_or(domain);
         monitor::timed("integrals", || {
             let assembler = Assembler::compile(self, domain, None, Goal::Value)?;
@@ -250,7 +254,11 @@ impl Form {
             let mut totals = world::agree(totals)?;
             world::sum(&mut totals);
             let total: f64 = totals.iter().sum();
-            ensure!(total.is_finite(), "the integral overflows"; "scale the problem so that its values are nearer to 1");
+            ensure!(
+                total.is_finite(),
+                "the integral overflows";
+                "scale the problem so that its values are nearer to 1"
+            );
             Ok(total)
         })
     }

@@ -64,13 +64,17 @@ impl Field {
         let extents = value.untested()?.shape().extents(dimension);
         if self.space().is_vector() && component.is_none() {
             ensure!(
-                extents == [dimension], "`{name}` is a vector of length {dimension}, but the value `{}` is {}", value.brief(), value.shape();
+                extents == [dimension],
+                "`{name}` is a vector of length {dimension}, but the value `{}` is {}",
+                value.brief(), value.shape();
                 "give one entry for each component, as in `[{}]`", vec!["0"; dimension].join(", ")
             );
         } else {
             let component = component.map_or(String::new(), |index| format!("[{index}]"));
             ensure!(
-                extents.is_empty(), "`{name}{component}` is a scalar, but the value `{}` is {}", value.brief(), value.shape();
+                extents.is_empty(),
+                "`{name}{component}` is a scalar, but the value `{}` is {}", value.brief(),
+                value.shape();
                 "give one number or scalar expression; a vector field needs `vector_space`"
             );
         }

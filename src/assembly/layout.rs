@@ -58,7 +58,11 @@ impl Layout {
                 first..size
             };
             let rows = fields.iter().map(rows).collect();
-            ensure!(size < i32::MAX as usize, "one piece has {size} unknowns, which is too many"; "split it into pieces");
+            ensure!(
+                size < i32::MAX as usize,
+                "one piece has {size} unknowns, which is too many";
+                "split it into pieces"
+            );
             portions.extend((size > 0).then_some(Portion {
                 piece,
                 rows: start..start + size,

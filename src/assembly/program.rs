@@ -135,7 +135,8 @@ impl Program {
         let result = if origin.is_some_and(|id| values[&id].is_nan()) { "NaN" } else { "infinity" };
         error!(
             "{operation} gives {result} at {place}{named}";
-            "if it involves an unknown, start from values where it and its derivative exist, as with `u.assign(1)`; otherwise guard it with `select` or `max`"
+            "if it involves an unknown, start from values where it and its derivative exist, as \
+             with `u.assign(1)`; otherwise guard it with `select` or `max`"
         )
     }
 }

@@ -23,7 +23,8 @@ pub struct Sampled {
 pub fn sample(domain: &Domain, exprs: &[Expr], least_degree: usize) -> Result<Vec<Sampled>> {
     for expr in exprs {
         ensure!(
-            expr.untested()?.domain().is_none_or(|own| own.is(domain)), "`{}` is on another domain than the rest", expr.brief();
+            expr.untested()?.domain().is_none_or(|own| own.is(domain)),
+            "`{}` is on another domain than the rest", expr.brief();
             "write each domain to its own file"
         );
     }

@@ -264,10 +264,16 @@ fn no_cells(atom: &Selection, domain: &Domain) -> Error {
         }
         Selection::Name(name) => {
             let known = [domain.names(), domain.region_names()].concat();
-            error!("the domain has no piece or region `{name}`"; "{}", text::choices(name, "pieces and regions", &known))
+            error!(
+                "the domain has no piece or region `{name}`";
+                "{}", text::choices(name, "pieces and regions", &known)
+            )
         }
         _ => {
-            error!("`{atom}` selects no cell"; "a condition selects the cells whose centres satisfy it")
+            error!(
+                "`{atom}` selects no cell";
+                "a condition selects the cells whose centres satisfy it"
+            )
         }
     }
 }
@@ -276,23 +282,36 @@ pub fn no_facets(atom: &Selection, domain: &Domain) -> Error {
     let Selection::Name(name) = atom else {
         return error!(
             "`{atom}` selects nothing on the outer boundary";
-            "a condition selects the facets whose centres satisfy it; allow for round-off, as in `x > 1 - 1e-9`"
+            "a condition selects the facets whose centres satisfy it; allow for round-off, as in \
+             `x > 1 - 1e-9`"
         );
     };
     let has = |piece: &usize| domain.mesh(*piece).sides.iter().any(|side| side.is_called(name));
     if let Some(piece) = pieces(domain).find(has) {
-        return error!("every side called `{name}` lies on an interface"; "to mean it all the same, name its piece: \"{}.{name}\"", domain.name(piece));
+        return error!(
+            "every side called `{name}` lies on an interface";
+            "to mean it all the same, name its piece: \"{}.{name}\"", domain.name(piece)
+        );
     }
     if names_cells(name, domain) {
-        return error!("`{name}` does not reach the outer boundary"; "name one of its sides, as in \"piece.side\"");
+        return error!(
+            "`{name}` does not reach the outer boundary";
+            "name one of its sides, as in \"piece.side\""
+        );
     }
     if domain.side_names().contains(&name.as_str()) {
-        return error!("`{name}` is a group of points or edges, which has no facets"; "only `dirichlet` can use it");
+        return error!(
+            "`{name}` is a group of points or edges, which has no facets";
+            "only `dirichlet` can use it"
+        );
     }
     match name.split_once('.').map(|(piece, side)| (domain.piece(piece), side)) {
         Some((Ok(piece), side)) => {
             let known: Vec<&str> = domain.mesh(piece).side_names().collect();
-            error!("the piece `{}` has no side `{side}`", domain.name(piece); "{}", text::choices(side, "sides", &known))
+            error!(
+                "the piece `{}` has no side `{side}`", domain.name(piece);
+                "{}", text::choices(side, "sides", &known)
+            )
         }
         Some((Err(error), _)) => error,
         None => {

@@ -11,7 +11,8 @@ pub fn stagnation_point(vector: &Expr, guess: &[f64]) -> Result<Vec<f64>> {
     let n = guess.len();
     let mut value = vector.at(guess)?;
     ensure!(
-        vector.shape().extents(n) == [n], "`{}` is {}, not a vector with {n} components", vector.brief(), vector.shape();
+        vector.shape().extents(n) == [n],
+        "`{}` is {}, not a vector with {n} components", vector.brief(), vector.shape();
         "for an extremum of a scalar `f`, pass `grad(f)`"
     );
     let length = |values: &[f64]| values.iter().map(|x| x * x).sum::<f64>().sqrt();

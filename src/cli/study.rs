@@ -52,7 +52,8 @@ pub fn run(script: &Script, options: &RunOptions) -> Status {
 fn prepare(script: &Script, options: &RunOptions) -> Result<Option<Source>> {
     ensure!(
         world::size() == 1 || !options.interactive && (script.file.is_some() || script.code.is_some()),
-        "the REPL cannot run on several ranks"; "give a script, as in `mpirun -n 4 seam run study.rhai`"
+        "the REPL cannot run on several ranks";
+        "give a script, as in `mpirun -n 4 seam run study.rhai`"
     );
     // Ranks that are not bound to cores of their own share the machine's.
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
@@ -119,7 +120,10 @@ fn run_source(session: &mut Session, source: Source) -> Status {
         (Err(_), _) => Status::Failed,
         (Ok(_), 0) => Status::Success,
         (Ok(_), runs) => {
-            let error = error!("{} of a sweep failed", text::count(runs, "run"); "the warnings above say why");
+            let error = error!(
+                "{} of a sweep failed", text::count(runs, "run");
+                "the warnings above say why"
+            );
             fail(error, Status::Failed)
         }
     }

@@ -41,7 +41,11 @@ impl Basis {
     }
 
     pub(crate) fn new(family: Family, order: usize) -> Result<Self> {
-        ensure!(order <= MAX_ORDER, "a basis may go up to {MAX_ORDER}, not {order}"; "for very fine meshes, let `couple(u)` choose");
+        ensure!(
+            order <= MAX_ORDER,
+            "a basis may go up to {MAX_ORDER}, not {order}";
+            "for very fine meshes, let `couple(u)` choose"
+        );
         Ok(Self { family, order, raw: false })
     }
 
@@ -49,7 +53,8 @@ impl Basis {
     pub(crate) fn own(modes: Expr) -> Result<Self> {
         ensure!(
             modes.untested()?.shape().rank() == 1 && modes.witness().is_none(),
-            "the modes must be an array of functions of `s` alone"; "write `modes(|s| [1, s, sin(pi * s)])`"
+            "the modes must be an array of functions of `s` alone";
+            "write `modes(|s| [1, s, sin(pi * s)])`"
         );
         let order = modes.shape().size(2) - 1;
         Self::new(Family::Own(modes), order)

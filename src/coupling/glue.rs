@@ -81,9 +81,14 @@ impl Coupling {
         if let Some(resistance) = &options.resistance {
             ensure!(
                 resistance.untested()?.shape().rank() == 0 && resistance.witness().is_none(),
-                "the resistance `{}` must be a scalar without fields", resistance.brief(); "use a number, a parameter, or an expression in x, y, z"
+                "the resistance `{}` must be a scalar without fields", resistance.brief();
+                "use a number, a parameter, or an expression in x, y, z"
             );
-            ensure!(!matches!(method, Method::Internodes(_)), "`{method}` equates nodal values, so it has no `resistance`"; "use `couple(u)` or `mortar`");
+            ensure!(
+                !matches!(method, Method::Internodes(_)),
+                "`{method}` equates nodal values, so it has no `resistance`";
+                "use `couple(u)` or `mortar`"
+            );
         }
         let joint = |interface: &Interface| {
             if let (Method::Spectral(basis), false) = (method, options.unchecked) {
@@ -244,7 +249,10 @@ impl Coupling {
             Result::<f64>::Ok(least.min(self.inf_sup_of(joint)?))
         })?;
         Some(least).filter(|least| least.is_finite()).ok_or_else(|| {
-            error!("the coupling has no multipliers, so it has no inf-sup constant"; "it needs pieces that touch, with free coefficients there")
+            error!(
+                "the coupling has no multipliers, so it has no inf-sup constant";
+                "it needs pieces that touch, with free coefficients there"
+            )
         })
     }
 }
@@ -259,7 +267,11 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
             None => {
                 let is_continuous =
                     |&piece: &usize| space.elements()[piece].is_some_and(Element::is_continuous);
-                ensure!(pieces.iter().all(is_continuous), "`{name}` is discontinuous between cells, so it has no trace to couple"; "leave it uncoupled, as a pressure is");
+                ensure!(
+                    pieces.iter().all(is_continuous),
+                    "`{name}` is discontinuous between cells, so it has no trace to couple";
+                    "leave it uncoupled, as a pressure is"
+                );
                 usable.push(interface);
             }
             Some(&piece) if is_named || pieces.iter().any(|&piece| space.covers(piece)) => {
@@ -271,7 +283,11 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
     }
     match one_sided {
         Some(reason) if is_named || usable.is_empty() => {
-            bail!("{reason}"; "give the space an element on both pieces, or put a `dirichlet` condition on that side")
+            bail!(
+                "{reason}";
+                "give the space an element on both pieces, or put a `dirichlet` condition on that \
+                 side"
+            )
         }
         Some(reason) => monitor::warn(format!(
             "{reason}; if that is meant, name the interfaces: `couple({name}, [gamma, …])`"

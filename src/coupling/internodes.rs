@@ -15,14 +15,19 @@ use crate::space::Space;
 const REACH: usize = 24;
 
 pub(super) fn build(mut joint: Joint, space: &Space, slave: &str) -> Result<Joint> {
-    ensure!(world::size() == 1, "`{}` cannot run on several ranks", joint.method; "use `couple(u)`, or run on one rank");
+    ensure!(
+        world::size() == 1,
+        "`{}` cannot run on several ranks", joint.method;
+        "use `couple(u)`, or run on one rank"
+    );
     let slave = mortar::slave_side(&joint, slave)?;
     joint.panels = mortar::trace_panels(&mut joint, space, slave, 0)?;
     joint.size = joint.panels.iter().map(Panel::size).sum();
     let (interface, master) = (joint.interface.clone(), 1 - slave);
     let (contact, meshes) = (&interface.contact, interface.domain.meshes());
     ensure!(
-        joint.traces[master].iter().all(|trace| space.is_nodal(trace.piece)), "`{}` interpolates at nodes, which splines do not have", joint.method;
+        joint.traces[master].iter().all(|trace| space.is_nodal(trace.piece)),
+        "`{}` interpolates at nodes, which splines do not have", joint.method;
         "use `couple(u)`, or `mortar` with the Lagrange piece as the slave"
     );
     let place =

@@ -205,7 +205,11 @@ impl Joint {
             let values = evaluators[pieces.partition_point(|&p| p < tile.patch.piece)]
                 .at(&sites.iter().map(spot).collect::<Vec<_>>())?;
             let least = values.iter().copied().fold(0.0, f64::min);
-            ensure!(least == 0.0, "the resistance {} is {}", self.interface.between(), text::rounded(least, 4); "a contact resistance is zero or positive");
+            ensure!(
+                least == 0.0,
+                "the resistance {} is {}", self.interface.between(), text::rounded(least, 4);
+                "a contact resistance is zero or positive"
+            );
             Ok(values)
         };
         let mut entries = Vec::new();

@@ -96,7 +96,11 @@ impl Line {
             } else {
                 pending.extend([[middle, b], [a, middle]]);
             }
-            ensure!(breaks.len() < 5000, "the modes vary too wildly to be integrated"; "use smooth functions of `s`");
+            ensure!(
+                breaks.len() < 5000,
+                "the modes vary too wildly to be integrated";
+                "use smooth functions of `s`"
+            );
         }
         Ok(Self::Own { modes: modes.clone(), breaks })
     }

@@ -100,14 +100,17 @@ pub(super) fn trace_panels(
     let (contact, domain, method) =
         (joint.interface.contact.clone(), joint.interface.domain.clone(), &joint.method);
     ensure!(
-        domain.dimension() == 2, "`{method}` works only in 2D, because it needs the trace space on a curve";
+        domain.dimension() == 2,
+        "`{method}` works only in 2D, because it needs the trace space on a curve";
         "in 3D use `couple(u)`, or a basis such as `legendre(6)`"
     );
     let mut panels = Vec::new();
     for tiles in contact.sides[side].chunk_by(|a, b| a.patch.piece == b.patch.piece) {
         let piece = tiles[0].patch.piece;
         ensure!(
-            space.is_nodal(piece), "`{method}` needs Lagrange elements on the piece `{}`, where its multiplier lives", domain.name(piece);
+            space.is_nodal(piece),
+            "`{method}` needs Lagrange elements on the piece `{}`, where its multiplier lives",
+            domain.name(piece);
             "use `couple(u)`, or `mortar` with a slave that has Lagrange elements"
         );
         let [from, to] = [tiles[0].interval()[0], tiles[tiles.len() - 1].interval()[1]];
@@ -129,7 +132,9 @@ pub(super) fn trace_panels(
             joint.optional.extend([(end - 2, side, from + inside), (end - 1, side, to - inside)]);
         }
         ensure!(
-            closed || piecewise.size() > 2, "the piece `{}` has only one edge of degree 1 {}, which leaves `{method}` no multiplier", domain.name(piece), joint.interface.between();
+            closed || piecewise.size() > 2,
+            "the piece `{}` has only one edge of degree 1 {}, which leaves `{method}` no \
+             multiplier", domain.name(piece), joint.interface.between();
             "refine it, or use `couple(u)`"
         );
         panels.push(Panel::raw(
@@ -159,7 +164,9 @@ pub(super) fn three_field(
     let (trace, start) = (panel_of(basis, sides)?, size(&first) + size(&second));
     let carried = size(&first).max(size(&second)).saturating_sub(2);
     ensure!(
-        trace.size() <= carried, "`{basis}` has {} modes, but the meshes {} determine only {carried}", trace.size(), joint.interface.between();
+        trace.size() <= carried,
+        "`{basis}` has {} modes, but the meshes {} determine only {carried}", trace.size(),
+        joint.interface.between();
         "use fewer modes, or refine the meshes"
     );
     for (side, panels, offset) in [(&sides[0], &first, 0), (&sides[1], &second, size(&first))] {

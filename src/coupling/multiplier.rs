@@ -114,10 +114,17 @@ impl Multiplier {
             })
         });
         let nearest = candidates.min_by(|a, b| a.3.2.total_cmp(&b.3.2));
-        let (joint, side, contact, (tile, local, _)) = nearest.filter(|(_, _, contact, found)| found.2 <= 2.0 * contact.gap).ok_or_else(|| {
-            let distance = nearest.map_or(String::new(), |found| format!(": the nearest is {} away", text::rounded(found.3.2, 3)));
-            error!("the point {} is on no interface of the coupling{distance}", text::point(point); "the multiplier exists only there")
-        })?;
+        let (joint, side, contact, (tile, local, _)) = nearest
+            .filter(|(_, _, contact, found)| found.2 <= 2.0 * contact.gap)
+            .ok_or_else(|| {
+                let distance = nearest.map_or(String::new(), |found| {
+                    format!(": the nearest is {} away", text::rounded(found.3.2, 3))
+                });
+                error!(
+                    "the point {} is on no interface of the coupling{distance}", text::point(point);
+                    "the multiplier exists only there"
+                )
+            })?;
         let site =
             contact.sites((side, tile), meshes[tile.patch.piece], [(local, 0.0)].into_iter())[0];
         self.on_joint(joint, &[site.coordinates])

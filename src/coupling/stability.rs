@@ -195,8 +195,10 @@ impl Joint {
             (Some(order), _) => format!("use `{}`, refine the meshes", basis.up_to(order)),
         };
         error!(
-            "`{basis}` has more modes than `{}` can carry on the interface {}: {reason}", field.name(), self.interface.between();
-            "{advice}, or let `couple({})` choose; `#{{check: false}}` skips this check", field.name()
+            "`{basis}` has more modes than `{}` can carry on the interface {}: {reason}",
+            field.name(), self.interface.between();
+            "{advice}, or let `couple({})` choose; `#{{check: false}}` skips this check",
+            field.name()
         )
     }
 

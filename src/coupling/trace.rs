@@ -266,7 +266,11 @@ pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
                 return own;
             }
         }
-        ensure!(world::size() == 1, "boundary values from another mesh cannot be used with several ranks"; "`assign` them to a field on this domain first");
+        ensure!(
+            world::size() == 1,
+            "boundary values from another mesh cannot be used with several ranks";
+            "`assign` them to a field on this domain first"
+        );
         let points: Vec<Point> =
             spots.iter().map(|spot| trace.mesh().map(spot.cell).point(spot.reference)).collect();
         let centres: Vec<Point> =

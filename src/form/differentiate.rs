@@ -37,13 +37,18 @@ impl Graph {
         let mut known = std::mem::take(&mut self.slopes[axis]);
         let slope = self.extend_derivatives(&mut known, &[root], |graph, leaf| match leaf {
             Leaf::Coordinate(own) if usize::from(own) == axis => Self::ONE,
-            Leaf::Physical(symbol) if axes(symbol.order).count() == MAX_DERIVATIVE => graph.undefined(error!(
-                "`{}` is differentiated more than {MAX_DERIVATIVE} times", graph.fields[symbol.field].name();
-                "integrate by parts, or add an unknown for a derivative"
-            )),
-            Leaf::Physical(symbol) => graph.leaf(Leaf::Physical(Symbol { order: raised(symbol.order, axis), ..symbol })),
+            Leaf::Physical(symbol) if axes(symbol.order).count() == MAX_DERIVATIVE => graph
+                .undefined(error!(
+                    "`{}` is differentiated more than {MAX_DERIVATIVE} times",
+                    graph.fields[symbol.field].name();
+                    "integrate by parts, or add an unknown for a derivative"
+                )),
+            Leaf::Physical(symbol) => {
+                graph.leaf(Leaf::Physical(Symbol { order: raised(symbol.order, axis), ..symbol }))
+            }
             Leaf::Normal(_) => graph.undefined(error!(
-                "`normal` has no derivative"; "differentiate first, and multiply by `normal` afterwards"
+                "`normal` has no derivative";
+                "differentiate first, and multiply by `normal` afterwards"
             )),
             _ => Self::ZERO,
         });

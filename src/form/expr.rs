@@ -132,14 +132,19 @@ impl Expr {
             witness = witness.or(operand.0.witness.as_ref());
             if let (Some(a), Some(b)) = (dimension, operand.0.dimension) {
                 ensure!(
-                    a == b, "`{}` belongs in {b}D, and the rest of the expression in {a}D", operand.brief();
+                    a == b,
+                    "`{}` belongs in {b}D, and the rest of the expression in {a}D", operand.brief();
                     "`z` exists only in 3D, and a vector has one component for each dimension"
                 );
             }
             dimension = dimension.or(operand.0.dimension);
         }
         if let Op::Number(value) = op {
-            ensure!(value.is_finite(), "the number {} cannot be part of an expression", text::real(value); "look for a division by zero or an overflow in the number");
+            ensure!(
+                value.is_finite(),
+                "the number {} cannot be part of an expression", text::real(value);
+                "look for a division by zero or an overflow in the number"
+            );
         }
         let shape = shape::infer(&op, &operands, &mut dimension)?;
         let (tested, witness) = (is_tested(&op, &operands)?, witness.cloned());
@@ -268,7 +273,8 @@ impl Expr {
     /// Refuses a test function in something that must have a value.
     pub(crate) fn untested(&self) -> Result<&Self> {
         ensure!(
-            !self.valid()?.is_tested(), "`{}` has a test function, so it has no value", self.brief();
+            !self.valid()?.is_tested(),
+            "`{}` has a test function, so it has no value", self.brief();
             "test functions belong only in the forms of an equation"
         );
         Ok(self)
@@ -283,7 +289,8 @@ pub(super) fn ensure_same_domain(first: &Field, second: &Field) -> Result<()> {
     for (plain, spline) in [(first, second), (second, first)] {
         ensure!(
             !plain.domain().stands_for(spline.domain()) || !spline.space().elements().iter().flatten().any(is_spline),
-            "`{}` is on the cells of a grid, and the splines of `{}` on its exact geometry", plain.name(), spline.name();
+            "`{}` is on the cells of a grid, and the splines of `{}` on its exact geometry",
+            plain.name(), spline.name();
             "build the space of `{}` on `{}.domain`", plain.name(), spline.name()
         );
     }
@@ -315,7 +322,8 @@ fn is_tested(op: &Op, operands: &[Expr]) -> Result<bool> {
         Op::Select if !operands[0].is_tested() => all_alike(&operands[1..]),
         Op::Binary(Binary::Multiply) | Op::Dot | Op::Inner | Op::Outer | Op::Cross => {
             ensure!(
-                tested == 1, "both `{}` and `{}` have a test function, and a term may have only one",
+                tested == 1,
+                "both `{}` and `{}` have a test function, and a term may have only one",
                 operands[0].brief(), operands[1].brief();
                 "write the field itself in one of them: the unknown `u` needs no trial function"
             );
@@ -333,7 +341,8 @@ fn is_tested(op: &Op, operands: &[Expr]) -> Result<bool> {
         Op::Substitute(_) => Ok(operands[0].is_tested()),
         Op::Binary(Binary::Equal) => bail!(
             "`{}` is an integrand, not yet a form", first.brief();
-            "multiply each side of the equation by `dx` or `ds`, as in `f * v * dx`; a variable called `dx` or `ds` hides the measure"
+            "multiply each side of the equation by `dx` or `ds`, as in `f * v * dx`; a variable \
+             called `dx` or `ds` hides the measure"
         ),
         Op::Variation(_) => bail!(
             "`derivative` takes an energy, but this form has a test function already";

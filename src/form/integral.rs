@@ -73,7 +73,8 @@ impl Form {
         ensure!(
             integrand.valid()?.shape().rank() == 0,
             "an integrand must be a scalar, but `{}` is {}", integrand.brief(), integrand.shape();
-            "use {}, or integrate one component such as `e[0]`", if integrand.shape().rank() == 1 { "`dot`" } else { "`inner`, which sums over both indices" }
+            "use {}, or integrate one component such as `e[0]`",
+            if integrand.shape().rank() == 1 { "`dot`" } else { "`inner`, which sums over both indices" }
         );
         Ok(Self { integrals: vec![Integral { integrand, measure }] })
     }
@@ -134,8 +135,10 @@ impl Form {
     /// The first variation with respect to a field, in the direction of its test function.
     pub(crate) fn variation(&self, field: &Field) -> Result<Self> {
         ensure!(
-            self.fields(false).iter().any(|own| own.is(field)), "the energy does not depend on `{}`", field.name();
-            "differentiate with respect to one of its fields: {}", text::names(self.fields(false).iter().map(Field::name))
+            self.fields(false).iter().any(|own| own.is(field)),
+            "the energy does not depend on `{}`", field.name();
+            "differentiate with respect to one of its fields: {}",
+            text::names(self.fields(false).iter().map(Field::name))
         );
         self.map(|integrand| Expr::apply(Op::Variation(field.clone()), vec![integrand.clone()]))
     }

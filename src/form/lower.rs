@@ -26,7 +26,8 @@ impl Graph {
     pub fn lower(&mut self, expr: &Expr, place: Place) -> Result<Vec<Id>> {
         let needed = expr.valid()?.dimension().unwrap_or(place.dimension);
         ensure!(
-            needed == place.dimension, "`{}` belongs in {needed}D, but is used in {}D", expr.brief(), place.dimension;
+            needed == place.dimension,
+            "`{}` belongs in {needed}D, but is used in {}D", expr.brief(), place.dimension;
             "`z` exists only in 3D, and points and vectors have one component for each dimension"
         );
         let mut lowered: FxHashMap<usize, Vec<Id>> = FxHashMap::default();
@@ -43,7 +44,8 @@ impl Graph {
                     vec![self.leaf(Leaf::Parameter(number))]
                 }
                 Op::Field(field, _) if !field.is_reachable() => bail!(
-                    "the field `{}` is spread over the ranks, but this run of the sweep is on one alone", field.name();
+                    "the field `{}` is spread over the ranks, but this run of the sweep is on one \
+                     alone", field.name();
                     "make the field inside the sweep's closure"
                 ),
                 _ => self.lower_node(node, &operands, place)?,
@@ -201,7 +203,10 @@ impl Graph {
     /// A region's value goes before its piece's, and `piece.region` before either.
     fn piecewise(&mut self, names: &[String], values: &[Id], place: Place) -> Result<Id> {
         let Some((domain, piece)) = place.piece else {
-            return Ok(self.undefined(error!("`piecewise` has no mesh to look its names up in"; "use it with a field, or use `select`")));
+            return Ok(self.undefined(error!(
+                "`piecewise` has no mesh to look its names up in";
+                "use it with a field, or use `select`"
+            )));
         };
         let (mesh, own) = (domain.mesh(piece), domain.name(piece));
         let mut unnamed =

@@ -40,13 +40,19 @@ impl Frame {
     pub fn pull_back(&self, graph: &mut Graph, roots: &[Id]) -> Vec<Id> {
         graph.substitute(roots, |graph, leaf| match leaf {
             Leaf::Normal(axis) => Some(self.normal.as_ref().map_or_else(
-                || graph.undefined(error!("`normal` exists only on a boundary"; "integrate the term with `ds`, not `dx`")),
+                || {
+                    graph.undefined(error!(
+                        "`normal` exists only on a boundary";
+                        "integrate the term with `ds`, not `dx`"
+                    ))
+                },
                 |normal| normal[usize::from(axis)],
             )),
             Leaf::Physical(symbol) if symbol.role == Role::Rate => Some(graph.undefined(error!(
-                "`ddt({})` has a value only in the equation of `evolve`", graph.fields[symbol.field].name();
-                "pass the equation to `evolve`, or leave the term out for the steady state; for the rate after a step, \
-                 subtract a `copy` of the field from the step before"
+                "`ddt({})` has a value only in the equation of `evolve`",
+                graph.fields[symbol.field].name();
+                "pass the equation to `evolve`, or leave the term out for the steady state; for \
+                 the rate after a step, subtract a `copy` of the field from the step before"
             ))),
             Leaf::Physical(symbol) => {
                 let value = graph.leaf(Leaf::Reference(Symbol { order: [0; 3], ..symbol }));

@@ -24,11 +24,13 @@ impl Selection {
 
     pub fn condition(condition: Expr) -> Result<Self> {
         ensure!(
-            condition.valid()?.is_condition(), "`{}` is not a condition, so it selects nothing", condition.brief();
+            condition.valid()?.is_condition(),
+            "`{}` is not a condition, so it selects nothing", condition.brief();
             "compare it with something, as in `y > 0.5`"
         );
         ensure!(
-            condition.witness().is_none(), "the selection `{}` depends on a field", condition.brief();
+            condition.witness().is_none(),
+            "the selection `{}` depends on a field", condition.brief();
             "select by x, y, z and normal only, and put `select(condition, a, 0)` in the integrand"
         );
         Ok(Self::Where(condition))

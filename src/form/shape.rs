@@ -168,9 +168,17 @@ pub(super) fn infer(op: &Op, operands: &[Expr], dimension: &mut Option<usize>) -
         let (needs, advice) = requirement(op, operands);
         bail!("`{}` needs {needs}, but {}", op.name(), found.join(" and "); "{advice}");
     };
-    ensure!(extents.len() <= MAX_RANK, "a tensor may have at most {MAX_RANK} indices"; "contract it with `dot`, `inner` or `div` first");
+    ensure!(
+        extents.len() <= MAX_RANK,
+        "a tensor may have at most {MAX_RANK} indices";
+        "contract it with `dot`, `inner` or `div` first"
+    );
     let shape = Shape(Shape(extents).extents(dimension.unwrap_or(SPATIAL)));
-    ensure!(shape.size(3) <= 10_000, "a tensor may have at most 10000 entries"; "use a loop over smaller ones");
+    ensure!(
+        shape.size(3) <= 10_000,
+        "a tensor may have at most 10000 entries";
+        "use a loop over smaller ones"
+    );
     Ok(shape)
 }
 

@@ -81,7 +81,10 @@ impl Table {
 
     pub fn column(&self, name: &str) -> Result<Vec<&Cell>> {
         let index = self.columns.iter().position(|column| column == name).ok_or_else(|| {
-            error!("the table has no column `{name}`"; "{}", text::choices(name, "columns", &self.columns))
+            error!(
+                "the table has no column `{name}`";
+                "{}", text::choices(name, "columns", &self.columns)
+            )
         })?;
         Ok(self.cells(index).collect())
     }

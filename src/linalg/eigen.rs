@@ -37,7 +37,12 @@ pub fn eigen(
     solve: &dyn Fn(&mut [f64]) -> Result<()>,
     mass: &dyn Fn(&[f64]) -> Vec<f64>,
 ) -> Result<Eigenpairs> {
-    let too_many = |bound: &str, most: usize| error!("{} were asked for, and the problem has {bound} {most}", counted(count, "eigenvalue"); "ask for fewer, or refine the mesh");
+    let too_many = |bound: &str, most: usize| {
+        error!(
+            "{} were asked for, and the problem has {bound} {most}", counted(count, "eigenvalue");
+            "ask for fewer, or refine the mesh"
+        )
+    };
     let probe: Vec<f64> = (0..size).map(|row| noise(0, row)).collect();
     let massless: Vec<usize> =
         mass(&probe).iter().zip(0..).filter(|pair| *pair.0 == 0.0).map(|pair| pair.1).collect();
@@ -118,7 +123,11 @@ impl Search<'_> {
             add_scaled(&mut components, 1.0, &shares);
             weighted = (self.mass)(vector);
             let last = std::mem::replace(&mut square, dot(vector, &weighted));
-            ensure!(square >= -1e-10 * whole.abs(), "the mass form is not positive"; "the second form of an eigenproblem should be like `u * v * dx`");
+            ensure!(
+                square >= -1e-10 * whole.abs(),
+                "the mass form is not positive";
+                "the second form of an eigenproblem should be like `u * v * dx`"
+            );
             if square <= 1e-26 * whole {
                 break;
             } else if square > 0.25 * last {
@@ -184,7 +193,10 @@ impl Search<'_> {
             if done == most {
                 restarts += 1;
                 if restarts > MOST_RESTARTS {
-                    bail!("the eigenvalues did not converge"; "give `near` a value closer to those that you want");
+                    bail!(
+                        "the eigenvalues did not converge";
+                        "give `near` a value closer to those that you want"
+                    );
                 }
                 let kept = (wanted + most) / 2 - BLOCK;
                 let vectors: Vec<_> = (0..kept).map(vector).collect();

@@ -44,7 +44,12 @@ pub fn solve_positive_definite(matrix: &Csr, rhs: &mut Mat<f64>) -> Result<()> {
 pub fn condition_number(matrix: &Csr) -> Result<f64> {
     let size = matrix.rows();
     ensure!(size > 0, "the matrix is empty, so it has no condition number");
-    let singular = || error!("the matrix is singular, so its condition number is infinite"; "check that its conditions determine every unknown");
+    let singular = || {
+        error!(
+            "the matrix is singular, so its condition number is infinite";
+            "check that its conditions determine every unknown"
+        )
+    };
     memory::ensure_fits(60.0 * matrix.nnz() as f64 * (size as f64).log2(), "the condition number")?;
     let transposed = match with_transpose(matrix, |matrix| matrix.sp_lu())? {
         Ok(factors) => factors,

@@ -82,8 +82,10 @@ impl Parts {
         let findings = search.run()?;
         if let Some(([a, b], point)) = findings.curved {
             bail!(
-                "the pieces `{}` and `{}` meet on a curved surface near {}", names[a], names[b], place(point);
-                "in 3D an interface must be flat: cut the domain along planes, or mesh the two as one piece"
+                "the pieces `{}` and `{}` meet on a curved surface near {}", names[a], names[b],
+                place(point);
+                "in 3D an interface must be flat: cut the domain along planes, or mesh the two as \
+                 one piece"
             );
         }
         refuse_overlaps(&search, &findings.contacts, &names)?;
@@ -126,18 +128,27 @@ impl Domain {
 
     /// As [`Self::new`], where pieces that are within `tolerance` of each other touch.
     pub(crate) fn within(mut pieces: Vec<(String, Arc<Mesh>)>, tolerance: f64) -> Result<Self> {
-        ensure!(!pieces.is_empty(), "a domain needs at least one piece"; "write `domain(#{{ name: mesh }})`");
+        ensure!(
+            !pieces.is_empty(),
+            "a domain needs at least one piece";
+            "write `domain(#{{ name: mesh }})`"
+        );
         pieces.sort_by(|a, b| a.0.cmp(&b.0));
         for (name, _) in &pieces {
             let usable = !name.is_empty() && name != "outer" && !name.contains('.');
-            ensure!(usable, "`{name}` cannot name a piece"; "choose a name without a dot, other than `outer`");
+            ensure!(
+                usable,
+                "`{name}` cannot name a piece";
+                "choose a name without a dot, other than `outer`"
+            );
         }
         for pair in pieces.windows(2) {
             let [(a, first), (b, second)] = [&pair[0], &pair[1]];
             ensure!(a != b, "two pieces are called `{a}`"; "give each its own name");
             ensure!(
                 first.dimension == second.dimension,
-                "the piece `{a}` is {}D and the piece `{b}` is {}D", first.dimension, second.dimension;
+                "the piece `{a}` is {}D and the piece `{b}` is {}D", first.dimension,
+                second.dimension;
                 "all pieces of a domain have one dimension"
             );
         }
@@ -183,7 +194,15 @@ impl Domain {
         let mesh = |(number, Piece { name, mesh, .. }): (usize, &Piece)| {
             let woven = if splines(number) { mesh.woven() } else { Some(Ok(mesh.clone())) };
             let advice = "make it with `rectangle` or `nurbs`; it may then be refined, moved, and transformed by a map in x and y";
-            Ok((name.clone(), woven.ok_or_else(|| error!("splines need a 2D grid, and the mesh of `{name}` is not one"; "{advice}"))??))
+            Ok((
+                name.clone(),
+                woven.ok_or_else(|| {
+                    error!(
+                        "splines need a 2D grid, and the mesh of `{name}` is not one";
+                        "{advice}"
+                    )
+                })??,
+            ))
         };
         let pieces: Vec<_> = self.pieces().iter().enumerate().map(mesh).collect::<Result<_>>()?;
         let is_same =

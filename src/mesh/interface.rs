@@ -125,7 +125,8 @@ impl Domain {
         ensure!(
             findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none(),
             "moving the first side, on {}, by {} does not lay it on the second, on {}",
-            self.describe_side(&sides[0]), text::point(&shift[..self.dimension()]), self.describe_side(&sides[1]);
+            self.describe_side(&sides[0]), text::point(&shift[..self.dimension()]),
+            self.describe_side(&sides[1]);
             "periodic sides must have the same shape and size, and face away from each other"
         );
         Ok(findings.contacts.into_iter().map(|contact| self.interface(Arc::new(contact))).collect())
@@ -139,7 +140,8 @@ impl Interface {
             return Ok(self);
         }
         ensure!(
-            self.domain.stands_for(domain), "the interface {} is on another domain than the field", self.between();
+            self.domain.stands_for(domain),
+            "the interface {} is on another domain than the field", self.between();
             "take it from the domain that the field's space was built on"
         );
         let (meshes, contact) = (self.domain.meshes(), &self.contact);

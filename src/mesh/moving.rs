@@ -83,7 +83,10 @@ impl Draft {
             if let Some(k) = images.iter().position(|image| !image.iter().all(|x| x.abs() < 1e100))
             {
                 let [from, to] = [points[k], images[k]].map(|p| text::point(&p[..dimension]));
-                bail!("the point {from} is moved to {to}"; "the map must be finite on the whole mesh");
+                bail!(
+                    "the point {from} is moved to {to}";
+                    "the map must be finite on the whole mesh"
+                );
             }
             *points = images;
         }

@@ -56,8 +56,16 @@ impl Mesh {
             "these knots need {rows} rows of {columns} control points, and as many weights";
             "give a row for each function of the first knots"
         );
-        ensure!(weights.iter().flatten().all(|&weight| weight > 0.0), "a weight is not positive"; "use 1 for a plain B-spline");
-        ensure!(!counts.contains(&0), "a count of cells is 0"; "ask for at least one in each direction");
+        ensure!(
+            weights.iter().flatten().all(|&weight| weight > 0.0),
+            "a weight is not positive";
+            "use 1 for a plain B-spline"
+        );
+        ensure!(
+            !counts.contains(&0),
+            "a count of cells is 0";
+            "ask for at least one in each direction"
+        );
         ensure_cells_fit(20.0 * counts[0] as f64 * counts[1] as f64)?;
         let lines = [0, 1].map(|axis| lines(&knots[axis], counts[axis]));
         let own = lines.clone();

@@ -88,7 +88,11 @@ impl Mesh {
     /// A domain of `count` pieces of equal size, across whose cuts every continuous field stays so.
     pub(crate) fn partition(&self, count: usize) -> Result<Domain> {
         let most = self.cell_count().min(MAX_PIECES);
-        ensure!((1..=most).contains(&count), "a mesh of {} cannot be cut into {count}", text::count(self.cell_count(), "cell"); "ask for 1 to {most} pieces");
+        ensure!(
+            (1..=most).contains(&count),
+            "a mesh of {} cannot be cut into {count}", text::count(self.cell_count(), "cell");
+            "ask for 1 to {most} pieces"
+        );
         let mut cells: Vec<_> = (0..self.cell_count())
             .map(|cell| (self.map(cell).bounds().centre(), cell as u32))
             .collect();

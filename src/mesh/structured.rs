@@ -14,7 +14,11 @@ const MAX_CELLS: f64 = 2e8;
 pub(crate) fn ensure_cells_fit(cells: f64) -> Result<()> {
     let what = format!("a mesh of {} cells", text::rounded(cells, 3));
     memory::ensure_fits(cells * BYTES_PER_CELL, &what)?;
-    ensure!(cells <= MAX_CELLS, "{what} is beyond the limit of {MAX_CELLS:e}"; "split it into pieces");
+    ensure!(
+        cells <= MAX_CELLS,
+        "{what} is beyond the limit of {MAX_CELLS:e}";
+        "split it into pieces"
+    );
     Ok(())
 }
 
@@ -39,10 +43,15 @@ impl Mesh {
     ) -> Result<Self> {
         ensure!(
             low.iter().zip(high).all(|(low, high)| low < high && (high - low).is_finite()),
-            "the corner {} does not lie below {} in every coordinate", text::point(low), text::point(high);
+            "the corner {} does not lie below {} in every coordinate", text::point(low),
+            text::point(high);
             "give the lowest corner first, then the highest"
         );
-        ensure!(!counts.contains(&0), "a count of cells is 0"; "ask for at least one in each direction");
+        ensure!(
+            !counts.contains(&0),
+            "a count of cells is 0";
+            "ask for at least one in each direction"
+        );
         let bricks: f64 = counts.iter().map(|&count| count as f64).product();
         ensure_cells_fit(bricks * cuts(cell).len() as f64)?;
         let grid = Lattice(std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(0)));

@@ -37,7 +37,11 @@ impl Bands {
             Levels::Count(count) => *count,
             Levels::At(values) => values.len(),
         };
-        ensure!((1..=MOST_LEVELS).contains(&count), "there are {count} levels"; "ask for 1 to {MOST_LEVELS}");
+        ensure!(
+            (1..=MOST_LEVELS).contains(&count),
+            "there are {count} levels";
+            "ask for 1 to {MOST_LEVELS}"
+        );
         range.map(|range| scale::ensure_ascends(range, "range")).transpose()?;
         let mut edges: Vec<f64> = match (levels, range) {
             (Levels::At(values), _) => {

@@ -80,7 +80,11 @@ impl Chart {
         if let Some(range) = self.ranges[axis] {
             let name = ["x_range", "y_range"][axis];
             scale::ensure_ascends(range, name)?;
-            ensure!(!log || range[0] > 0.0, "`{name}` starts at {} on a logarithmic axis", range[0]; "start above zero");
+            ensure!(
+                !log || range[0] > 0.0,
+                "`{name}` starts at {} on a logarithmic axis", range[0];
+                "start above zero"
+            );
             return Ok(Scale { range, log, length });
         }
         let points = self.curves.iter().flat_map(Curve::stretches).flatten();

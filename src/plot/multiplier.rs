@@ -23,7 +23,10 @@ impl Style {
             sketches = sketches.into_iter().skip(index).take(1).collect();
         }
         let first = sketches.first().ok_or_else(|| {
-            error!("the coupling has {}", text::count(count, "interface"); "the option `interface` counts from 0")
+            error!(
+                "the coupling has {}", text::count(count, "interface");
+                "the option `interface` counts from 0"
+            )
         })?;
         if multiplier.coupling.field().domain().dimension() == 2 {
             return self.along_curves(&sketches, width);

@@ -169,7 +169,10 @@ fn found_range(raster: &Raster) -> Result<[f64; 2]> {
     match scale::range_of(raster.values.iter().copied()) {
         Some(range) => Ok(range),
         None => {
-            bail!("the picture would be empty"; "choose a `window` or a `slice` that meets the cells")
+            bail!(
+                "the picture would be empty";
+                "choose a `window` or a `slice` that meets the cells"
+            )
         }
     }
 }

@@ -40,7 +40,11 @@ impl View {
         slice: Option<Slice>,
         window: Option<[[f64; 2]; 2]>,
     ) -> Result<Self> {
-        ensure!(dimension == 3 || slice.is_none(), "`slice` cuts a 3D domain, and this one is 2D"; "leave it out");
+        ensure!(
+            dimension == 3 || slice.is_none(),
+            "`slice` cuts a 3D domain, and this one is 2D";
+            "leave it out"
+        );
         let extent = sub(bounds.high, bounds.low);
         let thinnest =
             [1, 0].into_iter().fold(2, |a, b| if extent[b] < 0.99 * extent[a] { b } else { a });

@@ -183,7 +183,10 @@ impl Options {
 
     pub fn require<T: FromScript>(&self, key: &str) -> Result<T> {
         self.get(key)?.ok_or_else(|| {
-            error!("`{}` needs the option `{key}`", self.function; "add it to the map: #{{{key}: …}}")
+            error!(
+                "`{}` needs the option `{key}`", self.function;
+                "add it to the map: #{{{key}: …}}"
+            )
         })
     }
 

@@ -73,7 +73,10 @@ pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
     });
     engine.register_fn(SUBJECT_FUNCTION, |subject: Dynamic| {
         if subject.is::<Expr>() || subject.is::<Field>() {
-            return Err(raise(error!("`switch` decides once, not at each point"; "choose by position with `select` or `piecewise`")));
+            return Err(raise(error!(
+                "`switch` decides once, not at each point";
+                "choose by position with `select` or `piecewise`"
+            )));
         }
         Ok(Number::of(&subject).map_or(subject, |number| Dynamic::from_float(number.real() + 0.0)))
     });

@@ -31,7 +31,8 @@ pub fn explain(failure: &EvalAltResult) -> Error {
         ErrorTerminated(reason, _) if reason.to_string() != OUT_OF_STACK => Error::interrupted(),
         ErrorTerminated(..) | ErrorStackOverflow(_) => error!(
             "functions call each other too deeply";
-            "check that the recursion ends, or write it as a loop; the limit is {MOST_NESTED_CALLS} calls"
+            "check that the recursion ends, or write it as a loop; the limit is \
+             {MOST_NESTED_CALLS} calls"
         ),
         ErrorVariableNotFound(name, _) => error!("there is no variable `{name}`"),
         ErrorFunctionNotFound(call, _) => missing_function(call),
@@ -59,7 +60,10 @@ pub fn explain(failure: &EvalAltResult) -> Error {
                     error!("the items of {owner} cannot be assigned to"; "build a new one instead")
                 }
                 false => {
-                    error!("{owner} has no items to index"; "`[…]` applies to arrays, maps, vectors and matrices")
+                    error!(
+                        "{owner} has no items to index";
+                        "`[…]` applies to arrays, maps, vectors and matrices"
+                    )
                 }
             }
         }
@@ -148,7 +152,10 @@ fn missing_property(message: &str) -> Error {
     };
     let subject = with_article(owner);
     if message.starts_with("No writable") {
-        return error!("`.{name}` of {subject} cannot be assigned to"; "build a new {owner} instead");
+        return error!(
+            "`.{name}` of {subject} cannot be assigned to";
+            "build a new {owner} instead"
+        );
     }
     let members = registry().signatures().filter(|member| member.receiver() == Some(owner));
     let properties = members.filter(|member| member.notation == Notation::Property);

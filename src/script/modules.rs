@@ -166,7 +166,10 @@ impl Modules {
                 true => format!("did you mean \"std/{stem}\"?"),
                 false => "a module's path is relative to the file that imports it".to_owned(),
             };
-            error!("there is no module `{path}`: the file `{}` does not exist", file.display(); "{help}")
+            error!(
+                "there is no module `{path}`: the file `{}` does not exist", file.display();
+                "{help}"
+            )
         })
     }
 

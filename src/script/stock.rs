@@ -94,7 +94,11 @@ fn guard_numbers(engine: &mut Engine) {
 
 /// Rhai adds the step again and again, so that `range(0, 1, 0.1)` would have eleven items.
 fn stepped_range([from, to, step]: [Number; 3]) -> Result<Array> {
-    ensure!(step.real() != 0.0, "the step of a range is 0"; "give it a step, negative to count down");
+    ensure!(
+        step.real() != 0.0,
+        "the step of a range is 0";
+        "give it a step, negative to count down"
+    );
     let steps = to.minus(from)?.over(step)?.real();
     let round_off = 4.0 * f64::EPSILON * (from.real().abs() + to.real().abs()) / step.real().abs();
     let count = (steps - round_off.min(1e-6)).ceil().max(0.0);

@@ -41,7 +41,10 @@ pub struct Pin {
 impl Part {
     pub fn of(expr: &Expr) -> Result<Self> {
         let (field, component) = expr.valid()?.as_field().ok_or_else(|| {
-            error!("`{}` is not a field", expr.brief(); "give a field `u`, or one of its components `u[0]`")
+            error!(
+                "`{}` is not a field", expr.brief();
+                "give a field `u`, or one of its components `u[0]`"
+            )
         })?;
         Ok(Self { field: field.clone(), component })
     }
@@ -83,7 +86,10 @@ impl Condition {
             .locate(padded(point), |piece| space.covers(piece))
             .filter(|_| point.len() == domain.dimension());
         let (piece, found) = found.ok_or_else(|| {
-            error!("the point {} is not in the domain of `{part}`", text::point(point); "pin it at a point of one of its pieces")
+            error!(
+                "the point {} is not in the domain of `{part}`", text::point(point);
+                "pin it at a point of one of its pieces"
+            )
         })?;
         let spot = Spot { cell: found.cell, reference: found.reference, facet: None };
         Ok(Self(Kind::Pin(Pin { part, point: point.to_vec(), piece, spot, value })))
@@ -118,15 +124,22 @@ impl Condition {
             (self.field().name(), text::names(layout.fields.iter().map(Field::name)));
         for field in self.value().iter().flat_map(|value| value.fields(false)) {
             ensure!(
-                layout.position(&field).is_none(), "the value in a condition on `{name}` uses the unknown `{}`", field.name();
-                "for its present values use `copy({})`; for a relation between unknowns add a term with `ds`", field.name()
+                layout.position(&field).is_none(),
+                "the value in a condition on `{name}` uses the unknown `{}`", field.name();
+                "for its present values use `copy({})`; for a relation between unknowns add a \
+                 term with `ds`", field.name()
             );
         }
         layout.position(self.field()).ok_or_else(|| {
-            let twin = if layout.fields.iter().any(|field| field.name() == name) { " (another field of that name is)" } else { "" };
+            let twin = if layout.fields.iter().any(|field| field.name() == name) {
+                " (another field of that name is)"
+            } else {
+                ""
+            };
             error!(
                 "a condition is on `{name}`, which is not an unknown of the equation{twin}";
-                "a field is an unknown when its test function appears; here that holds for {unknowns}"
+                "a field is an unknown when its test function appears; here that holds for \
+                 {unknowns}"
             )
         })
     }

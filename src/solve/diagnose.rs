@@ -91,7 +91,8 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
     };
     match partner.filter(|_| !has_diagonal && !space.is_vector()) {
         Some(_) if is_constant => error!(
-            "the system is singular: the pressure `{name}` is fixed only up to a constant{place}, as in any enclosed flow";
+            "the system is singular: the pressure `{name}` is fixed only up to a constant{place}, \
+             as in any enclosed flow";
             "add {constant} to the conditions"
         ),
         Some(velocity) => {
@@ -107,7 +108,8 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
                 "on this mesh these elements are"
             };
             error!(
-                "the system is singular: `{name}` has spurious modes that `{}` cannot see{place}, because {cause} not inf-sup stable", velocity.name();
+                "the system is singular: `{name}` has spurious modes that `{}` cannot see{place}, \
+                 because {cause} not inf-sup stable", velocity.name();
                 "use {pair} for the pressure, on a mesh of more than a few cells"
             )
         }
@@ -116,7 +118,8 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
             "check that the form uses both `{name}` and `test({name})` in the cells there{start}"
         ),
         None if space.is_vector() && null.count <= 6 * pieces.len() => error!(
-            "the system is singular: `{name}` is free to move{place}, in {} such as a translation or a rotation", text::count(null.count, "way");
+            "the system is singular: `{name}` is free to move{place}, in {} such as a translation \
+             or a rotation", text::count(null.count, "way");
             "{link}hold it with `dirichlet` conditions that stop every rigid motion{held}"
         ),
         None if is_constant => error!(
@@ -124,8 +127,10 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
             "{link}give it a `dirichlet` condition or a Robin term, or add {constant}{held}"
         ),
         None => error!(
-            "the system is singular: the equation and its conditions do not determine `{name}`{place}";
-            "look for a missing condition, a coefficient that is zero, or too low a degree of quadrature{start}"
+            "the system is singular: the equation and its conditions do not determine \
+             `{name}`{place}";
+            "look for a missing condition, a coefficient that is zero, or too low a degree of \
+             quadrature{start}"
         ),
     }
 }
@@ -137,7 +142,8 @@ fn redundant(problem: &Problem, share: impl Fn(std::ops::Range<usize>) -> f64) -
         border.scalars.iter().zip(border.first_scalar()..).find(|(_, k)| share(*k..k + 1) > 1e-6);
     if let Some((&(condition, _), _)) = scalars {
         return error!(
-            "the system is singular: the condition `{}` repeats or contradicts another", border.conditions[condition];
+            "the system is singular: the condition `{}` repeats or contradicts another",
+            border.conditions[condition];
             "fix each constant once"
         );
     }
@@ -145,8 +151,9 @@ fn redundant(problem: &Problem, share: impl Fn(std::ops::Range<usize>) -> f64) -
         Some((strand, _)) => error!(
             "the system is singular: the multipliers of `{}` {} are not independent",
             strand.coupling.field().name(), strand.joint().interface.between();
-            "`{}` has more modes than the free coefficients there can carry: use fewer, an orthonormal basis, or plain `couple({})`",
-            strand.joint().method, strand.coupling.field().name()
+            "`{}` has more modes than the free coefficients there can carry: use fewer, an \
+             orthonormal basis, or plain `couple({})`", strand.joint().method,
+            strand.coupling.field().name()
         ),
         None => error!("the system is singular"; "look for a missing condition"),
     }

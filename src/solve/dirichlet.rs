@@ -76,9 +76,14 @@ pub(super) fn rows<'a>(
 /// selected counts whole, since its functions must vanish on that part.
 pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
     let (space, domain) = (part.field.space(), part.field.domain());
-    ensure!(!selection.atoms().is_empty(), "the selection is an empty array"; "name at least one side");
     ensure!(
-        !space.elements().contains(&Some(Element::Discontinuous(0))), "`{part}` is constant on each cell, so it has no boundary values";
+        !selection.atoms().is_empty(),
+        "the selection is an empty array";
+        "name at least one side"
+    );
+    ensure!(
+        !space.elements().contains(&Some(Element::Discontinuous(0))),
+        "`{part}` is constant on each cell, so it has no boundary values";
         "use `pin` or `zero_mean`, or a term with `ds`"
     );
     let mut found = vec![(Vec::new(), Vec::new()); domain.pieces().len()];
@@ -147,7 +152,10 @@ fn nothing_selected(
 ) -> crate::Error {
     match has_facets {
         true => {
-            error!("{atom} lies outside the pieces of `{part}`"; "select a side of a piece that its space covers")
+            error!(
+                "{atom} lies outside the pieces of `{part}`";
+                "select a side of a piece that its space covers"
+            )
         }
         false => select::no_facets(atom, domain),
     }
@@ -193,7 +201,8 @@ fn lone_nodes(
             let whole = |&facet| Patch::whole(piece, facet);
             ensure!(
                 select::patches_of_atom(atom, (domain, piece), &mesh.boundary().iter().map(whole).collect::<Vec<_>>())?.is_empty(),
-                "`{atom}` holds on an interface, but a condition selects only from the outer boundary";
+                "`{atom}` holds on an interface, but a condition selects only from the outer \
+                 boundary";
                 "name that side of `{}` with a dot, in the form \"piece.side\"", domain.name(piece)
             );
             let outer = Trace::new(space, piece, domain.outer(piece).to_vec(), Vec::new());
@@ -207,7 +216,8 @@ fn lone_nodes(
         _ => {}
     }
     ensure!(
-        spots.is_empty() || space.is_nodal(piece), "{atom} selects single points, where a spline has no coefficient of its own";
+        spots.is_empty() || space.is_nodal(piece),
+        "{atom} selects single points, where a spline has no coefficient of its own";
         "select whole edges, or use `pin`"
     );
     Ok(spots)

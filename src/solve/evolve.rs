@@ -30,13 +30,23 @@ impl Stepping {
     fn count(&self, from: f64) -> Result<usize> {
         let [start, end, step] = [from, self.end, self.step].map(text::real);
         ensure!(self.step > 0.0, "the time step is {step}"; "`step` must be positive");
-        ensure!(self.end > from, "the run would end at t = {end}, but starts at t = {start}"; "`end` must be later than `start`, which by default is the time that the fields have reached");
+        ensure!(
+            self.end > from,
+            "the run would end at t = {end}, but starts at t = {start}";
+            "`end` must be later than `start`, which by default is the time that the fields have \
+             reached"
+        );
         let ratio = (self.end - from) / self.step;
-        ensure!(ratio <= MAX_STEPS, "a step of {step} would take {ratio:.1e} steps, and the limit is {MAX_STEPS:e}"; "use a longer step");
+        ensure!(
+            ratio <= MAX_STEPS,
+            "a step of {step} would take {ratio:.1e} steps, and the limit is {MAX_STEPS:e}";
+            "use a longer step"
+        );
         let latest = from.abs().max(self.end.abs());
         ensure!(
             self.step > 16.0 * f64::EPSILON * latest && latest < f64::MAX / (4.0 * MAX_STEPS),
-            "steps of {step} from t = {start} to {end} are beyond the precision or the range of numbers";
+            "steps of {step} from t = {start} to {end} are beyond the precision or the range of \
+             numbers";
             "count time from an origin nearer to the run, or in another unit"
         );
         let count = (ratio * (1.0 - 1e-9) - 2.0 * f64::EPSILON * self.end.abs() / self.step)

@@ -9,7 +9,11 @@ use crate::form::Form;
 use crate::linalg::{Block, Csr, System};
 
 fn ensure_whole() -> Result<()> {
-    ensure!(world::size() == 1, "matrices and vectors cannot be gathered from several ranks"; "run this study on one rank, or inside a `sweep`");
+    ensure!(
+        world::size() == 1,
+        "matrices and vectors cannot be gathered from several ranks";
+        "run this study on one rank, or inside a `sweep`"
+    );
     Ok(())
 }
 
@@ -17,7 +21,11 @@ fn ensure_whole() -> Result<()> {
 pub fn form_matrix(form: &Form) -> Result<Csr> {
     ensure_whole()?;
     let layout = Layout::of_unknowns(form)?;
-    ensure!(form.order()? > 0, "the form does not depend on the fields of its test functions, so it has no matrix"; "for a load use `assemble_vector`");
+    ensure!(
+        form.order()? > 0,
+        "the form does not depend on the fields of its test functions, so it has no matrix";
+        "for a load use `assemble_vector`"
+    );
     let assembler = Assembler::new(form, &layout, Goal::Jacobian)?;
     let mut matrices = assembler.empty_matrices(&layout)?;
     let symmetric = assembler.add_to_matrices(&layout, matrices.iter_mut().collect())?;

@@ -44,10 +44,18 @@ fn gentle_shift(problem: &Problem, mass: &System) -> Result<f64> {
     });
     let (mut sums, mut count) = ([0.0; 2], 0.0f64);
     for (row, mass) in masses.enumerate().filter(|entry| entry.1 != 0.0) {
-        ensure!(mass > 0.0, "the second form of `eigen` is not positive"; "it is the mass, such as `u * v * dx`");
+        ensure!(
+            mass > 0.0,
+            "the second form of `eigen` is not positive";
+            "it is the mass, such as `u * v * dx`"
+        );
         (sums, count) = ([sums[0] + problem.diagonal(row).abs(), sums[1] + mass], count + 1.0);
     }
-    ensure!(count > 0.0, "the second form of `eigen` is zero on every free coefficient"; "it is the mass, such as `u * v * dx`");
+    ensure!(
+        count > 0.0,
+        "the second form of `eigen` is zero on every free coefficient";
+        "it is the mass, such as `u * v * dx`"
+    );
     Ok(-1e-3 * sums[0] / sums[1] / count.powf(2.0 / problem.layout.domain().dimension() as f64))
 }
 
@@ -75,7 +83,11 @@ fn pairs_near(
     }
     let (size, targets) = (problem.system.size(), problem.targets()?);
     let (load, lift) = problem.imbalance(&vec![0.0; size], &targets)?;
-    ensure!(problem.system.norm(&load) == 0.0 && problem.system.norm(&lift) == 0.0, "an eigenproblem can have no load and no boundary value but zero"; "{ADVICE}");
+    ensure!(
+        problem.system.norm(&load) == 0.0 && problem.system.norm(&lift) == 0.0,
+        "an eigenproblem can have no load and no boundary value but zero";
+        "{ADVICE}"
+    );
     let problem = RefCell::new(problem);
     let invert = |vector: &mut [f64]| {
         let solution = problem.borrow_mut().invert(vector.to_vec(), true)?;
@@ -92,17 +104,30 @@ pub fn spectrum(
     count: usize,
     near: Option<f64>,
 ) -> Result<Spectrum> {
-    ensure!(world::size() == 1, "`eigen` cannot run on several ranks"; "run this study on one rank, or inside a `sweep`");
+    ensure!(
+        world::size() == 1,
+        "`eigen` cannot run on several ranks";
+        "run this study on one rank, or inside a `sweep`"
+    );
     ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
     let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
     Layout::of_unknowns(m)?;
     let shifted =
         a.combine(Binary::Subtract, &m.map(|integrand| Ok(Expr::from(&shift) * integrand))?)?;
-    ensure!(shifted.order()? == 1 && shifted.fields(true).len() == layout.fields.len(), "the forms of `eigen` are not both bilinear in the same unknowns"; "{ADVICE}");
+    ensure!(
+        shifted.order()? == 1 && shifted.fields(true).len() == layout.fields.len(),
+        "the forms of `eigen` are not both bilinear in the same unknowns";
+        "{ADVICE}"
+    );
     let mut problem = Problem::new(layout.clone(), &shifted, conditions, Solver::Direct)?;
     let mass = mass_system(&problem, m)?;
     problem.assemble()?;
-    ensure!(mass.symmetric && problem.system.symmetric, "the eigenproblem is not symmetric"; "`eigen` needs forms that do not change when the unknown and its test function are exchanged");
+    ensure!(
+        mass.symmetric && problem.system.symmetric,
+        "the eigenproblem is not symmetric";
+        "`eigen` needs forms that do not change when the unknown and its test function are \
+         exchanged"
+    );
     let gentle = gentle_shift(&problem, &mass)?;
     let (mut near, mut pairs) =
         (near, pairs_near(&mut problem, &mass, &shift, (near, gentle), count)?);

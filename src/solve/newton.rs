@@ -404,9 +404,11 @@ impl<'a> Newton<'a> {
         let cause =
             cause.map_or(String::new(), |cause| format!("; at the last try, {}", cause.message()));
         error!(
-            "Newton's method {what}; the residuals were {}{}{cause}", if shown.len() < self.history.len() { "…, " } else { "" }, history.join(", ");
-            "{}{}start nearer to the solution by continuation: solve an easier problem, and change a `parameter` in steps, as \
-             `continuation` in \"std/flow\" does. The fields keep the values that they had",
+            "Newton's method {what}; the residuals were {}{}{cause}",
+            if shown.len() < self.history.len() { "…, " } else { "" }, history.join(", ");
+            "{}{}start nearer to the solution by continuation: solve an easier problem, and \
+             change a `parameter` in steps, as `continuation` in \"std/flow\" does. The fields \
+             keep the values that they had",
             if self.jacobians == self.max_iterations { "raise `max_iterations` if they are falling, or " } else { "" },
             if self.is_verbose { "" } else { "take a shorter time step, or " }
         )

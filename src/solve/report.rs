@@ -105,7 +105,8 @@ impl Report {
         }
         world::sum(&mut sums);
         ensure!(
-            sums[width + 1] == 0.0, "`{part}` was not prescribed on all of {selection}, so it has no reaction there";
+            sums[width + 1] == 0.0,
+            "`{part}` was not prescribed on all of {selection}, so it has no reaction there";
             "select a side with a `dirichlet` condition; elsewhere, integrate the flux with `ds`"
         );
         Ok(sums[..width].to_vec())

@@ -56,8 +56,10 @@ pub fn couplings(layout: &Layout, couplings: &[(usize, &Coupling)]) -> Result<()
             };
             if claims.sharing(&interface.contact).iter().any(clashes) {
                 bail!(
-                    "`{}` is coupled twice on the interface {}", coupling.field().name(), interface.between();
-                    "`couple(u)` takes every interface; to treat one differently, couple each by name"
+                    "`{}` is coupled twice on the interface {}", coupling.field().name(),
+                    interface.between();
+                    "`couple(u)` takes every interface; to treat one differently, couple each by \
+                     name"
                 );
             }
             claims.add(owners.len(), &interface.contact);

@@ -66,7 +66,9 @@ fn natures(form: &Form, unknowns: &[Field]) -> Result<Vec<Nature>> {
         }
     })?;
     ensure!(
-        stray.is_none(), "`ddt({})` is the rate of a field that is not an unknown", stray.clone().unwrap_or_default();
+        stray.is_none(),
+        "`ddt({})` is the rate of a field that is not an unknown",
+        stray.clone().unwrap_or_default();
         "give that rate as an expression, or add the field's own equation"
     );
     Ok(natures)

@@ -67,7 +67,11 @@ impl Settings {
         form: &Form,
         conditions: &[Condition],
     ) -> Result<Problem> {
-        ensure!(self.tolerance.is_none_or(|t| t > 0.0 && t < 1.0), "the `tolerance` is relative, so it must lie between 0 and 1"; "the default is 1e-10");
+        ensure!(
+            self.tolerance.is_none_or(|t| t > 0.0 && t < 1.0),
+            "the `tolerance` is relative, so it must lie between 0 and 1";
+            "the default is 1e-10"
+        );
         ensure!(self.max_iterations != Some(0), "`max_iterations` must be at least 1");
         let mut problem = Problem::new(layout, form, conditions, self.solver)?;
         let size: f64 = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
@@ -92,7 +96,11 @@ pub(super) fn undone_on_failure<T>(
 pub(super) fn solve_linear(problem: &mut Problem, targets: &Targets) -> Result<Outcome> {
     let (rhs, mut state) = problem.imbalance(&vec![0.0; problem.system.size()], targets)?;
     let loads = problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
-    ensure!(loads.iter().all(|load| load.is_finite()), "the right-hand side overflows"; "scale the problem so that its values are nearer to 1");
+    ensure!(
+        loads.iter().all(|load| load.is_finite()),
+        "the right-hand side overflows";
+        "scale the problem so that its values are nearer to 1"
+    );
     let free = problem.invert(rhs.clone(), true)?;
     add_scaled(&mut state, 1.0, &free);
     targets.fixed.iter().for_each(|&(row, value)| state[row] = value);

@@ -40,12 +40,21 @@ impl Element {
     /// Refuses a degree that no cell has.
     pub(crate) fn checked(self) -> Result<Self> {
         ensure!(
-            self.degree() > 0 || !self.is_continuous(), "`{self}` does not exist: a continuous element has degree 1 or more";
+            self.degree() > 0 || !self.is_continuous(),
+            "`{self}` does not exist: a continuous element has degree 1 or more";
             "for constants on each cell use `discontinuous(0)`"
         );
         if let Self::Spline { degree, smoothness } = self {
-            ensure!(degree <= MAX_SPLINE_DEGREE, "the highest degree of splines is {MAX_SPLINE_DEGREE}"; "lower the degree and refine the grid");
-            ensure!(smoothness < degree, "splines of degree {degree} cannot have {smoothness} continuous derivatives"; "`smoothness` must be less than the degree");
+            ensure!(
+                degree <= MAX_SPLINE_DEGREE,
+                "the highest degree of splines is {MAX_SPLINE_DEGREE}";
+                "lower the degree and refine the grid"
+            );
+            ensure!(
+                smoothness < degree,
+                "splines of degree {degree} cannot have {smoothness} continuous derivatives";
+                "`smoothness` must be less than the degree"
+            );
         }
         Ok(self)
     }
@@ -55,7 +64,8 @@ impl Element {
         for block in &mesh.blocks {
             let most = block.cell.max_degree();
             ensure!(
-                self.degree() <= most, "`{self}` is beyond the highest degree on {}, which is {most}", block.cell.plural();
+                self.degree() <= most,
+                "`{self}` is beyond the highest degree on {}, which is {most}", block.cell.plural();
                 "lower the degree and refine the mesh"
             );
             entries += (block.count()
@@ -64,7 +74,11 @@ impl Element {
         }
         let what = format!("`{self}` on {} cells", mesh.cell_count());
         memory::ensure_fits(entries * (16.0 + 4.0 * components as f64), &what)?;
-        ensure!(entries * (components as f64) < 4e9, "{what} has too many coefficients for one piece"; "split the mesh into pieces");
+        ensure!(
+            entries * (components as f64) < 4e9,
+            "{what} has too many coefficients for one piece";
+            "split the mesh into pieces"
+        );
         Ok(())
     }
 }
@@ -112,7 +126,11 @@ impl Space {
         named: &[(String, Element)],
         vector: bool,
     ) -> Result<Self> {
-        ensure!(!named.is_empty(), "the space covers no piece"; "name at least one of {}", text::names(domain.names()));
+        ensure!(
+            !named.is_empty(),
+            "the space covers no piece";
+            "name at least one of {}", text::names(domain.names())
+        );
         let mut elements = vec![None; domain.pieces().len()];
         for (name, element) in named {
             elements[domain.piece(name)?] = Some(*element);
@@ -129,7 +147,8 @@ impl Space {
             &domain.woven(|piece| matches!(elements[piece], Some(Element::Spline { .. })))?;
         ensure!(
             !domain.is_partitioned() || elements.iter().all(|element| *element == elements[0]),
-            "the parts of a partitioned mesh must all have one element"; "for unlike pieces, build a `domain` and `couple` them"
+            "the parts of a partitioned mesh must all have one element";
+            "for unlike pieces, build a `domain` and `couple` them"
         );
         let numberings = elements.iter().map(|_| Lazy::default()).collect();
         let space = Self(Arc::new(Parts { domain: domain.clone(), vector, elements, numberings }));

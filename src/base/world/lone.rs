@@ -6,7 +6,8 @@ use crate::base::{Result, bail};
 
 pub fn start(size: usize) -> Result<()> {
     bail!(
-        "this `seam` was built without MPI, so its {size} copies would each run the whole study and overwrite each other's files";
+        "this `seam` was built without MPI, so its {size} copies would each run the whole study \
+         and overwrite each other's files";
         "run it without `mpirun`, or build it with `cargo build --release --features mpi`"
     )
 }

@@ -41,8 +41,16 @@ pub fn start(size: usize) -> Result<()> {
         report(panic);
         std::process::abort();
     }));
-    ensure!(threading >= Threading::Serialized, "this MPI library does not allow threads"; "use one with MPI_THREAD_SERIALIZED");
-    ensure!(joined == size, "{size} processes were launched, but MPI sees {joined}"; "launch with the `mpirun` of the MPI that Seam was built with");
+    ensure!(
+        threading >= Threading::Serialized,
+        "this MPI library does not allow threads";
+        "use one with MPI_THREAD_SERIALIZED"
+    );
+    ensure!(
+        joined == size,
+        "{size} processes were launched, but MPI sees {joined}";
+        "launch with the `mpirun` of the MPI that Seam was built with"
+    );
     Ok(())
 }
 

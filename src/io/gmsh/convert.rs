@@ -19,7 +19,8 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
     ensure!(
         dimension >= 2,
         "the file has no triangles, quads, tetrahedra or hexahedra";
-        "mesh with `gmsh -2` or `-3`; once a model has physical groups, Gmsh saves only their elements, so add a Physical Surface or Volume"
+        "mesh with `gmsh -2` or `-3`; once a model has physical groups, Gmsh saves only their \
+         elements, so add a Physical Surface or Volume"
     );
     let mut points = std::mem::take(&mut contents.points);
     let (cells, smaller): (Vec<&Batch>, Vec<&Batch>) =
@@ -139,7 +140,11 @@ fn flatten(points: &mut [Point], cells: &[&Batch]) -> Result<()> {
             }
         };
         let [low, high] = [bounds.low[2], bounds.high[2]].map(|z| text::rounded(z, 6));
-        bail!("the mesh is a surface in 3D (z runs from {low} to {high}), which Seam does not support"; "{help}");
+        bail!(
+            "the mesh is a surface in 3D (z runs from {low} to {high}), which Seam does not \
+             support";
+            "{help}"
+        );
     }
     if bounds.low[2].abs() > 1e-6 * bounds.diameter() {
         let z = text::rounded(bounds.low[2], 6);

@@ -50,7 +50,8 @@ impl Kind {
             };
             if order > cell.max_degree() {
                 bail!(
-                    "the mesh has {} of order {order}, and the highest that Seam reads is {}", cell.plural(), cell.max_degree();
+                    "the mesh has {} of order {order}, and the highest that Seam reads is {}",
+                    cell.plural(), cell.max_degree();
                     "mesh again with a lower `Mesh.ElementOrder`"
                 );
             }
@@ -61,7 +62,8 @@ impl Kind {
             6 | 13 | 18 | 90 | 91 | 106..=117 => "prisms",
             7 | 14 | 19 | 118..=131 => "pyramids",
             _ => bail!(
-                "element type {number} is not a point, line, triangle, quad, tetrahedron or hexahedron";
+                "element type {number} is not a point, line, triangle, quad, tetrahedron or \
+                 hexahedron";
                 "save the mesh again from Gmsh"
             ),
         };

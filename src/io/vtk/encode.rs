@@ -19,7 +19,11 @@ const MEMORY_PER_BYTE: f64 = 7.0;
 /// version 5.1, the oldest in which it reads Lagrange cells.
 pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
     for name in grid.point_arrays.iter().map(|array| &array.name).filter(|_| !is_xml) {
-        ensure!(one_word(name).len() < 256, "the name `{name}` is too long for a `.vtk` file"; "shorten it, or write a `.vtu`");
+        ensure!(
+            one_word(name).len() < 256,
+            "the name `{name}` is too long for a `.vtk` file";
+            "shorten it, or write a `.vtu`"
+        );
     }
     let size = grid.bytes();
     memory::ensure_fits(MEMORY_PER_BYTE * size as f64, "the file")?;

@@ -62,7 +62,11 @@ impl Grid {
     ) -> Result<Self> {
         let mut grid = Self::default();
         for (name, expr) in named {
-            ensure!(!name.trim().is_empty(), "an array has no name"; "name it in a map: `#{{ name: expression }}`");
+            ensure!(
+                !name.trim().is_empty(),
+                "an array has no name";
+                "name it in a map: `#{{ name: expression }}`"
+            );
             ensure!(
                 grid.point_arrays.iter().all(|array| array.name != *name),
                 "two arrays are called `{name}`"; "name them in a map: `#{{ first: u, second: w }}`"

@@ -56,7 +56,11 @@ impl Multigrid {
     /// the one that the hierarchy was built for, or one close to it with the same links.
     pub fn solve(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
         let size = largest(rhs);
-        ensure!(size.is_finite(), "the right-hand side is infinite or not a number"; "look for a division by zero or an overflow in the data");
+        ensure!(
+            size.is_finite(),
+            "the right-hand side is infinite or not a number";
+            "look for a division by zero or an overflow in the data"
+        );
         // On a worker, each of the many short parallel steps starts without waking a thread.
         let iterate = |rhs| rayon::scope(|_| self.iterate(system, rhs, tolerance));
         if size == 0.0 || (1e-30..1e30).contains(&size) {
@@ -66,7 +70,11 @@ impl Multigrid {
         let scaled: Vec<f64> = rhs.iter().map(|value| value / size).collect();
         let mut solution = iterate(&scaled)?;
         solution.values.iter_mut().for_each(|value| *value *= size);
-        ensure!(largest(&solution.values).is_finite(), "the solution overflows"; "scale the problem so that its values are nearer to 1");
+        ensure!(
+            largest(&solution.values).is_finite(),
+            "the solution overflows";
+            "scale the problem so that its values are nearer to 1"
+        );
         Ok(solution)
     }
 

@@ -53,9 +53,11 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
                 let other = meeting(&boxes, Bounds::of([point])).find(holds);
                 if let Some(other) = other.filter(|_| mesh.locate_inside(point).is_some()) {
                     bail!(
-                        "the pieces `{}` and `{}` overlap near {}",
-                        names[piece], names[other], text::point(&point[..mesh.dimension]);
-                        "pieces may share only their boundaries: move one, or cut it out of the other; if they are meant to touch there, give `domain` a larger `tolerance`"
+                        "the pieces `{}` and `{}` overlap near {}", names[piece], names[other],
+                        text::point(&point[..mesh.dimension]);
+                        "pieces may share only their boundaries: move one, or cut it out of the \
+                         other; if they are meant to touch there, give `domain` a larger \
+                         `tolerance`"
                     );
                 }
             }

@@ -38,11 +38,16 @@ impl Shape {
             _ => corners,
         };
         let count = corners.len();
-        ensure!(count >= 3, "a polygon needs at least 3 corners, not {count}"; "list its corners in order");
+        ensure!(
+            count >= 3,
+            "a polygon needs at least 3 corners, not {count}";
+            "list its corners in order"
+        );
         ensure!(
             names.len() == 1 || names.len() == count,
             "the polygon has {count} edges but {}", text::count(names.len(), "name");
-            "give one name for the whole outline, or one for each edge; the last edge returns to the first corner"
+            "give one name for the whole outline, or one for each edge; the last edge returns to \
+             the first corner"
         );
         let edge = |k: usize| Curve {
             from: corners[k],
@@ -112,7 +117,11 @@ impl Shape {
             "the hole around {} lies outside the shape", at(hole_bounds.centre());
             "move it so that they overlap, or leave it out"
         );
-        ensure!(!curves.is_empty(), "the hole covers the whole shape"; "write `shape - hole`, with the larger first");
+        ensure!(
+            !curves.is_empty(),
+            "the hole covers the whole shape";
+            "write `shape - hole`, with the larger first"
+        );
         Ok(Self { curves })
     }
 
@@ -150,7 +159,10 @@ impl Shape {
     /// Refuses a polygon whose edges meet anywhere but at the corners between them.
     fn ensure_simple(&self, tolerance: f64) -> Result<()> {
         if let Some(edge) = self.curves.iter().find(|edge| edge.length() <= tolerance) {
-            bail!("the polygon has the corner {} twice in a row", at(edge.from); "list each corner once");
+            bail!(
+                "the polygon has the corner {} twice in a row", at(edge.from);
+                "list each corner once"
+            );
         }
         let (tree, count) = (self.tree(), self.curves.len());
         for (first, edge) in self.curves.iter().enumerate() {
@@ -164,7 +176,8 @@ impl Shape {
                 if let Some(point) = meetings.into_iter().find(|&point| !is_corner(point)) {
                     bail!(
                         "the polygon crosses or touches itself at {}", at(point);
-                        "list the corners in order around the outline, and cut holes with `shape - hole`"
+                        "list the corners in order around the outline, and cut holes with `shape \
+                         - hole`"
                     );
                 }
             }

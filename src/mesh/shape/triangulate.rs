@@ -24,7 +24,11 @@ impl Shape {
     /// With an `order` above 1, those on arcs are curved.
     pub fn triangulate(&self, size: Batch<f64>, order: usize) -> Result<Mesh> {
         let highest = Cell::Triangle.max_degree();
-        ensure!((1..=highest).contains(&order), "the order is {order}"; "choose one from 1 to {highest}");
+        ensure!(
+            (1..=highest).contains(&order),
+            "the order is {order}";
+            "choose one from 1 to {highest}"
+        );
         let smallest = 10.0 * self.bounds().resolution();
         let size = &|points: &[Point]| {
             let sizes = size(points)?;
@@ -32,7 +36,8 @@ impl Shape {
                 ensure!(
                     size > smallest && size.is_finite(),
                     "the size of the cells is {} at {}", text::rounded(size, 3), at(point);
-                    "it must be a finite number above {} everywhere in the shape", text::rounded(smallest, 2)
+                    "it must be a finite number above {} everywhere in the shape",
+                    text::rounded(smallest, 2)
                 );
             }
             Ok(sizes)

@@ -93,12 +93,14 @@ fn on_forms(name: &str, operands: &[Operand]) -> Result<Option<Dynamic>> {
         ("-", [E(zero), F(form)]) if zero.is_zero() => form.negated()?,
         ("+" | "-" | "==", [F(_), E(bare)] | [E(bare), F(_)]) => bail!(
             "`{}` has no measure, but the other side of `{name}` is a form", bare.brief();
-            "multiply every term by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`; a variable called `dx` or `ds` hides the measure"
+            "multiply every term by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`; \
+             a variable called `dx` or `ds` hides the measure"
         ),
         ("*", [F(_) | M(_), F(_) | M(_)]) => {
-            return Err(
-                error!("this term has two measures"; "each term is multiplied by `dx` or `ds` once"),
-            );
+            return Err(error!(
+                "this term has two measures";
+                "each term is multiplied by `dx` or `ds` once"
+            ));
         }
         _ => return Ok(None),
     };

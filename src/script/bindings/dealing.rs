@@ -68,7 +68,9 @@ pub fn run_all(
     world::deal(count, &mut |index| own.push(attempt(index).map(|outcome| encode(index, outcome))));
     let own = own.into_iter().collect::<Result<Vec<_>>>().and_then(|own| {
         ensure!(
-            surveyed() == Some(before), "the sweep's closure changes a variable outside it, which its runs on other ranks cannot see";
+            surveyed() == Some(before),
+            "the sweep's closure changes a variable outside it, which its runs on other ranks \
+             cannot see";
             "return the value in the run's map, and read it from the table"
         );
         Ok(own.concat())

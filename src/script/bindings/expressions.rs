@@ -84,7 +84,11 @@ pub fn register(registry: &mut Registry) {
     });
     registry.function("piecewise(values: map by piece or region) -> expression", |call| {
         let (names, values): (Vec<_>, Vec<_>) = call.get::<Named<Expr>>(0)?.0.into_iter().unzip();
-        ensure!(!names.is_empty(), "`piecewise` needs at least one value"; "write `piecewise(#{{steel: 50, foam: 0.03}})`");
+        ensure!(
+            !names.is_empty(),
+            "`piecewise` needs at least one value";
+            "write `piecewise(#{{steel: 50, foam: 0.03}})`"
+        );
         give(Expr::apply(Op::Piecewise(names), values)?)
     });
     registry.function("identity(size?: count) -> matrix", |call| {

@@ -86,7 +86,11 @@ fn measure(call: &Call) -> Result<Dynamic> {
     let last = call.options_index().min(1);
     let degree = call.options(last, &["degree"])?.get::<usize>("degree")?;
     let most = Measure::MAX_DEGREE;
-    ensure!(degree.is_none_or(|degree| degree <= most), "the highest degree of quadrature is {most}"; "refine the mesh instead");
+    ensure!(
+        degree.is_none_or(|degree| degree <= most),
+        "the highest degree of quadrature is {most}";
+        "refine the mesh instead"
+    );
     let selection = (last == 1).then(|| call.get::<Selection>(0)).transpose()?;
     give(Measure {
         selection,

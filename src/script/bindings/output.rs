@@ -65,7 +65,10 @@ fn write(call: &Call) -> Result<Dynamic> {
             "pvd" => "`series` starts a time series".to_owned(),
             _ => text::choices(&format!(".{extension}"), "formats", &known),
         };
-        error!("the name `{}` does not end in a format that `write` knows", path.display(); "{help}")
+        error!(
+            "the name `{}` does not end in a format that `write` knows", path.display();
+            "{help}"
+        )
     })?;
     give(writer(&path, call)?)
 }
@@ -129,7 +132,10 @@ pub fn home<'a>(mut exprs: impl Iterator<Item = &'a Expr>, options: &Options) ->
             "leave the option out, or `assign` them to fields on that domain"
         )),
         (own, given) => own.cloned().or(given).ok_or_else(|| {
-            error!("no field says on which domain to show this"; "add the option `#{{domain: omega}}`")
+            error!(
+                "no field says on which domain to show this";
+                "add the option `#{{domain: omega}}`"
+            )
         }),
     }
 }

@@ -112,7 +112,11 @@ fn chart(call: &Call) -> Result<Chart> {
     let numeric = || table.columns().iter().filter(is_numeric).cloned();
     let x = options.get("x")?.or_else(|| numeric().next()).unwrap_or_default();
     let ys = columns("y")?.unwrap_or_else(|| numeric().filter(|name| *name != x).collect());
-    ensure!(!ys.is_empty(), "a chart needs two columns of numbers"; "name them with `#{{x: …, y: …}}`");
+    ensure!(
+        !ys.is_empty(),
+        "a chart needs two columns of numbers";
+        "name them with `#{{x: …, y: …}}`"
+    );
     let curves = Curve::from_table(&table, &x, &ys, &by)?;
     let y = if let [only] = ys.as_slice() { only.clone() } else { String::new() };
     Ok(Chart {

@@ -120,9 +120,18 @@ pub fn register(registry: &mut Registry) {
         give(if call.name() == "rows" { rows } else { columns })
     });
     registry.function("sparse_matrix.entry(row: count, column: count) -> number", |call| {
-        let (matrix, row, column): (Rc<Csr>, usize, usize) = (call.get(0)?, call.get(1)?, call.get(2)?);
-        let size = format!("{} and {}", text::count(matrix.rows(), "row"), text::count(matrix.cols(), "column"));
-        ensure!(row < matrix.rows() && column < matrix.cols(), "the matrix has only {size}"; "both are counted from 0");
+        let (matrix, row, column): (Rc<Csr>, usize, usize) =
+            (call.get(0)?, call.get(1)?, call.get(2)?);
+        let size = format!(
+            "{} and {}",
+            text::count(matrix.rows(), "row"),
+            text::count(matrix.cols(), "column")
+        );
+        ensure!(
+            row < matrix.rows() && column < matrix.cols(),
+            "the matrix has only {size}";
+            "both are counted from 0"
+        );
         give(matrix.get(row, column).copied().unwrap_or(0.0))
     });
     registry.function("condition_number(A: sparse_matrix) -> number", |call| {

@@ -125,6 +125,10 @@ fn space_of(call: &Call) -> Result<Space> {
 
 fn name(call: &Call, default: &str) -> Result<String> {
     let name = call.optional::<String>(1)?.unwrap_or_else(|| default.to_owned());
-    ensure!(!name.trim().is_empty(), "a field's name is empty"; "give it one, such as \"u\": files and messages use it");
+    ensure!(
+        !name.trim().is_empty(),
+        "a field's name is empty";
+        "give it one, such as \"u\": files and messages use it"
+    );
     Ok(name)
 }

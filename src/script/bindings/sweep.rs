@@ -38,7 +38,11 @@ fn sweep(call: &Call) -> Result<Dynamic> {
 
 /// The last name varies fastest.
 fn combinations(Named(parameters): Named<OneOrMany<Dynamic>>) -> Result<Vec<Run>> {
-    ensure!(!parameters.is_empty(), "`sweep` has no parameters"; "name some, as in #{{n: [20, 40]}}");
+    ensure!(
+        !parameters.is_empty(),
+        "`sweep` has no parameters";
+        "name some, as in #{{n: [20, 40]}}"
+    );
     let count: f64 = parameters.iter().map(|(_, values)| values.0.len() as f64).product();
     let bytes = count * parameters.len() as f64 * BYTES_PER_VALUE;
     memory::ensure_fits(bytes, format_args!("a sweep of {count} runs"))?;

@@ -32,5 +32,8 @@ pub fn explain(character: char) -> Error {
         ),
         None => ("a character outside ASCII", "delete it, or move it into a string or a comment"),
     };
-    error!("`{character}` (U+{:04X}) is {name}, which code cannot contain", character as u32; "{help}")
+    error!(
+        "`{character}` (U+{:04X}) is {name}, which code cannot contain", character as u32;
+        "{help}"
+    )
 }
