@@ -157,18 +157,28 @@ impl Plan {
 }
 
 dispatched! {
-    fn contract<'a>(simd, contraction: &'a Contraction, values: &'a [Lanes], sums: &'a mut [Lanes], tensor: &'a mut [Lanes], stride: usize) -> Result<()> {
+    fn contract<'a>(
+        simd,
+        contraction: &'a Contraction,
+        values: &'a [Lanes],
+        sums: &'a mut [Lanes],
+        tensor: &'a mut [Lanes],
+        stride: usize,
+    ) -> Result<()> {
         let [rows, columns] = contraction.size;
         match &contraction.method {
             Method::Direct(table) => {
                 for (row, table) in table.chunks_exact(columns * values.len()).enumerate() {
-                    for (entry, weights) in tensor[row * stride..].iter_mut().zip(table.chunks_exact(values.len())) {
+                    for (entry, weights) in
+                        tensor[row * stride..].iter_mut().zip(table.chunks_exact(values.len()))
+                    {
                         *entry = entry.plus_combination(simd, weights, values);
                     }
                 }
             }
             Method::Staged { unknown, sum_of_output, test } => {
-                let (points, sums) = (values.len() / sum_of_output.len(), &mut sums[..test.len() / rows]);
+                let (points, sums) =
+                    (values.len() / sum_of_output.len(), &mut sums[..test.len() / rows]);
                 for (column, weights) in unknown.chunks_exact(values.len()).enumerate() {
                     monitor::check_interrupt()?;
                     sums.fill(Lanes::ZERO);

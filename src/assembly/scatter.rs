@@ -110,13 +110,22 @@ fn locate(row: &[u32], columns: &[u32; 8]) -> [u32; 8] {
 
 dispatched! {
     /// `tensor` has `stride` columns, and `pattern` is the matrix's row starts and columns.
-    pub fn add_matrix<'a, 's>(_simd, share: &'a mut Share<'s>, pair: [Unknown<'a>; 2], cells: &'a [usize], tensor: (&'a [Lanes], usize), pattern: (&'a [usize], &'a [u32])) -> () {
+    pub fn add_matrix<'a, 's>(
+        _simd,
+        share: &'a mut Share<'s>,
+        pair: [Unknown<'a>; 2],
+        cells: &'a [usize],
+        tensor: (&'a [Lanes], usize),
+        pattern: (&'a [usize], &'a [u32]),
+    ) -> () {
         let ([test, unknown], (tensor, stride)) = (pair, tensor);
         let (start, part) = &mut share.parts[test.field];
         let (height, width) = (test.table.basis.size(), unknown.table.basis.size());
-        let (mut columns, mut places) = (vec![[0; 8]; width.div_ceil(8)], vec![[0; 8]; width.div_ceil(8)]);
+        let (mut columns, mut places) =
+            (vec![[0; 8]; width.div_ceil(8)], vec![[0; 8]; width.div_ceil(8)]);
         for (lane, &cell) in cells.iter().enumerate() {
-            for (column, &node) in columns.as_flattened_mut().iter_mut().zip(unknown.table.of(cell)) {
+            for (column, &node) in columns.as_flattened_mut().iter_mut().zip(unknown.table.of(cell))
+            {
                 *column = (unknown.row + node as usize * unknown.components) as u32;
             }
             for (i, &node) in test.table.of(cell).iter().enumerate() {
@@ -126,11 +135,20 @@ dispatched! {
                 }
                 for c in 0..test.components {
                     for d in 0..unknown.components {
-                        let values = &tensor[(test.local + c * height + i) * stride + unknown.local + d * width..][..width];
-                        let (first, entries) = (pattern.0[row + c] + d, places.as_flattened().iter().zip(values));
+                        let values = &tensor
+                            [(test.local + c * height + i) * stride + unknown.local + d * width..]
+                            [..width];
+                        let (first, entries) =
+                            (pattern.0[row + c] + d, places.as_flattened().iter().zip(values));
                         match first.checked_sub(*start) {
-                            Some(own) => entries.for_each(|(&place, value)| part[own + place as usize] += value.0[lane]),
-                            None => share.spill.extend(entries.map(|(&place, value)| (first + place as usize, value.0[lane]))),
+                            Some(own) => entries.for_each(|(&place, value)| {
+                                part[own + place as usize] += value.0[lane]
+                            }),
+                            None => share
+                                .spill
+                                .extend(entries.map(|(&place, value)| {
+                                    (first + place as usize, value.0[lane])
+                                })),
                         }
                     }
                 }
@@ -141,12 +159,21 @@ dispatched! {
 
 dispatched! {
     /// Whether the part of the tensors for two unknowns mirrors the part for the two exchanged.
-    pub fn mirrors<'a>(simd, pair: [Unknown<'a>; 2], tensor: &'a [Lanes], stride: usize) -> bool {
+    pub fn mirrors<'a>(
+        simd,
+        pair: [Unknown<'a>; 2],
+        tensor: &'a [Lanes],
+        stride: usize,
+    ) -> bool {
         let mut excess = Lanes::ZERO;
         for i in pair[0].local_rows() {
             for j in pair[1].local_rows().filter(|&j| pair[0].field != pair[1].field || j <= i) {
                 let (a, b) = (&tensor[i * stride + j].0, &tensor[j * stride + i].0);
-                excess.add_scaled(simd, 1.0, &Lanes::from_fn(|l| (a[l] - b[l]).abs() - 1e-13 * a[l].abs()));
+                excess.add_scaled(
+                    simd,
+                    1.0,
+                    &Lanes::from_fn(|l| (a[l] - b[l]).abs() - 1e-13 * a[l].abs()),
+                );
             }
         }
         excess.0.iter().all(|&excess| excess <= 0.0)

@@ -217,7 +217,8 @@ impl Coupling {
                 && energy > ERROR_PER_KINK * joint.roughness(&expr)? * contact.measure * width
             {
                 monitor::note(format!(
-                    "`{basis}` is too poor for this solution: `{expr}` still jumps by {} in L² {}, which limits the accuracy; \
+                    "`{basis}` is too poor for this solution: `{expr}` still jumps by {} in L² \
+                     {}, which limits the accuracy; \
                      use more modes, or let `couple({expr})` choose",
                     text::rounded(jump.sqrt(), 3),
                     joint.interface.between()

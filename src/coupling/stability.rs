@@ -162,7 +162,8 @@ impl Joint {
         }
         if beta < DOUBTFUL {
             monitor::note(format!(
-                "`{basis}` is near the limit of the meshes {}: its inf-sup constant is {}, so the multiplier of `{}` may oscillate",
+                "`{basis}` is near the limit of the meshes {}: its inf-sup constant is {}, so the \
+                 multiplier of `{}` may oscillate",
                 self.interface.between(),
                 text::rounded(beta, 2),
                 field.name()

@@ -287,8 +287,9 @@ pub(super) fn ensure_same_domain(first: &Field, second: &Field) -> Result<()> {
     }
     let is_spline = |element: &Element| matches!(element, Element::Spline { .. });
     for (plain, spline) in [(first, second), (second, first)] {
+        let has_splines = spline.space().elements().iter().flatten().any(is_spline);
         ensure!(
-            !plain.domain().stands_for(spline.domain()) || !spline.space().elements().iter().flatten().any(is_spline),
+            !(has_splines && plain.domain().stands_for(spline.domain())),
             "`{}` is on the cells of a grid, and the splines of `{}` on its exact geometry",
             plain.name(), spline.name();
             "build the space of `{}` on `{}.domain`", plain.name(), spline.name()

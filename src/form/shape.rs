@@ -220,7 +220,8 @@ fn requirement(op: &Op, operands: &[Expr]) -> (&'static str, &'static str) {
         Op::Cross => ("two vectors of length 2, or two of length 3", "give both the same length"),
         Op::Dot => (
             "vectors or matrices whose inner lengths agree",
-            "multiply by a scalar with `*`, and check that each vector has a component for each dimension",
+            "multiply by a scalar with `*`, and check that each vector has a component for each \
+             dimension",
         ),
         Op::Inner => ("operands of one shape", "check that both are gradients, or that neither is"),
         Op::Transpose | Op::Sym | Op::Trace => (

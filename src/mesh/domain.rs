@@ -91,7 +91,8 @@ impl Parts {
         refuse_overlaps(&search, &findings.contacts, &names)?;
         for ([a, b], (gap, point)) in findings.misses {
             monitor::warn(format!(
-                "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins them there; \
+                "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins \
+                 them there; \
                  if they should touch, close the gap or give `domain` a larger `tolerance`",
                 names[a],
                 names[b],
@@ -193,7 +194,8 @@ impl Domain {
     pub(crate) fn woven(&self, splines: impl Fn(usize) -> bool) -> Result<Self> {
         let mesh = |(number, Piece { name, mesh, .. }): (usize, &Piece)| {
             let woven = if splines(number) { mesh.woven() } else { Some(Ok(mesh.clone())) };
-            let advice = "make it with `rectangle` or `nurbs`; it may then be refined, moved, and transformed by a map in x and y";
+            let advice = "make it with `rectangle` or `nurbs`; it may then be refined, moved, and \
+                 transformed by a map in x and y";
             Ok((
                 name.clone(),
                 woven.ok_or_else(|| {

@@ -16,7 +16,8 @@ fn checked(values: Vec<f64>, axis: &str) -> Result<Knots> {
         values.is_sorted() && runs.len() > 1 && (1..=16).contains(&degree) && runs[runs.len() - 1] == degree + 1
             && runs[1..runs.len() - 1].iter().all(|&run| run <= degree),
         "the {axis} knots are not those of a continuous spline";
-        "they must ascend, with each end repeated degree + 1 times and no other more than degree times, as in [0, 0, 0, 1, 1, 1]"
+        "they must ascend, with each end repeated degree + 1 times and no other more than degree \
+         times, as in [0, 0, 0, 1, 1, 1]"
     );
     Ok(Knots { degree, values })
 }
@@ -52,7 +53,8 @@ impl Mesh {
         let knots = [checked(first, "first")?, checked(second, "second")?];
         let [rows, columns] = knots.each_ref().map(Knots::size);
         ensure!(
-            points.len() == rows && weights.len() == rows && points.iter().zip(&weights).all(|(p, w)| p.len() == columns && w.len() == columns),
+            [points.len(), weights.len()] == [rows; 2]
+                && points.iter().zip(&weights).all(|(p, w)| [p.len(), w.len()] == [columns; 2]),
             "these knots need {rows} rows of {columns} control points, and as many weights";
             "give a row for each function of the first knots"
         );

@@ -33,7 +33,8 @@ impl Style {
         }
         if sketches.len() > 1 {
             monitor::note(format!(
-                "the picture shows the first of {count} interfaces; the option `interface` chooses another"
+                "the picture shows the first of {count} interfaces; the option `interface` \
+                 chooses another"
             ));
         }
         self.on_plane(first, width)

@@ -85,7 +85,8 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
     world::sum(&mut fixed);
     let held = match fixed[0] + coupled[0] > 0.0 {
         true => {
-            "; if it is held already, a very slender or very soft part makes the system too ill-conditioned to solve"
+            "; if it is held already, a very slender or very soft part makes the system too \
+             ill-conditioned to solve"
         }
         false => "",
     };

@@ -135,7 +135,8 @@ fn warn_of_closed_interfaces(part: &Part, selection: &Selection) -> Result<()> {
     }
     for (interface, share) in domain.interfaces_held(&facets, TOLERATED_SHARE) {
         monitor::warn(format!(
-            "the condition on {selection} also holds `{part}` on {:.0}% of the interface {}, because cells \
+            "the condition on {selection} also holds `{part}` on {:.0}% of the interface {}, \
+             because cells \
              straddle the interface's end; refine there, or give both meshes vertices where it ends",
             100.0 * share,
             interface.between()
@@ -199,8 +200,9 @@ fn lone_nodes(
         }
         Selection::Where(condition) if !has_facets => {
             let whole = |&facet| Patch::whole(piece, facet);
+            let boundary: Vec<_> = mesh.boundary().iter().map(whole).collect();
             ensure!(
-                select::patches_of_atom(atom, (domain, piece), &mesh.boundary().iter().map(whole).collect::<Vec<_>>())?.is_empty(),
+                select::patches_of_atom(atom, (domain, piece), &boundary)?.is_empty(),
                 "`{atom}` holds on an interface, but a condition selects only from the outer \
                  boundary";
                 "name that side of `{}` with a dot, in the form \"piece.side\"", domain.name(piece)

@@ -14,6 +14,7 @@ use crate::base::monitor::{self, Task};
 use crate::base::{Result, ensure, text};
 use crate::form::Form;
 use crate::form::clock::Running;
+use crate::space::Field;
 
 const MAX_STEPS: f64 = 1e9;
 
@@ -90,6 +91,7 @@ impl Stepper<'_> {
     ) -> Result<Outcome> {
         let _clock = Running::at(time);
         let is_stale = self.problem.linear.is_ready()
+            && !self.problem.has_kinks
             && self.step.weight.get() == weight
             && self.excess < FACTORISATION_COST;
         self.step.weight.set(weight);
@@ -212,9 +214,9 @@ pub fn evolve(
     let started = Instant::now();
     let layout = Layout::of_unknowns(form)?;
     let step = Step::new(form, &layout.fields, stepping.scheme)?;
-    let evolving = layout.fields.iter().zip(&step.has_rate).filter(|pair| *pair.1);
-    let start =
-        stepping.start.or(evolving.map(|pair| pair.0.time()).reduce(f64::min)).unwrap_or(0.0);
+    let evolving =
+        || layout.fields.iter().zip(&step.has_rate).filter_map(|(field, has)| has.then_some(field));
+    let start = stepping.start.or(evolving().map(Field::time).reduce(f64::min)).unwrap_or(0.0);
     let count = stepping.count(start)?;
     if stepping.start.is_none() && start != 0.0 {
         monitor::note(format!(
@@ -222,11 +224,15 @@ pub fn evolve(
             text::real(start)
         ));
     }
-    let rewound =
-        layout.fields.iter().zip(&step.has_rate).find(|pair| *pair.1 && pair.0.is_rewound());
-    if let Some((field, _)) = rewound.filter(|_| stepping.start.is_none() && start == 0.0) {
+    // A run that ends later than the last may have been meant to go on from it.
+    let is_rewound =
+        |field: &&Field| field.abandoned_time().is_some_and(|time| time < stepping.end);
+    if let Some(field) =
+        evolving().find(is_rewound).filter(|_| stepping.start.is_none() && start == 0.0)
+    {
         monitor::note(format!(
-            "the run starts again from t = 0, because `{}` was assigned anew; `start` sets another time",
+            "the run starts again from t = 0, because `{}` was assigned anew; `start` sets \
+             another time",
             field.name()
         ));
     }

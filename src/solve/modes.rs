@@ -129,8 +129,9 @@ pub fn spectrum(
          exchanged"
     );
     let gentle = gentle_shift(&problem, &mass)?;
-    let (mut near, mut pairs) =
-        (near, pairs_near(&mut problem, &mass, &shift, (near, gentle), count)?);
+    let mut near = near
+        .map(|near| if gentle < 0.0 { near.clamp(1e60 * gentle, -1e60 * gentle) } else { near });
+    let mut pairs = pairs_near(&mut problem, &mass, &shift, (near, gentle), count)?;
     // From far beyond the whole spectrum its values cannot be told apart, and are the nearest from
     // closer by too.
     while let Some(far) = near {

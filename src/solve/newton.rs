@@ -202,8 +202,8 @@ impl<'a> Newton<'a> {
             };
             add_scaled(&mut state, damping, &step.whole);
             let before = self.corrections;
-            let last =
-                if damping == 1.0 { self.coast(&mut state, step.whole, next)? } else { None };
+            let may_coast = damping == 1.0 && !self.problem.has_kinks;
+            let last = if may_coast { self.coast(&mut state, step.whole, next)? } else { None };
             if self.is_verbose {
                 let damped = if damping < 1.0 {
                     format!(", damped to {}", text::rounded(damping, 2))
@@ -318,7 +318,8 @@ impl<'a> Newton<'a> {
         }
         let stalled = match size < 1e-3 {
             true => format!(
-                "has stalled at a change of {size:.0e}, which may be round-off that a larger `tolerance` would accept"
+                "has stalled at a change of {size:.0e}, which may be round-off that a larger \
+                 `tolerance` would accept"
             ),
             false => "has stalled: no share of its step brings it nearer".to_owned(),
         };
@@ -403,14 +404,15 @@ impl<'a> Newton<'a> {
         let history: Vec<String> = shown.iter().map(|residual| format!("{residual:.1e}")).collect();
         let cause =
             cause.map_or(String::new(), |cause| format!("; at the last try, {}", cause.message()));
+        let earlier = if shown.len() < self.history.len() { "…, " } else { "" };
+        let is_spent = self.jacobians == self.max_iterations;
+        let longer = if is_spent { "raise `max_iterations` if they are falling, or " } else { "" };
+        let shorter = if self.is_verbose { "" } else { "take a shorter time step, or " };
         error!(
-            "Newton's method {what}; the residuals were {}{}{cause}",
-            if shown.len() < self.history.len() { "…, " } else { "" }, history.join(", ");
-            "{}{}start nearer to the solution by continuation: solve an easier problem, and \
-             change a `parameter` in steps, as `continuation` in \"std/flow\" does. The fields \
-             keep the values that they had",
-            if self.jacobians == self.max_iterations { "raise `max_iterations` if they are falling, or " } else { "" },
-            if self.is_verbose { "" } else { "take a shorter time step, or " }
+            "Newton's method {what}; the residuals were {earlier}{}{cause}", history.join(", ");
+            "{longer}{shorter}start nearer to the solution by continuation: solve an easier \
+             problem, and change a `parameter` in steps, as `continuation` in \"std/flow\" does. \
+             The fields keep the values that they had"
         )
     }
 }

@@ -19,6 +19,7 @@ pub struct Problem {
     pub layout: Layout,
     pub border: Border,
     pub is_linear: bool,
+    /// Beyond a kink old factors can make a large error look small, so they are never reused.
     pub has_kinks: bool,
     pub system: System,
     pub linear: Linear,

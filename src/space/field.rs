@@ -26,15 +26,15 @@ pub struct State {
     values: Vec<Option<Arc<Vec<f64>>>>,
     /// The time that the values belong to.
     time: f64,
-    /// Whether the time was ever set back to zero.
-    is_rewound: bool,
+    /// The time that they had when it was last set back to zero.
+    abandoned: Option<f64>,
 }
 
 impl Field {
     /// A field that is zero everywhere.
     pub fn new(space: &Space, name: &str) -> Self {
         let state =
-            State { values: vec![None; space.elements().len()], time: 0.0, is_rewound: false };
+            State { values: vec![None; space.elements().len()], time: 0.0, abandoned: None };
         Self(Arc::new(Parts {
             name: name.to_owned(),
             space: space.clone(),
@@ -92,12 +92,14 @@ impl Field {
 
     pub(crate) fn set_time(&self, time: f64) {
         let mut state = self.lock();
-        state.is_rewound |= time == 0.0 && state.time != 0.0;
+        if time == 0.0 && state.time != 0.0 {
+            state.abandoned = Some(state.time);
+        }
         state.time = time;
     }
 
-    pub(crate) fn is_rewound(&self) -> bool {
-        self.lock().is_rewound
+    pub(crate) fn abandoned_time(&self) -> Option<f64> {
+        self.lock().abandoned
     }
 
     pub(crate) fn state(&self) -> State {

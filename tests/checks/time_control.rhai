@@ -1,4 +1,5 @@
 // The closure, the meaning of `t`, and runs that follow on from each other. Here u = t throughout.
+// says: the run starts again from t = 0
 let square = rectangle([0, 0], [1, 1], [2, 2]);
 let u = field(space(square, lagrange(1)), "u");
 let F = ((ddt(u) - 1) * test(u) + dot(grad(u), grad(test(u)))) * dx;

@@ -6,8 +6,9 @@ let F = (ddt(u) - 2 * t) * test(u) * dx;
 let options = #{ step: 0.1, end: 1, scheme: "crank_nicolson" };
 evolve(F == 0, [], options);
 u.assign(5);
+options.end = 2;
 evolve(F == 0, [], options);
-assert_close(u.at([0, 0]), 6);
+assert_close(u.at([0, 0]), 9);
 
 problems::refusal(|| evolve(F == 0, [], #{ start: 1e16, end: 1e16 + 100, step: 1 }), ["precision"]);
 problems::refusal(|| evolve(F == 0, [], #{ end: 1e308, step: 2.5e307 }), ["range"]);

@@ -1,4 +1,5 @@
 // An implicit Euler step of u' = u² solves w − τ w² = u, which has no root once 4 τ u > 1.
+// says: the run starts again from t = 0
 // fails: t = 0.6
 let u = field(space(rectangle([0, 0], [1, 1], [2, 2]), lagrange(1)), "u");
 let F = (ddt(u) - u^2) * test(u) * dx;

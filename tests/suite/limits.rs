@@ -46,7 +46,11 @@ fn hopeless_sizes_are_refused_under_a_memory_cap() {
             format!("let u = field(space({}, lagrange(1))); {poisson}", square(1500)),
             "would need about",
         ),
-        ("let all = []; loop { all.push(blob(1 << 24)) }".to_owned(), "make the problem smaller"),
+        (
+            "let s = `x`; for k in 0..22 { s += s } let all = []; loop { all.push(s + 1) }"
+                .to_owned(),
+            "the memory has run out",
+        ),
         ("let s = \"x\"; loop { s += s }".to_owned(), "would need about"),
         ("let a = [1]; loop { a += a }".to_owned(), "would need about"),
         ("fn deeper(n) { deeper(n + 1) } deeper(0)".to_owned(), "help:"),

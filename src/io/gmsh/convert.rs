@@ -66,7 +66,8 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
     warn_of_lost_groups(&contents, &wanted, &mesh);
     if let Some(point) = mesh.crack() {
         monitor::warn(format!(
-            "the mesh has a crack near {}: cells touch there but share no nodes, so nothing passes between \
+            "the mesh has a crack near {}: cells touch there but share no nodes, so nothing \
+             passes between \
              them; if they should be joined, use `Coherence` or `fragment` in Gmsh, or save them as two pieces",
             text::point(&point[..mesh.dimension])
         ));
@@ -92,7 +93,8 @@ fn warn_of_lost_groups(contents: &Contents, wanted: &[(String, usize)], mesh: &M
         let lost = count.saturating_sub(found.get(name.as_str()).copied().unwrap_or(0));
         if lost > 0 {
             monitor::warn(format!(
-                "the group `{name}` loses {lost} of its {}, which no cell touches; in Gmsh, embed it in the \
+                "the group `{name}` loses {lost} of its {}, which no cell touches; in Gmsh, embed \
+                 it in the \
                  mesh or fragment the two",
                 text::count(*count, "element")
             ));
@@ -106,7 +108,8 @@ fn warn_of_lost_groups(contents: &Contents, wanted: &[(String, usize)], mesh: &M
     };
     if !names.is_empty() && !names.iter().any(has_members) {
         monitor::warn(format!(
-            "no element belongs to {}; version 2.2 loses its groups under `Mesh.SaveAll`, so save the mesh as 4.1",
+            "no element belongs to {}; version 2.2 loses its groups under `Mesh.SaveAll`, so save \
+             the mesh as 4.1",
             text::names(names.iter().map(|name| name.as_str()))
         ));
     }
@@ -136,7 +139,8 @@ fn flatten(points: &mut [Point], cells: &[&Batch]) -> Result<()> {
         let help = match is_flat(0) || is_flat(1) {
             true => "draw a plane model in the xy-plane",
             false => {
-                "for a solid, mesh with `gmsh -3` and give it a Physical Volume; draw a plane model in the xy-plane"
+                "for a solid, mesh with `gmsh -3` and give it a Physical Volume; draw a plane \
+                 model in the xy-plane"
             }
         };
         let [low, high] = [bounds.low[2], bounds.high[2]].map(|z| text::rounded(z, 6));

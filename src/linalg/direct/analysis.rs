@@ -67,7 +67,7 @@ fn refuse_hopeless(system: &System, what: &str) -> Result<()> {
             fits(cut, FILL[0]).or_else(|_| fits(cut, FILL[1]))?;
         }
     }
-    let ordering = |block: &Block| 16 * block.matrix.nnz() + 200 * block.matrix.rows();
+    let ordering = |block: &Block| 16 * block.matrix.nnz() + 300 * block.matrix.rows();
     memory::ensure_fits(system.blocks.iter().map(ordering).sum::<usize>() as f64, what)
 }
 

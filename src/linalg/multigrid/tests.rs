@@ -77,11 +77,11 @@ fn refuses_what_it_cannot_solve() {
         |_, (_, v), (_, u)| inner(&v.1, &u.1) - 50.0 * v.0 * u.0,
     );
     let cases = [
-        (alone(Grid::unit([200, 200, 0]).laplacian(2, |_| false), true), "singular"),
-        (alone(grid.elasticity(1.0, |p| p == [0.0; 3]), true), "singular"),
-        (chain(2, [9, 9, 0], 5, |grid| grid.laplacian(2, |_| false)), "singular"),
+        (alone(Grid::unit([200, 200, 0]).laplacian(2, |_| false), true), "Singular"),
+        (alone(grid.elasticity(1.0, |p| p == [0.0; 3]), true), "Singular"),
+        (chain(2, [9, 9, 0], 5, |grid| grid.laplacian(2, |_| false)), "Singular"),
         // One mode leaves the second piece free to turn.
-        (chain(2, [9, 9, 0], 1, |grid| grid.elasticity(1.0, |p| p[0] == 0.0)), "singular"),
+        (chain(2, [9, 9, 0], 1, |grid| grid.elasticity(1.0, |p| p[0] == 0.0)), "Singular"),
         (chain(2, [3, 3, 0], 30, |grid| grid.laplacian(2, |p| p[0] == 0.0)), "redundant"),
         (alone(helmholtz, true), "not positive definite"),
         (alone(grid.laplacian(2, |p| p[0] == 0.0), false), "not symmetric"),

@@ -68,9 +68,7 @@ pub fn register(registry: &mut Registry) {
             let op = OPERATORS.into_iter().find(|op| op.name() == call.name()).unwrap_or(Op::Norm);
             let result = apply(call, op)?;
             // Arrays of numbers, such as `at` gives, have a plain number for their norm or product.
-            let is_numeric = |node: &&Expr| matches!(node.op(), Op::Number(_) | Op::Stack | Op::Binary(_) | Op::Unary(_));
-            let is_plain = |operand: &Expr| operand.shape().rank() > 0 && operand.operands().iter().all(|e| e.witness().is_none()) && operand.nodes().iter().all(is_numeric);
-            match result.shape().rank() == 0 && result.operands().iter().all(is_plain) {
+            match result.shape().rank() == 0 && result.operands().iter().all(is_array_of_numbers) {
                 true => give(result.at(&vec![0.0; result.dimension().unwrap_or(2)])?[0]),
                 false => give(result),
             }
@@ -136,4 +134,11 @@ pub fn nested(values: &[f64], extents: &[usize]) -> Dynamic {
             values.chunks(values.len() / count).map(|part| nested(part, rest)).collect(),
         ),
     }
+}
+
+fn is_array_of_numbers(expr: &Expr) -> bool {
+    let is_numeric = |node: &&Expr| {
+        matches!(node.op(), Op::Number(_) | Op::Stack | Op::Binary(_) | Op::Unary(_))
+    };
+    expr.shape().rank() > 0 && expr.witness().is_none() && expr.nodes().iter().all(is_numeric)
 }

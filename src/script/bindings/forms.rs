@@ -25,7 +25,8 @@ impl Value for Form {
     fn convert(other: &Dynamic) -> Option<Result<Self>> {
         let measure =
             other.read_lock::<Measure>().map(|measure| Self::new(1.0.into(), measure.clone()));
-        let advice = "multiply it by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`; a variable called `dx` or `ds` hides the measure";
+        let advice = "multiply it by `dx` or `ds`, with parentheses around a sum: `(a + b) * dx`; a \
+             variable called `dx` or `ds` hides the measure";
         let bare = || Expr::from_script(other).ok().filter(|_| other.is_variant());
         measure.or_else(|| {
             bare().map(|expr| {
