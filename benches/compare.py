@@ -124,6 +124,9 @@ def compare(options: argparse.Namespace, workload: str) -> bool:
     for entrant in peer_entrants(options, name, "16"):
         entrant.run()
     for _ in range(options.runs):
+        # A virtual machine takes longer to hand out memory that has lain idle, so the first of a
+        # round must follow another process too.
+        subprocess.run(entrants[0].command, stdout=subprocess.DEVNULL, check=True)
         for entrant in entrants:
             # One run is enough to show that a peer is far from the fastest.
             fastest = min((min(peer.seconds) for peer in peers if peer.seconds), default=math.inf)

@@ -9,6 +9,6 @@ static ALLOCATOR: Allocator = Allocator;
 
 fn main() -> std::process::ExitCode {
     // SAFETY: this is still the only thread.
-    unsafe { Allocator::keep_freed_memory() };
+    unsafe { Allocator::tune() };
     seam::cli::main()
 }

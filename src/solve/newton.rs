@@ -16,6 +16,7 @@ use crate::linalg::add_scaled;
 const TOLERANCE: f64 = 1e-10;
 /// A correction below this that no longer shrinks is round-off.
 const NOISE: f64 = 1e-6;
+const MOST_TINY_STEPS: usize = 15;
 const LEAST_DAMPING: f64 = 1e-4;
 /// About how many corrections one factorisation costs.
 pub const FACTORISATION_COST: usize = 12;
@@ -56,6 +57,8 @@ pub struct Newton<'a> {
     /// Until a probation fails.
     is_bold: bool,
     boldness: Boldness,
+    /// The steps in a row that hardly changed the fields.
+    tiny_steps: usize,
     last_residual: f64,
     /// By field: the sum of the first right-hand side's sizes.
     pub loads: Vec<f64>,
@@ -91,6 +94,7 @@ impl<'a> Newton<'a> {
             checkpoint: None,
             is_bold: true,
             boldness,
+            tiny_steps: 0,
             last_residual: 0.0,
             loads: vec![],
             scales,
@@ -178,6 +182,29 @@ impl<'a> Newton<'a> {
         Ok(())
     }
 
+    /// Under a stiff penalty, tiny steps can still switch branches and lead on to a large one. So a
+    /// form with kinks must also have no residual left.
+    fn has_converged(&mut self, state: &[f64], size: f64) -> bool {
+        if !self.problem.has_kinks {
+            return size <= self.tolerance;
+        }
+        self.tiny_steps = if size <= NOISE.max(self.tolerance) { self.tiny_steps + 1 } else { 0 };
+        if self.tiny_steps == 0 || size > self.tolerance && self.tiny_steps < 4 {
+            return false;
+        }
+        let mut terms = self.problem.system.multiply_absolute(state);
+        self.targets.fixed.iter().for_each(|&(row, _)| terms[row] = 0.0);
+        let round_off = (1e-4 * self.tolerance).max(1e-14) * self.problem.system.norm(&terms);
+        let is_balanced = self.last_residual <= round_off || size < 4.0 * f64::EPSILON;
+        if !is_balanced && self.tiny_steps == MOST_TINY_STEPS {
+            monitor::warn(format!(
+                "Newton's method stopped with steps below {NOISE:e} but a residual above round-off, \
+                 so the solution may be wrong; if the form has a penalty, lower it"
+            ));
+        }
+        is_balanced || self.tiny_steps == MOST_TINY_STEPS
+    }
+
     fn iterate(&mut self, mut state: Vec<f64>, mut is_stale: bool) -> Result<Vec<f64>> {
         loop {
             if !is_stale {
@@ -190,7 +217,7 @@ impl<'a> Newton<'a> {
             self.history.push(self.last_residual);
             self.rescale(&state, Some(&step.whole));
             let size = self.size(&step.whole);
-            if size <= self.tolerance {
+            if self.has_converged(&state, size) {
                 return Ok(self.finish(state, &step));
             }
             self.judge_probation(size)?;
@@ -283,9 +310,8 @@ impl<'a> Newton<'a> {
             {
                 return Ok(Some(shorter));
             }
-            // Round-off leaves a small correction as large as it was, and a kink makes it far larger.
-            let is_kink = size < NOISE && !is_stale && growth > 10.0 && self.problem.has_kinks;
-            if is_kink
+            let may_switch = size < NOISE && self.problem.has_kinks;
+            if may_switch
                 || growth < 1.0 - 0.1 * damping
                 || step.moves_boundary && !is_stale && growth < 1e3
             {

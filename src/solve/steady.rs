@@ -75,7 +75,8 @@ impl Settings {
         ensure!(self.max_iterations != Some(0), "`max_iterations` must be at least 1");
         let mut problem = Problem::new(layout, form, conditions, self.solver)?;
         let size: f64 = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
-        problem.linear.may_be_rough = !problem.is_linear && size > WORTH_ROUGH_FACTORS;
+        problem.linear.may_be_rough =
+            !problem.is_linear && !problem.has_kinks && size > WORTH_ROUGH_FACTORS;
         if let Some(tolerance) = self.tolerance.filter(|_| problem.is_linear) {
             problem.linear.tolerance = tolerance.max(1e-14);
         }
