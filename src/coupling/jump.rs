@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::{Coupling, Joint, Method};
 use crate::assembly::{Evaluator, Spot};
 use crate::base::vector::{add, sub};
@@ -155,36 +157,27 @@ impl Joint {
     /// (piece, node). Multigrid uses these to see across the interface.
     pub fn ties(&self, space: &Space) -> Vec<Vec<(usize, u32, f64)>> {
         let (side, contact) = (self.finer_side(space), &self.interface.contact);
-        let (others, mut ties) = (contact.pieces(1 - side), Vec::new());
+        let (others, mut nodes) = (contact.pieces(1 - side), Vec::new());
         for trace in &self.traces[side] {
             let mut seen = vec![false; trace.nodes.len()];
             for tile in contact.sides[side].iter().filter(|tile| tile.patch.piece == trace.piece) {
                 for (node, site) in trace.node_sites(contact, (side, tile)) {
-                    let is_new = !std::mem::replace(&mut seen[trace.position(node)], true);
-                    let Some((piece, spot)) = is_new
-                        .then(|| opposite(&self.interface, (side, tile), &site, &others))
-                        .flatten()
-                    else {
-                        continue;
-                    };
-                    let table = space.numbering(piece).table_of(spot.cell);
-                    let mut shapes = vec![0.0; table.basis.size()];
-                    table.evaluate(spot.cell, spot.reference, &mut shapes);
-                    let terms = table
-                        .of(spot.cell)
-                        .iter()
-                        .zip(shapes)
-                        .filter(|(_, shape)| shape.abs() > 1e-9);
-                    ties.push(
-                        [(trace.piece, node, 1.0)]
-                            .into_iter()
-                            .chain(terms.map(|(&node, shape)| (piece, node, -shape)))
-                            .collect(),
-                    );
+                    if !std::mem::replace(&mut seen[trace.position(node)], true) {
+                        nodes.push((tile, node, site));
+                    }
                 }
             }
         }
-        ties
+        let ties = nodes.into_par_iter().filter_map(|(tile, node, site)| {
+            let (piece, spot) = opposite(&self.interface, (side, tile), &site, &others)?;
+            let table = space.numbering(piece).table_of(spot.cell);
+            let mut shapes = vec![0.0; table.basis.size()];
+            table.evaluate(spot.cell, spot.reference, &mut shapes);
+            let terms = table.of(spot.cell).iter().zip(shapes).filter(|term| term.1.abs() > 1e-9);
+            let terms = terms.map(|(&node, shape)| (piece, node, -shape));
+            Some([(tile.patch.piece, node, 1.0)].into_iter().chain(terms).collect())
+        });
+        ties.collect()
     }
 }
 

@@ -51,17 +51,20 @@ impl System {
         let mut dual = vec![0.0; self.multipliers];
         for (block, rows) in self.block_rows() {
             for link in &block.links {
-                for (column, row) in
-                    link.rows.iter().map(|&row| rows.start + row as usize).enumerate()
-                {
-                    sum[row] += vector::short_dot(
-                        link.action().col_as_slice(column),
-                        &x[first..][link.multipliers.clone()],
-                    );
-                    dual[link.multipliers.clone()]
-                        .iter_mut()
-                        .zip(link.constraint.col_as_slice(column))
-                        .for_each(|(sum, b)| *sum += b * x[row]);
+                let (modes, multipliers) =
+                    (&link.multipliers, &x[first..][link.multipliers.clone()]);
+                // Most of these vectors are zero but for the fixed rows.
+                let acts = multipliers.iter().any(|&multiplier| multiplier != 0.0);
+                for (column, &row) in link.rows.iter().enumerate() {
+                    let row = rows.start + row as usize;
+                    if acts {
+                        sum[row] +=
+                            vector::short_dot(link.action().col_as_slice(column), multipliers);
+                    }
+                    if x[row] != 0.0 {
+                        let constraint = link.constraint.col_as_slice(column);
+                        vector::add_scaled(&mut dual[modes.clone()], x[row], constraint);
+                    }
                 }
             }
         }

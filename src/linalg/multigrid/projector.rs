@@ -136,14 +136,19 @@ impl Projector {
 
     fn solve(&self, x: &mut [f64]) {
         let column = |k: usize| &self.factor.col_as_slice(k)[k..];
-        for k in 0..x.len() {
-            x[k] /= column(k)[0];
-            let value = -x[k];
-            add_scaled(&mut x[k + 1..], value, &column(k)[1..]);
-        }
-        for k in (0..x.len()).rev() {
-            x[k] = (x[k] - short_dot(&x[k + 1..], &column(k)[1..])) / column(k)[0];
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for k in 0..x.len() {
+                    x[k] /= column(k)[0];
+                    let value = -x[k];
+                    add_scaled(&mut x[k + 1..], value, &column(k)[1..]);
+                }
+                for k in (0..x.len()).rev() {
+                    x[k] = (x[k] - short_dot(&x[k + 1..], &column(k)[1..])) / column(k)[0];
+                }
+            },
+        );
     }
 
     fn gather(&self, x: &[f64]) -> Vec<f64> {
