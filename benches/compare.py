@@ -73,6 +73,12 @@ class Entrant:
             sys.exit(f"{self.name} printed {self.printed}, and then {printed}")
         self.printed = printed
 
+    def run_warm(self) -> None:
+        """Times the second of two runs, since a virtual machine is slow to hand out idle memory."""
+        self.run()
+        self.seconds.pop()
+        self.run()
+
 
 def has_module(python: str, module: str) -> bool:
     probe = f"import importlib.util, sys; sys.exit(not importlib.util.find_spec('{module}'))"
@@ -123,15 +129,17 @@ def compare(options: argparse.Namespace, workload: str) -> bool:
     # Peers compile their forms at first use, which a small run takes out of the figures.
     for entrant in peer_entrants(options, name, "16"):
         entrant.run()
+    for peer in peers:
+        peer.run()
+    # One run is enough to show that a peer is far from the fastest.
+    fastest = min((peer.seconds[0] for peer in peers), default=math.inf)
+    distant = [peer for peer in peers if peer.seconds[0] > max(1.6 * fastest, 3)]
+    close = [entrant for entrant in entrants if entrant not in distant]
+    for entrant in close:
+        entrant.seconds.clear()
     for _ in range(options.runs):
-        # A virtual machine takes longer to hand out memory that has lain idle, so the first of a
-        # round must follow another process too.
-        subprocess.run(entrants[0].command, stdout=subprocess.DEVNULL, check=True)
-        for entrant in entrants:
-            # One run is enough to show that a peer is far from the fastest.
-            fastest = min((min(peer.seconds) for peer in peers if peer.seconds), default=math.inf)
-            if not entrant.seconds or entrant.seconds[0] < max(1.6 * fastest, 3):
-                entrant.run()
+        for entrant in close:
+            entrant.run_warm()
     seam = entrants[0]
     print(f"\n{name} {n}\n{'':18}{'unknowns':>10}{'answer':>14}{'runs':>6}{'median':>10}", end="")
     print(f"{'/ Seam':>8}{'MB':>7}")
