@@ -9,6 +9,7 @@ use super::rows::{Entries, Rows, Stack, diagonal};
 use super::sliced::Sliced;
 use super::smoother::Smoother;
 use super::{Coarsening, Refusal};
+use crate::base::monitor;
 use crate::linalg::vector::{dot, largest, noise};
 use crate::linalg::{Analysis, Block, Factors, Failure, Run, System};
 
@@ -123,10 +124,11 @@ impl Builder {
         let smoother = || Smoother::new(&untied, diagonal, self.scale, degree, tighten);
         let transfers = || {
             let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
-            (nodes, prolongation.transposed(), prolongation)
+            monitor::check_interrupt().map(|()| (nodes, prolongation.transposed(), prolongation))
         };
-        let ((nodes, restriction, prolongation), smoother) = rayon::join(transfers, smoother);
-        Ok((nodes, self.add(matrix, smoother, &prolongation, restriction)?))
+        let (transfers, smoother) = rayon::join(transfers, smoother);
+        let (nodes, restriction, prolongation) = transfers?;
+        Ok((nodes, self.add(matrix, smoother?, &prolongation, restriction)?))
     }
 
     /// Adds a level, and returns the matrix of the next.
@@ -138,11 +140,11 @@ impl Builder {
         restriction: Rows,
     ) -> Result<Rows, Refusal> {
         let single = |rows: &Rows| Sliced::new(rows, rows.width, |_, _, value| value as f32);
-        let up = single(prolongation);
+        let up = single(prolongation)?;
         let coarse = restriction.sandwich(matrix, prolongation)?;
         self.levels.push(Level {
             smoother,
-            down: single(&restriction),
+            down: single(&restriction)?,
             up,
             coarse_rows: coarse.rows(),
         });
@@ -157,7 +159,7 @@ impl Builder {
         nodes: &Nodes,
     ) -> Result<(Nodes, Rows), Refusal> {
         let degree = if self.levels.len() < 2 { 2 } else { 3 };
-        let smoother = Smoother::new(matrix, diagonal, self.scale, degree, true);
+        let smoother = Smoother::new(matrix, diagonal, self.scale, degree, true)?;
         let weights = |row: usize| f64::from(smoother.weights[row]) * self.scale;
         let (coarse, prolongation) = coarsen(matrix, diagonal, nodes, weights)?;
         if self.levels.len() > 24 {

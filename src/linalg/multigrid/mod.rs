@@ -20,7 +20,7 @@ use rows::Stack;
 
 use super::vector::largest;
 use super::{Csr, System};
-use crate::base::{Error, memory, world};
+use crate::base::{Error, memory, monitor, world};
 
 /// Of the diagonal's entries, for the levels to hold them in single precision.
 const WIDEST_RANGE: f64 = 1e20;
@@ -131,6 +131,7 @@ impl Multigrid {
         memory::ensure_fits(bytes, format!("multigrid on {} rows", system.size()))?;
         let blocks = system.block_rows().map(|(block, rows)| (rows.start, &block.matrix)).collect();
         let mut matrix = Stack { blocks, ties: None };
+        monitor::check_interrupt()?;
         let mut diagonal = rows::diagonal(&matrix);
         let mut resistance = vec![0.0; system.multipliers];
         system

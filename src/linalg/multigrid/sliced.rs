@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::rows::Entries;
+use crate::base::{Result, monitor};
 use crate::linalg::vector::{prefetch_ahead, vectorised};
 
 const LANES: usize = 8;
@@ -27,8 +28,9 @@ impl Sliced {
         matrix: &impl Entries,
         width: usize,
         convert: impl Fn(usize, usize, f64) -> f32 + Sync,
-    ) -> Self {
+    ) -> Result<Self> {
         let window = |entries: &mut Vec<(u32, f32)>, first: usize| {
+            monitor::check_interrupt()?;
             let (mut starts, mut count) = ([0; WINDOW + 1], 0);
             for local in 0..WINDOW {
                 if first + local < matrix.rows() {
@@ -47,10 +49,10 @@ impl Sliced {
             assert!(
                 entries[..count].iter().fold(true, |all, entry| all & ((entry.0 as usize) < width))
             );
-            Window::new(&starts, entries)
+            Ok(Window::new(&starts, entries))
         };
         let windows = (0..matrix.rows()).into_par_iter().step_by(WINDOW).map_init(Vec::new, window);
-        Self { windows: windows.collect(), width }
+        Ok(Self { windows: windows.collect::<Result<_>>()?, width })
     }
 
     /// Hands `finish` each stretch of `target`, with its first row and its share of A x.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::rows::Entries;
 use super::sliced::Sliced;
+use crate::base::Result;
 use crate::linalg::vector::{CHUNK, noise};
 
 /// Entries below this share of the diagonal are lost in single precision anyway.
@@ -28,14 +29,14 @@ impl Smoother {
         scale: f64,
         degree: usize,
         tighten: bool,
-    ) -> Self {
+    ) -> Result<Self> {
         let inverse_root = |&a: &f64| if a > 0.0 { (scale * a).sqrt().recip() as f32 } else { 0.0 };
         let roots: Vec<f32> = diagonal.par_iter().with_min_len(CHUNK).map(inverse_root).collect();
         let convert = |row: usize, _, value: f64| {
             let is_kept = (diagonal[row] > 0.0) & (value.abs() > NEGLIGIBLE * diagonal[row]);
             f32::from_bits(((scale * value) as f32).to_bits() * u32::from(is_kept))
         };
-        let matrix = Sliced::new(matrix, diagonal.len(), convert);
+        let matrix = Sliced::new(matrix, diagonal.len(), convert)?;
         let mut weights = vec![0.0; roots.len()];
         matrix.apply_with(&roots, &mut weights, f32::abs, |first, sums, weights| {
             for ((weight, sum), root) in weights.iter_mut().zip(sums).zip(&roots[first..]) {
@@ -47,7 +48,7 @@ impl Smoother {
             let top = (1.1 * smoother.top_eigenvalue()).min(1.0) as f32;
             smoother.weights.iter_mut().for_each(|weight| *weight /= top);
         }
-        smoother
+        Ok(smoother)
     }
 
     /// Of the weighted matrix, from below, by Lanczos's method.
