@@ -211,8 +211,7 @@ impl Coupling {
             {
                 monitor::note(format!(
                     "`{basis}` is too poor for this solution: `{expr}` still jumps by {} in L² \
-                     {}, which limits the accuracy; \
-                     use more modes, or let `couple({expr})` choose",
+                     {}, which limits the accuracy; use more modes, or let `couple({expr})` choose",
                     text::rounded(jump.sqrt(), 3),
                     joint.interface.between()
                 ));

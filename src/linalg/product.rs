@@ -89,11 +89,17 @@ impl System {
         if (1e-250..1e250).contains(&square) {
             return square.sqrt();
         }
-        let unit = vector::largest(&world::gather(vec![vector::largest(x)]).concat());
+        let unit = greatest(vector::largest(x));
         if unit == 0.0 || !unit.is_finite() {
             return unit;
         }
         let scaled: Vec<f64> = x.iter().map(|x| x / unit).collect();
         unit * self.dot(&scaled, &scaled).sqrt()
     }
+}
+
+/// The greatest of the ranks' magnitudes, or NaN if one is.
+#[track_caller]
+pub fn greatest(value: f64) -> f64 {
+    vector::largest(&world::gather(vec![value]).concat())
 }

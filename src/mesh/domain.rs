@@ -92,8 +92,8 @@ impl Parts {
         for ([a, b], (gap, point)) in findings.misses {
             monitor::warn(format!(
                 "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins \
-                 them there; \
-                 if they should touch, close the gap or give `domain` a larger `tolerance`",
+                 them there; if they should touch, close the gap or give `domain` a larger \
+                 `tolerance`",
                 names[a],
                 names[b],
                 text::rounded(gap, 3),
@@ -156,7 +156,7 @@ impl Domain {
         let smallest =
             pieces.iter().map(|piece| piece.1.bounds.diameter()).fold(f64::INFINITY, f64::min);
         ensure!(
-            tolerance == 0.0 || (0.0..0.1 * smallest).contains(&tolerance),
+            (0.0..0.1 * smallest).contains(&tolerance),
             "the `tolerance` must be from 0 to a tenth of the smallest piece's size"
         );
         let mut parts = Parts::new(pieces, tolerance);

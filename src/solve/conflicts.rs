@@ -83,8 +83,8 @@ impl Border {
             if (facts[1] - wanted).abs() > 0.05 * size.max(wanted.abs()) + 1e-14 {
                 return monitor::note(format!(
                     "the conditions make `{}` jump by {} at {}, where the coupling {} asks for \
-                     {}; this disturbs the \
-                     whole interface, so let the two agree there, or couple with `mortar`",
+                     {}; this disturbs the whole interface, so let the two agree there, or couple \
+                     with `mortar`",
                     strand.coupling.field().name(),
                     text::rounded(facts[1], 3),
                     text::point(point),

@@ -136,8 +136,8 @@ fn warn_of_closed_interfaces(part: &Part, selection: &Selection) -> Result<()> {
     for (interface, share) in domain.interfaces_held(&facets, TOLERATED_SHARE) {
         monitor::warn(format!(
             "the condition on {selection} also holds `{part}` on {:.0}% of the interface {}, \
-             because cells \
-             straddle the interface's end; refine there, or give both meshes vertices where it ends",
+             because cells straddle the interface's end; refine there, or give both meshes \
+             vertices where it ends",
             100.0 * share,
             interface.between()
         ));

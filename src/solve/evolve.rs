@@ -204,6 +204,20 @@ impl Stepper<'_> {
     }
 }
 
+/// Says where a run starts by default, if that may come as a surprise.
+fn remark_on_start<'a>(mut fields: impl Iterator<Item = &'a Field>, [start, end]: [f64; 2]) {
+    // A run that ends later than the last may have been meant to go on from it.
+    let is_rewound = |field: &&Field| field.abandoned_time().is_some_and(|time| time < end);
+    let remark = if start != 0.0 {
+        format!("goes on from t = {}, which the fields have reached", text::real(start))
+    } else if let Some(field) = fields.find(is_rewound) {
+        format!("starts again from t = 0, because `{}` was assigned anew", field.name())
+    } else {
+        return;
+    };
+    monitor::note(format!("the run {remark}; `start` sets another time"));
+}
+
 /// Advances the unknowns from their present values. `after_step` sees each time, and may stop the run.
 pub fn evolve(
     (form, conditions): (&Form, &[Condition]),
@@ -218,23 +232,8 @@ pub fn evolve(
         || layout.fields.iter().zip(&step.has_rate).filter_map(|(field, has)| has.then_some(field));
     let start = stepping.start.or(evolving().map(Field::time).reduce(f64::min)).unwrap_or(0.0);
     let count = stepping.count(start)?;
-    if stepping.start.is_none() && start != 0.0 {
-        monitor::note(format!(
-            "the run goes on from t = {}, which the fields have reached; `start` sets another time",
-            text::real(start)
-        ));
-    }
-    // A run that ends later than the last may have been meant to go on from it.
-    let is_rewound =
-        |field: &&Field| field.abandoned_time().is_some_and(|time| time < stepping.end);
-    if let Some(field) =
-        evolving().find(is_rewound).filter(|_| stepping.start.is_none() && start == 0.0)
-    {
-        monitor::note(format!(
-            "the run starts again from t = 0, because `{}` was assigned anew; `start` sets \
-             another time",
-            field.name()
-        ));
+    if stepping.start.is_none() {
+        remark_on_start(evolving(), [start, stepping.end]);
     }
     let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];
     let mut problem = settings.problem(layout.clone(), &step.form, conditions)?;

@@ -56,7 +56,6 @@ pub struct Newton<'a> {
     checkpoint: Option<Checkpoint>,
     /// Until a probation fails.
     is_bold: bool,
-    boldness: Boldness,
     /// The steps in a row that hardly changed the fields.
     tiny_steps: usize,
     last_residual: f64,
@@ -79,7 +78,6 @@ fn moved(state: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
 impl<'a> Newton<'a> {
     pub fn new(problem: &'a mut Problem, targets: &'a Targets, settings: &Settings) -> Self {
         let scales = Scales::new(problem);
-        let boldness = if problem.has_kinks { KINKED } else { SMOOTH };
         let (tolerance, max_iterations) =
             (settings.tolerance.unwrap_or(TOLERANCE), settings.max_iterations.unwrap_or(50));
         Self {
@@ -93,7 +91,6 @@ impl<'a> Newton<'a> {
             corrections: 0,
             checkpoint: None,
             is_bold: true,
-            boldness,
             tiny_steps: 0,
             last_residual: 0.0,
             loads: vec![],
@@ -107,6 +104,10 @@ impl<'a> Newton<'a> {
             .first()
             .filter(|&&first| first > 0.0)
             .map_or(0.0, |first| self.last_residual / first)
+    }
+
+    fn boldness(&self) -> Boldness {
+        if self.problem.has_kinks { KINKED } else { SMOOTH }
     }
 
     fn correction(&mut self, state: &[f64]) -> Result<Correction> {
@@ -174,7 +175,7 @@ impl<'a> Newton<'a> {
     fn judge_probation(&mut self, size: f64) -> Result<()> {
         match &self.checkpoint {
             Some(start) if size < 0.9 * self.size(&start.step) => self.checkpoint = None,
-            Some(start) if self.jacobians > start.jacobians + self.boldness.probation => {
+            Some(start) if self.jacobians > start.jacobians + self.boldness().probation => {
                 return Err(self.failure("has diverged", None));
             }
             _ => {}
@@ -318,7 +319,7 @@ impl<'a> Newton<'a> {
                 return Ok(Some((damping, next)));
             }
             if self.is_bold
-                && growth < self.boldness.growth
+                && growth < self.boldness().growth
                 && damping == 1.0
                 && !is_stale
                 && size > NOISE

@@ -170,7 +170,11 @@ impl Problem {
 
     fn explain(&self, failure: Failure) -> crate::Error {
         match failure {
-            Failure::Singular(null) => diagnose::singular(self, &null),
+            // A term that has no value explains more than the singular matrix that it leaves.
+            Failure::Singular(null) => match self.residual.vector(&self.layout) {
+                Ok(_) => diagnose::singular(self, &null),
+                Err(error) => error,
+            },
             Failure::Other(error) => error,
         }
     }

@@ -87,8 +87,7 @@ pub fn couplings(layout: &Layout, couplings: &[(usize, &Coupling)]) -> Result<()
         };
         monitor::warn(format!(
             "pieces touch, but no unknown is coupled on the interface {between}{others}, so \
-             nothing crosses it; \
-             add `couple({name})` to the conditions"
+             nothing crosses it; add `couple({name})` to the conditions"
         ));
     }
     Ok(())
@@ -130,8 +129,8 @@ pub fn constants(problem: &Problem, solution: &[f64], loads: &[f64]) {
         {
             monitor::warn(format!(
                 "the condition `{condition}` does more than fix a constant: it acts as a source \
-                 of {} in the equation of `{part}`. \
-                 Either the sources and boundary fluxes do not balance, or another condition fixes the constant already",
+                 of {} in the equation of `{part}`. Either the sources and boundary fluxes do not \
+                 balance, or another condition fixes the constant already",
                 text::rounded(carried[0].abs(), 3)
             ));
         }
@@ -143,8 +142,8 @@ pub fn digits(uncertainty: f64) {
     if uncertainty > 0.01 {
         monitor::warn(format!(
             "the system is so ill-conditioned that rounding may have changed the solution by up \
-             to {:.0}%; \
-             look for a very slender part, much stretched cells, or coefficients that differ by many powers of ten",
+             to {:.0}%; look for a very slender part, much stretched cells, or coefficients that \
+             differ by many powers of ten",
             100.0 * uncertainty.min(1.0)
         ));
     }

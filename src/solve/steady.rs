@@ -39,10 +39,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         problem.assemble()?;
         let targets = problem.targets()?;
         if problem.is_linear {
-            // A term that has no value explains more than the singular matrix that it leaves.
-            problem.prepare().or_else(|error| {
-                problem.imbalance(&vec![0.0; problem.system.size()], &targets).and(Err(error))
-            })?;
+            problem.prepare()?;
             return solve_linear(&mut problem, &targets);
         }
         let state = problem.state();

@@ -67,8 +67,8 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
     if let Some(point) = mesh.crack() {
         monitor::warn(format!(
             "the mesh has a crack near {}: cells touch there but share no nodes, so nothing \
-             passes between \
-             them; if they should be joined, use `Coherence` or `fragment` in Gmsh, or save them as two pieces",
+             passes between them; if they should be joined, use `Coherence` or `fragment` in \
+             Gmsh, or save them as two pieces",
             text::point(&point[..mesh.dimension])
         ));
     }
@@ -94,8 +94,7 @@ fn warn_of_lost_groups(contents: &Contents, wanted: &[(String, usize)], mesh: &M
         if lost > 0 {
             monitor::warn(format!(
                 "the group `{name}` loses {lost} of its {}, which no cell touches; in Gmsh, embed \
-                 it in the \
-                 mesh or fragment the two",
+                 it in the mesh or fragment the two",
                 text::count(*count, "element")
             ));
         }

@@ -18,13 +18,14 @@ use buffers::Buffers;
 use front::{Front, Remainder, Source};
 pub use null_space::NullSpace;
 use null_space::times;
-use ranks::{agree, gather_lists, greatest};
+use ranks::{agree, gather_lists};
 use rayon::prelude::*;
 use scaling::Scaling;
 use sweep::split_off;
 use tree::Tree;
 
 use super::System;
+use super::product::greatest;
 use super::real::Real;
 use super::vector::{add_scaled, largest, noise};
 use crate::base::{Error, Result, ensure, monitor};

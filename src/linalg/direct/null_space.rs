@@ -4,9 +4,10 @@
 //! of a slender clamped one. So a small pivot only prompts inverse iteration, which decides.
 
 use super::Factors;
-use super::ranks::{agree, greatest};
+use super::ranks::agree;
 use crate::base::{Result, monitor, world};
 use crate::linalg::System;
+use crate::linalg::product::greatest;
 use crate::linalg::vector::{add_scaled, noise};
 
 /// Factors with no smaller pivot are regular.

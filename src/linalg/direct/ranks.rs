@@ -15,9 +15,3 @@ pub fn gather_lists<T: Pod>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
     let mut items = world::gather(lists.concat()).into_iter().flatten();
     lengths.concat().into_iter().map(|length| items.by_ref().take(length).collect()).collect()
 }
-
-/// The greatest of the ranks' magnitudes, or NaN if one is.
-#[track_caller]
-pub fn greatest(value: f64) -> f64 {
-    crate::linalg::vector::largest(&world::gather(vec![value]).concat())
-}
