@@ -9,13 +9,13 @@ use crate::base::vector::Point;
 use crate::base::{Result, text};
 use crate::element::{Lagrange, Order};
 use crate::form::{Graph, Id, Leaf};
-use crate::mesh::{Block, Domain, Facet, Mesh};
+use crate::mesh::{CellBlock, Domain, Facet, Mesh};
 
 /// Shape functions below this are zeros spoilt by round-off.
 const NEGLIGIBLE: f64 = 1e-13;
 
 /// A graph, and the block of cells that it is for.
-pub struct Source {
+pub struct CellGraph {
     pub graph: Graph,
     pub domain: Domain,
     pub piece: usize,
@@ -24,13 +24,13 @@ pub struct Source {
 
 /// A point in a cell, perhaps as a point of one of its facets.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot {
+pub struct CellPoint {
     pub cell: usize,
     pub reference: Point,
     pub facet: Option<u8>,
 }
 
-impl Spot {
+impl CellPoint {
     /// The point with coordinates `local` on a facet.
     pub fn on_facet(mesh: &Mesh, facet: Facet, local: Point) -> Self {
         let cell = facet.cell as usize;
@@ -42,12 +42,12 @@ impl Spot {
     }
 }
 
-impl Source {
+impl CellGraph {
     pub fn mesh(&self) -> &Mesh {
         self.domain.mesh(self.piece)
     }
 
-    pub fn block(&self) -> &Block {
+    pub fn block(&self) -> &CellBlock {
         &self.mesh().blocks[self.block]
     }
 
@@ -84,7 +84,7 @@ pub struct Tabulation {
 }
 
 impl Tabulation {
-    pub fn new(source: &Source, program: &Program, points: Vec<Point>) -> Self {
+    pub fn new(source: &CellGraph, program: &Program, points: Vec<Point>) -> Self {
         let mut known = rustc_hash::FxHashMap::default();
         let mut table = |(basis, order): (&Lagrange, Order)| {
             let entry = known.entry((basis.degree, order));
@@ -99,7 +99,7 @@ impl Tabulation {
 
 /// One thread's room for running the programs of one source.
 pub struct Batch<'a> {
-    source: &'a Source,
+    source: &'a CellGraph,
     time: f64,
     /// Spare lanes repeat the last cell.
     pub cells: [usize; LANES],
@@ -118,7 +118,7 @@ struct Gathered {
 
 impl<'a> Batch<'a> {
     pub fn new<'p>(
-        source: &'a Source,
+        source: &'a CellGraph,
         programs: impl Iterator<Item = &'p Program>,
         time: f64,
     ) -> Self {
@@ -161,7 +161,7 @@ impl<'a> Batch<'a> {
         }
         for (field, gathered) in self.source.graph.fields.iter().zip(&mut self.fields) {
             let Some(Gathered { values, nodal }) = gathered else { continue };
-            let table = &field.space().numbering(self.source.piece).tables[self.source.block];
+            let table = &field.space().dof_map(self.source.piece).tables[self.source.block];
             let (components, change) =
                 (field.space().components(), Change::new(table, &self.cells));
             for (component, nodal) in nodal.chunks_mut(table.basis.size()).enumerate() {
@@ -242,7 +242,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Runs a program at one spot for each lane.
-    pub fn run_spots(&mut self, program: &Program, spots: &[Spot]) -> Result<()> {
+    pub fn run_spots(&mut self, program: &Program, spots: &[CellPoint]) -> Result<()> {
         self.load(spots.len(), |lane| (spots[lane].cell, spots[lane].facet));
         let mut shapes = Vec::new();
         for phase in [&program.per_cell, &program.per_point] {

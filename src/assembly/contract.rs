@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::batch::{Batch, Source, Tabulation};
+use super::batch::{Batch, CellGraph, Tabulation};
 use super::kernel::{Slot, Stage};
 use super::lanes::{Lanes, dispatched};
 use crate::base::{Result, monitor};
@@ -44,7 +44,7 @@ enum Method {
     Direct(Vec<f64>),
     /// Where that table would be large: first the unknown's shape functions, as `[column][value]`,
     /// into one sum for each derivative of the test functions; then those, as `[row][sum]`.
-    Staged { unknown: Vec<f64>, sum_of_output: Vec<usize>, test: Vec<f64> },
+    Staged { trial: Vec<f64>, sum_of_output: Vec<usize>, test: Vec<f64> },
 }
 
 /// A stage made ready for one rule.
@@ -57,17 +57,17 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(source: &Source, stage: &Stage, rule: Rule, cell: &CellLayout) -> Self {
+    pub fn new(source: &CellGraph, stage: &Stage, rule: Rule, cell: &CellLayout) -> Self {
         let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
         for (output, term) in stage.terms.iter().enumerate() {
             let component = |slot: Option<Slot>| slot.map(|slot| (slot.field, slot.component));
             let key =
-                (component(term.test), component(term.unknown), stage.program.outputs[output].1);
+                (component(term.test), component(term.trial), stage.program.outputs[output].1);
             groups.entry(key).or_default().push(output);
         }
         let (mut offsets, mut stored) = (vec![0; stage.terms.len()], 0);
         let mut contractions = Vec::new();
-        for ((_, unknown, varies), outputs) in groups {
+        for ((_, trial, varies), outputs) in groups {
             let first = stored;
             for &output in &outputs {
                 offsets[output] = stored;
@@ -75,13 +75,13 @@ impl Plan {
             }
             let tests: Vec<_> =
                 outputs.iter().map(|&o| cell.shapes(stage.terms[o].test, &rule)).collect();
-            let unknowns: Vec<_> =
-                outputs.iter().map(|&o| cell.shapes(stage.terms[o].unknown, &rule)).collect();
-            let size = [tests[0].1.len(), unknowns[0].1.len()];
+            let trials: Vec<_> =
+                outputs.iter().map(|&o| cell.shapes(stage.terms[o].trial, &rule)).collect();
+            let size = [tests[0].1.len(), trials[0].1.len()];
             let weighted = |k: usize, column: usize| {
-                unknowns[k].1[column].iter().zip(&rule.weights).map(|(a, b)| a * b)
+                trials[k].1[column].iter().zip(&rule.weights).map(|(a, b)| a * b)
             };
-            let method = if varies && unknown.is_some() {
+            let method = if varies && trial.is_some() {
                 let slot = |k: usize| stage.terms[outputs[k]].test;
                 let distinct: Vec<usize> =
                     (0..outputs.len()).filter(|&k| (0..k).all(|m| slot(m) != slot(k))).collect();
@@ -89,7 +89,7 @@ impl Plan {
                     |k: usize| distinct.iter().take_while(|&&m| slot(m) != slot(k)).count();
                 let tests = &tests;
                 Method::Staged {
-                    unknown: (0..size[1])
+                    trial: (0..size[1])
                         .flat_map(|column| {
                             (0..outputs.len()).flat_map(move |k| weighted(k, column))
                         })
@@ -113,7 +113,7 @@ impl Plan {
                 }
                 Method::Direct(table)
             };
-            let corner = tests[0].0 * cell.columns + unknowns[0].0;
+            let corner = tests[0].0 * cell.columns + trials[0].0;
             contractions.push(Contraction { corner, size, values: first..stored, method });
         }
         Self {
@@ -176,10 +176,10 @@ dispatched! {
                     }
                 }
             }
-            Method::Staged { unknown, sum_of_output, test } => {
+            Method::Staged { trial, sum_of_output, test } => {
                 let (points, sums) =
                     (values.len() / sum_of_output.len(), &mut sums[..test.len() / rows]);
-                for (column, weights) in unknown.chunks_exact(values.len()).enumerate() {
+                for (column, weights) in trial.chunks_exact(values.len()).enumerate() {
                     monitor::check_interrupt()?;
                     sums.fill(Lanes::ZERO);
                     for (output, sum) in sum_of_output.iter().enumerate() {

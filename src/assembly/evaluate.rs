@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::batch::{Batch, Source, Spot};
+use super::batch::{Batch, CellGraph, CellPoint};
 use super::integrate::in_order;
 use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
@@ -19,7 +19,7 @@ const CHUNK: usize = 32 * LANES;
 /// An expression compiled for one piece.
 pub struct Evaluator {
     /// By block: for points inside cells, and for points on facets.
-    pub(super) compiled: Vec<(Source, [Program; 2])>,
+    pub(super) compiled: Vec<(CellGraph, [Program; 2])>,
     fields: Vec<Field>,
 }
 
@@ -40,7 +40,7 @@ impl Evaluator {
                 Frame::new(&mut graph, domain.dimension(), affine, on_facet)
                     .pull_back(&mut graph, &roots)
             });
-            let source = Source { graph, domain: domain.clone(), piece, block };
+            let source = CellGraph { graph, domain: domain.clone(), piece, block };
             let programs = roots.map(|roots| source.compile(roots));
             Ok((source, programs))
         };
@@ -58,9 +58,9 @@ impl Evaluator {
     }
 
     /// The value at each spot in turn.
-    pub fn at(&self, spots: &[Spot]) -> Result<Vec<f64>> {
+    pub fn at(&self, spots: &[CellPoint]) -> Result<Vec<f64>> {
         let (width, time, mesh) = (self.width(), self.time(), self.compiled[0].0.mesh());
-        let kind = |spot: &Spot| (mesh.block_index(spot.cell), spot.facet.is_some());
+        let kind = |spot: &CellPoint| (mesh.block_index(spot.cell), spot.facet.is_some());
         let mut values = vec![0.0; spots.len() * width];
         in_order(spots.par_chunks(CHUNK).zip(values.par_chunks_mut(CHUNK * width)).map(
             |(spots, values)| {
@@ -160,7 +160,7 @@ pub fn approached_from(
             )
         })
     };
-    let mut by_piece: FxHashMap<usize, (Vec<usize>, Vec<Spot>)> = FxHashMap::default();
+    let mut by_piece: FxHashMap<usize, (Vec<usize>, Vec<CellPoint>)> = FxHashMap::default();
     for (index, (piece, found)) in
         in_order(points.par_iter().enumerate().with_min_len(64).map(locate))?
             .into_iter()
@@ -168,7 +168,7 @@ pub fn approached_from(
     {
         let (indices, spots) = by_piece.entry(piece).or_default();
         indices.push(index);
-        spots.push(Spot { cell: found.cell, reference: found.reference, facet: None });
+        spots.push(CellPoint { cell: found.cell, reference: found.reference, facet: None });
     }
     let width = expr.shape().size(dimension);
     let mut values = vec![0.0; points.len() * width];

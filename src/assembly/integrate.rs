@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::job::{Job, supports};
 use super::kernel::{Goal, Kernel};
-use super::scatter::{Share, add_matrix, mirrors, shares};
+use super::scatter::{ChunkEntries, add_matrix, mirrors, shares};
 use super::{Layout, pattern};
 use crate::base::{Result, ensure, error, monitor, world};
 use crate::form::{Form, Leaf, clock};
@@ -112,7 +112,7 @@ impl Assembler {
             .collect();
         in_order(parts.into_par_iter().zip(&layout.portions).map(|(entries, portion)| {
             let mut shares = shares(layout, portion, entries, |row| row);
-            self.on_chunks(portion.piece, &mut shares, |job, range, share: &mut Share| {
+            self.on_chunks(portion.piece, &mut shares, |job, range, share: &mut ChunkEntries| {
                 let tests: Vec<_> =
                     job.pairs().iter().map(|pair| job.unknown(layout, portion, pair[0])).collect();
                 job.run(range, time, |cells, tensor| {
@@ -184,7 +184,7 @@ impl Assembler {
 
     /// For each unknown, whether its Jacobian has a term like that of convection: a derivative of it
     /// against its own test function's value, or the other way round.
-    pub fn carried_fields(&self, layout: &Layout) -> Vec<bool> {
+    pub fn advected_fields(&self, layout: &Layout) -> Vec<bool> {
         let mut counts = vec![0.0; layout.fields.len()];
         let terms = self
             .jobs
@@ -192,7 +192,7 @@ impl Assembler {
             .flatten()
             .filter(|job| job.facet.is_none())
             .flat_map(|job| job.kernel.terms());
-        for (test, unknown) in terms.filter_map(|term| term.test.zip(term.unknown)) {
+        for (test, unknown) in terms.filter_map(|term| term.test.zip(term.trial)) {
             counts[test.field] += f64::from(
                 test.field == unknown.field && (test.order == [0; 3]) != (unknown.order == [0; 3]),
             );

@@ -11,27 +11,27 @@ use crate::base::vector::Point;
 use crate::base::{Result, ensure, monitor, world};
 use crate::element::Node;
 use crate::form::{Expr, clock};
-use crate::space::{Field, Numbering, chunks, number_nodes};
+use crate::space::{DofMap, Field, chunks, number_nodes};
 
 impl Evaluator {
     /// The value at each node in turn, where `place` says where in its cell a node is.
     pub(super) fn at_nodes(
         &self,
-        numbering: &Numbering,
+        dof_map: &DofMap,
         place: impl Fn(&Node) -> Point,
     ) -> Result<Vec<f64>> {
         let (width, time) = (self.width(), self.time());
-        let tabulate = |((source, [program, _]), table): (&(_, [_; 2]), &crate::space::Table)| {
-            Tabulation::new(source, program, table.basis.nodes.iter().map(&place).collect())
-        };
+        let tabulate =
+            |((source, [program, _]), table): (&(_, [_; 2]), &crate::space::BlockDofs)| {
+                Tabulation::new(source, program, table.basis.nodes.iter().map(&place).collect())
+            };
         let tabulations: Vec<Tabulation> =
-            self.compiled.iter().zip(&numbering.tables).map(tabulate).collect();
-        let mut values = vec![0.0; numbering.count * width];
-        let parts =
-            numbering.split(&mut values, width).into_par_iter().zip(&numbering.chunk_starts);
+            self.compiled.iter().zip(&dof_map.tables).map(tabulate).collect();
+        let mut values = vec![0.0; dof_map.count * width];
+        let parts = dof_map.split(&mut values, width).into_par_iter().zip(&dof_map.chunk_starts);
         in_order(parts.zip(chunks(self.compiled[0].0.mesh())).map(|((values, &first), chunk)| {
             for (((source, [program, _]), table), at) in
-                self.compiled.iter().zip(&numbering.tables).zip(&tabulations)
+                self.compiled.iter().zip(&dof_map.tables).zip(&tabulations)
             {
                 let cells = chunk.start.max(source.block().first)
                     ..chunk.end.min(source.block().cells().end);
@@ -94,25 +94,25 @@ impl Field {
         for piece in (0..domain.pieces().len()).filter(is_visited) {
             let cellwise = (!space.is_nodal(piece))
                 .then(|| number_nodes(domain.mesh(piece), space.degree(piece), false));
-            let numbering = cellwise.as_ref().unwrap_or(space.numbering(piece));
+            let dof_map = cellwise.as_ref().unwrap_or(space.dof_map(piece));
             let values = monitor::timed("interpolation", || match is_foreign {
                 true => {
                     let mesh = domain.mesh(piece);
                     approached_from(
                         &value,
-                        numbering.points(mesh),
-                        &numbering.cell_centres(mesh),
+                        dof_map.points(mesh),
+                        &dof_map.cell_centres(mesh),
                         domain.dimension(),
                     )
                     .map_err(|error| error.within(format!("cannot assign to `{}`", self.name())))
                 }
                 false => {
-                    Evaluator::new(&value, domain, piece)?.at_nodes(numbering, |node| node.point)
+                    Evaluator::new(&value, domain, piece)?.at_nodes(dof_map, |node| node.point)
                 }
             })?;
             let values = match &cellwise {
                 Some(cellwise) => splines::coefficients(
-                    space.numbering(piece),
+                    space.dof_map(piece),
                     cellwise,
                     &values,
                     space.components(),

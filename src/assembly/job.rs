@@ -8,10 +8,10 @@ use super::batch::Batch;
 use super::contract::{CellLayout, Plan};
 use super::kernel::{Goal, Kernel};
 use super::lanes::{LANES, Lanes};
-use super::scatter::Unknown;
+use super::scatter::LocalDofs;
 use super::select::{self, Cells};
 use super::splines::Change;
-use super::{Layout, Portion};
+use super::{Layout, PieceRows};
 use crate::base::{Result, ensure, memory, monitor, text};
 use crate::element::{Lagrange, Rule};
 use crate::form::{Integral, Over, Selection};
@@ -165,7 +165,7 @@ impl Job {
     pub fn change_to_splines(&self, cells: &[usize], tensor: &mut [Lanes]) {
         let (source, CellLayout { rows, columns, .. }) = (&self.kernel.source, &self.layout);
         for (first, space) in &self.splines {
-            let table = &space.numbering(source.piece).tables[source.block];
+            let table = &space.dof_map(source.piece).tables[source.block];
             let Some(change) = Change::new(table, cells) else { continue };
             for start in
                 (0..space.components()).map(|component| first + component * table.basis.size())
@@ -183,7 +183,7 @@ impl Job {
     /// The distinct pairs of a tested field and, for a matrix, an unknown.
     pub fn pairs(&self) -> Vec<[usize; 2]> {
         let pair = |term: &super::kernel::Term| {
-            Some([term.test?.field, term.unknown.map_or(0, |slot| slot.field)])
+            Some([term.test?.field, term.trial.map_or(0, |slot| slot.field)])
         };
         let mut pairs: Vec<_> = self.kernel.terms().filter_map(pair).collect();
         pairs.sort_unstable();
@@ -191,7 +191,12 @@ impl Job {
         pairs
     }
 
-    pub fn unknown<'a>(&self, layout: &'a Layout, portion: &Portion, field: usize) -> Unknown<'a> {
-        Unknown::new(layout, portion, field, (self.kernel.source.block, &self.layout))
+    pub fn unknown<'a>(
+        &self,
+        layout: &'a Layout,
+        portion: &PieceRows,
+        field: usize,
+    ) -> LocalDofs<'a> {
+        LocalDofs::new(layout, portion, field, (self.kernel.source.block, &self.layout))
     }
 }

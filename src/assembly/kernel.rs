@@ -1,7 +1,7 @@
 //! Compiles one integrand for one block of cells.
 
 use super::Layout;
-use super::batch::Source;
+use super::batch::CellGraph;
 use super::program::Program;
 use crate::base::Result;
 use crate::element::Order;
@@ -34,7 +34,7 @@ pub struct Slot {
 #[derive(Clone, Copy)]
 pub struct Term {
     pub test: Option<Slot>,
-    pub unknown: Option<Slot>,
+    pub trial: Option<Slot>,
 }
 
 /// The terms of an integrand that share a quadrature rule.
@@ -46,7 +46,7 @@ pub struct Stage {
 }
 
 pub struct Kernel {
-    pub source: Source,
+    pub source: CellGraph,
     pub stages: Vec<Stage>,
 }
 
@@ -92,13 +92,13 @@ impl Kernel {
             };
             root = frame.pull_back(&mut graph, &[root])[0];
             let mut terms =
-                vec![(Term { test: None, unknown: None }, graph.mul(root, frame.measure))];
+                vec![(Term { test: None, trial: None }, graph.mul(root, frame.measure))];
             if goal != Goal::Value {
                 terms = coefficients(
                     &mut graph,
                     &terms,
                     |leaf| slot(leaf, Role::Test),
-                    |_, slot| Term { test: Some(slot), unknown: None },
+                    |_, slot| Term { test: Some(slot), trial: None },
                 );
             }
             if goal == Goal::Jacobian {
@@ -106,7 +106,7 @@ impl Kernel {
                     &mut graph,
                     &terms,
                     |leaf| slot(leaf, Role::Value),
-                    |term, slot| Term { unknown: Some(slot), ..term },
+                    |term, slot| Term { trial: Some(slot), ..term },
                 );
             }
             if terms.is_empty() && goal != Goal::Jacobian {
@@ -116,12 +116,12 @@ impl Kernel {
                         .leaves(&[root])
                         .iter()
                         .any(|leaf| matches!(leaf, Leaf::Undefined(_)))
-                        .then_some((Term { test: None, unknown: None }, root)),
+                        .then_some((Term { test: None, trial: None }, root)),
                 );
             }
             outputs.push((degree, terms));
         }
-        let source = Source { graph, domain: domain.clone(), piece, block };
+        let source = CellGraph { graph, domain: domain.clone(), piece, block };
         let stages = outputs.into_iter().filter_map(|(degree, terms)| {
             let (terms, roots): (Vec<Term>, Vec<Id>) =
                 terms.into_iter().filter(|term| term.1 != Graph::ZERO).unzip();

@@ -12,11 +12,11 @@ use crate::space::Field;
 pub struct Layout {
     pub fields: Vec<Field>,
     /// The pieces of this rank that have unknowns.
-    pub portions: Vec<Portion>,
+    pub portions: Vec<PieceRows>,
 }
 
 #[derive(Clone)]
-pub struct Portion {
+pub struct PieceRows {
     pub piece: usize,
     /// Its rows in the vector.
     pub rows: Range<usize>,
@@ -24,7 +24,7 @@ pub struct Portion {
     pub fields: Vec<Range<usize>>,
 }
 
-impl Portion {
+impl PieceRows {
     /// A field's rows in the vector.
     pub fn rows_of(&self, field: usize) -> Range<usize> {
         self.rows.start + self.fields[field].start..self.rows.start + self.fields[field].end
@@ -63,7 +63,7 @@ impl Layout {
                 "one piece has {size} unknowns, which is too many";
                 "split it into pieces"
             );
-            portions.extend((size > 0).then_some(Portion {
+            portions.extend((size > 0).then_some(PieceRows {
                 piece,
                 rows: start..start + size,
                 fields: rows,
@@ -92,7 +92,7 @@ impl Layout {
     }
 
     /// The rows of one of this rank's pieces that have unknowns.
-    pub fn portion(&self, piece: usize) -> &Portion {
+    pub fn portion(&self, piece: usize) -> &PieceRows {
         &self.portions[self.portion_of(piece).expect("the piece has unknowns on this rank")]
     }
 
@@ -113,7 +113,7 @@ impl Layout {
         (
             &self.fields[field],
             portion.piece,
-            space.numbering(portion.piece).points(mesh)[node][..mesh.dimension].to_vec(),
+            space.dof_map(portion.piece).points(mesh)[node][..mesh.dimension].to_vec(),
         )
     }
 

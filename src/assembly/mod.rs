@@ -20,11 +20,11 @@ pub mod select;
 mod splines;
 mod stagnation;
 
-pub use batch::Spot;
+pub use batch::CellPoint;
 pub use evaluate::{Evaluator, approached_from, at_points};
 pub use integrate::{Assembler, Fingerprint};
 pub use kernel::Goal;
-pub use layout::{Layout, Portion};
+pub use layout::{Layout, PieceRows};
 pub use norms::Norm;
 pub use sample::{exists_on, sample};
 pub use stagnation::stagnation_point;

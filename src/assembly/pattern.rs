@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::{Layout, Portion};
+use super::{Layout, PieceRows};
 use crate::base::{Result, memory, monitor};
 use crate::linalg::{Csr, row_starts};
 use crate::mesh::Mesh;
-use crate::space::Numbering;
+use crate::space::DofMap;
 
 /// Collects distinct numbers and gives them back in order, without sorting each of them.
 struct Marks {
@@ -42,21 +42,21 @@ impl Marks {
 /// A matrix of zeros with room for the `coupled` pairs of fields, and for each node's own block.
 pub fn empty_matrix(
     layout: &Layout,
-    portion: &Portion,
+    portion: &PieceRows,
     coupled: impl Fn(usize, usize) -> bool + Sync,
 ) -> Result<Csr> {
     let space = |field: usize| layout.fields[field].space();
-    let numbering = |field: usize| -> &Numbering { space(field).numbering(portion.piece) };
+    let dof_map = |field: usize| -> &DofMap { space(field).dof_map(portion.piece) };
     ensure_fits(layout, portion, layout.domain().mesh(portion.piece))?;
-    let most_nodes = portion.present().map(|field| numbering(field).count).max().unwrap_or(0);
+    let most_nodes = portion.present().map(|field| dof_map(field).count).max().unwrap_or(0);
     let mut parts: Vec<(Vec<u32>, Vec<u32>)> = Vec::new();
     for field in portion.present() {
-        let cells = numbering(field).cells_at_nodes();
+        let cells = dof_map(field).cells_at_nodes();
         let others: Vec<_> =
             portion.present().filter(|&other| other == field || coupled(field, other)).collect();
         let others: Vec<_> = others
             .into_iter()
-            .map(|other| (other, numbering(other), space(other).components() as u32))
+            .map(|other| (other, dof_map(other), space(other).components() as u32))
             .collect();
         let rows_of_chunk = |ends: &[usize]| {
             monitor::check_interrupt()?;
@@ -65,15 +65,15 @@ pub fn empty_matrix(
                 (Vec::new(), Vec::<u32>::with_capacity(16 * (ends[1] - ends[0])));
             for node in ends[0]..ends[1] {
                 let start = columns.len();
-                for &(other, numbering, components) in &others {
-                    match (coupled(field, other), &numbering.tables[..]) {
+                for &(other, dof_map, components) in &others {
+                    match (coupled(field, other), &dof_map.tables[..]) {
                         (false, _) => marks.insert(&[node as u32]),
                         (true, [table]) => cells
                             .of(node)
                             .iter()
                             .for_each(|&cell| marks.insert(table.of(cell as usize))),
                         (true, _) => cells.of(node).iter().for_each(|&c| {
-                            marks.insert(numbering.table_of(c as usize).of(c as usize))
+                            marks.insert(dof_map.table_of(c as usize).of(c as usize))
                         }),
                     }
                     let first = portion.fields[other].start as u32;
@@ -89,7 +89,7 @@ pub fn empty_matrix(
             Ok((lengths, columns))
         };
         parts.extend(
-            numbering(field)
+            dof_map(field)
                 .chunk_starts
                 .par_windows(2)
                 .map(rows_of_chunk)
@@ -109,11 +109,11 @@ pub fn empty_matrix(
     Ok(unsafe { Csr::new_unchecked(sprs::CSR, (size, size), starts, columns, vec![0.0; entries]) })
 }
 
-fn ensure_fits(layout: &Layout, portion: &Portion, mesh: &Mesh) -> Result<()> {
+fn ensure_fits(layout: &Layout, portion: &PieceRows, mesh: &Mesh) -> Result<()> {
     let entries = mesh.blocks.iter().enumerate().map(|(index, block)| {
         let spaces = portion.present().map(|field| layout.fields[field].space());
         let rows: usize = spaces
-            .map(|s| s.numbering(portion.piece).tables[index].basis.size() * s.components())
+            .map(|s| s.dof_map(portion.piece).tables[index].basis.size() * s.components())
             .sum();
         // Cells of low degree share about half of their entries with neighbours.
         block.count() as f64 * (rows * rows) as f64 * 0.5

@@ -5,14 +5,14 @@ use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, memory, monitor};
 use crate::form::{Expr, Graph, Leaf, Place};
 use crate::mesh::Domain;
-use crate::space::{Element, Numbering, number_nodes};
+use crate::space::{DofMap, Element, number_nodes};
 
 /// One piece, at a degree that holds its fields and its geometry exactly.
 pub struct Sampled {
     pub piece: usize,
     /// Node k of a cell is at `basis.nodes[k].lattice / basis.degree` in the reference cell. Cells share
     /// nodes unless an expression may jump between them.
-    pub numbering: Numbering,
+    pub dof_map: DofMap,
     pub points: Vec<Point>,
     /// For each expression, its scalars at each point in turn; nothing where its fields do not exist.
     pub values: Vec<Option<Vec<f64>>>,
@@ -80,9 +80,9 @@ fn sample_piece(
     let nodes = mesh.cell_count() as f64
         * ((degree + usize::from(!continuous)) as f64).powi(dimension as i32);
     memory::ensure_fits(8.0 * nodes * evaluator.width() as f64, "the values to write or draw")?;
-    let numbering = number_nodes(mesh, degree, continuous);
-    let all = evaluator
-        .at_nodes(&numbering, |node| node.lattice.map(|i| f64::from(i) / degree as f64))?;
+    let dof_map = number_nodes(mesh, degree, continuous);
+    let all =
+        evaluator.at_nodes(&dof_map, |node| node.lattice.map(|i| f64::from(i) / degree as f64))?;
     let (rows, mut start) = (all.chunks(evaluator.width()), dimension);
     let column = |(expr, present): (&Expr, bool)| {
         present.then(|| {
@@ -94,7 +94,7 @@ fn sample_piece(
     let values = exprs.iter().zip(present).map(column).collect();
     Ok(Some(Sampled {
         piece,
-        numbering,
+        dof_map,
         points: rows.map(|row| padded(&row[..dimension])).collect(),
         values,
     }))

@@ -2,13 +2,13 @@
 
 use super::contract::CellLayout;
 use super::lanes::{Lanes, dispatched};
-use super::{Layout, Portion};
-use crate::space::Table;
+use super::{Layout, PieceRows};
+use crate::space::BlockDofs;
 
 /// What one chunk of cells may write: for each field, the entries of the nodes that it owns.
 /// Entries that an earlier chunk owns are kept for later.
 #[derive(Default)]
-pub struct Share<'a> {
+pub struct ChunkEntries<'a> {
     parts: Vec<(usize, &'a mut [f64])>,
     pub spill: Vec<(usize, f64)>,
 }
@@ -16,19 +16,19 @@ pub struct Share<'a> {
 /// Splits a piece's entries among its chunks. `start` gives a row's first entry.
 pub fn shares<'a>(
     layout: &Layout,
-    portion: &Portion,
+    portion: &PieceRows,
     mut entries: &'a mut [f64],
     start: impl Fn(usize) -> usize,
-) -> Vec<Share<'a>> {
+) -> Vec<ChunkEntries<'a>> {
     let chunks = crate::space::chunks(layout.domain().mesh(portion.piece)).len();
-    let mut shares: Vec<Share> = (0..chunks).map(|_| Share::default()).collect();
+    let mut shares: Vec<ChunkEntries> = (0..chunks).map(|_| ChunkEntries::default()).collect();
     for (field, rows) in layout.fields.iter().zip(&portion.fields) {
         for (chunk, share) in shares.iter_mut().enumerate() {
             let first_entry = |chunk: usize| match rows.is_empty() {
                 true => 0,
                 false => start(
                     rows.start
-                        + field.space().numbering(portion.piece).chunk_starts[chunk]
+                        + field.space().dof_map(portion.piece).chunk_starts[chunk]
                             * field.space().components(),
                 ),
             };
@@ -41,24 +41,24 @@ pub fn shares<'a>(
 
 /// One unknown on one block of cells.
 #[derive(Clone, Copy)]
-pub struct Unknown<'a> {
+pub struct LocalDofs<'a> {
     pub field: usize,
-    table: &'a Table,
+    table: &'a BlockDofs,
     components: usize,
     /// Its first row in the piece, and in a cell's tensor.
     row: usize,
     local: usize,
 }
 
-impl<'a> Unknown<'a> {
+impl<'a> LocalDofs<'a> {
     pub fn new(
         layout: &'a Layout,
-        portion: &Portion,
+        portion: &PieceRows,
         field: usize,
         (block, cell): (usize, &CellLayout),
     ) -> Self {
         let space = layout.fields[field].space();
-        let table = &space.numbering(portion.piece).tables[block];
+        let table = &space.dof_map(portion.piece).tables[block];
         Self {
             field,
             table,
@@ -73,8 +73,8 @@ impl<'a> Unknown<'a> {
     }
 }
 
-impl Share<'_> {
-    pub fn add_vector(&mut self, test: Unknown, cells: &[usize], tensor: &[Lanes]) {
+impl ChunkEntries<'_> {
+    pub fn add_vector(&mut self, test: LocalDofs, cells: &[usize], tensor: &[Lanes]) {
         let (start, part) = &mut self.parts[test.field];
         for (component, tensor) in
             tensor[test.local_rows()].chunks(test.table.basis.size()).enumerate()
@@ -112,8 +112,8 @@ dispatched! {
     /// `tensor` has `stride` columns, and `pattern` is the matrix's row starts and columns.
     pub fn add_matrix<'a, 's>(
         _simd,
-        share: &'a mut Share<'s>,
-        pair: [Unknown<'a>; 2],
+        share: &'a mut ChunkEntries<'s>,
+        pair: [LocalDofs<'a>; 2],
         cells: &'a [usize],
         tensor: (&'a [Lanes], usize),
         pattern: (&'a [usize], &'a [u32]),
@@ -161,7 +161,7 @@ dispatched! {
     /// Whether the part of the tensors for two unknowns mirrors the part for the two exchanged.
     pub fn mirrors<'a>(
         simd,
-        pair: [Unknown<'a>; 2],
+        pair: [LocalDofs<'a>; 2],
         tensor: &'a [Lanes],
         stride: usize,
     ) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Evaluator, Spot};
+use super::{CellPoint, Evaluator};
 use crate::base::{Error, Result, error, text};
 use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Facet, FacetsByPiece, Interface, Part, Patch};
@@ -64,9 +64,9 @@ pub fn satisfying<T>(
     condition: &Expr,
     (domain, piece): (&Domain, usize),
     items: Vec<T>,
-    spot: impl Fn(&T) -> Spot,
+    spot: impl Fn(&T) -> CellPoint,
 ) -> Result<Vec<T>> {
-    let spots: Vec<Spot> = items.iter().map(spot).collect();
+    let spots: Vec<CellPoint> = items.iter().map(spot).collect();
     let holds = Evaluator::new(condition, domain, piece)?.at(&spots)?;
     Ok(items
         .into_iter()
@@ -90,7 +90,7 @@ pub fn cells(selection: Option<&Selection>, domain: &Domain) -> Result<Vec<Cells
             Selection::Where(condition) => {
                 satisfying(condition, (domain, piece), every(), |&cell| {
                     let cell = cell as usize;
-                    Spot {
+                    CellPoint {
                         cell,
                         reference: domain.mesh(piece).block_of(cell).cell.centre(),
                         facet: None,
@@ -183,7 +183,7 @@ pub fn patches_of_atom(
         }
         Selection::Where(condition) => {
             satisfying(condition, (domain, piece), candidates.to_vec(), |patch| {
-                Spot::on_facet(mesh, patch.facet, patch.middle(mesh))
+                CellPoint::on_facet(mesh, patch.facet, patch.middle(mesh))
             })?
         }
         Selection::Interface(interface) => {

@@ -1,7 +1,7 @@
 //! Changes a batch between a spline's coefficients and the Lagrange values that kernels work with.
 
 use super::lanes::Lanes;
-use crate::space::{Numbering, Table};
+use crate::space::{BlockDofs, DofMap};
 
 /// For each lane's cell: each spline function at each node, as `[node][function]`.
 pub struct Change {
@@ -11,7 +11,7 @@ pub struct Change {
 
 impl Change {
     /// Nothing unless the table is a spline's. Spare lanes repeat the last cell.
-    pub fn new(table: &Table, cells: &[usize]) -> Option<Self> {
+    pub fn new(table: &BlockDofs, cells: &[usize]) -> Option<Self> {
         let (extraction, size) = (table.extraction.as_ref()?, table.basis.size());
         let entry = |k: usize| {
             Lanes::from_fn(|lane| {
@@ -37,12 +37,7 @@ impl Change {
 
 /// A spline's coefficients from values at the nodes of every cell, `width` for each. Each comes from
 /// the cell where its function is largest, so a spline is reproduced, and anything else to its order.
-pub fn coefficients(
-    spline: &Numbering,
-    cellwise: &Numbering,
-    values: &[f64],
-    width: usize,
-) -> Vec<f64> {
+pub fn coefficients(spline: &DofMap, cellwise: &DofMap, values: &[f64], width: usize) -> Vec<f64> {
     let (mut best, mut coefficients) =
         (vec![f64::INFINITY; spline.count], vec![0.0; spline.count * width]);
     for cell in 0..cellwise.count / spline.tables[0].basis.size() {

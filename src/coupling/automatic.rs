@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Joint;
-use super::line::Line;
-use super::panel::{Mosaic, Panel, WHOLE, Window};
+use super::Constraint;
+use super::modes_1d::Modes1d;
+use super::panel::{InterfaceSide, Panel, WHOLE, Window};
 use crate::base::Result;
-use crate::mesh::{Part, Patch, Tile};
+use crate::mesh::{InterfaceFacet, Part, Patch};
 use crate::space::Space;
 
 /// From this degree on, the end corrections would limit the order, and polynomials serve instead.
@@ -26,14 +26,14 @@ const UNEVEN: f64 = 1.5;
 
 /// A tile, as far as the choice of modes cares.
 #[derive(Clone, Copy)]
-struct Grain {
+struct FacetResolution {
     window: Window,
     /// Coefficients for each unit of each coordinate.
     density: [f64; 2],
     degree: usize,
 }
 
-impl Grain {
+impl FacetResolution {
     fn within(&self, [low, high]: Window) -> Option<Self> {
         let window = [
             [0, 1].map(|k| self.window[0][k].max(low[k])),
@@ -47,25 +47,27 @@ impl Grain {
     }
 }
 
-fn grains(space: &Space, side: &Mosaic) -> Vec<Grain> {
+fn resolutions(space: &Space, side: &InterfaceSide) -> Vec<FacetResolution> {
     let (contact, domain) = (&side.interface.contact, &side.interface.domain);
-    let grain = |&(tile, window): &(&Tile, Window)| {
+    let resolution = |&(tile, window): &(&InterfaceFacet, Window)| {
         let (mesh, piece) = (domain.mesh(tile.patch.piece), tile.patch.piece);
         let size = if mesh.dimension == 2 {
             [mesh.arc(tile.patch.facet, 1.0) / contact.measure, 1.0]
         } else {
-            let whole =
-                Tile { patch: Patch { part: Part::Whole, ..tile.patch }, range: tile.range };
+            let whole = InterfaceFacet {
+                patch: Patch { part: Part::Whole, ..tile.patch },
+                range: tile.range,
+            };
             let [low, high] = contact.extent((side.side, &whole), mesh);
             [high[0] - low[0], high[1] - low[1]]
         };
-        Grain {
+        FacetResolution {
             window,
             density: size.map(|size| space.nodes_per_edge(piece) / size),
             degree: space.degree(piece),
         }
     };
-    side.tiles.iter().map(grain).collect()
+    side.tiles.iter().map(resolution).collect()
 }
 
 /// What one side offers within a window.
@@ -77,19 +79,27 @@ struct Offer {
 }
 
 impl Offer {
-    fn new(grains: &[Grain], window: Window) -> Self {
-        let area: f64 = grains.iter().map(Grain::area).sum();
+    fn new(resolutions: &[FacetResolution], window: Window) -> Self {
+        let area: f64 = resolutions.iter().map(FacetResolution::area).sum();
         let mean = [0, 1].map(|k| {
-            grains.iter().map(|grain| grain.area() * grain.density[k]).sum::<f64>() / area
+            resolutions
+                .iter()
+                .map(|resolution| resolution.area() * resolution.density[k])
+                .sum::<f64>()
+                / area
         });
-        let is_odd =
-            |k: usize| move |grain: &&Grain| (grain.density[k] / mean[k]).ln().abs() > UNEVEN.ln();
+        let is_odd = |k: usize| {
+            move |resolution: &&FacetResolution| {
+                (resolution.density[k] / mean[k]).ln().abs() > UNEVEN.ln()
+            }
+        };
         // The odd facet of an unstructured mesh does not make it graded.
         let uneven = [0, 1].map(|k| {
-            let odd = || grains.iter().filter(is_odd(k));
-            odd().count() * 20 > grains.len() || odd().map(Grain::area).sum::<f64>() > 0.05 * area
+            let odd = || resolutions.iter().filter(is_odd(k));
+            odd().count() * 20 > resolutions.len()
+                || odd().map(FacetResolution::area).sum::<f64>() > 0.05 * area
         });
-        let degree = grains.iter().map(|grain| grain.degree).max().unwrap_or(1);
+        let degree = resolutions.iter().map(|resolution| resolution.degree).max().unwrap_or(1);
         Self { counts: [0, 1].map(|k| mean[k] * (window[1][k] - window[0][k])), uneven, degree }
     }
 }
@@ -100,12 +110,12 @@ struct Chooser {
     full: bool,
     may_split: bool,
     closed: bool,
-    chosen: Vec<(Window, [Line; 2])>,
+    chosen: Vec<(Window, [Modes1d; 2])>,
 }
 
 impl Chooser {
-    fn choose(&mut self, window: Window, grains: [Vec<Grain>; 2]) {
-        let offers = grains.each_ref().map(|grains| Offer::new(grains, window));
+    fn choose(&mut self, window: Window, resolutions: [Vec<FacetResolution>; 2]) {
+        let offers = resolutions.each_ref().map(|resolutions| Offer::new(resolutions, window));
         let richness = |side: usize| offers[side].counts[..self.axes].iter().product::<f64>();
         let fine = usize::from(richness(1) > richness(0));
         let counts = [0, 1].map(|k| {
@@ -131,36 +141,39 @@ impl Chooser {
         let axis =
             (0..self.axes).filter(should_split).max_by_key(|&k| counts[k].1.round() as usize);
         if let Some(axis) = axis.filter(|_| self.may_split) {
-            let cut = median(&grains, axis);
+            let cut = median(&resolutions, axis);
             let halves = [1, 0].map(|end| {
                 let mut half = window;
                 half[end][axis] = cut;
                 (
                     half,
-                    grains.each_ref().map(|all| {
-                        all.iter().filter_map(|grain| grain.within(half)).collect::<Vec<_>>()
+                    resolutions.each_ref().map(|all| {
+                        all.iter()
+                            .filter_map(|resolution| resolution.within(half))
+                            .collect::<Vec<_>>()
                     }),
                 )
             });
-            if halves.iter().all(|(_, grains)| grains.iter().all(|side| !side.is_empty())) {
-                return halves
-                    .into_iter()
-                    .for_each(|(half, grains)| self.choose(self.shrunk(half, &grains), grains));
+            if halves.iter().all(|(_, resolutions)| resolutions.iter().all(|side| !side.is_empty()))
+            {
+                return halves.into_iter().for_each(|(half, resolutions)| {
+                    self.choose(self.shrunk(half, &resolutions), resolutions)
+                });
             }
         }
         let lines = [0, 1].map(|k| {
-            if k < self.axes { line(counts[k], degree, is_periodic) } else { Line::CONSTANT }
+            if k < self.axes { line(counts[k], degree, is_periodic) } else { Modes1d::CONSTANT }
         });
         self.chosen.push((window, lines));
     }
 
     /// A window, less the margins that the interface does not reach.
-    fn shrunk(&self, window: Window, grains: &[Vec<Grain>; 2]) -> Window {
+    fn shrunk(&self, window: Window, resolutions: &[Vec<FacetResolution>; 2]) -> Window {
         let reach = |end: usize, k: usize, pick: fn(f64, f64) -> f64| {
-            let reach = grains
+            let reach = resolutions
                 .iter()
                 .flatten()
-                .map(|grain| grain.window[end][k])
+                .map(|resolution| resolution.window[end][k])
                 .reduce(pick)
                 .unwrap_or(window[end][k]);
             if self.axes == 2 && (reach - window[end][k]).abs() > 1e-9 {
@@ -174,20 +187,23 @@ impl Chooser {
 }
 
 /// The edge of a tile that halves the tiles of both sides along a coordinate.
-fn median(grains: &[Vec<Grain>; 2], axis: usize) -> f64 {
-    let mut edges: Vec<f64> =
-        grains.iter().flatten().flat_map(|grain| grain.window.map(|end| end[axis])).collect();
+fn median(resolutions: &[Vec<FacetResolution>; 2], axis: usize) -> f64 {
+    let mut edges: Vec<f64> = resolutions
+        .iter()
+        .flatten()
+        .flat_map(|resolution| resolution.window.map(|end| end[axis]))
+        .collect();
     edges.sort_by(f64::total_cmp);
     edges[edges.len() / 2]
 }
 
 /// The modes along one coordinate, for the finer side's count of coefficients and a wanted count.
-fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Line {
+fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Modes1d {
     let whole = |count: f64| ((count + 1e-6) as usize).max(1);
     if periodic {
         let wanted =
             if degree >= SPECTRAL_DEGREE { wanted.max(0.5 * coefficients) } else { wanted };
-        return Line::Waves {
+        return Modes1d::Waves {
             size: whole(wanted.min(coefficients - 1.0)) | 1,
             periodic,
             unit: true,
@@ -196,7 +212,7 @@ fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Li
     // The coefficients at the ends may be fixed, or shared with another interface.
     let inner = coefficients - 1.0;
     if degree >= SPECTRAL_DEGREE {
-        return Line::Legendre {
+        return Modes1d::Legendre {
             size: whole(inner.min(1.6 * (degree as f64 * coefficients).sqrt())),
             unit: true,
         };
@@ -205,13 +221,13 @@ fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Li
 }
 
 /// A few polynomials are as stable as cosines, and more accurate.
-fn enriched(size: usize) -> Line {
-    if size < 6 { Line::Legendre { size, unit: true } } else { Line::enriched(size) }
+fn enriched(size: usize) -> Modes1d {
+    if size < 6 { Modes1d::Legendre { size, unit: true } } else { Modes1d::enriched(size) }
 }
 
-pub fn panels(space: &Space, sides: &[Mosaic; 2], full: bool) -> Result<Vec<Panel>> {
+pub fn panels(space: &Space, sides: &[InterfaceSide; 2], full: bool) -> Result<Vec<Panel>> {
     let interface = sides[0].interface;
-    let may_split = !sides.iter().any(Mosaic::is_rounded);
+    let may_split = !sides.iter().any(InterfaceSide::is_rounded);
     let mut chooser = Chooser {
         axes: interface.domain.dimension() - 1,
         full,
@@ -219,7 +235,7 @@ pub fn panels(space: &Space, sides: &[Mosaic; 2], full: bool) -> Result<Vec<Pane
         closed: interface.contact.is_closed(),
         chosen: vec![],
     };
-    chooser.choose(WHOLE, sides.each_ref().map(|side| grains(space, side)));
+    chooser.choose(WHOLE, sides.each_ref().map(|side| resolutions(space, side)));
     chooser
         .chosen
         .into_par_iter()
@@ -229,8 +245,8 @@ pub fn panels(space: &Space, sides: &[Mosaic; 2], full: bool) -> Result<Vec<Pane
 
 /// Smaller panels, if some enriched line has lost a mode. Its end corrections complete s and s² only
 /// together with all its cosines, so it must shrink as a whole rather than lose one.
-pub fn thinned(joint: &Joint, kept: &[usize]) -> Result<Option<Vec<Panel>>> {
-    let (mut is_kept, mut has_changed) = (vec![false; joint.size], false);
+pub fn thinned(constraint: &Constraint, kept: &[usize]) -> Result<Option<Vec<Panel>>> {
+    let (mut is_kept, mut has_changed) = (vec![false; constraint.size], false);
     kept.iter().for_each(|&mode| is_kept[mode] = true);
     let lines = |(panel, modes): (&Panel, Range<usize>)| {
         let strides = [panel.lines[1].size(), 1];
@@ -238,19 +254,19 @@ pub fn thinned(joint: &Joint, kept: &[usize]) -> Result<Option<Vec<Panel>>> {
             let line = &panel.lines[axis];
             let lost =
                 || (0..line.size()).filter(|k| !is_kept[modes.start + k * strides[axis]]).count();
-            if !matches!(line, Line::Enriched(_)) || !panel.is_product() || lost() == 0 {
+            if !matches!(line, Modes1d::Enriched(_)) || !panel.is_product() || lost() == 0 {
                 return line.clone();
             }
             has_changed = true;
             enriched((line.size() - lost()).max(1))
         })
     };
-    let lines: Vec<[Line; 2]> = joint.flux_panels().map(lines).collect();
+    let lines: Vec<[Modes1d; 2]> = constraint.flux_panels().map(lines).collect();
     if !has_changed {
         return Ok(None);
     }
-    let sides = [0, 1].map(|side| Mosaic::new(&joint.interface, side));
-    joint
+    let sides = [0, 1].map(|side| InterfaceSide::new(&constraint.interface, side));
+    constraint
         .panels
         .iter()
         .zip(lines)

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::fourier::Fourier;
-use super::line::Line;
+use super::modes_1d::Modes1d;
 use crate::base::{Result, ensure};
 use crate::form::Expr;
 
@@ -73,15 +73,17 @@ impl Basis {
         if matches!(self.family, Family::Fourier) { 2 * self.order + 1 } else { self.order + 1 }
     }
 
-    pub(super) fn line(&self, closed: bool) -> Result<Line> {
+    pub(super) fn line(&self, closed: bool) -> Result<Modes1d> {
         let (size, raw) = (self.size(), self.raw);
         Ok(match &self.family {
-            Family::Fourier if closed || raw => Line::Waves { size, periodic: closed, unit: !raw },
-            Family::Fourier => Line::Fourier(Fourier::new(self.order)),
-            Family::Chebyshev if raw => Line::Chebyshev(size),
-            Family::Legendre | Family::Chebyshev => Line::Legendre { size, unit: !raw },
-            Family::Cosine => Line::Cosine { size, unit: !raw },
-            Family::Own(modes) => Line::own(modes)?,
+            Family::Fourier if closed || raw => {
+                Modes1d::Waves { size, periodic: closed, unit: !raw }
+            }
+            Family::Fourier => Modes1d::Fourier(Fourier::new(self.order)),
+            Family::Chebyshev if raw => Modes1d::Chebyshev(size),
+            Family::Legendre | Family::Chebyshev => Modes1d::Legendre { size, unit: !raw },
+            Family::Cosine => Modes1d::Cosine { size, unit: !raw },
+            Family::Own(modes) => Modes1d::own(modes)?,
         })
     }
 }

@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::line::Line;
-use super::{Basis, Joint, Method, Strand};
+use super::modes_1d::Modes1d;
+use super::{Basis, Constraint, Method, MultiplierGroup};
 use crate::base::{Lazy, Result, bail, ensure, error, monitor, text};
 use crate::form::Expr;
 use crate::mesh::Interface;
@@ -27,22 +27,22 @@ pub struct Options {
 pub struct Coupling(Arc<Parts>);
 
 /// One for each interface.
-pub type Joints = Arc<[Arc<Joint>]>;
+pub type Constraints = Arc<[Arc<Constraint>]>;
 
 struct Parts {
     field: Field,
     /// The only one that is coupled, if not all are.
     component: Option<usize>,
-    joints: Joints,
+    constraints: Constraints,
     /// With the default basis in full.
-    full_joints: Lazy<Result<Joints>>,
+    full_constraints: Lazy<Result<Constraints>>,
     options: Options,
     solved: Mutex<Option<Arc<Solved>>>,
 }
 
-/// What the last solve found, for each joint and within it each component.
+/// What the last solve found, for each constraint and within it each component.
 pub(super) struct Solved {
-    pub joints: Joints,
+    pub constraints: Constraints,
     pub coefficients: Vec<Vec<Vec<f64>>>,
     modes: Vec<Vec<Vec<usize>>>,
 }
@@ -90,41 +90,41 @@ impl Coupling {
                 "use `couple(u)` or `mortar`"
             );
         }
-        let joint = |interface: &Interface| {
+        let constraint = |interface: &Interface| {
             if let (Method::Spectral(basis), false) = (method, options.unchecked) {
                 // More modes than coefficients are hopeless, and need not all be built to show it.
                 let axes = interface.domain.dimension() as u32 - 1;
-                let nodes = |tile: &crate::mesh::Tile| {
+                let nodes = |tile: &crate::mesh::InterfaceFacet| {
                     (field.space().degree(tile.patch.piece) + 1).pow(axes)
                 };
                 let most = interface.contact.sides.iter().flatten().map(nodes).sum::<usize>();
                 let most = if axes == 1 { most } else { most.isqrt() };
                 let probe = Basis { raw: false, ..basis.up_to(basis.order.min(most)) };
-                let joint = Joint::new(
+                let constraint = Constraint::new(
                     field.space(),
                     interface,
                     &Method::Spectral(probe.clone()),
                     options.gauss,
                 )?;
-                joint.check(
+                constraint.check(
                     field,
                     basis,
                     if probe.order < basis.order { usize::MAX } else { 0 },
                 )?;
                 if !basis.raw {
-                    return Ok(joint);
+                    return Ok(constraint);
                 }
             }
-            Joint::new(field.space(), interface, method, options.gauss)
+            Constraint::new(field.space(), interface, method, options.gauss)
         };
-        let joints = monitor::timed("coupling", || {
-            interfaces.iter().map(|own| joint(own).map(Arc::new)).collect::<Result<_>>()
+        let constraints = monitor::timed("coupling", || {
+            interfaces.iter().map(|own| constraint(own).map(Arc::new)).collect::<Result<_>>()
         })?;
         Ok(Self(Arc::new(Parts {
             field: field.clone(),
             component,
-            joints,
-            full_joints: Lazy::default(),
+            constraints,
+            full_constraints: Lazy::default(),
             options,
             solved: Mutex::new(None),
         })))
@@ -146,28 +146,32 @@ impl Coupling {
     }
 
     /// Those of the last solve.
-    pub(crate) fn joints(&self) -> Joints {
-        self.solved().map_or(self.0.joints.clone(), |solved| solved.joints.clone())
+    pub(crate) fn constraints(&self) -> Constraints {
+        self.solved().map_or(self.0.constraints.clone(), |solved| solved.constraints.clone())
     }
 
     /// A flow across an interface feeds any part of the jump that no mode constrains, so the
-    /// default basis of a field that `is_carried` is as rich as the finer trace.
-    pub(super) fn joints_for(&self, is_carried: bool) -> Result<Joints> {
-        let Parts { field, joints, full_joints, options, .. } = &*self.0;
-        if !is_carried
-            || !joints.iter().any(|joint| matches!(joint.method, Method::Automatic { .. }))
+    /// default basis of a field that `is_advected` is as rich as the finer trace.
+    pub(super) fn constraints_for(&self, is_advected: bool) -> Result<Constraints> {
+        let Parts { field, constraints, full_constraints, options, .. } = &*self.0;
+        if !is_advected
+            || !constraints
+                .iter()
+                .any(|constraint| matches!(constraint.method, Method::Automatic { .. }))
         {
-            return Ok(joints.clone());
+            return Ok(constraints.clone());
         }
-        let full = |joint: &Arc<Joint>| {
-            Joint::new(
+        let full = |constraint: &Arc<Constraint>| {
+            Constraint::new(
                 field.space(),
-                &joint.interface,
+                &constraint.interface,
                 &Method::Automatic { full: true },
                 options.gauss,
             )
         };
-        full_joints.get(|| joints.iter().map(|joint| full(joint).map(Arc::new)).collect()).clone()
+        full_constraints
+            .get(|| constraints.iter().map(|constraint| full(constraint).map(Arc::new)).collect())
+            .clone()
     }
 
     pub(crate) fn options(&self) -> &Options {
@@ -186,26 +190,29 @@ impl Coupling {
         self.0.solved.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Keeps the multipliers of a solve, given for each of this coupling's strands in turn.
-    pub(crate) fn record<'a>(&self, strands: impl Iterator<Item = (&'a Strand, &'a [f64])>) {
+    /// Keeps the multipliers of a solve, given for each of this coupling's groups in turn.
+    pub(crate) fn record<'a>(
+        &self,
+        groups: impl Iterator<Item = (&'a MultiplierGroup, &'a [f64])>,
+    ) {
         let mut solved = Solved {
-            joints: self.joints(),
-            coefficients: vec![vec![]; self.joints().len()],
-            modes: vec![vec![]; self.joints().len()],
+            constraints: self.constraints(),
+            coefficients: vec![vec![]; self.constraints().len()],
+            modes: vec![vec![]; self.constraints().len()],
         };
-        for (strand, values) in strands {
-            solved.joints = strand.joints.clone();
-            let mut coefficients = vec![0.0; strand.joint().size];
-            strand.modes.iter().zip(values).for_each(|(&mode, &value)| coefficients[mode] = value);
-            solved.coefficients[strand.joint].push(coefficients);
-            solved.modes[strand.joint].push(strand.modes.clone());
+        for (group, values) in groups {
+            solved.constraints = group.constraints.clone();
+            let mut coefficients = vec![0.0; group.constraint().size];
+            group.modes.iter().zip(values).for_each(|(&mode, &value)| coefficients[mode] = value);
+            solved.coefficients[group.constraint].push(coefficients);
+            solved.modes[group.constraint].push(group.modes.clone());
         }
         *self.0.solved.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(solved));
     }
 
-    /// For each component, a joint's multipliers in the last solve, or else those that are certain.
-    pub(crate) fn modes(&self, joint: usize) -> Vec<Vec<usize>> {
-        let own = &self.joints()[joint];
+    /// For each component, a constraint's multipliers in the last solve, or else those that are certain.
+    pub(crate) fn modes(&self, constraint: usize) -> Vec<Vec<usize>> {
+        let own = &self.constraints()[constraint];
         let certain = || {
             (0..own.size)
                 .filter(|mode| own.optional.iter().all(|optional| optional.0 != *mode))
@@ -213,25 +220,28 @@ impl Coupling {
         };
         self.solved().map_or_else(
             || self.components().map(|_| certain()).collect(),
-            |solved| solved.modes[joint].clone(),
+            |solved| solved.modes[constraint].clone(),
         )
     }
 
     /// The number of multipliers.
     pub fn size(&self) -> usize {
-        (0..self.joints().len()).flat_map(|joint| self.modes(joint)).map(|modes| modes.len()).sum()
+        (0..self.constraints().len())
+            .flat_map(|constraint| self.modes(constraint))
+            .map(|modes| modes.len())
+            .sum()
     }
 
     fn inf_sup_of(&self, number: usize) -> Result<f64> {
-        let (joints, mut sets) = (self.joints(), self.modes(number));
-        let joint = &joints[number];
+        let (constraints, mut sets) = (self.constraints(), self.modes(number));
+        let constraint = &constraints[number];
         sets.dedup();
-        let twin = match &joint.method {
+        let twin = match &constraint.method {
             Method::Spectral(basis) if basis.raw => {
                 let method = Method::Spectral(Basis { raw: false, ..basis.clone() });
-                Some(Joint::new(
+                Some(Constraint::new(
                     self.field().space(),
-                    &joint.interface,
+                    &constraint.interface,
                     &method,
                     self.options().gauss,
                 )?)
@@ -239,15 +249,16 @@ impl Coupling {
             _ => None,
         };
         sets.iter().try_fold(f64::INFINITY, |least, modes| {
-            Ok(least.min(twin.as_ref().unwrap_or(joint).inf_sup(modes)?))
+            Ok(least.min(twin.as_ref().unwrap_or(constraint).inf_sup(modes)?))
         })
     }
 
     /// The paper's inf-sup constant β̃, in the L² norms of the traces; the least over the interfaces.
     pub fn inf_sup(&self) -> Result<f64> {
-        let least = (0..self.joints().len()).try_fold(f64::INFINITY, |least, joint| {
-            Result::<f64>::Ok(least.min(self.inf_sup_of(joint)?))
-        })?;
+        let least = (0..self.constraints().len())
+            .try_fold(f64::INFINITY, |least, constraint| {
+                Result::<f64>::Ok(least.min(self.inf_sup_of(constraint)?))
+            })?;
         Some(least).filter(|least| least.is_finite()).ok_or_else(|| {
             error!(
                 "the coupling has no multipliers, so it has no inf-sup constant";
@@ -299,22 +310,24 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
 
 impl fmt::Display for Coupling {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (modes, interfaces) =
-            (text::count(self.size(), "multiplier"), text::count(self.joints().len(), "interface"));
+        let (modes, interfaces) = (
+            text::count(self.size(), "multiplier"),
+            text::count(self.constraints().len(), "interface"),
+        );
         write!(f, "coupling of `{}` with {modes} on {interfaces}", self.expr())?;
-        for (number, joint) in self.joints().iter().enumerate() {
-            let mut kinds: Vec<&str> = joint
+        for (number, constraint) in self.constraints().iter().enumerate() {
+            let mut kinds: Vec<&str> = constraint
                 .panels
                 .iter()
                 .map(|panel| match panel.lines[0] {
-                    Line::Enriched(_) => "cosines + s, s²",
-                    Line::Waves { .. } => "periodic Fourier",
+                    Modes1d::Enriched(_) => "cosines + s, s²",
+                    Modes1d::Waves { .. } => "periodic Fourier",
                     _ => "Legendre",
                 })
                 .collect();
             kinds.sort_unstable();
             kinds.dedup();
-            let chosen = match (&joint.method, joint.panels.len()) {
+            let chosen = match (&constraint.method, constraint.panels.len()) {
                 (Method::Automatic { .. }, 1) => kinds.concat(),
                 (Method::Automatic { .. }, panels) => {
                     format!("{} on {panels} panels", kinds.join(" and "))
@@ -323,7 +336,7 @@ impl fmt::Display for Coupling {
             };
             let modes =
                 text::count(self.modes(number).iter().map(Vec::len).max().unwrap_or(0), "mode");
-            write!(f, "\n  {}: {modes} of {chosen}", joint.interface.between())?;
+            write!(f, "\n  {}: {modes} of {chosen}", constraint.interface.between())?;
             if let Some(beta) = self.inf_sup_of(number).ok().filter(|beta| beta.is_finite()) {
                 write!(f, ", inf-sup {}", text::rounded(beta, 4))?;
             }

@@ -3,10 +3,10 @@
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-use super::joint::Block;
-use super::line::Line;
-use super::panel::{Mosaic, Panel};
-use super::{Joint, Trace, mortar};
+use super::constraint::MomentBlock;
+use super::modes_1d::Modes1d;
+use super::panel::{InterfaceSide, Panel};
+use super::{Constraint, Trace, mortar};
 use crate::base::vector::{Point, distance, sub};
 use crate::base::{Result, ensure, world};
 use crate::space::Space;
@@ -14,29 +14,29 @@ use crate::space::Space;
 /// A radial function reaches this many of its neighbours.
 const REACH: usize = 24;
 
-pub(super) fn build(mut joint: Joint, space: &Space, slave: &str) -> Result<Joint> {
+pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> Result<Constraint> {
     ensure!(
         world::size() == 1,
-        "`{}` cannot run on several ranks", joint.method;
+        "`{}` cannot run on several ranks", constraint.method;
         "use `couple(u)`, or run on one rank"
     );
-    let slave = mortar::slave_side(&joint, slave)?;
-    joint.panels = mortar::trace_panels(&mut joint, space, slave, 0)?;
-    joint.size = joint.panels.iter().map(Panel::size).sum();
-    let (interface, master) = (joint.interface.clone(), 1 - slave);
+    let slave = mortar::slave_side(&constraint, slave)?;
+    constraint.panels = mortar::trace_panels(&mut constraint, space, slave, 0)?;
+    constraint.size = constraint.panels.iter().map(Panel::size).sum();
+    let (interface, master) = (constraint.interface.clone(), 1 - slave);
     let (contact, meshes) = (&interface.contact, interface.domain.meshes());
     ensure!(
-        joint.traces[master].iter().all(|trace| space.is_nodal(trace.piece)),
-        "`{}` interpolates at nodes, which splines do not have", joint.method;
+        constraint.traces[master].iter().all(|trace| space.is_nodal(trace.piece)),
+        "`{}` interpolates at nodes, which splines do not have", constraint.method;
         "use `couple(u)`, or `mortar` with the Lagrange piece as the slave"
     );
     let place =
         |side: usize, s: f64| sub(contact.point_at(&meshes, side, s), contact.shift_of(side));
-    let positions: Vec<f64> = joint
+    let positions: Vec<f64> = constraint
         .panels
         .iter()
         .flat_map(|panel| {
-            let Line::Piecewise(piecewise) = &panel.lines[0] else { return Vec::new() };
+            let Modes1d::Piecewise(piecewise) = &panel.lines[0] else { return Vec::new() };
             let [from, to] = [panel.window[0][0], panel.window[1][0]];
             piecewise
                 .positions()
@@ -52,10 +52,10 @@ pub(super) fn build(mut joint: Joint, space: &Space, slave: &str) -> Result<Join
         .any(|(&s, &point)| distance(point, place(master, s)) > 1e-8 * contact.measure);
     // The flux's functions are 1 at their own node; those next to an end do not vanish there.
     let flux_at = |coordinates: &[f64]| -> Result<Mat<f64>> {
-        let mut table = Mat::zeros(joint.size, coordinates.len());
+        let mut table = Mat::zeros(constraint.size, coordinates.len());
         for (column, &s) in coordinates.iter().enumerate() {
             if let Some((panel, modes)) =
-                joint.flux_panels().find(|(panel, _)| panel.holds([s, 0.0]))
+                constraint.flux_panels().find(|(panel, _)| panel.holds([s, 0.0]))
             {
                 table
                     .submatrix_mut(modes.start, column, modes.len(), 1)
@@ -66,48 +66,54 @@ pub(super) fn build(mut joint: Joint, space: &Space, slave: &str) -> Result<Join
     };
     let mut blocks = Vec::new();
     for (side, trace) in
-        (0..2).flat_map(|side| joint.traces[side].iter().map(move |trace| (side, trace)))
+        (0..2).flat_map(|side| constraint.traces[side].iter().map(move |trace| (side, trace)))
     {
         let sign = if side == 0 { 1.0 } else { -1.0 };
-        let (mut values, coordinates) =
-            (values_at(&joint, (side, trace), &positions), coordinates(&joint, side, trace));
+        let (mut values, coordinates) = (
+            values_at(&constraint, (side, trace), &positions),
+            coordinates(&constraint, side, trace),
+        );
         let mut flux = flux_at(&coordinates)?;
         if side == master && differ {
             let points: Vec<Point> = (0..trace.nodes.len())
                 .map(|k| sub(trace.point(k), contact.shift_of(side)))
                 .collect();
             let radial = rescaled_radial(&points, &slave_points);
-            values = Mat::from_fn(joint.size, points.len(), |row, k| {
+            values = Mat::from_fn(constraint.size, points.len(), |row, k| {
                 radial[(row, k)]
                     * f64::from(contact.tile_at(side, positions[row]).patch.piece == trace.piece)
             });
             flux = flux_at(&positions)? * rescaled_radial(&slave_points, &points).transpose();
         }
-        let mut action = Mat::zeros(joint.size, trace.nodes.len());
+        let mut action = Mat::zeros(constraint.size, trace.nodes.len());
         for (&mass, (i, j)) in &trace.mass(false) {
             let mut column = action.col_mut(j as usize);
             column += sign * mass * flux.col(i as usize);
         }
         // Weighted like an integral, the rows have the scale of the other methods'.
-        let constraint = sign * contact.measure / joint.size as f64 * values;
-        blocks.push(Block {
+        let moments = sign * contact.measure / constraint.size as f64 * values;
+        blocks.push(MomentBlock {
             side,
             piece: trace.piece,
-            modes: 0..joint.size,
+            modes: 0..constraint.size,
             nodes: trace.nodes.clone(),
-            constraint,
+            moments,
             action: Some(action),
         });
     }
-    joint.blocks = blocks;
-    Ok(joint)
+    constraint.blocks = blocks;
+    Ok(constraint)
 }
 
 /// A trace's functions at these coordinates, with a row for each.
-fn values_at(joint: &Joint, (side, trace): (usize, &Trace), coordinates: &[f64]) -> Mat<f64> {
+fn values_at(
+    constraint: &Constraint,
+    (side, trace): (usize, &Trace),
+    coordinates: &[f64],
+) -> Mat<f64> {
     let mut values = Mat::zeros(coordinates.len(), trace.nodes.len());
     for (row, &s) in coordinates.iter().enumerate() {
-        let tile = joint.interface.contact.tile_at(side, s);
+        let tile = constraint.interface.contact.tile_at(side, s);
         if tile.patch.piece == trace.piece {
             let (nodes, shapes) = trace
                 .shapes(tile.patch.facet, [[tile.local_at(trace.mesh(), s), 0.0, 0.0]].into_iter());
@@ -121,10 +127,10 @@ fn values_at(joint: &Joint, (side, trace): (usize, &Trace), coordinates: &[f64])
 }
 
 /// The interface's coordinate at each node of a trace.
-fn coordinates(joint: &Joint, side: usize, trace: &Trace) -> Vec<f64> {
+fn coordinates(constraint: &Constraint, side: usize, trace: &Trace) -> Vec<f64> {
     let mut coordinates = vec![0.0; trace.nodes.len()];
-    for (tile, _) in Mosaic::new(&joint.interface, side).of_piece(trace.piece).tiles {
-        for (node, site) in trace.node_sites(&joint.interface.contact, (side, tile)) {
+    for (tile, _) in InterfaceSide::new(&constraint.interface, side).of_piece(trace.piece).tiles {
+        for (node, site) in trace.node_sites(&constraint.interface.contact, (side, tile)) {
             coordinates[trace.position(node)] = site.coordinates[0];
         }
     }

@@ -4,25 +4,25 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::{Coupling, Joint, Method};
-use crate::assembly::{Evaluator, Spot};
+use super::{Constraint, Coupling, Method};
+use crate::assembly::{CellPoint, Evaluator};
 use crate::base::vector::{add, sub};
 use crate::base::{Result, monitor, text, world};
 use crate::form::Expr;
-use crate::mesh::{Domain, Interface, Site, Tile};
+use crate::mesh::{Domain, Interface, InterfaceFacet, InterfacePoint};
 use crate::space::Space;
 
 /// About the mean square of a gradient's error, against that of its jumps between cells.
 const ERROR_PER_KINK: f64 = 0.1;
 
 /// A spot in a piece.
-type Located = (usize, Spot);
+type Located = (usize, CellPoint);
 
 /// The spot of the other side that faces a site, unless the site is beside the interface.
 fn opposite(
     interface: &Interface,
-    (side, tile): (usize, &Tile),
-    site: &Site,
+    (side, tile): (usize, &InterfaceFacet),
+    site: &InterfacePoint,
     others: &[usize],
 ) -> Option<Located> {
     let (contact, domain) = (&interface.contact, &interface.domain);
@@ -32,13 +32,13 @@ fn opposite(
         let mesh = domain.mesh(facing.patch.piece);
         return Some((
             facing.patch.piece,
-            Spot::on_facet(mesh, facing.patch.facet, [facing.local_at(mesh, s), 0.0, 0.0]),
+            CellPoint::on_facet(mesh, facing.patch.facet, [facing.local_at(mesh, s), 0.0, 0.0]),
         ));
     }
     let point = domain.mesh(tile.patch.piece).facet_point(tile.patch.facet, site.local);
     let moved = add(sub(point, contact.shift_of(side)), contact.shift_of(1 - side));
     let (piece, found) = domain.locate(moved, |piece| others.contains(&piece))?;
-    Some((piece, Spot { cell: found.cell, reference: found.reference, facet: None }))
+    Some((piece, CellPoint { cell: found.cell, reference: found.reference, facet: None }))
 }
 
 /// An expression's scalars at each spot in turn, on every rank.
@@ -49,7 +49,7 @@ fn evaluate(
 ) -> Result<Vec<f64>> {
     let width = expr.shape().size(domain.dimension());
     let (mut values, mut by_piece) =
-        (vec![0.0; spots.len() * width], BTreeMap::<usize, (Vec<usize>, Vec<Spot>)>::new());
+        (vec![0.0; spots.len() * width], BTreeMap::<usize, (Vec<usize>, Vec<CellPoint>)>::new());
     for (index, (piece, spot)) in spots.enumerate().filter(|(_, (piece, _))| domain.owns(*piece)) {
         by_piece.entry(piece).or_default().extend([(index, spot)]);
     }
@@ -64,7 +64,7 @@ fn evaluate(
     Ok(values)
 }
 
-impl Joint {
+impl Constraint {
     /// The side with more coefficients.
     fn finer_side(&self, space: &Space) -> usize {
         let axes = space.domain().dimension() as i32 - 1;
@@ -108,7 +108,8 @@ impl Joint {
             for site in parts.iter().flat_map(|part| {
                 contact.sites((side, part), mesh, part.patch.rule(mesh, degree).iter())
             }) {
-                let own = (tile.patch.piece, Spot::on_facet(mesh, tile.patch.facet, site.local));
+                let own =
+                    (tile.patch.piece, CellPoint::on_facet(mesh, tile.patch.facet, site.local));
                 let pair = opposite(interface, (side, tile), &site, &others)
                     .map(|other| if side == 0 { [own, other] } else { [other, own] });
                 found.extend(pair.map(|pair| (site.weight, pair)));
@@ -143,7 +144,7 @@ impl Joint {
             let mesh = domain.mesh(patch.piece);
             for (k, vertex) in mesh.facet_vertices(patch.facet).into_iter().enumerate() {
                 let spot =
-                    Spot::on_facet(mesh, patch.facet, mesh.facet_cell(patch.facet).vertex(k));
+                    CellPoint::on_facet(mesh, patch.facet, mesh.facet_cell(patch.facet).vertex(k));
                 corners.entry((patch.piece, vertex)).or_default().push((patch.piece, spot));
             }
         }
@@ -170,7 +171,7 @@ impl Joint {
         }
         let ties = nodes.into_par_iter().filter_map(|(tile, node, site)| {
             let (piece, spot) = opposite(&self.interface, (side, tile), &site, &others)?;
-            let table = space.numbering(piece).table_of(spot.cell);
+            let table = space.dof_map(piece).table_of(spot.cell);
             let mut shapes = vec![0.0; table.basis.size()];
             table.evaluate(spot.cell, spot.reference, &mut shapes);
             let terms = table.of(spot.cell).iter().zip(shapes).filter(|term| term.1.abs() > 1e-9);
@@ -184,36 +185,37 @@ impl Joint {
 impl Coupling {
     /// The L² norm, over the interfaces, of the field's first side less its second.
     pub fn jump(&self) -> Result<f64> {
-        let joints = self.joints();
-        let squares =
-            joints.iter().map(|joint| joint.jump_squared(self.field().space(), &self.expr(), None));
+        let constraints = self.constraints();
+        let squares = constraints
+            .iter()
+            .map(|constraint| constraint.jump_squared(self.field().space(), &self.expr(), None));
         Ok(squares.sum::<Result<f64>>()?.sqrt())
     }
 
     /// Says so if a chosen basis leaves a jump that costs more accuracy than the meshes do.
     pub(crate) fn remark_on_jump(&self) -> Result<()> {
         let (space, expr) = (self.field().space(), self.expr());
-        for joint in self.joints().iter().filter(|_| self.is_checked()) {
-            let Method::Spectral(basis) = &joint.method else { continue };
-            let (contact, dimension) = (&joint.interface.contact, space.domain().dimension());
-            let jump = joint.jump_squared(space, &expr, self.options().jump.as_ref())?;
+        for constraint in self.constraints().iter().filter(|_| self.is_checked()) {
+            let Method::Spectral(basis) = &constraint.method else { continue };
+            let (contact, dimension) = (&constraint.interface.contact, space.domain().dimension());
+            let jump = constraint.jump_squared(space, &expr, self.options().jump.as_ref())?;
             // A jump of wavenumber κ has the energy κ ‖jump‖², against the meshes' in a layer.
             let width = contact.measure.powf(1.0 / (dimension - 1) as f64);
             let energy = std::f64::consts::PI * basis.size() as f64 / width * jump;
-            let size = joint.jump_squared(space, &expr, Some(&-expr.clone()))?;
+            let size = constraint.jump_squared(space, &expr, Some(&-expr.clone()))?;
             let is_smooth = [contact.pieces(0), contact.pieces(1)]
                 .concat()
                 .iter()
                 .all(|&piece| !space.is_nodal(piece));
             let least = if is_smooth { 1e-6 } else { 1e-18 };
             if jump > least * size
-                && energy > ERROR_PER_KINK * joint.roughness(&expr)? * contact.measure * width
+                && energy > ERROR_PER_KINK * constraint.roughness(&expr)? * contact.measure * width
             {
                 monitor::note(format!(
                     "`{basis}` is too poor for this solution: `{expr}` still jumps by {} in L² \
                      {}, which limits the accuracy; use more modes, or let `couple({expr})` choose",
                     text::rounded(jump.sqrt(), 3),
-                    joint.interface.between()
+                    constraint.interface.between()
                 ));
             }
         }

@@ -2,22 +2,22 @@
 
 mod automatic;
 mod basis;
+mod constraint;
 mod fourier;
 mod glue;
 mod internodes;
-mod joint;
 mod jump;
-mod line;
+mod modes_1d;
 mod mortar;
 mod multiplier;
 mod panel;
-mod sieve;
+mod selection;
 mod stability;
 mod trace;
 
 pub use basis::{Basis, Family, Method};
+pub use constraint::Constraint;
 pub use glue::{Coupling, Options};
-pub use joint::Joint;
 pub use multiplier::{Multiplier, Sketch};
-pub use sieve::{Strand, sift};
+pub use selection::{MultiplierGroup, select_modes};
 pub use trace::{Trace, boundary_values};

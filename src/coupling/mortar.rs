@@ -1,12 +1,12 @@
 //! Multipliers that live on a side's own mesh: the mortar and the three-field method.
 
-use super::joint::{panel_of, ranges};
-use super::line::Line;
-use super::panel::{Mosaic, Panel};
-use super::{Basis, Joint};
+use super::constraint::{panel_of, ranges};
+use super::modes_1d::Modes1d;
+use super::panel::{InterfaceSide, Panel};
+use super::{Basis, Constraint};
 use crate::base::{Result, ensure, error};
 use crate::element::{Cell, Lagrange};
-use crate::mesh::Tile;
+use crate::mesh::InterfaceFacet;
 use crate::space::Space;
 
 /// Continuous polynomials between breaks of [0, 1], a degree lower in the first and last interval.
@@ -77,8 +77,8 @@ impl Piecewise {
 }
 
 /// The side that the slave piece is on.
-pub(super) fn slave_side(joint: &Joint, slave: &str) -> Result<usize> {
-    let (interface, method) = (&joint.interface, &joint.method);
+pub(super) fn slave_side(constraint: &Constraint, slave: &str) -> Result<usize> {
+    let (interface, method) = (&constraint.interface, &constraint.method);
     let piece = interface.domain.piece(slave)?;
     let side = (0..2).rev().find(|&side| interface.contact.pieces(side).contains(&piece));
     side.ok_or_else(|| {
@@ -90,15 +90,18 @@ pub(super) fn slave_side(joint: &Joint, slave: &str) -> Result<usize> {
 }
 
 /// A side's trace space, with a panel for each of its pieces. The functions of the ends become the
-/// joint's optional multipliers, counted from `first`.
+/// constraint's optional multipliers, counted from `first`.
 pub(super) fn trace_panels(
-    joint: &mut Joint,
+    constraint: &mut Constraint,
     space: &Space,
     side: usize,
     first: usize,
 ) -> Result<Vec<Panel>> {
-    let (contact, domain, method) =
-        (joint.interface.contact.clone(), joint.interface.domain.clone(), &joint.method);
+    let (contact, domain, method) = (
+        constraint.interface.contact.clone(),
+        constraint.interface.domain.clone(),
+        &constraint.method,
+    );
     ensure!(
         domain.dimension() == 2,
         "`{method}` works only in 2D, because it needs the trace space on a curve";
@@ -115,7 +118,8 @@ pub(super) fn trace_panels(
         );
         let [from, to] = [tiles[0].interval()[0], tiles[tiles.len() - 1].interval()[1]];
         // A small part of an edge cannot carry functions of its own, so it joins its neighbour.
-        let is_large = |tile: &Tile| tile.patch.part.span()[1] - tile.patch.part.span()[0] > 0.5;
+        let is_large =
+            |tile: &InterfaceFacet| tile.patch.part.span()[1] - tile.patch.part.span()[0] > 0.5;
         let inner = tiles
             .windows(2)
             .filter(|pair| pair.iter().all(is_large))
@@ -129,60 +133,62 @@ pub(super) fn trace_panels(
         let end = first + panels.iter().map(Panel::size).sum::<usize>() + piecewise.size();
         if !closed {
             let inside = 1e-12 * (to - from);
-            joint.optional.extend([(end - 2, side, from + inside), (end - 1, side, to - inside)]);
+            constraint
+                .optional
+                .extend([(end - 2, side, from + inside), (end - 1, side, to - inside)]);
         }
         ensure!(
             closed || piecewise.size() > 2,
             "the piece `{}` has only one edge of degree 1 {}, which leaves `{method}` no \
-             multiplier", domain.name(piece), joint.interface.between();
+             multiplier", domain.name(piece), constraint.interface.between();
             "refine it, or use `couple(u)`"
         );
         panels.push(Panel::raw(
             [[from, 0.0], [to, 1.0]],
-            [Line::Piecewise(piecewise), Line::CONSTANT],
+            [Modes1d::Piecewise(piecewise), Modes1d::CONSTANT],
         )?);
     }
     Ok(panels)
 }
 
-pub(super) fn choose_modes(joint: &mut Joint, space: &Space, slave: &str) -> Result<()> {
-    joint.panels = trace_panels(joint, space, slave_side(joint, slave)?, 0)?;
+pub(super) fn choose_modes(constraint: &mut Constraint, space: &Space, slave: &str) -> Result<()> {
+    constraint.panels = trace_panels(constraint, space, slave_side(constraint, slave)?, 0)?;
     Ok(())
 }
 
 /// The unknowns are the flux on each side's mesh, and then the trace ψ in `basis`. Each side meets
 /// ψ weakly, and the two fluxes agree against ψ's basis.
 pub(super) fn three_field(
-    mut joint: Joint,
+    mut constraint: Constraint,
     space: &Space,
     (basis, gauss): (&Basis, Option<usize>),
-    sides: &[Mosaic; 2],
-) -> Result<Joint> {
+    sides: &[InterfaceSide; 2],
+) -> Result<Constraint> {
     let size = |panels: &[Panel]| panels.iter().map(Panel::size).sum::<usize>();
-    let first = trace_panels(&mut joint, space, 0, 0)?;
-    let second = trace_panels(&mut joint, space, 1, size(&first))?;
+    let first = trace_panels(&mut constraint, space, 0, 0)?;
+    let second = trace_panels(&mut constraint, space, 1, size(&first))?;
     let (trace, start) = (panel_of(basis, sides)?, size(&first) + size(&second));
     let carried = size(&first).max(size(&second)).saturating_sub(2);
     ensure!(
         trace.size() <= carried,
         "`{basis}` has {} modes, but the meshes {} determine only {carried}", trace.size(),
-        joint.interface.between();
+        constraint.interface.between();
         "use fewer modes, or refine the meshes"
     );
     for (side, panels, offset) in [(&sides[0], &first, 0), (&sides[1], &second, size(&first))] {
-        joint.blocks.extend(joint.moments(panels, offset, side, gauss)?);
+        constraint.blocks.extend(constraint.moments(panels, offset, side, gauss)?);
         let sign = if side.side == 0 { -1.0 } else { 1.0 };
         for (panel, modes) in ranges(panels, offset) {
             let products =
                 panel.products_with(&trace, side, |_, sites| Ok(vec![sign; sites.len()]))?;
             for (i, j) in (0..panel.size()).flat_map(|i| (0..trace.size()).map(move |j| (i, j))) {
-                joint.corner.extend([
+                constraint.corner.extend([
                     (modes.start + i, start + j, products[(i, j)]),
                     (start + j, modes.start + i, products[(i, j)]),
                 ]);
             }
         }
     }
-    (joint.size, joint.panels) = (start + trace.size(), first);
-    Ok(joint)
+    (constraint.size, constraint.panels) = (start + trace.size(), first);
+    Ok(constraint)
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::Coupling;
 use super::glue::Solved;
-use super::panel::{Factor, Mosaic};
+use super::panel::{Factor, InterfaceSide};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, error, text};
 use crate::element::{Cell, Lagrange};
-use crate::mesh::Shape;
+use crate::mesh::Parametrisation;
 
 /// The multiplier that one solve found.
 #[derive(Clone)]
@@ -42,11 +42,11 @@ impl Coupling {
     /// side of each interface to its second.
     pub fn flux(&self) -> Result<Vec<f64>> {
         let (multiplier, mut flux) = (self.multiplier()?, vec![0.0; self.components().len()]);
-        for (number, joint) in self.joints().iter().enumerate() {
-            let side = Mosaic::new(&joint.interface, 0);
-            for panel in &joint.panels {
+        for (number, constraint) in self.constraints().iter().enumerate() {
+            let side = InterfaceSide::new(&constraint.interface, 0);
+            for panel in &constraint.panels {
                 side.integrate(panel, (Factor::Degree(0), None), |_, sites| {
-                    let values = multiplier.on_joint(
+                    let values = multiplier.on_interface(
                         number,
                         &sites.iter().map(|site| site.coordinates).collect::<Vec<_>>(),
                     )?;
@@ -70,16 +70,17 @@ impl Multiplier {
     }
 
     /// The components at each of these coordinates of one interface in turn.
-    fn on_joint(&self, joint: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
+    fn on_interface(&self, constraint: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
         let (mut values, mut done) =
             (vec![0.0; coordinates.len() * self.width()], vec![false; coordinates.len()]);
-        for (panel, modes) in self.solved.joints[joint].flux_panels() {
+        for (panel, modes) in self.solved.constraints[constraint].flux_panels() {
             let own: Vec<usize> = (0..coordinates.len())
                 .filter(|&k| panel.holds(coordinates[k]) && !std::mem::replace(&mut done[k], true))
                 .collect();
             for own in own.chunks(256) {
                 let table = panel.tabulate(own.iter().map(|&k| coordinates[k]))?;
-                for (component, coefficients) in self.solved.coefficients[joint].iter().enumerate()
+                for (component, coefficients) in
+                    self.solved.coefficients[constraint].iter().enumerate()
                 {
                     for (column, k) in own.iter().enumerate() {
                         values[k * self.width() + component] = crate::linalg::short_dot(
@@ -103,18 +104,19 @@ impl Multiplier {
             text::point(point)
         );
         let meshes = domain.meshes();
-        let candidates = self.solved.joints.iter().enumerate().flat_map(|(number, joint)| {
-            [0, 1].map(|side| {
-                (
-                    number,
-                    side,
-                    &joint.interface.contact,
-                    joint.interface.contact.nearest(&meshes, side, padded(point)),
-                )
-            })
-        });
+        let candidates =
+            self.solved.constraints.iter().enumerate().flat_map(|(number, constraint)| {
+                [0, 1].map(|side| {
+                    (
+                        number,
+                        side,
+                        &constraint.interface.contact,
+                        constraint.interface.contact.nearest(&meshes, side, padded(point)),
+                    )
+                })
+            });
         let nearest = candidates.min_by(|a, b| a.3.2.total_cmp(&b.3.2));
-        let (joint, side, contact, (tile, local, _)) = nearest
+        let (constraint, side, contact, (tile, local, _)) = nearest
             .filter(|(_, _, contact, found)| found.2 <= 2.0 * contact.gap)
             .ok_or_else(|| {
                 let distance = nearest.map_or(String::new(), |found| {
@@ -127,16 +129,16 @@ impl Multiplier {
             })?;
         let site =
             contact.sites((side, tile), meshes[tile.patch.piece], [(local, 0.0)].into_iter())[0];
-        self.on_joint(joint, &[site.coordinates])
+        self.on_interface(constraint, &[site.coordinates])
     }
 
     /// One for each interface.
     pub fn sketches(&self) -> Result<Vec<Sketch>> {
         let meshes = self.coupling.field().domain().meshes();
-        let sketch = |(number, joint): (usize, &Arc<super::Joint>)| {
-            let contact = &joint.interface.contact;
+        let sketch = |(number, constraint): (usize, &Arc<super::Constraint>)| {
+            let contact = &constraint.interface.contact;
             let (mut points, mut coordinates, mut cells) = (Vec::new(), Vec::new(), Vec::new());
-            if let Shape::Plane(plane) = &contact.shape {
+            if let Parametrisation::Plane(plane) = &contact.shape {
                 let lattice = Lagrange::get(Cell::Triangle, 2);
                 for polygon in contact.sides[0]
                     .iter()
@@ -158,20 +160,20 @@ impl Multiplier {
                 }
                 coordinates.extend(points.iter().map(|&point| plane.coordinates(point)));
             } else {
-                let count = (8 * joint.size).max(2 * contact.sides[0].len()).max(200);
+                let count = (8 * constraint.size).max(2 * contact.sides[0].len()).max(200);
                 coordinates.extend((0..=count).map(|k| [k as f64 / count as f64, 0.0]));
                 points.extend(coordinates.iter().map(|s| contact.point_at(&meshes, 0, s[0])));
                 cells.extend((0..count as u32).map(|k| vec![k, k + 1]));
             }
             let arc_lengths = coordinates.iter().map(|s| s[0] * contact.measure).collect();
             Ok(Sketch {
-                label: joint.interface.between(),
+                label: constraint.interface.between(),
                 points,
                 arc_lengths,
-                values: self.on_joint(number, &coordinates)?,
+                values: self.on_interface(number, &coordinates)?,
                 cells,
             })
         };
-        self.solved.joints.iter().enumerate().map(sketch).collect()
+        self.solved.constraints.iter().enumerate().map(sketch).collect()
     }
 }

@@ -3,10 +3,10 @@
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par, Side};
 
-use super::line::Line;
-use super::sieve::independent;
+use super::modes_1d::Modes1d;
+use super::selection::independent;
 use crate::base::{Result, error, memory, monitor};
-use crate::mesh::{Interface, Part, Shape, Site, Tile};
+use crate::mesh::{Interface, InterfaceFacet, InterfacePoint, Parametrisation, Part};
 
 /// The lowest and the highest coordinates.
 pub type Window = [[f64; 2]; 2];
@@ -20,7 +20,7 @@ const SLIVER: f64 = 1e-13;
 pub struct Panel {
     pub window: Window,
     /// Along each coordinate. Mode `a * lines[1].size() + b` is a product of one from each.
-    pub lines: [Line; 2],
+    pub lines: [Modes1d; 2],
     scale: f64,
     /// The modes as combinations of those products, where these are not orthonormal already.
     combinations: Option<Mat<f64>>,
@@ -29,15 +29,15 @@ pub struct Panel {
 }
 
 /// The tiles of one side of an interface, with their windows.
-pub struct Mosaic<'a> {
+pub struct InterfaceSide<'a> {
     pub interface: &'a Interface,
     pub side: usize,
-    pub tiles: Vec<(&'a Tile, Window)>,
+    pub tiles: Vec<(&'a InterfaceFacet, Window)>,
 }
 
-impl<'a> Mosaic<'a> {
+impl<'a> InterfaceSide<'a> {
     pub fn new(interface: &'a Interface, side: usize) -> Self {
-        let window = |tile: &'a Tile| {
+        let window = |tile: &'a InterfaceFacet| {
             (tile, interface.contact.extent((side, tile), interface.domain.mesh(tile.patch.piece)))
         };
         Self { interface, side, tiles: interface.contact.sides[side].iter().map(window).collect() }
@@ -61,7 +61,7 @@ impl<'a> Mosaic<'a> {
         &self,
         panel: &Panel,
         (degree, gauss): (Factor, Option<usize>),
-        mut visit: impl FnMut(&Tile, &[Site]) -> Result<()>,
+        mut visit: impl FnMut(&InterfaceFacet, &[InterfacePoint]) -> Result<()>,
     ) -> Result<()> {
         let (contact, [low, high]) = (&self.interface.contact, panel.window);
         for &(tile, own) in &self.tiles {
@@ -92,7 +92,7 @@ impl<'a> Mosaic<'a> {
                 let [along, across] = [0, 1].map(|k| [0, 1].map(|end| panel.local(part[end])[k]));
                 let apart = panel.lines[0].degree_on(along) + panel.lines[1].degree_on(across);
                 // Waves in two directions are one wave, which needs less than both degrees together.
-                let is_own = matches!(panel.lines[0], Line::Own { .. });
+                let is_own = matches!(panel.lines[0], Modes1d::Own { .. });
                 let modes = if is_own {
                     apart
                 } else {
@@ -119,12 +119,12 @@ impl<'a> Mosaic<'a> {
 
     /// Whether a rim is curved, so that the tiles are more than their polygons.
     pub fn is_rounded(&self) -> bool {
-        let is_curved = |tile: &Tile| {
+        let is_curved = |tile: &InterfaceFacet| {
             let mesh = self.interface.domain.mesh(tile.patch.piece);
             tile.patch.part == Part::Whole
                 && mesh.block_of(tile.patch.facet.cell as usize).curved.is_some()
         };
-        matches!(&self.interface.contact.shape, Shape::Plane(plane) if !plane.filled)
+        matches!(&self.interface.contact.shape, Parametrisation::Plane(plane) if !plane.filled)
             && self.tiles.iter().any(|tile| is_curved(tile.0))
     }
 }
@@ -138,8 +138,8 @@ pub enum Factor {
 
 impl Panel {
     /// The plain products.
-    pub fn raw(window: Window, lines: [Line; 2]) -> Result<Self> {
-        let [along, across] = lines.each_ref().map(Line::size);
+    pub fn raw(window: Window, lines: [Modes1d; 2]) -> Result<Self> {
+        let [along, across] = lines.each_ref().map(Modes1d::size);
         memory::ensure_fits(
             24.0 * ((along * across) as f64).powi(2),
             format_args!("a basis of {} modes", along * across),
@@ -152,14 +152,18 @@ impl Panel {
 
     /// Modes that are orthonormal on the interface. Where it does not fill the window, the highest
     /// products may be nearly dependent, and are left out.
-    pub fn orthonormal(window: Window, lines: [Line; 2], sides: &[Mosaic; 2]) -> Result<Self> {
+    pub fn orthonormal(
+        window: Window,
+        lines: [Modes1d; 2],
+        sides: &[InterfaceSide; 2],
+    ) -> Result<Self> {
         let contact = &sides[0].interface.contact;
         let (mut panel, share) = (
             Self::raw(window, lines)?,
             (window[1][0] - window[0][0]) * (window[1][1] - window[0][1]),
         );
-        let filled = !matches!(&contact.shape, Shape::Plane(plane) if !plane.filled);
-        if filled && !matches!(panel.lines[0], Line::Own { .. }) {
+        let filled = !matches!(&contact.shape, Parametrisation::Plane(plane) if !plane.filled);
+        if filled && !matches!(panel.lines[0], Modes1d::Own { .. }) {
             panel.scale = 1.0 / (contact.measure * share).sqrt();
             return Ok(panel);
         }
@@ -229,8 +233,8 @@ impl Panel {
     /// The integrals over one side of each pair of modes times a `weight` given at the sites.
     pub fn gram(
         &self,
-        side: &Mosaic,
-        weight: impl Fn(&Tile, &[Site]) -> Result<Vec<f64>>,
+        side: &InterfaceSide,
+        weight: impl Fn(&InterfaceFacet, &[InterfacePoint]) -> Result<Vec<f64>>,
     ) -> Result<Mat<f64>> {
         self.products_with(self, side, weight)
     }
@@ -239,8 +243,8 @@ impl Panel {
     pub fn products_with(
         &self,
         other: &Self,
-        side: &Mosaic,
-        weight: impl Fn(&Tile, &[Site]) -> Result<Vec<f64>>,
+        side: &InterfaceSide,
+        weight: impl Fn(&InterfaceFacet, &[InterfacePoint]) -> Result<Vec<f64>>,
     ) -> Result<Mat<f64>> {
         let mut sum = Mat::zeros(self.size(), other.size());
         let steepest = side

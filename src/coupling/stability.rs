@@ -3,9 +3,9 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
-use super::joint::Block;
-use super::sieve::independent;
-use super::{Basis, Family, Joint, Method};
+use super::constraint::MomentBlock;
+use super::selection::independent;
+use super::{Basis, Constraint, Family, Method};
 use crate::base::{Error, Result, error, monitor, text, world};
 use crate::linalg::solve_positive_definite;
 use crate::space::Field;
@@ -20,22 +20,22 @@ type Column = (u32, usize, f64);
 
 /// Bₐ D⁻¹ Bᵦᵀ, unless the two blocks share no usable node.
 fn lumped_product(
-    (a, first): &(&Block, Vec<Column>),
-    (b, second): &(&Block, Vec<Column>),
+    (a, first): &(&MomentBlock, Vec<Column>),
+    (b, second): &(&MomentBlock, Vec<Column>),
 ) -> Option<Mat<f64>> {
     let partner = |own: &Column| {
         Some([*own, second[second.binary_search_by_key(&own.0, |other| other.0).ok()?]])
     };
     let shared: Vec<[Column; 2]> = first.iter().filter_map(partner).collect();
-    let scaled = |block: &Block, side: usize| {
+    let scaled = |block: &MomentBlock, side: usize| {
         Mat::from_fn(block.modes.len(), shared.len(), |i, k| {
-            block.constraint[(i, shared[k][side].1)] * shared[k][side].2
+            block.moments[(i, shared[k][side].1)] * shared[k][side].2
         })
     };
     (!shared.is_empty()).then(|| scaled(a, 0) * scaled(b, 1).transpose())
 }
 
-impl Joint {
+impl Constraint {
     /// Σ B M⁻¹ Bᵀ over the traces, for the flux's modes.
     fn trace_gram(&self) -> Result<Mat<f64>> {
         let size = self.orders().len();
@@ -49,7 +49,7 @@ impl Joint {
                 .iter()
                 .filter(|b| b.side == side && b.piece == trace.piece && b.modes.end <= size)
             {
-                let entries = block.action.as_ref().unwrap_or(&block.constraint);
+                let entries = block.action.as_ref().unwrap_or(&block.moments);
                 for (column, &node) in block.nodes.iter().enumerate() {
                     block
                         .modes
@@ -82,7 +82,8 @@ impl Joint {
             || error!("the inf-sup constant {} could not be computed", self.interface.between());
         if !matches!(self.method, Method::Automatic { .. } | Method::Spectral(_)) {
             // These modes are not orthonormal.
-            let (side, size) = (super::panel::Mosaic::new(&self.interface, 0), self.orders().len());
+            let (side, size) =
+                (super::panel::InterfaceSide::new(&self.interface, 0), self.orders().len());
             let mut mass = Mat::zeros(size, size);
             for (panel, range) in self.flux_panels() {
                 let own = panel.gram(&side, |_, sites| Ok(vec![1.0; sites.len()]))?;
@@ -119,7 +120,7 @@ impl Joint {
     pub(super) fn scaled_columns(
         &self,
         usable: impl Fn(usize, u32) -> bool,
-    ) -> Vec<(&Block, Vec<Column>)> {
+    ) -> Vec<(&MomentBlock, Vec<Column>)> {
         self.traces.par_iter().flatten().for_each(|trace| _ = trace.diagonal());
         let columns = |block| {
             let trace = self.trace(block);

@@ -5,13 +5,13 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::panel::{Factor, Mosaic, Panel};
-use crate::assembly::{Evaluator, Spot, approached_from};
+use super::panel::{Factor, InterfaceSide, Panel};
+use crate::assembly::{CellPoint, Evaluator, approached_from};
 use crate::base::vector::{Point, norm};
 use crate::base::{Lazy, Result, ensure, world};
 use crate::form::Expr;
 use crate::linalg::{Csr, add_scaled, solve_positive_definite, vectorised};
-use crate::mesh::{Contact, Facet, Mesh, Part, Patch, Site, Tile};
+use crate::mesh::{Contact, Facet, InterfaceFacet, InterfacePoint, Mesh, Part, Patch};
 use crate::space::{Field, Space};
 
 pub struct Trace {
@@ -21,7 +21,7 @@ pub struct Trace {
     /// In ascending order.
     pub nodes: Vec<u32>,
     /// For each node, a spot at which it lies, or is largest.
-    pub spots: Vec<Spot>,
+    pub spots: Vec<CellPoint>,
     diagonal: Lazy<Vec<f64>>,
 }
 
@@ -31,18 +31,17 @@ impl Trace {
         space: &Space,
         piece: usize,
         patches: Vec<Patch>,
-        mut spots: Vec<(u32, Spot)>,
+        mut spots: Vec<(u32, CellPoint)>,
     ) -> Self {
-        let numbering = space.numbering(piece);
+        let dof_map = space.dof_map(piece);
         for Patch { facet, .. } in &patches {
-            let (cell, basis) =
-                (facet.cell as usize, numbering.table_of(facet.cell as usize).basis);
-            let spot = |local: usize| Spot {
+            let (cell, basis) = (facet.cell as usize, dof_map.table_of(facet.cell as usize).basis);
+            let spot = |local: usize| CellPoint {
                 cell,
                 reference: basis.nodes[local].point,
                 facet: Some(facet.local),
             };
-            spots.extend(numbering.on_facet(*facet).map(|(local, node)| (node, spot(local))));
+            spots.extend(dof_map.on_facet(*facet).map(|(local, node)| (node, spot(local))));
         }
         spots.par_sort_by_key(|spot| spot.0);
         spots.dedup_by_key(|spot| spot.0);
@@ -69,9 +68,9 @@ impl Trace {
         facet: Facet,
         points: impl ExactSizeIterator<Item = Point>,
     ) -> (Vec<u32>, Mat<f64>) {
-        let numbering = self.space.numbering(self.piece);
-        let table = numbering.table_of(facet.cell as usize);
-        let (locals, nodes): (Vec<usize>, Vec<u32>) = numbering.on_facet(facet).unzip();
+        let dof_map = self.space.dof_map(self.piece);
+        let table = dof_map.table_of(facet.cell as usize);
+        let (locals, nodes): (Vec<usize>, Vec<u32>) = dof_map.on_facet(facet).unzip();
         let (mut all, mut shapes) =
             (vec![0.0; table.basis.size()], Mat::zeros(nodes.len(), points.len()));
         for (q, point) in points.enumerate() {
@@ -90,10 +89,14 @@ impl Trace {
     }
 
     /// The nodes of a tile's facet, each as a site of the interface.
-    pub fn node_sites(&self, contact: &Contact, (side, tile): (usize, &Tile)) -> Vec<(u32, Site)> {
-        let (numbering, facet) = (self.space.numbering(self.piece), tile.patch.facet);
-        let basis = numbering.table_of(facet.cell as usize).basis;
-        let (locals, nodes): (Vec<usize>, Vec<u32>) = numbering.on_facet(facet).unzip();
+    pub fn node_sites(
+        &self,
+        contact: &Contact,
+        (side, tile): (usize, &InterfaceFacet),
+    ) -> Vec<(u32, InterfacePoint)> {
+        let (dof_map, facet) = (self.space.dof_map(self.piece), tile.patch.facet);
+        let basis = dof_map.table_of(facet.cell as usize).basis;
+        let (locals, nodes): (Vec<usize>, Vec<u32>) = dof_map.on_facet(facet).unzip();
         let points = locals.into_iter().map(|local| {
             (basis.cell.facet_coordinates(facet.local.into(), basis.nodes[local].point), 0.0)
         });
@@ -105,7 +108,7 @@ impl Trace {
         &self,
         extra: usize,
         whole: bool,
-        mut visit: impl FnMut(Vec<Spot>, &[f64], &[usize], &Mat<f64>),
+        mut visit: impl FnMut(Vec<CellPoint>, &[f64], &[usize], &Mat<f64>),
     ) {
         let mesh = self.mesh();
         for patch in &self.patches {
@@ -126,7 +129,7 @@ impl Trace {
             let (nodes, shapes) = self.shapes(facet, rule.points.iter().copied());
             let positions: Vec<usize> = nodes.iter().map(|&node| self.position(node)).collect();
             visit(
-                rule.points.iter().map(|&point| Spot::on_facet(mesh, facet, point)).collect(),
+                rule.points.iter().map(|&point| CellPoint::on_facet(mesh, facet, point)).collect(),
                 &weights,
                 &positions,
                 &shapes,
@@ -182,7 +185,7 @@ impl Trace {
     pub fn moments(
         &self,
         panel: &Panel,
-        tiles: &Mosaic,
+        tiles: &InterfaceSide,
         gauss: Option<usize>,
     ) -> Result<(Vec<u32>, Mat<f64>)> {
         let [along, across] = panel.lines.each_ref().map(|line| line.size());
@@ -210,7 +213,7 @@ impl Trace {
             if !points.clone().eq(known.iter().copied()) {
                 (*known, *shapes) = (points.clone().collect(), self.shapes(facet, points).1);
             }
-            let own = self.space.numbering(self.piece).on_facet(facet).map(|node| node.1);
+            let own = self.space.dof_map(self.piece).on_facet(facet).map(|node| node.1);
             // One product serves all the facet's functions, each in its own band of rows.
             let rows = across * shapes.nrows();
             weighted.resize(rows * sites.len(), 0.0);
@@ -257,7 +260,7 @@ impl Trace {
 /// The coefficients that stand for an expression on a trace: its scalars for each node in turn.
 pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
     let domain = trace.space.domain();
-    let evaluate = |spots: &[Spot]| {
+    let evaluate = |spots: &[CellPoint]| {
         if value.domain().is_none_or(|own| own.is(domain)) {
             let own = Evaluator::new(value, domain, trace.piece).and_then(|value| value.at(spots));
             // A field of the neighbouring piece has values on their interface.

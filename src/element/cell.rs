@@ -14,7 +14,7 @@ pub enum Cell {
 /// Each entity is a list of the cell's vertices.
 pub type Entities = &'static [&'static [usize]];
 
-struct Table {
+struct Topology {
     name: &'static str,
     vertices: &'static [[u8; 3]],
     /// By dimension, from edges up to the cell itself. Facets run anticlockwise seen from outside.
@@ -25,21 +25,21 @@ struct Table {
 const CORNERS: [&[usize]; 8] = [&[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7]];
 
 #[rustfmt::skip]
-const TABLES: [Table; 5] = [
-    Table { name: "line", vertices: &[[0, 0, 0], [1, 0, 0]], entities: &[&[&[0, 1]]], max_degree: 16 },
-    Table {
+const TOPOLOGIES: [Topology; 5] = [
+    Topology { name: "line", vertices: &[[0, 0, 0], [1, 0, 0]], entities: &[&[&[0, 1]]], max_degree: 16 },
+    Topology {
         name: "triangle",
         vertices: &[[0, 0, 0], [1, 0, 0], [0, 1, 0]],
         entities: &[&[&[0, 1], &[1, 2], &[2, 0]], &[&[0, 1, 2]]],
         max_degree: 8,
     },
-    Table {
+    Topology {
         name: "quad",
         vertices: &[[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]],
         entities: &[&[&[0, 1], &[1, 2], &[2, 3], &[3, 0]], &[&[0, 1, 2, 3]]],
         max_degree: 16,
     },
-    Table {
+    Topology {
         name: "tetrahedron",
         vertices: &[[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]],
         entities: &[
@@ -49,7 +49,7 @@ const TABLES: [Table; 5] = [
         ],
         max_degree: 6,
     },
-    Table {
+    Topology {
         name: "hexahedron",
         vertices: &[[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]],
         entities: &[
@@ -65,12 +65,12 @@ impl Cell {
     pub const ALL: [Self; 5] =
         [Self::Line, Self::Triangle, Self::Quad, Self::Tetrahedron, Self::Hexahedron];
 
-    fn table(self) -> &'static Table {
-        &TABLES[self as usize]
+    fn topology(self) -> &'static Topology {
+        &TOPOLOGIES[self as usize]
     }
 
     pub fn name(self) -> &'static str {
-        self.table().name
+        self.topology().name
     }
 
     pub fn plural(self) -> String {
@@ -80,11 +80,11 @@ impl Cell {
     }
 
     pub fn dimension(self) -> usize {
-        self.table().entities.len()
+        self.topology().entities.len()
     }
 
     pub fn vertex_count(self) -> usize {
-        self.table().vertices.len()
+        self.topology().vertices.len()
     }
 
     pub fn is_simplex(self) -> bool {
@@ -93,12 +93,12 @@ impl Cell {
 
     /// The highest degree of shape functions on this cell.
     pub fn max_degree(self) -> usize {
-        self.table().max_degree
+        self.topology().max_degree
     }
 
     /// A vertex's coordinates, each 0 or 1.
     pub fn corner(self, vertex: usize) -> [u8; 3] {
-        self.table().vertices[vertex]
+        self.topology().vertices[vertex]
     }
 
     pub fn vertex(self, vertex: usize) -> Point {
@@ -114,7 +114,7 @@ impl Cell {
     pub fn entities(self, dimension: usize) -> Entities {
         match dimension {
             0 => &CORNERS[..self.vertex_count()],
-            _ => self.table().entities[dimension - 1],
+            _ => self.topology().entities[dimension - 1],
         }
     }
 
@@ -170,7 +170,7 @@ impl Cell {
 
     /// The vertex order that reflects the cell by exchanging its first two coordinates.
     pub fn mirror(self) -> Vec<usize> {
-        let corners = self.table().vertices;
+        let corners = self.topology().vertices;
         let image = |&[i, j, k]: &[u8; 3]| corners.iter().position(|&c| c == [j, i, k]);
         corners.iter().filter_map(image).collect()
     }

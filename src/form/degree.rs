@@ -6,16 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::differentiate::axes;
 use super::{Binary, Graph, Id, Leaf, Role, Scalar, Unary};
-use crate::mesh::Block;
+use crate::mesh::CellBlock;
 use crate::space::Field;
 
 /// The degree of whatever is no polynomial. Sums of degrees stop here.
-const ROUGH: usize = 1 << 20;
+const NON_POLYNOMIAL: usize = 1 << 20;
 
 /// The cells that an integrand is to be integrated on.
 pub struct Setting<'a> {
     pub piece: usize,
-    pub block: &'a Block,
+    pub block: &'a CellBlock,
     /// Whether the terms may have different rules.
     pub split: bool,
 }
@@ -31,10 +31,10 @@ impl Graph {
                 node if node.operands().all(|operand| of(operand) == 0) => 0,
                 Scalar::Unary(Unary::Negate, a) => of(a),
                 Scalar::Binary(Binary::Add | Binary::Subtract, a, b) => of(a).max(of(b)),
-                Scalar::Binary(Binary::Multiply, a, b) => (of(a) + of(b)).min(ROUGH),
+                Scalar::Binary(Binary::Multiply, a, b) => (of(a) + of(b)).min(NON_POLYNOMIAL),
                 Scalar::Binary(Binary::Divide, a, b) if of(b) == 0 => of(a),
                 Scalar::Select(condition, yes, no) if of(condition) == 0 => of(yes).max(of(no)),
-                _ => ROUGH,
+                _ => NON_POLYNOMIAL,
             };
             degrees.insert(id, degree);
         }
@@ -101,7 +101,7 @@ impl Graph {
                 |leaf| if let Leaf::Physical(s) = leaf { Some(degree_of(s.field)) } else { None },
             )
             .max();
-        let rough = match highest {
+        let non_polynomial = match highest {
             Some(degree) => 2 * degree.max(1) + if split { 1 } else { 2 },
             None => [8, 6][cell.dimension() - 2],
         };
@@ -111,8 +111,14 @@ impl Graph {
             (false, true) => cell.dimension() * (geometry - 1),
             (false, false) => cell.dimension() * geometry - 1,
         };
-        let rule =
-            |id: Id| jacobian + if degrees[&id] >= ROUGH { rough } else { degrees[&id].min(most) };
+        let rule = |id: Id| {
+            jacobian
+                + if degrees[&id] >= NON_POLYNOMIAL {
+                    non_polynomial
+                } else {
+                    degrees[&id].min(most)
+                }
+        };
         let terms = self.terms(root);
         if !split {
             return vec![(terms.iter().map(|term| rule(term.0)).max().unwrap_or(0), root)];

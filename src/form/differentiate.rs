@@ -33,9 +33,9 @@ impl Graph {
     }
 
     /// The derivative along x, y or z.
-    pub fn slope(&mut self, root: Id, axis: usize) -> Id {
-        let mut known = std::mem::take(&mut self.slopes[axis]);
-        let slope = self.extend_derivatives(&mut known, &[root], |graph, leaf| match leaf {
+    pub fn spatial_derivative(&mut self, root: Id, axis: usize) -> Id {
+        let mut known = std::mem::take(&mut self.derivatives[axis]);
+        let derivative = self.extend_derivatives(&mut known, &[root], |graph, leaf| match leaf {
             Leaf::Coordinate(own) if usize::from(own) == axis => Self::ONE,
             Leaf::Physical(symbol) if axes(symbol.order).count() == MAX_DERIVATIVE => graph
                 .undefined(error!(
@@ -52,8 +52,8 @@ impl Graph {
             )),
             _ => Self::ZERO,
         });
-        self.slopes[axis] = known;
-        slope[0]
+        self.derivatives[axis] = known;
+        derivative[0]
     }
 
     fn extend_derivatives(
@@ -94,12 +94,12 @@ impl Graph {
             Unary::Log => return self.div(da, a),
             Unary::Sqrt | Unary::Length => {
                 let twice = self.add(own, own);
-                let slope = self.div(da, twice);
+                let derivative = self.div(da, twice);
                 let vanishes = self.binary(Binary::Equal, a, Self::ZERO);
                 return if op == Unary::Sqrt {
-                    slope
+                    derivative
                 } else {
-                    self.select(vanishes, Self::ZERO, slope)
+                    self.select(vanishes, Self::ZERO, derivative)
                 };
             }
             Unary::Atan => {

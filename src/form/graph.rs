@@ -77,7 +77,7 @@ pub struct Graph {
     nodes: Vec<Scalar>,
     numbers: FxHashMap<Scalar, Id>,
     /// The derivatives along x, y and z that are known so far.
-    pub(super) slopes: [FxHashMap<Id, Id>; 3],
+    pub(super) derivatives: [FxHashMap<Id, Id>; 3],
     pub fields: Vec<Field>,
     pub parameters: Vec<Parameter>,
     pub errors: Vec<Error>,
@@ -90,7 +90,7 @@ impl Default for Graph {
         Self {
             nodes,
             numbers,
-            slopes: Default::default(),
+            derivatives: Default::default(),
             fields: vec![],
             parameters: vec![],
             errors: vec![],

@@ -93,19 +93,21 @@ impl Graph {
             Op::Dot => each(&contraction),
             Op::Inner => each(&|g, _| g.sum_of_products(a.iter().copied().zip(b.iter().copied()))),
             Op::Outer => each(&|g, k| g.mul(a[k / b.len()], b[k % b.len()])),
-            Op::Grad => each(&|g, k| g.slope(a[k / d], k % d)),
+            Op::Grad => each(&|g, k| g.spatial_derivative(a[k / d], k % d)),
             Op::Div => each(&|g, k| {
-                let slopes: Vec<Id> = (0..d).map(|axis| g.slope(a[k * d + axis], axis)).collect();
-                g.sum(slopes)
+                let derivatives: Vec<Id> =
+                    (0..d).map(|axis| g.spatial_derivative(a[k * d + axis], axis)).collect();
+                g.sum(derivatives)
             }),
             Op::Curl if a.len() == 1 => each(&|g, k| {
-                let slope = g.slope(a[0], 1 - k);
-                if k == 0 { slope } else { g.neg(slope) }
+                let derivative = g.spatial_derivative(a[0], 1 - k);
+                if k == 0 { derivative } else { g.neg(derivative) }
             }),
             Op::Curl | Op::Cross => each(&|g, k| {
                 let [i, j] = if size == 1 { [0, 1] } else { [(k + 1) % 3, (k + 2) % 3] };
-                let [plus, minus] = [(i, j), (j, i)]
-                    .map(|(i, j)| if b.is_empty() { g.slope(a[j], i) } else { g.mul(a[i], b[j]) });
+                let [plus, minus] = [(i, j), (j, i)].map(|(i, j)| {
+                    if b.is_empty() { g.spatial_derivative(a[j], i) } else { g.mul(a[i], b[j]) }
+                });
                 g.sub(plus, minus)
             }),
             Op::Transpose => each(&|_, k| a[k % extents(0)[0] * width() + k / extents(0)[0]]),
@@ -170,7 +172,7 @@ impl Graph {
                             Some(
                                 axes(symbol.order)
                                     .fold(entry(value, symbol.component), |id, axis| {
-                                        graph.slope(id, axis)
+                                        graph.spatial_derivative(id, axis)
                                     }),
                             )
                         }

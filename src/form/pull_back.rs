@@ -65,7 +65,7 @@ impl Frame {
     /// The derivative along x, y or z of something that is already on the reference cell.
     fn chain_rule(&self, graph: &mut Graph, id: Id, axis: usize) -> Id {
         let term = |along: usize| {
-            let slope = graph.derivative(&[id], |graph, leaf| match leaf {
+            let derivative = graph.derivative(&[id], |graph, leaf| match leaf {
                 Leaf::Reference(s) => {
                     graph.leaf(Leaf::Reference(Symbol { order: raised(s.order, along), ..s }))
                 }
@@ -74,7 +74,7 @@ impl Frame {
                 }
                 _ => Graph::ZERO,
             });
-            (self.inverse[along * self.dimension + axis], slope[0])
+            (self.inverse[along * self.dimension + axis], derivative[0])
         };
         let terms: Vec<_> = (0..self.dimension).map(term).collect();
         graph.sum_of_products(terms)

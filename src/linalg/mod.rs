@@ -17,7 +17,7 @@ pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen};
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use plain::{condition_number, solve_positive_definite};
-pub use system::{Block, Csr, Link, Run, System, row, row_starts};
+pub use system::{Csr, DiagonalBlock, FieldRows, Link, System, row, row_starts};
 pub use vector::{add_scaled, short_dot, vectorised};
 
 /// In a table of indices, no index.

@@ -6,7 +6,7 @@ use faer::Mat;
 use sprs::TriMatI;
 
 use super::vector::noise;
-use super::{Block, Coarsening, Csr, Hints, Link, Run, System};
+use super::{Coarsening, Csr, DiagonalBlock, FieldRows, Hints, Link, System};
 
 pub type Point = [f64; 3];
 
@@ -19,7 +19,7 @@ pub struct Grid {
 }
 
 /// A shape function's value and gradient.
-pub type Shape = (f64, Point);
+pub type ShapeValue = (f64, Point);
 
 pub fn inner(a: &Point, b: &Point) -> f64 {
     (0..3).map(|axis| a[axis] * b[axis]).sum()
@@ -75,8 +75,8 @@ impl Grid {
         &self,
         fields: &[(usize, usize)],
         fixed: impl Fn(Point, usize) -> bool,
-        form: impl Fn(Point, (usize, Shape), (usize, Shape)) -> f64,
-    ) -> Block {
+        form: impl Fn(Point, (usize, ShapeValue), (usize, ShapeValue)) -> f64,
+    ) -> DiagonalBlock {
         let d = self.dimension();
         let (mut runs, mut is_fixed, mut starts, mut count) =
             (Vec::new(), Vec::new(), Vec::new(), 0);
@@ -86,7 +86,7 @@ impl Grid {
             points
                 .iter()
                 .for_each(|&p| is_fixed.extend((0..components).map(|c| fixed(p, count + c))));
-            runs.push(Run { components, points });
+            runs.push(FieldRows { components, points });
             count += components;
         }
         // A rule of degree 2 with a point near each corner.
@@ -104,7 +104,7 @@ impl Grid {
             let centre = std::array::from_fn(|axis| {
                 points.iter().map(|p| p[axis]).sum::<f64>() / (d + 1) as f64
             });
-            let mut shapes: Vec<(usize, usize, Vec<Shape>)> = Vec::new();
+            let mut shapes: Vec<(usize, usize, Vec<ShapeValue>)> = Vec::new();
             for (&(degree, components), &(start, first)) in fields.iter().zip(&starts) {
                 let pairs = (0..=d).flat_map(|a| (a..=d).map(move |b| (a, b)));
                 for (a, b) in pairs.filter(|(a, b)| degree == 2 || a == b) {
@@ -147,14 +147,14 @@ impl Grid {
             }
         }
         (0..is_fixed.len()).filter(|&i| is_fixed[i]).for_each(|i| entries.add_triplet(i, i, 1.0));
-        Block { matrix: entries.to_csr(), runs, fixed: is_fixed, links: Vec::new() }
+        DiagonalBlock { matrix: entries.to_csr(), runs, fixed: is_fixed, links: Vec::new() }
     }
 
-    pub fn laplacian(&self, degree: usize, fixed: impl Fn(Point) -> bool) -> Block {
+    pub fn laplacian(&self, degree: usize, fixed: impl Fn(Point) -> bool) -> DiagonalBlock {
         self.block(&[(degree, 1)], |p, _| fixed(p), |_, v, u| inner(&v.1.1, &u.1.1))
     }
 
-    pub fn elasticity(&self, modulus: f64, fixed: impl Fn(Point) -> bool) -> Block {
+    pub fn elasticity(&self, modulus: f64, fixed: impl Fn(Point) -> bool) -> DiagonalBlock {
         self.block(
             &[(2, self.dimension())],
             |p, _| fixed(p),
@@ -165,7 +165,7 @@ impl Grid {
     }
 
     /// Flow in a closed flat box, with a linear pressure, carried by a swirl of strength `wind`.
-    pub fn flow(&self, degree: usize, viscosity: f64, wind: f64) -> Block {
+    pub fn flow(&self, degree: usize, viscosity: f64, wind: f64) -> DiagonalBlock {
         let fixed = |p, component| component < 2 && self.on_boundary(p);
         self.block(&[(degree, 2), (1, 1)], fixed, |p, (i, v), (j, u)| match (i, j) {
             (2, 2) => 0.0,
@@ -185,7 +185,7 @@ impl Grid {
     }
 }
 
-pub fn alone(block: Block, symmetric: bool) -> System {
+pub fn alone(block: DiagonalBlock, symmetric: bool) -> System {
     System { blocks: vec![block], multipliers: 0, corner: Vec::new(), symmetric }
 }
 
@@ -232,7 +232,7 @@ pub fn chain(
     pieces: usize,
     cells: [usize; 3],
     modes: usize,
-    block: impl Fn(Grid) -> Block,
+    block: impl Fn(Grid) -> DiagonalBlock,
 ) -> System {
     let grid = |k: usize| Grid {
         origin: [k as f64, 0.0, 0.0],
@@ -264,7 +264,7 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T
 }
 
 /// The grid of a block of degree 2.
-fn grid_of(block: &Block) -> Grid {
+fn grid_of(block: &DiagonalBlock) -> Grid {
     let points = &block.runs[0].points;
     let (origin, end) = (points[0], points[points.len() - 1]);
     let is_on_axis = |p: &Point, axis| (0..3).all(|k| k == axis || p[k] == origin[k]);

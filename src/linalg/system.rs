@@ -37,7 +37,7 @@ pub fn row_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
 
 pub struct System {
     /// The blocks that this rank owns.
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<DiagonalBlock>,
     pub multipliers: usize,
     /// The entries of D, as (row, column, value), both triangles included.
     pub corner: Vec<(u32, u32, f64)>,
@@ -46,18 +46,18 @@ pub struct System {
 }
 
 /// One piece's matrix, and its share of the border.
-pub struct Block {
+pub struct DiagonalBlock {
     /// Both triangles, on a symmetric pattern that holds the diagonal. Stored entries may be zero.
     pub matrix: Csr,
     /// The rows, field after field.
-    pub runs: Vec<Run>,
+    pub runs: Vec<FieldRows>,
     /// Rows whose value is prescribed: their row and column are the identity's, and links skip them.
     pub fixed: Vec<bool>,
     pub links: Vec<Link>,
 }
 
 /// The rows of one field: `components` consecutive rows for each node, all with one pattern.
-pub struct Run {
+pub struct FieldRows {
     pub components: usize,
     /// Where each node is, which guides the ordering and gives the rigid motions.
     pub points: Arc<Vec<[f64; 3]>>,
@@ -74,7 +74,7 @@ pub struct Link {
     pub action: Option<Mat<f64>>,
 }
 
-impl Block {
+impl DiagonalBlock {
     /// Makes the fixed rows and columns the identity's, and gives the entries that they had.
     pub fn cut_fixed(&mut self) -> impl Iterator<Item = (usize, usize, f64)> + use<> {
         const ROWS: usize = 8192;
@@ -126,7 +126,7 @@ impl System {
     }
 
     /// Each block, with its rows in a vector.
-    pub fn block_rows(&self) -> impl Iterator<Item = (&Block, Range<usize>)> {
+    pub fn block_rows(&self) -> impl Iterator<Item = (&DiagonalBlock, Range<usize>)> {
         consecutive(&self.blocks, |block| block.matrix.rows())
     }
 
@@ -159,9 +159,9 @@ impl System {
     }
 }
 
-impl Block {
+impl DiagonalBlock {
     /// Each run, with its rows in the block.
-    pub fn run_rows(&self) -> impl Iterator<Item = (&Run, Range<usize>)> {
+    pub fn run_rows(&self) -> impl Iterator<Item = (&FieldRows, Range<usize>)> {
         consecutive(&self.runs, |run| run.components * run.points.len())
     }
 }
@@ -173,7 +173,7 @@ impl Link {
     }
 
     /// Each column whose row is not fixed, with that row.
-    pub fn free_columns(&self, block: &Block) -> impl Iterator<Item = (usize, usize)> {
+    pub fn free_columns(&self, block: &DiagonalBlock) -> impl Iterator<Item = (usize, usize)> {
         self.rows.iter().map(|&row| row as usize).enumerate().filter(|&(_, row)| !block.fixed[row])
     }
 }

@@ -19,7 +19,7 @@ pub struct Mesh {
     /// The cells' corners.
     pub(crate) points: Vec<Point>,
     /// Cells are numbered through the blocks in turn, and neighbours tend to have close numbers.
-    pub(crate) blocks: Vec<Block>,
+    pub(crate) blocks: Vec<CellBlock>,
     /// A side inside the mesh holds one of the two facets at each place.
     pub(crate) sides: Vec<Group<Facet>>,
     pub(crate) regions: Vec<Group<u32>>,
@@ -35,7 +35,7 @@ pub struct Mesh {
 
 /// Cells of one type and one order of geometry.
 #[derive(Clone)]
-pub struct Block {
+pub struct CellBlock {
     pub cell: Cell,
     /// `cell.vertex_count()` for each cell.
     pub vertices: Vec<u32>,
@@ -84,7 +84,7 @@ impl<T> Group<T> {
     }
 }
 
-impl Block {
+impl CellBlock {
     /// `Draft::build` fills in the rest.
     pub fn new(cell: Cell, vertices: Vec<u32>, curved: Option<Curved>) -> Self {
         Self { cell, vertices, curved, first: 0, affine: false }
@@ -140,7 +140,7 @@ impl Mesh {
     }
 
     #[inline]
-    pub(crate) fn block_of(&self, cell: usize) -> &Block {
+    pub(crate) fn block_of(&self, cell: usize) -> &CellBlock {
         &self.blocks[self.block_index(cell)]
     }
 
@@ -176,7 +176,7 @@ impl Mesh {
 
 impl fmt::Display for Mesh {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let describe = |block: &Block| {
+        let describe = |block: &CellBlock| {
             let curved = if block.curved.is_some() { "curved " } else { "" };
             let name =
                 if block.count() == 1 { block.cell.name().into() } else { block.cell.plural() };

@@ -191,14 +191,14 @@ impl Domain {
     }
 
     /// This domain, with meshes that follow their grids exactly on the pieces that have `splines`.
-    pub(crate) fn woven(&self, splines: impl Fn(usize) -> bool) -> Result<Self> {
+    pub(crate) fn with_exact_grids(&self, splines: impl Fn(usize) -> bool) -> Result<Self> {
         let mesh = |(number, Piece { name, mesh, .. }): (usize, &Piece)| {
-            let woven = if splines(number) { mesh.woven() } else { Some(Ok(mesh.clone())) };
+            let exact = if splines(number) { mesh.exact_grid() } else { Some(Ok(mesh.clone())) };
             let advice = "make it with `rectangle` or `nurbs`; it may then be refined, moved, and \
                  transformed by a map in x and y";
             Ok((
                 name.clone(),
-                woven.ok_or_else(|| {
+                exact.ok_or_else(|| {
                     error!(
                         "splines need a 2D grid, and the mesh of `{name}` is not one";
                         "{advice}"
@@ -212,7 +212,7 @@ impl Domain {
         if is_same { Ok(self.clone()) } else { Self::within(pieces, self.0.tolerance) }
     }
 
-    /// Whether `other` is this domain, or what [`Self::woven`] made of it.
+    /// Whether `other` is this domain, or what [`Self::with_exact_grids`] made of it.
     pub(crate) fn stands_for(&self, other: &Self) -> bool {
         let same = |(a, b): (&Piece, &Piece)| {
             a.name == b.name && (Arc::ptr_eq(&a.mesh, &b.mesh) || a.mesh.has_twin(&b.mesh))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::geometry::determinant;
 use super::topology::lowest_three;
-use super::{Block, Facet, Group, Mesh};
+use super::{CellBlock, Facet, Group, Mesh};
 use crate::base::vector::{Bounds, Point, add, distance, lerp, norm, step, sub};
 use crate::base::{Error, error, text};
 use crate::element::{Cell, Lagrange};
@@ -17,7 +17,7 @@ use crate::element::{Cell, Lagrange};
 #[derive(Default)]
 pub struct Draft {
     pub points: Vec<Point>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<CellBlock>,
     /// Facets, edges and points, each as its vertices. Those that are in no cell are dropped.
     pub sides: Vec<Group<Vec<u32>>>,
     pub regions: Vec<Group<u32>>,
@@ -155,7 +155,7 @@ fn morton(point: Point, bounds: &Bounds, dimension: usize) -> u64 {
 }
 
 /// Mirrors the clockwise cells, and refuses those whose Jacobian vanishes or changes sign.
-fn orient(block: &mut Block, points: &[Point]) -> Result<(), Fault> {
+fn orient(block: &mut CellBlock, points: &[Point]) -> Result<(), Fault> {
     let (cell, basis) = (block.cell, block.geometry());
     let samples: Vec<Point> = match (basis.degree, cell.is_simplex()) {
         (1, true) => vec![cell.centre()],
@@ -210,7 +210,7 @@ fn permute<T>(table: &mut [T], row: usize, reflection: &[usize]) {
     reflection.iter().enumerate().filter(|(a, b)| a < b).for_each(|(a, &b)| row.swap(a, b));
 }
 
-fn is_affine(block: &Block, points: &[Point]) -> bool {
+fn is_affine(block: &CellBlock, points: &[Point]) -> bool {
     let cell = block.cell;
     if block.curved.is_some() || cell.is_simplex() {
         return block.curved.is_none();

@@ -1,6 +1,6 @@
 //! The map from the reference cell to one cell of a mesh.
 
-use super::{Block, Facet, Mesh};
+use super::{CellBlock, Facet, Mesh};
 use crate::base::vector::{Bounds, Point, add, cross, distance, dot, norm, scale, step, sub};
 use crate::element::{Cell, Lagrange, Order};
 
@@ -69,7 +69,7 @@ impl Mesh {
     }
 }
 
-impl Block {
+impl CellBlock {
     /// The map of the mesh's cell number `cell`, whose vertices are among `points`.
     #[inline]
     pub fn map<'a>(&'a self, points: &'a [Point], cell: usize) -> CellMap<'a> {
@@ -181,7 +181,7 @@ fn solve([a, b, c]: [Point; 3], target: Point) -> Point {
 impl Mesh {
     /// The area or the volume.
     pub(crate) fn measure(&self) -> f64 {
-        let of_block = |block: &Block| {
+        let of_block = |block: &CellBlock| {
             let rule =
                 crate::element::Rule::new(block.cell, self.dimension * block.geometry().degree);
             let of_cell = |cell| {

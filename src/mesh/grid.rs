@@ -21,13 +21,13 @@ pub struct Grid {
     pub lines: [Vec<(f64, usize)>; 2],
     /// From coordinates that count the lines.
     chart: Chart,
-    weave: Lazy<Option<Vec<Stitch>>>,
+    knot_spans: Lazy<Option<Vec<KnotSpan>>>,
     twin: Lazy<Result<Arc<Mesh>>>,
 }
 
 /// A cell's place in the grid.
 #[derive(Clone, Copy, Default)]
-pub struct Stitch {
+pub struct KnotSpan {
     pub index: [usize; 2],
     /// Whether the cell's first reference axis runs along the grid's second.
     pub is_swapped: bool,
@@ -35,7 +35,7 @@ pub struct Stitch {
 
 impl Grid {
     pub(super) fn new(lines: [Vec<(f64, usize)>; 2], chart: Chart) -> Self {
-        Self { lines, chart, weave: Lazy::default(), twin: Lazy::default() }
+        Self { lines, chart, knot_spans: Lazy::default(), twin: Lazy::default() }
     }
 
     /// The grid of a rectangle.
@@ -75,10 +75,10 @@ impl Grid {
     }
 
     /// Each cell's place, if the mesh is of quads that follow the chart to round-off.
-    fn weave_of(&self, mesh: &Mesh) -> Option<Vec<Stitch>> {
+    fn knot_spans_of(&self, mesh: &Mesh) -> Option<Vec<KnotSpan>> {
         const SAMPLES: [[f64; 2]; 4] = [[0.47, 0.56], [0.11, 0.32], [0.93, 0.79], [0.71, 0.04]];
         let [nx, ny] = self.counts();
-        let mut stitches = vec![Stitch::default(); mesh.cell_count()];
+        let mut knot_spans = vec![KnotSpan::default(); mesh.cell_count()];
         let tolerance = 1e-4 * mesh.bounds.resolution()
             + 1e-15 * crate::base::vector::norm(mesh.bounds.centre());
         for j in (0..ny).filter(|_| mesh.blocks.iter().all(|block| block.cell == Cell::Quad)) {
@@ -96,11 +96,11 @@ impl Grid {
                         .zip(images)
                         .all(|(&sample, &image)| distance(point(sample), image) <= tolerance)
                 };
-                stitches[cell] =
-                    Stitch { index: [i, j], is_swapped: [false, true].into_iter().find(fits)? };
+                knot_spans[cell] =
+                    KnotSpan { index: [i, j], is_swapped: [false, true].into_iter().find(fits)? };
             }
         }
-        (mesh.cell_count() == nx * ny).then_some(stitches)
+        (mesh.cell_count() == nx * ny).then_some(knot_spans)
     }
 
     /// The mesh of the lowest order that follows the chart to round-off.
@@ -118,7 +118,7 @@ impl Grid {
                 continue;
             };
             mesh.grid = Some(Self::new(self.lines.clone(), self.chart.clone()));
-            if mesh.weave().is_some() {
+            if mesh.knot_spans().is_some() {
                 return Ok(mesh);
             }
         }
@@ -131,15 +131,15 @@ impl Grid {
 
 impl Mesh {
     /// Each cell's place in the grid, if the mesh is exactly its image.
-    pub(crate) fn weave(&self) -> Option<&[Stitch]> {
+    pub(crate) fn knot_spans(&self) -> Option<&[KnotSpan]> {
         let grid = self.grid.as_ref()?;
-        grid.weave.get(|| grid.weave_of(self)).as_deref()
+        grid.knot_spans.get(|| grid.knot_spans_of(self)).as_deref()
     }
 
     /// Itself or its twin, whichever is exactly the image of its grid; nothing without a grid.
-    pub(crate) fn woven(self: &Arc<Self>) -> Option<Result<Arc<Self>>> {
+    pub(crate) fn exact_grid(self: &Arc<Self>) -> Option<Result<Arc<Self>>> {
         let grid = self.grid.as_ref()?;
-        Some(if self.weave().is_some() {
+        Some(if self.knot_spans().is_some() {
             Ok(self.clone())
         } else {
             grid.twin.get(|| grid.mesh().map(Arc::new)).clone()

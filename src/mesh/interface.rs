@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::contact::{Contact, Findings, Shape, Skin, Tile, join};
+use super::contact::{Contact, Findings, InterfaceFacet, Parametrisation, Skin, join};
 use super::{Domain, Facet};
 use crate::base::vector::{Bounds, Point, lerp, norm, step, sub};
 use crate::base::{Result, bail, ensure, text};
@@ -30,15 +30,16 @@ impl Domain {
         facets: &FacetsByPiece,
         least: f64,
     ) -> Vec<(Interface, f64)> {
-        let area = |tile: &Tile| {
+        let area = |tile: &InterfaceFacet| {
             let (mesh, facet) = (self.mesh(tile.patch.piece), tile.patch.facet);
             let rule = tile.patch.rule(mesh, 0);
             rule.iter()
                 .map(|(local, weight)| weight * norm(mesh.facet_normal(facet, local)))
                 .sum::<f64>()
         };
-        let is_held =
-            |tile: &&Tile| facets[tile.patch.piece].binary_search(&tile.patch.facet).is_ok();
+        let is_held = |tile: &&InterfaceFacet| {
+            facets[tile.patch.piece].binary_search(&tile.patch.facet).is_ok()
+        };
         let held = |contact: &Arc<Contact>| {
             let [a, b] = contact
                 .sides
@@ -183,8 +184,10 @@ impl Interface {
     /// A point in the middle, the same whichever side is the first.
     pub(crate) fn middle(&self) -> Point {
         match &self.contact.shape {
-            Shape::Plane(plane) => step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1]),
-            Shape::Curve { .. } => {
+            Parametrisation::Plane(plane) => {
+                step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1])
+            }
+            Parametrisation::Curve { .. } => {
                 let [a, b] =
                     [0, 1].map(|side| self.contact.point_at(&self.domain.meshes(), side, 0.5));
                 lerp(a, sub(b, self.contact.shift), 0.5)
@@ -199,13 +202,13 @@ impl fmt::Display for Interface {
         let end = |s| text::point(&self.contact.point_at(&self.domain.meshes(), 0, s)[..2]);
         write!(f, "interface {}, ", self.between())?;
         match self.contact.shape {
-            Shape::Curve { closed: true } => {
+            Parametrisation::Curve { closed: true } => {
                 write!(f, "closed, through {}, of length {measure}", end(0.0))
             }
-            Shape::Curve { closed: false } => {
+            Parametrisation::Curve { closed: false } => {
                 write!(f, "from {} to {}, of length {measure}", end(0.0), end(1.0))
             }
-            Shape::Plane(_) => {
+            Parametrisation::Plane(_) => {
                 write!(f, "around {}, of area {measure}", text::point(&self.middle()))
             }
         }

@@ -22,11 +22,11 @@ mod straighten;
 mod structured;
 mod topology;
 
-pub use cells::{Block, Curved, Facet, Group, Mesh};
-pub use contact::{Contact, Shape, Site, Tile};
+pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
+pub use contact::{Contact, InterfaceFacet, InterfacePoint, Parametrisation};
 pub use domain::Domain;
 pub use draft::{Draft, Fault};
-pub use grid::{Grid, Stitch};
+pub use grid::{Grid, KnotSpan};
 pub use interface::{FacetsByPiece, Interface};
 pub use locate::Location;
 pub use moving::Batch;

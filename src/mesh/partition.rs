@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Block, Curved, Domain, Draft, Facet, Group, Mesh, Patch};
+use super::{CellBlock, Curved, Domain, Draft, Facet, Group, Mesh, Patch};
 use crate::base::vector::{Bounds, Point, sub};
 use crate::base::{Result, ensure, monitor, text};
 
@@ -36,7 +36,7 @@ impl Mesh {
         vertices.dedup();
         let local = |vertex: &u32| Some(vertices.binary_search(vertex).ok()? as u32);
         let position = |cell: &u32| Some(cells.binary_search(cell).ok()? as u32);
-        let block = |block: &Block| {
+        let block = |block: &CellBlock| {
             let own = || {
                 cells.iter().map(|&cell| cell as usize).filter(|cell| block.cells().contains(cell))
             };
@@ -48,7 +48,7 @@ impl Mesh {
             };
             let curved =
                 block.curved.as_ref().map(|curved| Curved { order: curved.order, nodes: nodes() });
-            Block::new(
+            CellBlock::new(
                 block.cell,
                 own().flat_map(|cell| block.vertices_of(cell)).filter_map(local).collect(),
                 curved,

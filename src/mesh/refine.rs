@@ -2,7 +2,7 @@
 
 use super::structured::ensure_cells_fit;
 use super::topology::Entities;
-use super::{Block, Curved, Draft, Facet, Mesh, Resampling};
+use super::{CellBlock, Curved, Draft, Facet, Mesh, Resampling};
 use crate::base::vector::{Point, distance};
 use crate::base::{Result, monitor};
 use crate::element::{Cell, Lagrange};
@@ -20,7 +20,7 @@ const DIAGONALS: [([usize; 2], [usize; 4]); 3] =
     [([4, 9], [5, 6, 7, 8]), ([5, 7], [4, 8, 9, 6]), ([6, 8], [4, 5, 9, 7])];
 
 impl Cut {
-    fn all(block: &Block) -> Vec<Self> {
+    fn all(block: &CellBlock) -> Vec<Self> {
         let cell = block.cell;
         let nodes = &Lagrange::get(cell, 2).nodes;
         let between = |a: usize, b: usize| {
@@ -83,7 +83,7 @@ impl Mesh {
     pub(crate) fn refined(&self) -> Result<Self> {
         let factor = 1 << self.dimension;
         // A curved cell's node costs about half as much as a straight cell.
-        let weight = |b: &Block| b.count() + b.curved.as_ref().map_or(0, |c| c.nodes.len() / 2);
+        let weight = |b: &CellBlock| b.count() + b.curved.as_ref().map_or(0, |c| c.nodes.len() / 2);
         ensure_cells_fit((factor * self.blocks.iter().map(weight).sum::<usize>()) as f64)?;
         let cells = self.cells_at_vertices();
         let simplices = self.blocks.iter().all(|block| block.cell.is_simplex());
@@ -135,11 +135,11 @@ impl Mesh {
 
 /// Places the new vertices of a block's cells in `points`, and returns the children.
 fn cut_block(
-    block: &Block,
+    block: &CellBlock,
     cuts: &[Cut],
     numbering: &Numbering,
     points: &mut [Point],
-) -> Result<Block> {
+) -> Result<CellBlock> {
     let middles = Resampling::to_points(block.geometry(), &Lagrange::get(block.cell, 2).points());
     let (mut vertices, mut nodes, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
     for cell in block.cells() {
@@ -162,7 +162,7 @@ fn cut_block(
         }
     }
     let curved = block.curved.as_ref().map(|curved| Curved { order: curved.order, nodes });
-    Ok(Block::new(block.cell, vertices, curved))
+    Ok(CellBlock::new(block.cell, vertices, curved))
 }
 
 /// The vertices of the children's facets that make up `facet`; all cuts give the same.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Block, Curved, Draft, Resampling};
+use super::{CellBlock, Curved, Draft, Resampling};
 use crate::base::vector::{Point, distance, norm};
 use crate::element::Lagrange;
 
@@ -13,15 +13,15 @@ impl Draft {
         if self.blocks.iter().all(|block| block.curved.is_none()) {
             return (0..total as u32).collect();
         }
-        let (mut blocks, mut places) = (Vec::<Block>::new(), Vec::with_capacity(total));
+        let (mut blocks, mut places) = (Vec::<CellBlock>::new(), Vec::with_capacity(total));
         for old in std::mem::take(&mut self.blocks) {
             for (cell, bends) in old.cells().zip(bent_cells(&old, &self.points)) {
                 let map = old.map(&self.points, cell);
                 let order = if bends { map.basis.degree } else { 1 };
-                let fits = |new: &Block| new.cell == old.cell && new.geometry().degree == order;
+                let fits = |new: &CellBlock| new.cell == old.cell && new.geometry().degree == order;
                 let index = blocks.iter().position(fits).unwrap_or_else(|| {
                     let curved = bends.then(|| Curved { order, nodes: Vec::new() });
-                    blocks.push(Block::new(old.cell, Vec::new(), curved));
+                    blocks.push(CellBlock::new(old.cell, Vec::new(), curved));
                     blocks.len() - 1
                 });
                 let new = &mut blocks[index];
@@ -41,7 +41,7 @@ impl Draft {
     }
 }
 
-fn bent_cells(block: &Block, points: &[Point]) -> Vec<bool> {
+fn bent_cells(block: &CellBlock, points: &[Point]) -> Vec<bool> {
     let straight = Resampling::to_points(Lagrange::get(block.cell, 1), &block.geometry().points());
     let bends = |cell: usize| {
         let map = block.map(points, cell);

@@ -1,6 +1,6 @@
 //! Meshes of rectangles and boxes.
 
-use super::{Block, Draft, Grid, Group, Mesh};
+use super::{CellBlock, Draft, Grid, Group, Mesh};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, memory, text};
 use crate::element::Cell;
@@ -64,7 +64,7 @@ impl Mesh {
         };
         let points = indices(grid.0.map(|count| count + 1)).map(point).collect();
         let axes = [0, 1, 2];
-        let blocks = vec![Block::new(cell, grid.cells(cell, axes, 0), None)];
+        let blocks = vec![CellBlock::new(cell, grid.cells(cell, axes, 0), None)];
         let names: &[[&str; 2]] = match cell.dimension() {
             2 => &[["left", "right"], ["bottom", "top"]],
             _ => &[["left", "right"], ["front", "back"], ["bottom", "top"]],

@@ -95,7 +95,7 @@ impl Mesh {
     /// Each entity is found at its lowest vertex.
     fn number_entities(&self, dimension: usize) -> Entities {
         let cells = self.cells_at_vertices();
-        let slots = |block: &super::Block| block.count() * block.cell.entities(dimension).len();
+        let slots = |block: &super::CellBlock| block.count() * block.cell.entities(dimension).len();
         let local: Vec<Vec<AtomicU32>> = self
             .blocks
             .iter()

@@ -53,7 +53,7 @@ impl<'a> Layers<'a> {
             let values = |cells: &[usize], points: &[Point]| {
                 // Just inside its cell, a point takes that cell's side of a jump.
                 let centre = mesh.block_of(cells[0]).cell.centre();
-                let spot = |cell, point| assembly::Spot {
+                let spot = |cell, point| assembly::CellPoint {
                     cell,
                     reference: lerp(point, centre, 1e-11),
                     facet: None,

@@ -9,7 +9,7 @@ use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, monitor, world};
-use crate::coupling::{Coupling, Strand, boundary_values, sift};
+use crate::coupling::{Coupling, MultiplierGroup, boundary_values, select_modes};
 use crate::form::{Expr, Form, Measure};
 use crate::linalg::{Link, System};
 
@@ -17,7 +17,7 @@ pub struct Border {
     pub conditions: Vec<Condition>,
     /// By row.
     pub is_fixed: Vec<bool>,
-    pub strands: Vec<(Strand, Range<usize>)>,
+    pub groups: Vec<(MultiplierGroup, Range<usize>)>,
     /// The multipliers of pins and means, each with its condition and component.
     pub scalars: Vec<(usize, usize)>,
     /// Their multipliers come last.
@@ -43,7 +43,7 @@ impl Pin {
         if !space.domain().owns(self.piece) {
             return Vec::new();
         }
-        let table = space.numbering(self.piece).table_of(self.spot.cell);
+        let table = space.dof_map(self.piece).table_of(self.spot.cell);
         let mut shapes = vec![0.0; table.basis.size()];
         table.evaluate(self.spot.cell, self.spot.reference, &mut shapes);
         table
@@ -84,11 +84,11 @@ pub(super) fn whole(coupling: &Coupling) -> Part {
 }
 
 impl Border {
-    /// `is_carried` says of an unknown whether a flow carries it.
+    /// `is_advected` says of an unknown whether a flow carries it.
     pub fn new(
         layout: &Layout,
         conditions: &[Condition],
-        is_carried: impl Fn(usize) -> bool,
+        is_advected: impl Fn(usize) -> bool,
     ) -> Result<Self> {
         let (mut is_fixed, mut couplings, mut scalars) =
             (vec![false; layout.size()], Vec::new(), Vec::new());
@@ -117,12 +117,12 @@ impl Border {
             is_fixed[row_of(layout, &part, piece, node, component)]
         };
         let mut next = 0;
-        let place = |strand: Strand| {
-            next += strand.modes.len();
-            let range = next - strand.modes.len()..next;
-            (strand, range)
+        let place = |group: MultiplierGroup| {
+            next += group.modes.len();
+            let range = next - group.modes.len()..next;
+            (group, range)
         };
-        let strands = monitor::timed("coupling", || sift(&couplings, is_carried, is_held))?
+        let groups = monitor::timed("coupling", || select_modes(&couplings, is_advected, is_held))?
             .into_iter()
             .map(place)
             .collect();
@@ -130,7 +130,7 @@ impl Border {
             cuts: Cuts::new(layout, &is_fixed),
             conditions: conditions.to_vec(),
             is_fixed,
-            strands,
+            groups,
             scalars,
             midpoint: false,
             has_remarked: false,
@@ -139,7 +139,7 @@ impl Border {
     }
 
     pub fn first_scalar(&self) -> usize {
-        self.strands.last().map_or(0, |strand| strand.1.end)
+        self.groups.last().map_or(0, |group| group.1.end)
     }
 
     pub fn multipliers(&self) -> usize {
@@ -159,26 +159,26 @@ impl Border {
                 system.blocks[portion].links.push(Link { multipliers, rows, constraint, action });
             }
         };
-        for (strand, range) in &self.strands {
-            let (part, sign) = (whole(&strand.coupling), self.sign(layout, strand, signs));
-            for block in &strand.joint().blocks {
+        for (group, range) in &self.groups {
+            let (part, sign) = (whole(&group.coupling), self.sign(layout, group, signs));
+            for block in &group.constraint().blocks {
                 let [from, to] = [block.modes.start, block.modes.end]
-                    .map(|end| strand.modes.partition_point(|&mode| mode < end));
+                    .map(|end| group.modes.partition_point(|&mode| mode < end));
                 let kept = |all: &Mat<f64>| {
                     Mat::from_fn(to - from, all.ncols(), |i, j| {
-                        sign * all[(strand.modes[from + i] - block.modes.start, j)]
+                        sign * all[(group.modes[from + i] - block.modes.start, j)]
                     })
                 };
                 let rows = block
                     .nodes
                     .iter()
                     .filter(|_| from < to)
-                    .map(|&node| row_of(layout, &part, block.piece, node, strand.component));
+                    .map(|&node| row_of(layout, &part, block.piece, node, group.component));
                 add(
                     block.piece,
                     range.start + from..range.start + to,
                     rows.collect(),
-                    kept(&block.constraint),
+                    kept(&block.moments),
                     block.action.as_ref().map(kept),
                 );
             }
@@ -224,27 +224,27 @@ impl Border {
         Ok(())
     }
 
-    fn sign(&self, layout: &Layout, strand: &Strand, signs: &[f64]) -> f64 {
-        layout.position(strand.coupling.field()).map_or(1.0, |field| signs[field])
+    fn sign(&self, layout: &Layout, group: &MultiplierGroup, signs: &[f64]) -> f64 {
+        layout.position(group.coupling.field()).map_or(1.0, |field| signs[field])
     }
 
     /// The multipliers' own block, which a contact resistance may change.
     pub fn corner(&self, layout: &Layout, signs: &[f64]) -> Result<Vec<(u32, u32, f64)>> {
         let mut corner = Vec::new();
-        for (strand, range) in &self.strands {
-            let mut entries = strand.joint().corner.clone();
-            if let Some(resistance) = &strand.coupling.options().resistance {
+        for (group, range) in &self.groups {
+            let mut entries = group.constraint().corner.clone();
+            if let Some(resistance) = &group.coupling.options().resistance {
                 let factor = if self.midpoint { -2.0 } else { -1.0 };
                 entries.extend(
-                    strand
-                        .joint()
+                    group
+                        .constraint()
                         .resistance(resistance)?
                         .into_iter()
                         .map(|(i, j, value)| (i, j, factor * value)),
                 );
             }
-            let (sign, place) = (self.sign(layout, strand, signs), |mode| {
-                Some((range.start + strand.modes.binary_search(&mode).ok()?) as u32)
+            let (sign, place) = (self.sign(layout, group, signs), |mode| {
+                Some((range.start + group.modes.binary_search(&mode).ok()?) as u32)
             });
             corner.extend(
                 entries
@@ -256,9 +256,9 @@ impl Border {
     }
 
     pub fn is_symmetric(&self) -> bool {
-        self.strands
+        self.groups
             .iter()
-            .flat_map(|strand| &strand.0.joint().blocks)
+            .flat_map(|group| &group.0.constraint().blocks)
             .all(|block| block.action.is_none())
     }
 
@@ -293,13 +293,13 @@ impl Border {
             }
             sources.resize(fixed.len(), number);
         }
-        for (strand, range) in &self.strands {
-            if let Some(jump) = &strand.coupling.options().jump {
-                let moments = jump_moments(strand, jump)?;
-                let sign = self.sign(layout, strand, signs);
+        for (group, range) in &self.groups {
+            if let Some(jump) = &group.coupling.options().jump {
+                let moments = jump_moments(group, jump)?;
+                let sign = self.sign(layout, group, signs);
                 constraints[range.clone()]
                     .iter_mut()
-                    .zip(&strand.modes)
+                    .zip(&group.modes)
                     .for_each(|(target, &mode)| *target = sign * moments[mode]);
             }
         }
@@ -315,20 +315,20 @@ impl Border {
 }
 
 /// The first side's constraints applied to the interpolant of a prescribed jump.
-fn jump_moments(strand: &Strand, jump: &Expr) -> Result<Vec<f64>> {
-    let (joint, components) = (strand.joint(), strand.coupling.components());
-    let mut moments = vec![0.0; joint.size];
-    for trace in &joint.traces[0] {
+fn jump_moments(group: &MultiplierGroup, jump: &Expr) -> Result<Vec<f64>> {
+    let (constraint, components) = (group.constraint(), group.coupling.components());
+    let mut moments = vec![0.0; constraint.size];
+    for trace in &constraint.traces[0] {
         let values = boundary_values(trace, jump)?;
         for block in
-            joint.blocks.iter().filter(|block| block.side == 0 && block.piece == trace.piece)
+            constraint.blocks.iter().filter(|block| block.side == 0 && block.piece == trace.piece)
         {
             for (column, &node) in block.nodes.iter().enumerate() {
                 let value = values
-                    [trace.position(node) * components.len() + strand.component - components.start];
+                    [trace.position(node) * components.len() + group.component - components.start];
                 moments[block.modes.clone()]
                     .iter_mut()
-                    .zip(block.constraint.col_as_slice(column))
+                    .zip(block.moments.col_as_slice(column))
                     .for_each(|(sum, b)| *sum += b * value);
             }
         }

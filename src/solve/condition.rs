@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Dirichlet;
-use crate::assembly::{Layout, Spot};
+use crate::assembly::{CellPoint, Layout};
 use crate::base::vector::padded;
 use crate::base::{Result, ensure, error, text};
 use crate::coupling::Coupling;
@@ -34,7 +34,7 @@ pub struct Pin {
     pub part: Part,
     pub point: Vec<f64>,
     pub piece: usize,
-    pub spot: Spot,
+    pub spot: CellPoint,
     pub value: Expr,
 }
 
@@ -91,7 +91,7 @@ impl Condition {
                 "pin it at a point of one of its pieces"
             )
         })?;
-        let spot = Spot { cell: found.cell, reference: found.reference, facet: None };
+        let spot = CellPoint { cell: found.cell, reference: found.reference, facet: None };
         Ok(Self(Kind::Pin(Pin { part, point: point.to_vec(), piece, spot, value })))
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::border::{Border, row_of, whole};
 use crate::assembly::Layout;
 use crate::base::{monitor, text, world};
-use crate::coupling::{Method, Strand};
+use crate::coupling::{Method, MultiplierGroup};
 
 impl Border {
     /// Says so if two conditions give one node different values.
@@ -41,27 +41,30 @@ impl Border {
     /// No multiplier can mend a jump between two fixed values, and in trying, the modes spread the
     /// fault along the whole interface.
     pub(super) fn remark_on_ends(&self, layout: &Layout, fixed: &[(usize, f64)]) {
-        let strands = self.strands.iter().map(|strand| &strand.0);
-        let is_spectral = |strand: &&Strand| {
-            strand.coupling.options().resistance.is_none()
-                && matches!(strand.joint().method, Method::Automatic { .. } | Method::Spectral(_))
+        let groups = self.groups.iter().map(|group| &group.0);
+        let is_spectral = |group: &&MultiplierGroup| {
+            group.coupling.options().resistance.is_none()
+                && matches!(
+                    group.constraint().method,
+                    Method::Automatic { .. } | Method::Spectral(_)
+                )
         };
-        let strands: Vec<&Strand> = strands.filter(is_spectral).collect();
-        if strands.is_empty() || layout.domain().dimension() != 2 {
+        let groups: Vec<&MultiplierGroup> = groups.filter(is_spectral).collect();
+        if groups.is_empty() || layout.domain().dimension() != 2 {
             return;
         }
         let values: FxHashMap<usize, f64> = fixed.iter().copied().collect();
-        let ends: Vec<(&Strand, f64)> =
-            strands.into_iter().flat_map(|strand| [(strand, 0.0), (strand, 1.0)]).collect();
+        let ends: Vec<(&MultiplierGroup, f64)> =
+            groups.into_iter().flat_map(|group| [(group, 0.0), (group, 1.0)]).collect();
         // For each end: how many of its sides are fixed, and their difference.
         let mut facts = vec![0.0; 2 * ends.len()];
-        for (&(strand, s), facts) in ends.iter().zip(facts.chunks_mut(2)) {
+        for (&(group, s), facts) in ends.iter().zip(facts.chunks_mut(2)) {
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
                 let row = |(piece, node)| {
-                    row_of(layout, &whole(&strand.coupling), piece, node, strand.component)
+                    row_of(layout, &whole(&group.coupling), piece, node, group.component)
                 };
                 if let Some(value) =
-                    strand.joint().end_vertex(side, s).and_then(|node| values.get(&row(node)))
+                    group.constraint().end_vertex(side, s).and_then(|node| values.get(&row(node)))
                 {
                     (facts[0], facts[1]) = (facts[0] + 1.0, facts[1] + sign * value);
                 }
@@ -71,13 +74,12 @@ impl Border {
         let size =
             world::gather(vec![values.values().fold(0.0f64, |size, value| size.max(value.abs()))]);
         let size = size.concat().into_iter().fold(0.0, f64::max);
-        for (&(strand, s), facts) in ends.iter().zip(facts.chunks(2)).filter(|end| end.1[0] == 2.0)
-        {
-            let interface = &strand.joint().interface;
+        for (&(group, s), facts) in ends.iter().zip(facts.chunks(2)).filter(|end| end.1[0] == 2.0) {
+            let interface = &group.constraint().interface;
             let point = &interface.contact.point_at(&interface.domain.meshes(), 0, s)[..2];
-            let wanted = match strand.coupling.options().jump.as_ref().map(|jump| jump.at(point)) {
+            let wanted = match group.coupling.options().jump.as_ref().map(|jump| jump.at(point)) {
                 None => 0.0,
-                Some(Ok(jump)) => jump[strand.component.min(jump.len() - 1)],
+                Some(Ok(jump)) => jump[group.component.min(jump.len() - 1)],
                 Some(Err(_)) => continue,
             };
             if (facts[1] - wanted).abs() > 0.05 * size.max(wanted.abs()) + 1e-14 {
@@ -85,7 +87,7 @@ impl Border {
                     "the conditions make `{}` jump by {} at {}, where the coupling {} asks for \
                      {}; this disturbs the whole interface, so let the two agree there, or couple \
                      with `mortar`",
-                    strand.coupling.field().name(),
+                    group.coupling.field().name(),
                     text::rounded(facts[1], 3),
                     text::point(point),
                     interface.between(),

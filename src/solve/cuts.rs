@@ -36,7 +36,7 @@ impl Cuts {
                 let space = layout.fields[field].space();
                 for (node, [a, b, c, d]) in
                     mesh.boundary().iter().filter(is_cut).flat_map(|&facet| {
-                        space.numbering(piece).identities(mesh, facet, domain.origins(piece))
+                        space.dof_map(piece).identities(mesh, facet, domain.origins(piece))
                     })
                 {
                     for component in 0..space.components() {

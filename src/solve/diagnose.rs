@@ -50,10 +50,10 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
             text::names(pieces.iter().map(|&p| domain.name(p)))
         ),
     };
-    let is_coupled = problem.border.strands.iter().any(|(strand, _)| {
-        let sides = &strand.joint().traces;
+    let is_coupled = problem.border.groups.iter().any(|(group, _)| {
+        let sides = &group.constraint().traces;
         let is_inside = |side: usize| sides[side].iter().any(|trace| pieces.contains(&trace.piece));
-        strand.coupling.field().is(&layout.fields[field]) && is_inside(0) != is_inside(1)
+        group.coupling.field().is(&layout.fields[field]) && is_inside(0) != is_inside(1)
     });
     let mut coupled = [f64::from(is_coupled)];
     world::sum(&mut coupled);
@@ -148,13 +148,13 @@ fn redundant(problem: &Problem, share: impl Fn(std::ops::Range<usize>) -> f64) -
             "fix each constant once"
         );
     }
-    match border.strands.iter().max_by(|a, b| share(a.1.clone()).total_cmp(&share(b.1.clone()))) {
-        Some((strand, _)) => error!(
+    match border.groups.iter().max_by(|a, b| share(a.1.clone()).total_cmp(&share(b.1.clone()))) {
+        Some((group, _)) => error!(
             "the system is singular: the multipliers of `{}` {} are not independent",
-            strand.coupling.field().name(), strand.joint().interface.between();
+            group.coupling.field().name(), group.constraint().interface.between();
             "`{}` has more modes than the free coefficients there can carry: use fewer, an \
-             orthonormal basis, or plain `couple({})`", strand.joint().method,
-            strand.coupling.field().name()
+             orthonormal basis, or plain `couple({})`", group.constraint().method,
+            group.coupling.field().name()
         ),
         None => error!("the system is singular"; "look for a missing condition"),
     }

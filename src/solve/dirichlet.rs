@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::border::row_of;
 use super::condition::Part;
-use crate::assembly::{Layout, Spot, select};
+use crate::assembly::{CellPoint, Layout, select};
 use crate::base::{Result, ensure, error, monitor, world};
 use crate::coupling::Trace;
 use crate::form::{Expr, Selection};
@@ -168,8 +168,8 @@ fn lone_nodes(
     piece: usize,
     atom: &Selection,
     has_facets: bool,
-) -> Result<Vec<(u32, Spot)>> {
-    let (domain, numbering) = (space.domain(), space.numbering(piece));
+) -> Result<Vec<(u32, CellPoint)>> {
+    let (domain, dof_map) = (space.domain(), space.dof_map(piece));
     let (mesh, mut spots) = (domain.mesh(piece), Vec::new());
     match atom {
         Selection::Name(name) => {
@@ -181,10 +181,10 @@ fn lone_nodes(
                     mesh.cells_at_vertices().of(ends[0] as usize).iter().map(|&cell| cell as usize)
                 {
                     let (vertices, table) =
-                        (mesh.block_of(cell).vertices_of(cell), numbering.table_of(cell));
+                        (mesh.block_of(cell).vertices_of(cell), dof_map.table_of(cell));
                     let corners: Vec<usize> =
                         (0..vertices.len()).filter(|&v| ends.contains(&vertices[v])).collect();
-                    let spot = |node: usize| Spot {
+                    let spot = |node: usize| CellPoint {
                         cell,
                         reference: table.basis.nodes[node].point,
                         facet: None,

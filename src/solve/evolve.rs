@@ -163,11 +163,11 @@ impl Stepper<'_> {
             let resistive = self
                 .problem
                 .border
-                .strands
+                .groups
                 .iter()
-                .filter(|strand| strand.0.coupling.options().resistance.is_some());
+                .filter(|group| group.0.coupling.options().resistance.is_some());
             resistive
-                .flat_map(|strand| strand.1.clone())
+                .flat_map(|group| group.1.clone())
                 .for_each(|k| targets.constraints[k] += earlier[k] - jumps[current.len() + k]);
         }
         Ok(targets)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::border::Border;
-use crate::assembly::{Layout, Portion};
+use crate::assembly::{Layout, PieceRows};
 use crate::base::{error, monitor};
 use crate::linalg::{
     Analysis, Coarsening, Factors, Failure, Hints, Multigrid, Refusal, System, prefers_multigrid,
@@ -25,7 +25,7 @@ pub struct Linear {
     /// Whether each matrix will see many right-hand sides, which favours a factorisation.
     pub is_reused: bool,
     /// Whether factors in single precision may serve, because Newton's method corrects their error.
-    pub may_be_rough: bool,
+    pub allows_single_precision: bool,
     pub tolerance: f64,
     analysis: Option<Analysis>,
     ready: Option<Ready>,
@@ -37,7 +37,7 @@ pub struct Linear {
 
 enum Ready {
     Direct(Box<Factors>),
-    Rough(Box<Factors<f32>>),
+    SinglePrecision(Box<Factors<f32>>),
     Multigrid(Box<Multigrid>),
 }
 
@@ -45,14 +45,14 @@ enum Ready {
 const LARGE_IN_3D: usize = 150_000;
 
 /// The share of an error that factors in single precision may leave.
-const ROUGHEST: f64 = 0.05;
+const WORST_CONTRACTION: f64 = 0.05;
 
 impl Linear {
     pub fn new(choice: Solver) -> Self {
         Self {
             choice,
             is_reused: false,
-            may_be_rough: false,
+            allows_single_precision: false,
             tolerance: Multigrid::TOLERANCE,
             analysis: None,
             ready: None,
@@ -66,11 +66,11 @@ impl Linear {
     }
 
     pub fn is_direct(&self) -> bool {
-        matches!(self.ready, Some(Ready::Direct(_) | Ready::Rough(_)))
+        matches!(self.ready, Some(Ready::Direct(_) | Ready::SinglePrecision(_)))
     }
 
-    pub fn is_rough(&self) -> bool {
-        matches!(self.ready, Some(Ready::Rough(_)))
+    pub fn is_single_precision(&self) -> bool {
+        matches!(self.ready, Some(Ready::SinglePrecision(_)))
     }
 
     /// The share of a direct solution that may be rounding error.
@@ -123,16 +123,17 @@ impl Linear {
             None => monitor::timed("ordering", || Analysis::new(system))?,
         };
         let analysis = self.analysis.insert(analysis);
-        if self.may_be_rough {
-            let serves =
-                |factors: &Factors<f32>| !is_first || factors.contraction(system) < ROUGHEST;
+        if self.allows_single_precision {
+            let serves = |factors: &Factors<f32>| {
+                !is_first || factors.contraction(system) < WORST_CONTRACTION
+            };
             if let Some(factors) = monitor::timed("factorisation", || {
-                Factors::rough(analysis, system).map(|f| Some(f).filter(serves))
+                Factors::single_precision(analysis, system).map(|f| Some(f).filter(serves))
             })? {
-                self.ready = Some(Ready::Rough(Box::new(factors)));
+                self.ready = Some(Ready::SinglePrecision(Box::new(factors)));
                 return Ok(());
             }
-            self.may_be_rough = false;
+            self.allows_single_precision = false;
         }
         self.ready = Some(Ready::Direct(Box::new(monitor::timed("factorisation", || {
             Factors::new(analysis, system)
@@ -179,7 +180,7 @@ impl Linear {
                 monitor::timed("substitution", || factors.apply(&mut rhs));
                 Ok(rhs)
             }
-            Some(Ready::Rough(factors)) => {
+            Some(Ready::SinglePrecision(factors)) => {
                 monitor::timed("substitution", || factors.apply(&mut rhs));
                 Ok(rhs)
             }
@@ -202,11 +203,11 @@ impl Linear {
 
 fn hints(layout: &Layout, border: &Border) -> Hints {
     let space = layout.fields[0].space();
-    let coarsening = |portion: &Portion| {
+    let coarsening = |portion: &PieceRows| {
         let mesh = layout.domain().mesh(portion.piece);
         let is_high = matches!(space.elements()[portion.piece], Some(Element::Lagrange(2..)));
         is_high.then(|| Coarsening {
-            prolongation: space.numbering(portion.piece).prolongation(mesh),
+            prolongation: space.dof_map(portion.piece).prolongation(mesh),
             points: Arc::new(mesh.points.clone()),
         })
     };
@@ -214,12 +215,11 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
     if layout.fields.len() == 1 && crate::base::world::size() == 1 {
         hints.coarse = layout.portions.par_iter().map(coarsening).collect();
         hints.ties.extend(border.cuts.ties(layout));
-        for (strand, _) in &border.strands {
-            let row =
-                |(piece, node, weight)| (layout.row(0, piece, node, strand.component), weight);
+        for (group, _) in &border.groups {
+            let row = |(piece, node, weight)| (layout.row(0, piece, node, group.component), weight);
             hints.ties.extend(
-                strand
-                    .joint()
+                group
+                    .constraint()
                     .ties(space)
                     .into_iter()
                     .map(|tie| tie.into_iter().map(row).collect()),

@@ -6,7 +6,7 @@ use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure, world};
 use crate::coupling::Coupling;
 use crate::form::Form;
-use crate::linalg::{Block, Csr, System};
+use crate::linalg::{Csr, DiagonalBlock, System};
 
 fn ensure_whole() -> Result<()> {
     ensure!(
@@ -29,7 +29,7 @@ pub fn form_matrix(form: &Form) -> Result<Csr> {
     let assembler = Assembler::new(form, &layout, Goal::Jacobian)?;
     let mut matrices = assembler.empty_matrices(&layout)?;
     let symmetric = assembler.add_to_matrices(&layout, matrices.iter_mut().collect())?;
-    let block = |matrix: Csr| Block {
+    let block = |matrix: Csr| DiagonalBlock {
         fixed: vec![false; matrix.rows()],
         matrix,
         runs: Vec::new(),
@@ -93,16 +93,14 @@ pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
     let layout = Layout::new(vec![coupling.field().clone()])?;
     let (mut entries, mut first) =
         (sprs::TriMatI::<f64, u32>::new((coupling.size(), layout.size())), 0);
-    for (number, joint) in coupling.joints().iter().enumerate() {
+    for (number, constraint) in coupling.constraints().iter().enumerate() {
         for (modes, component) in coupling.modes(number).into_iter().zip(coupling.components()) {
-            for block in &joint.blocks {
+            for block in &constraint.blocks {
                 for (row, mode) in
                     modes.iter().enumerate().filter(|(_, mode)| block.modes.contains(mode))
                 {
-                    let values = block
-                        .nodes
-                        .iter()
-                        .zip(block.constraint.row(mode - block.modes.start).iter());
+                    let values =
+                        block.nodes.iter().zip(block.moments.row(mode - block.modes.start).iter());
                     values.for_each(|(&node, &value)| {
                         entries.add_triplet(
                             first + row,

@@ -7,7 +7,7 @@ use super::{Condition, Solver, diagnose};
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure, monitor, text, world};
 use crate::form::{Binary, Expr, Form, Parameter};
-use crate::linalg::{Block, Eigenpairs, Failure, System, eigen};
+use crate::linalg::{DiagonalBlock, Eigenpairs, Failure, System, eigen};
 use crate::space::Field;
 
 const ADVICE: &str = "give two forms that are linear in the unknown and in its test function, and \
@@ -25,13 +25,13 @@ fn mass_system(problem: &Problem, m: &Form) -> Result<System> {
     let assembler = Assembler::new(m, &problem.layout, Goal::Jacobian)?;
     let mut matrices = assembler.empty_matrices(&problem.layout)?;
     let symmetric = assembler.add_to_matrices(&problem.layout, matrices.iter_mut().collect())?;
-    let block = |(mut matrix, block): (crate::linalg::Csr, &Block)| {
+    let block = |(mut matrix, block): (crate::linalg::Csr, &DiagonalBlock)| {
         for (i, mut row) in matrix.outer_iterator_mut().enumerate() {
             row.iter_mut()
                 .filter(|(j, _)| block.fixed[i] || block.fixed[*j])
                 .for_each(|(_, value)| *value = 0.0);
         }
-        Block { matrix, runs: Vec::new(), fixed: block.fixed.clone(), links: Vec::new() }
+        DiagonalBlock { matrix, runs: Vec::new(), fixed: block.fixed.clone(), links: Vec::new() }
     };
     let blocks = matrices.into_iter().zip(&problem.system.blocks).map(block).collect();
     Ok(System { blocks, multipliers: problem.system.multipliers, corner: Vec::new(), symmetric })
@@ -82,19 +82,19 @@ fn pairs_near(
         }
     }
     let (size, targets) = (problem.system.size(), problem.targets()?);
-    let (load, lift) = problem.imbalance(&vec![0.0; size], &targets)?;
+    let (load, lift) = problem.residual(&vec![0.0; size], &targets)?;
     ensure!(
         problem.system.norm(&load) == 0.0 && problem.system.norm(&lift) == 0.0,
         "an eigenproblem can have no load and no boundary value but zero";
         "{ADVICE}"
     );
     let problem = RefCell::new(problem);
-    let invert = |vector: &mut [f64]| {
-        let solution = problem.borrow_mut().invert(vector.to_vec(), true)?;
+    let solve = |vector: &mut [f64]| {
+        let solution = problem.borrow_mut().solve(vector.to_vec(), true)?;
         vector.copy_from_slice(&solution);
         monitor::check_interrupt()
     };
-    eigen(size, count, shift.get(), &invert, &|vector| mass.multiply(vector))
+    eigen(size, count, shift.get(), &solve, &|vector| mass.multiply(vector))
 }
 
 /// The `count` solutions of a(u, v) = λ m(u, v) whose λ are nearest to `near`, or to zero.

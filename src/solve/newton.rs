@@ -23,16 +23,16 @@ pub const FACTORISATION_COST: usize = 12;
 
 /// Plain Newton often converges through worse states, so a full step may stand on probation.
 #[derive(Clone, Copy)]
-struct Boldness {
+struct Watchdog {
     /// The most by which it may let the correction grow.
     growth: f64,
     /// The further steps within which it must prove better than where it began.
     probation: usize,
 }
 
-const SMOOTH: Boldness = Boldness { growth: 1e7, probation: 3 };
+const SMOOTH: Watchdog = Watchdog { growth: 1e7, probation: 3 };
 /// Beyond a kink the old Jacobian says nothing, and full steps search for the right branches.
-const KINKED: Boldness = Boldness { growth: 1e18, probation: 15 };
+const KINKED: Watchdog = Watchdog { growth: 1e18, probation: 15 };
 
 /// Where a step on probation began.
 struct Checkpoint {
@@ -55,7 +55,7 @@ pub struct Newton<'a> {
     pub corrections: usize,
     checkpoint: Option<Checkpoint>,
     /// Until a probation fails.
-    is_bold: bool,
+    is_relaxed: bool,
     /// The steps in a row that hardly changed the fields.
     tiny_steps: usize,
     last_residual: f64,
@@ -90,7 +90,7 @@ impl<'a> Newton<'a> {
             jacobians: 0,
             corrections: 0,
             checkpoint: None,
-            is_bold: true,
+            is_relaxed: true,
             tiny_steps: 0,
             last_residual: 0.0,
             loads: vec![],
@@ -106,14 +106,14 @@ impl<'a> Newton<'a> {
             .map_or(0.0, |first| self.last_residual / first)
     }
 
-    fn boldness(&self) -> Boldness {
+    fn watchdog(&self) -> Watchdog {
         if self.problem.has_kinks { KINKED } else { SMOOTH }
     }
 
     fn correction(&mut self, state: &[f64]) -> Result<Correction> {
         monitor::check_interrupt()?;
         self.problem.layout.write(state);
-        let (rhs, mut whole) = self.problem.imbalance(state, self.targets)?;
+        let (rhs, mut whole) = self.problem.residual(state, self.targets)?;
         if self.loads.is_empty() {
             self.loads =
                 self.problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
@@ -122,7 +122,7 @@ impl<'a> Newton<'a> {
             (self.problem.system.norm(&rhs), self.corrections + 1);
         let moves_boundary =
             self.problem.system.norm(&whole) > 1e-14 * self.problem.system.norm(state);
-        let free = self.problem.invert(rhs, false)?;
+        let free = self.problem.solve(rhs, false)?;
         add_scaled(&mut whole, 1.0, &free);
         Ok(Correction { free, whole, moves_boundary })
     }
@@ -164,7 +164,7 @@ impl<'a> Newton<'a> {
     pub fn run(&mut self, state: Vec<f64>, is_stale: bool) -> Result<Vec<f64>> {
         match (self.iterate(state, is_stale), self.checkpoint.take()) {
             (Err(error), Some(Checkpoint { state, largest, .. })) if !error.is_interrupt() => {
-                (self.is_bold, self.scales.largest) = (false, largest);
+                (self.is_relaxed, self.scales.largest) = (false, largest);
                 self.iterate(state, false)
             }
             (outcome, _) => outcome,
@@ -175,7 +175,7 @@ impl<'a> Newton<'a> {
     fn judge_probation(&mut self, size: f64) -> Result<()> {
         match &self.checkpoint {
             Some(start) if size < 0.9 * self.size(&start.step) => self.checkpoint = None,
-            Some(start) if self.jacobians > start.jacobians + self.boldness().probation => {
+            Some(start) if self.jacobians > start.jacobians + self.watchdog().probation => {
                 return Err(self.failure("has diverged", None));
             }
             _ => {}
@@ -222,16 +222,17 @@ impl<'a> Newton<'a> {
                 return Ok(self.finish(state, &step));
             }
             self.judge_probation(size)?;
-            let Some((damping, next)) = self.search(&state, &step, size, is_stale)? else {
-                if std::mem::take(&mut is_stale) || self.problem.linear.is_rough() {
+            let Some((damping, next)) = self.line_search(&state, &step, size, is_stale)? else {
+                if std::mem::take(&mut is_stale) || self.problem.linear.is_single_precision() {
                     continue;
                 }
                 return Ok(self.finish(state, &step));
             };
             add_scaled(&mut state, damping, &step.whole);
             let before = self.corrections;
-            let may_coast = damping == 1.0 && !self.problem.has_kinks;
-            let last = if may_coast { self.coast(&mut state, step.whole, next)? } else { None };
+            let may_update = damping == 1.0 && !self.problem.has_kinks;
+            let last =
+                if may_update { self.broyden_steps(&mut state, step.whole, next)? } else { None };
             if self.is_verbose {
                 let damped = if damping < 1.0 {
                     format!(", damped to {}", text::rounded(damping, 2))
@@ -283,7 +284,7 @@ impl<'a> Newton<'a> {
 
     /// A share of the step after which the next correction is smaller, and that correction. Gives
     /// nothing when old factors no longer serve, or when only round-off is left.
-    fn search(
+    fn line_search(
         &mut self,
         state: &[f64],
         step: &Correction,
@@ -307,7 +308,7 @@ impl<'a> Newton<'a> {
                 && (0.5..2.0).contains(&growth)
                 && size > NOISE
                 && !(is_stale || step.moves_boundary)
-                && let Some(shorter) = self.calm(state, step, &next)?
+                && let Some(shorter) = self.secant_damping(state, step, &next)?
             {
                 return Ok(Some(shorter));
             }
@@ -318,8 +319,8 @@ impl<'a> Newton<'a> {
             {
                 return Ok(Some((damping, next)));
             }
-            if self.is_bold
-                && growth < self.boldness().growth
+            if self.is_relaxed
+                && growth < self.watchdog().growth
                 && damping == 1.0
                 && !is_stale
                 && size > NOISE
@@ -332,9 +333,12 @@ impl<'a> Newton<'a> {
                 });
                 return Ok(Some((damping, next)));
             }
-            if is_stale || size < NOISE || self.problem.linear.is_rough() && damping < 0.1 {
+            if is_stale
+                || size < NOISE
+                || self.problem.linear.is_single_precision() && damping < 0.1
+            {
                 // The fault may lie with factors in single precision.
-                self.problem.linear.may_be_rough &= is_stale;
+                self.problem.linear.allows_single_precision &= is_stale;
                 self.correction(state)?;
                 return Ok(None);
             }
@@ -354,7 +358,7 @@ impl<'a> Newton<'a> {
     }
 
     /// If the correction after a full step points straight back, tries the secant's share between them.
-    fn calm(
+    fn secant_damping(
         &mut self,
         state: &[f64],
         step: &Correction,
@@ -376,7 +380,7 @@ impl<'a> Newton<'a> {
     }
 
     /// Takes Broyden steps while they pay, and gives the last correction if they converge.
-    fn coast(
+    fn broyden_steps(
         &mut self,
         state: &mut Vec<f64>,
         first: Vec<f64>,

@@ -13,7 +13,7 @@ use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor, world};
 use crate::coupling::Coupling;
 use crate::form::Form;
-use crate::linalg::{Block, Csr, Failure, Run, System};
+use crate::linalg::{Csr, DiagonalBlock, Failure, FieldRows, System};
 
 pub struct Problem {
     pub layout: Layout,
@@ -49,20 +49,20 @@ impl Problem {
             (residual, Assembler::new(form, &layout, Goal::Jacobian))
         });
         let (residual, jacobian) = (residual?, jacobian?);
-        let carried = jacobian.carried_fields(&layout);
-        let border = Border::new(&layout, conditions, |field| carried[field])?;
-        let blocks = monitor::timed("pattern", || -> Result<Vec<Block>> {
-            let block = |(matrix, portion): (Csr, &crate::assembly::Portion)| {
+        let advected = jacobian.advected_fields(&layout);
+        let border = Border::new(&layout, conditions, |field| advected[field])?;
+        let blocks = monitor::timed("pattern", || -> Result<Vec<DiagonalBlock>> {
+            let block = |(matrix, portion): (Csr, &crate::assembly::PieceRows)| {
                 let run = |field: usize| {
                     let space = layout.fields[field].space();
                     let points = space
-                        .numbering(portion.piece)
+                        .dof_map(portion.piece)
                         .points(layout.domain().mesh(portion.piece))
                         .clone();
-                    Run { components: space.components(), points }
+                    FieldRows { components: space.components(), points }
                 };
                 let fixed = border.is_fixed[portion.rows.clone()].to_vec();
-                Block {
+                DiagonalBlock {
                     matrix,
                     runs: portion.present().map(run).collect(),
                     fixed,
@@ -180,7 +180,7 @@ impl Problem {
     }
 
     /// The system's solution for a right-hand side: `refined` to round-off, or as a Newton step needs.
-    pub fn invert(&mut self, rhs: Vec<f64>, refined: bool) -> Result<Vec<f64>> {
+    pub fn solve(&mut self, rhs: Vec<f64>, refined: bool) -> Result<Vec<f64>> {
         let outcome = self.linear.solve(&self.system, rhs, refined);
         outcome.map_err(|failure| self.explain(failure))
     }
@@ -197,7 +197,7 @@ impl Problem {
 
     /// The right-hand side for the step from `state`, and the part of that step in the fixed rows.
     /// A linear problem's state must be zero; any other's must be in the fields.
-    pub fn imbalance(&mut self, state: &[f64], targets: &Targets) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub fn residual(&mut self, state: &[f64], targets: &Targets) -> Result<(Vec<f64>, Vec<f64>)> {
         let mut residual = monitor::timed("vector", || self.residual.vector(&self.layout))?;
         residual.extend(targets.constraints.iter().map(|target| -target));
         let mut gap = vec![0.0; state.len()];
@@ -221,13 +221,9 @@ impl Problem {
         for condition in &self.border.conditions {
             match &condition.0 {
                 Kind::Coupling(coupling) => {
-                    let own = self
-                        .border
-                        .strands
-                        .iter()
-                        .filter(|(strand, _)| strand.coupling.is(coupling));
-                    coupling
-                        .record(own.map(|(strand, range)| (strand, &multipliers[range.clone()])));
+                    let own =
+                        self.border.groups.iter().filter(|(group, _)| group.coupling.is(coupling));
+                    coupling.record(own.map(|(group, range)| (group, &multipliers[range.clone()])));
                 }
                 Kind::Dirichlet(own) => {
                     let (part, width) = (own.part(), own.part().components().len());

@@ -10,7 +10,7 @@ use crate::coupling::Coupling;
 use crate::mesh::{Contact, Facet};
 use crate::space::{Element, Field};
 
-/// Which joints have each facet, and on which side.
+/// Which constraints have each facet, and on which side.
 #[derive(Default)]
 struct Claims(FxHashMap<(usize, Facet), Vec<(usize, usize)>>);
 
@@ -23,7 +23,7 @@ impl Claims {
         }
     }
 
-    /// The joints that have facets of both sides of a contact, on their own two sides.
+    /// The constraints that have facets of both sides of a contact, on their own two sides.
     fn sharing(&self, contact: &Contact) -> Vec<usize> {
         let [first, second] = contact.sides.each_ref().map(|tiles| {
             let mut claims: Vec<_> = tiles
@@ -48,8 +48,8 @@ impl Claims {
 pub fn couplings(layout: &Layout, couplings: &[(usize, &Coupling)]) -> Result<()> {
     let (mut claims, mut owners) = (Claims::default(), Vec::<(usize, &Coupling)>::new());
     for &(field, coupling) in couplings {
-        let joints = coupling.joints();
-        for interface in joints.iter().map(|joint| &joint.interface) {
+        let constraints = coupling.constraints();
+        for interface in constraints.iter().map(|constraint| &constraint.interface) {
             let clashes = |&number: &usize| {
                 owners[number].0 == field
                     && owners[number].1.components().any(|c| coupling.components().contains(&c))

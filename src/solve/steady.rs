@@ -14,7 +14,7 @@ use crate::linalg::add_scaled;
 use crate::space::Field;
 
 /// From this many unknowns, Newton's method tries factors in single precision.
-const WORTH_ROUGH_FACTORS: f64 = 10_000.0;
+const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
 
 #[derive(Clone, Default)]
 pub struct Settings {
@@ -72,8 +72,8 @@ impl Settings {
         ensure!(self.max_iterations != Some(0), "`max_iterations` must be at least 1");
         let mut problem = Problem::new(layout, form, conditions, self.solver)?;
         let size: f64 = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
-        problem.linear.may_be_rough =
-            !problem.is_linear && !problem.has_kinks && size > WORTH_ROUGH_FACTORS;
+        problem.linear.allows_single_precision =
+            !problem.is_linear && !problem.has_kinks && size > WORTH_SINGLE_PRECISION;
         if let Some(tolerance) = self.tolerance.filter(|_| problem.is_linear) {
             problem.linear.tolerance = tolerance.max(1e-14);
         }
@@ -92,14 +92,14 @@ pub(super) fn undone_on_failure<T>(
 
 /// Solves a prepared linear problem.
 pub(super) fn solve_linear(problem: &mut Problem, targets: &Targets) -> Result<Outcome> {
-    let (rhs, mut state) = problem.imbalance(&vec![0.0; problem.system.size()], targets)?;
+    let (rhs, mut state) = problem.residual(&vec![0.0; problem.system.size()], targets)?;
     let loads = problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
     ensure!(
         loads.iter().all(|load| load.is_finite()),
         "the right-hand side overflows";
         "scale the problem so that its values are nearer to 1"
     );
-    let free = problem.invert(rhs.clone(), true)?;
+    let free = problem.solve(rhs.clone(), true)?;
     add_scaled(&mut state, 1.0, &free);
     targets.fixed.iter().for_each(|&(row, value)| state[row] = value);
     problem.conclude(&state, &free);

@@ -9,7 +9,7 @@ use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
 use crate::element::{Cell, Knots, Lagrange};
-use crate::mesh::{Grid, Stitch};
+use crate::mesh::{Grid, KnotSpan};
 
 pub struct Extraction {
     basis: &'static Lagrange,
@@ -17,7 +17,7 @@ pub struct Extraction {
     spans: [Vec<Span>; 2],
     /// The numbers of functions along each axis.
     pub sizes: [usize; 2],
-    stitches: Vec<Stitch>,
+    knot_spans: Vec<KnotSpan>,
 }
 
 struct Span {
@@ -29,7 +29,12 @@ struct Span {
 
 impl Extraction {
     /// Splines that can be differentiated `smoothness` times, or as often as the geometry can.
-    pub fn new(grid: &Grid, stitches: &[Stitch], degree: usize, smoothness: usize) -> Arc<Self> {
+    pub fn new(
+        grid: &Grid,
+        knot_spans: &[KnotSpan],
+        degree: usize,
+        smoothness: usize,
+    ) -> Arc<Self> {
         let knots = grid.lines.each_ref().map(|lines| {
             let repeats = |k: usize| {
                 if k == 0 || k + 1 == lines.len() {
@@ -62,12 +67,12 @@ impl Extraction {
             grid.lines[axis].windows(2).map(span).collect()
         });
         let (basis, sizes) = (Lagrange::get(Cell::Quad, degree), knots.each_ref().map(Knots::size));
-        Arc::new(Self { basis, spans, sizes, stitches: stitches.to_vec() })
+        Arc::new(Self { basis, spans, sizes, knot_spans: knot_spans.to_vec() })
     }
 
     /// Along each axis of the grid: the cell's span, and where in it one of the cell's nodes is.
     fn place(&self, cell: usize, node: usize) -> [(&Span, usize); 2] {
-        let Stitch { index, is_swapped } = self.stitches[cell];
+        let KnotSpan { index, is_swapped } = self.knot_spans[cell];
         [0, 1].map(|axis| {
             (
                 &self.spans[axis][index[axis]],

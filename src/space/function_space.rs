@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Numbering;
+use super::DofMap;
 use crate::base::{Lazy, Result, ensure, memory, monitor, text, world};
 use crate::mesh::{Domain, Mesh};
 
@@ -106,7 +106,7 @@ struct Parts {
     domain: Domain,
     vector: bool,
     elements: Vec<Option<Element>>,
-    numberings: Vec<Lazy<Numbering>>,
+    dof_maps: Vec<Lazy<DofMap>>,
 }
 
 impl Space {
@@ -143,15 +143,15 @@ impl Space {
         elements: Vec<Option<Element>>,
         vector: bool,
     ) -> Result<Self> {
-        let domain =
-            &domain.woven(|piece| matches!(elements[piece], Some(Element::Spline { .. })))?;
+        let domain = &domain
+            .with_exact_grids(|piece| matches!(elements[piece], Some(Element::Spline { .. })))?;
         ensure!(
             !domain.is_partitioned() || elements.iter().all(|element| *element == elements[0]),
             "the parts of a partitioned mesh must all have one element";
             "for unlike pieces, build a `domain` and `couple` them"
         );
-        let numberings = elements.iter().map(|_| Lazy::default()).collect();
-        let space = Self(Arc::new(Parts { domain: domain.clone(), vector, elements, numberings }));
+        let dof_maps = elements.iter().map(|_| Lazy::default()).collect();
+        let space = Self(Arc::new(Parts { domain: domain.clone(), vector, elements, dof_maps }));
         for (piece, element) in space.0.elements.iter().enumerate() {
             if let Some(element) = element {
                 element.checked()?.ensure_fits(domain.mesh(piece), space.components())?;
@@ -159,7 +159,7 @@ impl Space {
         }
         monitor::timed("numbering", || {
             space.owned().try_for_each(|piece| {
-                space.numbering(piece);
+                space.dof_map(piece);
                 monitor::check_interrupt()
             })
         })?;
@@ -174,7 +174,7 @@ impl Space {
     }
 
     pub(crate) fn size_on(&self, piece: usize) -> usize {
-        self.numbering(piece).count * self.components()
+        self.dof_map(piece).count * self.components()
     }
 
     pub(crate) fn domain(&self) -> &Domain {
@@ -222,9 +222,9 @@ impl Space {
     }
 
     /// The space must cover the piece.
-    pub(crate) fn numbering(&self, piece: usize) -> &Numbering {
+    pub(crate) fn dof_map(&self, piece: usize) -> &DofMap {
         let element = self.0.elements[piece].expect("callers ask only for covered pieces");
-        self.0.numberings[piece].get(|| Numbering::new(self.0.domain.mesh(piece), element))
+        self.0.dof_maps[piece].get(|| DofMap::new(self.0.domain.mesh(piece), element))
     }
 
     /// `lagrange(2)`, or the element of each piece.

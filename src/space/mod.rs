@@ -1,10 +1,10 @@
-//! Spaces of functions on a domain, the numbering of their coefficients, and fields.
+//! Spaces of functions on a domain, their dof maps, and fields.
 
+mod dof_map;
 mod extraction;
 mod field;
 mod function_space;
-mod numbering;
 
+pub use dof_map::{BlockDofs, DofMap, chunks, number_nodes};
 pub use field::Field;
 pub use function_space::{Element, Space};
-pub use numbering::{Numbering, Table, chunks, number_nodes};

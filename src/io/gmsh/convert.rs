@@ -11,7 +11,7 @@ use super::scanner::Scanner;
 use crate::base::vector::{Bounds, Point};
 use crate::base::{Result, bail, ensure, error, monitor, text};
 use crate::element::Cell;
-use crate::mesh::{Block, Curved, Draft, Group, Mesh, Resampling};
+use crate::mesh::{CellBlock, Curved, Draft, Group, Mesh, Resampling};
 
 pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
     contents.batches.retain(|batch| !batch.elements.is_empty());
@@ -196,7 +196,7 @@ impl Batch {
     }
 }
 
-fn block(batch: &Batch, cell: Cell, kept: &[u32], points: &[Point]) -> Block {
+fn block(batch: &Batch, cell: Cell, kept: &[u32], points: &[Point]) -> CellBlock {
     let rows = || kept.iter().map(|&element| batch.nodes_of(element as usize));
     let mut vertices = Vec::with_capacity(kept.len() * cell.vertex_count());
     rows().for_each(|nodes| vertices.extend_from_slice(&nodes[..cell.vertex_count()]));
@@ -206,7 +206,7 @@ fn block(batch: &Batch, cell: Cell, kept: &[u32], points: &[Point]) -> Block {
         let nodes = rows().flat_map(|row| resampling.apply(|node| points[row[node] as usize]));
         Curved { order, nodes: nodes.collect() }
     });
-    Block::new(cell, vertices, curved)
+    CellBlock::new(cell, vertices, curved)
 }
 
 /// The groups of facets, edges and points, the largest first.

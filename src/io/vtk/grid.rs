@@ -80,7 +80,7 @@ impl Grid {
         for sampled in sample(domain, &exprs, least_degree)? {
             let (mesh, before) = (domain.mesh(sampled.piece), grid.points.len() as u32);
             grid.points.extend(sampled.points);
-            for mut table in sampled.numbering.tables {
+            for mut table in sampled.dof_map.tables {
                 table.nodes.iter_mut().for_each(|node| *node += before);
                 grid.blocks.push((table.basis, table.nodes));
             }

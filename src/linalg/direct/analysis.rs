@@ -10,7 +10,7 @@ use crate::base::{Result, memory, world};
 use crate::linalg::ordering::{
     Dissection, Graph, Lists, dissect, dissect_block, first_cut, normaliser,
 };
-use crate::linalg::{Block, Csr, Link, System};
+use crate::linalg::{Csr, DiagonalBlock, Link, System};
 
 /// Holds while the patterns, the fixed rows and the shapes of the links do. Cheap to clone.
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub struct Analysis(pub(super) std::sync::Arc<Plan>);
 
 pub(super) struct Plan {
     pub blocks: Vec<Tree>,
-    /// Its guests are the blocks of all the ranks.
+    /// Its contributions are the blocks of all the ranks.
     pub interface: Tree,
     /// The number of this rank's first block among them.
     pub first_block: usize,
@@ -37,8 +37,8 @@ impl Analysis {
         let trees = blocks.iter().chain([&interface]);
         let (kept, passing) = trees.fold((0.0, 0.0), |(kept, passing), tree| {
             let (factor, fronts) = tree.root.entries();
-            let remainder = (tree.root.border.len() as f64).powi(2);
-            (kept + triangles * factor + remainder, fronts.max(passing))
+            let complement = (tree.root.border.len() as f64).powi(2);
+            (kept + triangles * factor + complement, fronts.max(passing))
         });
         agree(memory::ensure_fits(8.0 * (kept + passing), &what))?;
         let counts = world::gather(vec![blocks.len()]).concat();
@@ -67,7 +67,7 @@ fn refuse_hopeless(system: &System, what: &str) -> Result<()> {
             fits(cut, FILL[0]).or_else(|_| fits(cut, FILL[1]))?;
         }
     }
-    let ordering = |block: &Block| 16 * block.matrix.nnz() + 300 * block.matrix.rows();
+    let ordering = |block: &DiagonalBlock| 16 * block.matrix.nnz() + 300 * block.matrix.rows();
     memory::ensure_fits(system.blocks.iter().map(ordering).sum::<usize>() as f64, what)
 }
 
@@ -81,12 +81,12 @@ pub fn corner_matrix(system: &System) -> Csr {
     entries.to_csr()
 }
 
-fn is_active(link: &Link, block: &Block) -> bool {
+fn is_active(link: &Link, block: &DiagonalBlock) -> bool {
     link.free_columns(block).next().is_some()
 }
 
 /// The multipliers that reach a block's free rows, in increasing order.
-fn multipliers_of(block: &Block) -> Vec<u32> {
+fn multipliers_of(block: &DiagonalBlock) -> Vec<u32> {
     let links = block.links.iter().filter(|link| is_active(link, block));
     let mut all: Vec<_> =
         links.flat_map(|link| link.multipliers.clone()).map(|m| m as u32).collect();
@@ -101,7 +101,7 @@ fn positions_of(multipliers: &[u32], position: &[u32]) -> Vec<u32> {
     positions
 }
 
-fn plan_block(block: &Block, interface_position: &[u32]) -> Result<Tree> {
+fn plan_block(block: &DiagonalBlock, interface_position: &[u32]) -> Result<Tree> {
     // A link's modes widen every front from its rows up to the root. That is cheap for a few
     // modes, however many rows they have; a link with many modes has its rows eliminated last.
     let mut chosen: Vec<bool> = block.fixed.iter().map(|fixed| !fixed).collect();
@@ -118,7 +118,7 @@ fn plan_block(block: &Block, interface_position: &[u32]) -> Result<Tree> {
     }
     let mut tree = Tree::new(dissection, block.matrix.rows());
 
-    // The multipliers keep the interface's order, so that the remainder's triangle stays lower.
+    // The multipliers keep the interface's order, so that the complement's triangle stays lower.
     let shared = positions_of(&multipliers_of(block), interface_position);
     let first = tree.order.len();
     let local =
@@ -176,12 +176,13 @@ fn plan_interface(system: &System) -> Result<Tree> {
     agree(dissect(Graph { neighbours, points, weights }).and_then(|mut dissection| {
         dissection.expand(&members);
         let mut tree = Tree::new(dissection, system.multipliers);
-        let guests: Vec<_> = reached.iter().map(|all| positions_of(all, &tree.position)).collect();
-        tree.connect(&corner, &guests).map(|()| tree)
+        let contributions: Vec<_> =
+            reached.iter().map(|all| positions_of(all, &tree.position)).collect();
+        tree.connect(&corner, &contributions).map(|()| tree)
     }))
 }
 
-fn centre(block: &Block) -> [f64; 3] {
+fn centre(block: &DiagonalBlock) -> [f64; 3] {
     mean(block.runs.iter().take(1).flat_map(|run| run.points.iter()))
 }
 

@@ -12,10 +12,10 @@ use crate::linalg::{Csr, Link, NONE};
 
 /// The factors of one front and of those below it.
 ///
-/// A front's rows are those that its children and guests delayed, then its pivots, then its border.
+/// A front's rows are those that its children and contributions delayed, then its pivots, then its border.
 pub struct Front<T> {
     pub size: usize,
-    /// How many delayed rows it received from each child, and then from each guest.
+    /// How many delayed rows it received from each child, and then from each contribution.
     pub received: Vec<usize>,
     pub pivots: Pivots,
     /// The columns of L below the diagonal, end to end.
@@ -28,13 +28,13 @@ pub struct Front<T> {
 }
 
 /// A Schur complement: the last `size` rows and columns of a square with the side `stride`.
-pub struct Remainder<T> {
+pub struct SchurComplement<T> {
     pub values: Vec<T>,
     pub stride: usize,
     pub size: usize,
 }
 
-impl<T> Remainder<T> {
+impl<T> SchurComplement<T> {
     #[inline(always)]
     pub fn column(&self, column: usize) -> &[T] {
         let skipped = self.stride - self.size;
@@ -43,11 +43,11 @@ impl<T> Remainder<T> {
 }
 
 /// The entries that a tree is to factorise.
-pub struct Source<'a, T> {
+pub struct Factoriser<'a, T> {
     pub tree: &'a Tree,
     pub matrix: &'a Csr,
     pub links: &'a [Link],
-    pub guests: &'a [Remainder<T>],
+    pub contributions: &'a [SchurComplement<T>],
     pub symmetric: bool,
     pub buffers: &'a Buffers<T>,
     /// The scales of the matrix's rows and of its columns.
@@ -56,16 +56,20 @@ pub struct Source<'a, T> {
     pub multiplier_scales: [&'a [f64]; 2],
 }
 
-impl<T: Real> Source<'_, T> {
-    pub fn factorise(&self, node: &Node) -> Result<(Front<T>, Remainder<T>)> {
+impl<T: Real> Factoriser<'_, T> {
+    pub fn factorise(&self, node: &Node) -> Result<(Front<T>, SchurComplement<T>)> {
         let below = |child| self.factorise(child);
-        let (children, remainders): (Vec<Front<T>>, Vec<Remainder<T>>) = if node.is_large() {
+        let (children, complements): (Vec<Front<T>>, Vec<SchurComplement<T>>) = if node.is_large() {
             node.children.par_iter().map(below).collect::<Result<_>>()?
         } else {
             node.children.iter().map(below).collect::<Result<_>>()?
         };
-        let inputs = (remainders.iter().zip(node.children.iter().map(|child| &child.places)))
-            .chain(node.guests.iter().map(|(guest, places)| (&self.guests[*guest], places)));
+        let inputs = (complements.iter().zip(node.children.iter().map(|child| &child.places)))
+            .chain(
+                node.contributions
+                    .iter()
+                    .map(|(contribution, places)| (&self.contributions[*contribution], places)),
+            );
         let received: Vec<_> = inputs.clone().map(|(rest, at)| rest.size - at.len()).collect();
         let delayed: usize = received.iter().sum();
         let ready = delayed + node.pivots.len();
@@ -79,15 +83,15 @@ impl<T: Real> Source<'_, T> {
             self.add_matrix(node, places, &mut values, size);
             self.add_links(node, places, &mut values, size);
         });
-        for ((remainder, _), places) in inputs.zip(arrivals(node, &received)) {
+        for ((complement, _), places) in inputs.zip(arrivals(node, &received)) {
             self.add_remainder(
-                remainder,
+                complement,
                 &places.collect::<Vec<_>>(),
                 &mut values[..size * size],
                 size,
             );
         }
-        remainders.into_iter().for_each(|remainder| self.buffers.give_back(remainder.values));
+        complements.into_iter().for_each(|complement| self.buffers.give_back(complement.values));
 
         let pivots = eliminate(&mut values[..size * size], size, ready, self.symmetric)?;
         let done = pivots.diagonal.len();
@@ -100,7 +104,7 @@ impl<T: Real> Source<'_, T> {
         };
         let eliminated = done + children.iter().map(|child| child.eliminated).sum::<usize>();
         let front = Front { size, received, pivots, lower, upper, children, eliminated };
-        Ok((front, Remainder { values, stride: size, size: size - done }))
+        Ok((front, SchurComplement { values, stride: size, size: size - done }))
     }
 
     fn add_matrix(&self, node: &Node, places: &[u32], values: &mut [T], size: usize) {
@@ -164,10 +168,10 @@ impl<T: Real> Source<'_, T> {
         }
     }
 
-    /// Adds a remainder at the increasing `places` of the front.
+    /// Adds a complement at the increasing `places` of the front.
     fn add_remainder(
         &self,
-        remainder: &Remainder<T>,
+        complement: &SchurComplement<T>,
         places: &[usize],
         values: &mut [T],
         size: usize,
@@ -184,7 +188,7 @@ impl<T: Real> Source<'_, T> {
                     for k in columns {
                         let target = &mut target[(places[k] - first_column) * size..][..size];
                         let (source, mut row) =
-                            (remainder.column(k), if self.symmetric { k } else { 0 });
+                            (complement.column(k), if self.symmetric { k } else { 0 });
                         if !in_stretches {
                             for (&place, value) in places[row..].iter().zip(&source[row..]) {
                                 target[place] += *value;
@@ -213,14 +217,14 @@ impl<T: Real> Source<'_, T> {
     }
 }
 
-/// For each child and then each guest, where the rows of its remainder lie in the front.
+/// For each child and then each contribution, where the rows of its complement lie in the front.
 pub fn arrivals(
     node: &Node,
     received: &[usize],
 ) -> impl Iterator<Item = impl Iterator<Item = usize>> {
     let delayed: usize = received.iter().sum();
     let borders = node.children.iter().map(|child| &child.places);
-    let borders = borders.chain(node.guests.iter().map(|guest| &guest.1));
+    let borders = borders.chain(node.contributions.iter().map(|contribution| &contribution.1));
     borders.zip(received).scan(0, move |end, (places, &count)| {
         *end += count;
         Some((*end - count..*end).chain(places.iter().map(move |&at| delayed + at as usize)))

@@ -1,5 +1,5 @@
 //! The multifrontal direct solver. Each block is eliminated down to its multipliers and the pivots
-//! that it had to delay; those remainders make the interface system, which every rank factorises.
+//! that it had to delay; those complements make the interface system, which every rank factorises.
 
 mod analysis;
 mod buffers;
@@ -15,7 +15,7 @@ mod tree;
 
 pub use analysis::Analysis;
 use buffers::Buffers;
-use front::{Front, Remainder, Source};
+use front::{Factoriser, Front, SchurComplement};
 pub use null_space::NullSpace;
 use null_space::times;
 use ranks::{agree, gather_lists};
@@ -82,7 +82,7 @@ impl Factors {
 impl Factors<f32> {
     /// Factors in single precision, which take about half the time and memory. They are only near
     /// the inverse, and not even that if the system is singular or badly conditioned.
-    pub fn rough(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
+    pub fn single_precision(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
         Self::unchecked(analysis, system)
     }
 
@@ -109,11 +109,11 @@ impl<T: Real> Factors<T> {
         }
         let multiplier_scales = scaling.of(system.first_multiplier()..system.size());
         let buffers = &Buffers::new();
-        let source = |tree, matrix, links, scales| Source {
+        let source = |tree, matrix, links, scales| Factoriser {
             tree,
             matrix,
             links,
-            guests: &[],
+            contributions: &[],
             symmetric,
             buffers,
             scales,
@@ -125,14 +125,16 @@ impl<T: Real> Factors<T> {
             let (front, rest) = source.factorise(&tree.root)?;
             Ok((front, (0..rest.size).map(|k| rest.column(k)).collect::<Vec<_>>().concat()))
         });
-        let (blocks, remainders) = agree(blocks.collect::<Result<(Vec<_>, Vec<_>)>>())?;
+        let (blocks, complements) = agree(blocks.collect::<Result<(Vec<_>, Vec<_>)>>())?;
         let square = |values: Vec<T>| {
             let size = values.len().isqrt();
-            Remainder { values, stride: size, size }
+            SchurComplement { values, stride: size, size }
         };
-        let guests: Vec<_> = gather_lists(remainders).into_iter().map(square).collect();
-        let source =
-            Source { guests: &guests, ..source(&plan.interface, &corner, &[], multiplier_scales) };
+        let contributions: Vec<_> = gather_lists(complements).into_iter().map(square).collect();
+        let source = Factoriser {
+            contributions: &contributions,
+            ..source(&plan.interface, &corner, &[], multiplier_scales)
+        };
         let interface = agree(source.factorise(&plan.interface.root))?.0;
         Ok(Self { analysis: analysis.clone(), scaling, blocks, interface })
     }
@@ -154,10 +156,10 @@ impl<T: Real> Factors<T> {
         let mut blocks: Vec<_> = (plan.blocks.iter().zip(&self.blocks))
             .map(|(tree, front)| Sweep::new(tree, front, split_off(&mut x, tree.position.len())))
             .collect();
-        let remainders = gather_lists(blocks.par_iter_mut().map(|block| block.up(&[])).collect());
+        let complements = gather_lists(blocks.par_iter_mut().map(|block| block.up(&[])).collect());
         let mut interface = Sweep::new(&plan.interface, &self.interface, x);
-        interface.up(&remainders);
-        let mut known = vec![Vec::new(); remainders.len()];
+        interface.up(&complements);
+        let mut known = vec![Vec::new(); complements.len()];
         interface.down(&[]).into_iter().for_each(|(block, values)| known[block] = values);
         let known = &known[plan.first_block..];
         blocks.into_par_iter().zip(known).for_each(|(block, known)| drop(block.down(known)));
@@ -212,15 +214,15 @@ impl<'a, T: Real> Sweep<'a, T> {
         Self { tree, front, x, by_position: Vec::new(), halfway: vec![0.0; front.eliminated] }
     }
 
-    fn up(&mut self, guests: &[Vec<f64>]) -> Vec<f64> {
+    fn up(&mut self, contributions: &[Vec<f64>]) -> Vec<f64> {
         self.by_position = self.tree.order.iter().map(|&row| self.x[row as usize]).collect();
-        self.front.forward(&self.tree.root, &self.by_position, guests, &mut self.halfway)
+        self.front.forward(&self.tree.root, &self.by_position, contributions, &mut self.halfway)
     }
 
     fn down(mut self, known: &[f64]) -> Vec<(usize, Vec<f64>)> {
-        let guests =
+        let contributions =
             self.front.backward(&self.tree.root, &self.halfway, known, &mut self.by_position);
         self.tree.order.iter().zip(self.by_position).for_each(|(&row, x)| self.x[row as usize] = x);
-        guests
+        contributions
     }
 }

@@ -46,7 +46,7 @@ pub fn eliminate<T: Real>(
 ) -> Result<Pivots> {
     let diagonal = Vec::with_capacity(ready);
     let pivots = Pivots { diagonal, least: f64::INFINITY, ..Pivots::default() };
-    let mut front = Front { values, size, ready, symmetric, panel: 0, closing: false, pivots };
+    let mut front = DenseFront { values, size, ready, symmetric, panel: 0, closing: false, pivots };
     let width = match ready {
         0..160 => 16,
         160..800 => 32,
@@ -83,7 +83,7 @@ pub fn eliminate<T: Real>(
     Ok(front.pivots)
 }
 
-struct Front<'a, T> {
+struct DenseFront<'a, T> {
     values: &'a mut [T],
     size: usize,
     ready: usize,
@@ -95,7 +95,7 @@ struct Front<'a, T> {
     pivots: Pivots,
 }
 
-impl<T: Real> Front<'_, T> {
+impl<T: Real> DenseFront<'_, T> {
     #[inline(always)]
     fn done(&self) -> usize {
         self.pivots.diagonal.len()

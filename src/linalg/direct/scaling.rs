@@ -12,7 +12,7 @@ use super::ranks::agree;
 use super::tree::Tree;
 use crate::base::{Result, ensure, world};
 use crate::linalg::vector::largest;
-use crate::linalg::{Block, Csr, System, row};
+use crate::linalg::{Csr, DiagonalBlock, System, row};
 
 /// A mode this much weaker than another of its link is round-off, and must not be magnified.
 const NOISE: f64 = 1e-13;
@@ -75,7 +75,7 @@ impl Scaling {
 }
 
 fn ensure_finite(system: &System) -> Result<()> {
-    let finite = |block: &Block| {
+    let finite = |block: &DiagonalBlock| {
         let mut borders = block.links.iter().flat_map(|link| [&link.constraint, link.action()]);
         block.matrix.data().par_chunks(1 << 16).all(|values| largest(values).is_finite())
             && borders.all(|values| values.is_all_finite())
@@ -102,7 +102,7 @@ fn power_of_two(scale: f64) -> f64 {
 }
 
 /// Adds the squared norms of each mode's scaled row and column, then of its link's strongest.
-fn add_link_norms(block: &Block, scales: &[[f64; 2]], norms: &mut [[f64; 4]]) {
+fn add_link_norms(block: &DiagonalBlock, scales: &[[f64; 2]], norms: &mut [[f64; 4]]) {
     for link in &block.links {
         for (side, values) in [&link.constraint, link.action()].into_iter().enumerate() {
             let mut squares = vec![0.0; link.multipliers.len()];
@@ -120,7 +120,7 @@ fn add_link_norms(block: &Block, scales: &[[f64; 2]], norms: &mut [[f64; 4]]) {
     }
 }
 
-fn scale_block(block: &Block, tree: &Tree, symmetric: bool) -> Vec<[f64; 2]> {
+fn scale_block(block: &DiagonalBlock, tree: &Tree, symmetric: bool) -> Vec<[f64; 2]> {
     let mut scaler = Scaler::new(&block.matrix, tree, symmetric);
     let diagonal = |i: usize| block.matrix.get(i, i).map_or(0.0, |a| a.abs());
     let diagonal: Vec<f64> =

@@ -9,22 +9,23 @@ use crate::linalg::real::Real;
 use crate::linalg::vector::{add_scaled, prefetch, prefetch_ahead, short_dot, vectorised};
 
 impl<T: Real> Front<T> {
-    /// Solves with L and D. Takes the right-hand side by position, and the guests' remainders.
-    /// Fills `halfway`, an entry for each row eliminated in this subtree, and returns the remainder.
+    /// Solves with L and D. Takes the right-hand side by position, and the contribution blocks.
+    /// Fills `halfway`, an entry for each row eliminated in this subtree, and returns the complement.
     pub fn forward(
         &self,
         node: &Node,
         rhs: &[f64],
-        guests: &[Vec<f64>],
+        contributions: &[Vec<f64>],
         halfway: &mut [f64],
     ) -> Vec<f64> {
         let mut rest = halfway;
         let tasks = self.children.iter().zip(&node.children);
         let tasks =
             tasks.map(|(front, node)| (front, node, split_off(&mut rest, front.eliminated)));
-        let below =
-            |(front, node, halfway): (&Self, _, _)| front.forward(node, rhs, guests, halfway);
-        let remainders: Vec<Vec<f64>> = if node.is_large() {
+        let below = |(front, node, halfway): (&Self, _, _)| {
+            front.forward(node, rhs, contributions, halfway)
+        };
+        let complements: Vec<Vec<f64>> = if node.is_large() {
             tasks.collect::<Vec<_>>().into_par_iter().map(below).collect()
         } else {
             tasks.map(below).collect()
@@ -35,7 +36,9 @@ impl<T: Real> Front<T> {
             .for_each(|line| prefetch(line.as_ptr().cast()));
         let mut x = vec![0.0; self.size];
         x[self.own_rows(node)].copy_from_slice(&rhs[node.pivots.clone()]);
-        let inputs = remainders.iter().chain(node.guests.iter().map(|guest| &guests[guest.0]));
+        let inputs = complements
+            .iter()
+            .chain(node.contributions.iter().map(|contribution| &contributions[contribution.0]));
         for (input, places) in inputs.zip(arrivals(node, &self.received)) {
             places.enumerate().for_each(|(k, place)| x[place] += input[k]);
         }
@@ -66,7 +69,7 @@ impl<T: Real> Front<T> {
     }
 
     /// Solves with U, given the solution at the rows that this front left. Fills `solution` at the
-    /// subtree's positions, and returns the solution at the rows that each guest left.
+    /// subtree's positions, and returns the solution at the rows that each contribution left.
     pub fn backward(
         &self,
         node: &Node,
@@ -116,13 +119,14 @@ impl<T: Real> Front<T> {
         let below = |(front, node, halfway, known, solution): (&Self, _, _, Vec<f64>, _)| {
             front.backward(node, halfway, &known, solution)
         };
-        let mut guests: Vec<_> = if node.is_large() {
+        let mut contributions: Vec<_> = if node.is_large() {
             tasks.collect::<Vec<_>>().into_par_iter().flat_map_iter(below).collect()
         } else {
             tasks.flat_map(below).collect()
         };
-        guests.extend(node.guests.iter().map(|guest| guest.0).zip(outputs));
-        guests
+        contributions
+            .extend(node.contributions.iter().map(|contribution| contribution.0).zip(outputs));
+        contributions
     }
 
     fn own_rows(&self, node: &Node) -> std::ops::Range<usize> {

@@ -7,7 +7,7 @@ use sprs::TriMatI;
 use super::*;
 use crate::linalg::samples::*;
 use crate::linalg::vector::noise;
-use crate::linalg::{Block, Link, Run, condition_number, solve_positive_definite};
+use crate::linalg::{DiagonalBlock, FieldRows, Link, condition_number, solve_positive_definite};
 
 fn factorise(system: &System) -> Result<Factors, Failure> {
     Factors::new(&Analysis::new(system)?, system)
@@ -74,9 +74,9 @@ fn random_system(seed: usize) -> System {
             Link { multipliers: first..multipliers, rows, constraint, action }
         };
         let links = [0, multipliers / 2].map(link).into();
-        blocks.push(Block {
+        blocks.push(DiagonalBlock {
             matrix: entries.to_csr(),
-            runs: vec![Run { components: 1, points }],
+            runs: vec![FieldRows { components: 1, points }],
             fixed,
             links,
         });
@@ -198,8 +198,8 @@ fn spectral(cells: usize, degree: usize) -> System {
     let turned = |x: f64, y: f64| [0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y, 0.0];
     let points =
         Arc::new((0..side * side).map(|n| turned((n % side) as f64, (n / side) as f64)).collect());
-    let (runs, fixed) = (vec![Run { components: 1, points }], vec![false; side * side]);
-    alone(Block { matrix: entries.to_csr(), runs, fixed, links: Vec::new() }, true)
+    let (runs, fixed) = (vec![FieldRows { components: 1, points }], vec![false; side * side]);
+    alone(DiagonalBlock { matrix: entries.to_csr(), runs, fixed, links: Vec::new() }, true)
 }
 
 #[test]

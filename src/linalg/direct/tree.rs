@@ -44,7 +44,7 @@ pub struct Node {
     pub places: Vec<u32>,
     pub children: Vec<Node>,
     /// The blocks whose Schur complements enter here, each with its places.
-    pub guests: Vec<(usize, Vec<u32>)>,
+    pub contributions: Vec<(usize, Vec<u32>)>,
 }
 
 impl Tree {
@@ -59,13 +59,15 @@ impl Tree {
         Self { order, position, link_positions, link_columns, positions, root, mirror }
     }
 
-    /// Finds the borders. `guests` holds the sorted positions of each dense matrix to be added.
-    pub fn connect(&mut self, matrix: &Csr, guests: &[Vec<u32>]) -> Result<()> {
-        let mut arrivals: Vec<_> =
-            (0..).zip(guests).filter_map(|(guest, all)| Some((*all.first()?, guest))).collect();
+    /// Finds the borders. `contributions` holds the sorted positions of each dense matrix to be added.
+    pub fn connect(&mut self, matrix: &Csr, contributions: &[Vec<u32>]) -> Result<()> {
+        let mut arrivals: Vec<_> = (0..)
+            .zip(contributions)
+            .filter_map(|(contribution, all)| Some((*all.first()?, contribution)))
+            .collect();
         arrivals.sort_unstable();
         let mut root = std::mem::take(&mut self.root);
-        self.connect_node(&mut root, matrix, guests, &arrivals)?;
+        self.connect_node(&mut root, matrix, contributions, &arrivals)?;
         self.root = root;
         Ok(())
     }
@@ -74,11 +76,11 @@ impl Tree {
         &self,
         node: &mut Node,
         matrix: &Csr,
-        guests: &[Vec<u32>],
+        contributions: &[Vec<u32>],
         arrivals: &[(u32, usize)],
     ) -> Result<()> {
         monitor::check_interrupt()?;
-        let below = |child: &mut Node| self.connect_node(child, matrix, guests, arrivals);
+        let below = |child: &mut Node| self.connect_node(child, matrix, contributions, arrivals);
         if node.is_large() {
             node.children.par_iter_mut().try_for_each(below)?;
         } else {
@@ -102,7 +104,7 @@ impl Tree {
             };
             let lists = (node.children.iter().map(|child| &child.border))
                 .chain(links.iter().map(|&link| &self.link_positions[link as usize]))
-                .chain(arrivals.iter().map(|arrival| &guests[arrival.1]));
+                .chain(arrivals.iter().map(|arrival| &contributions[arrival.1]));
             lists.flatten().copied().for_each(&mut add);
             for &pivot in &self.order[node.pivots.clone()] {
                 let columns = row(matrix, pivot as usize).0;
@@ -113,7 +115,8 @@ impl Tree {
             node.locate(marks, 0);
             let places = |all: &[u32]| all.iter().map(|&at| marks[at as usize]).collect();
             node.children.iter_mut().for_each(|child| child.places = places(&child.border));
-            node.guests = arrivals.iter().map(|&(_, at)| (at, places(&guests[at]))).collect();
+            node.contributions =
+                arrivals.iter().map(|&(_, at)| (at, places(&contributions[at]))).collect();
         });
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::smoother::Smoother;
 use super::{Coarsening, Refusal};
 use crate::base::monitor;
 use crate::linalg::vector::{dot, largest, noise};
-use crate::linalg::{Analysis, Block, Factors, Failure, Run, System};
+use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System};
 
 pub struct Hierarchy {
     pub levels: Vec<Level>,
@@ -173,8 +173,8 @@ impl Builder {
 fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, Refusal> {
     let points =
         (0..nodes.len()).flat_map(|node| nodes.rows(node).map(move |_| nodes.points[node]));
-    let runs = vec![Run { components: 1, points: Arc::new(points.collect()) }];
-    let block = Block {
+    let runs = vec![FieldRows { components: 1, points: Arc::new(points.collect()) }];
+    let block = DiagonalBlock {
         matrix: matrix.symmetric_part(),
         runs,
         fixed: vec![false; matrix.rows()],

@@ -93,7 +93,7 @@ pub fn prefers_multigrid(system: &System, dimension: usize) -> bool {
 
 /// What rules multigrid out at a glance.
 fn obstacle(system: &System) -> Option<&'static str> {
-    let components = |block: &super::Block| match &block.runs[..] {
+    let components = |block: &super::DiagonalBlock| match &block.runs[..] {
         [run] => Some(run.components),
         _ => None,
     };

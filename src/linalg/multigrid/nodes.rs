@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Coarsening;
 use super::rows::Rows;
-use crate::linalg::{Block, NONE, System, row};
+use crate::linalg::{DiagonalBlock, NONE, System, row};
 
 pub struct Nodes {
     /// The first row of each node, and the end of the last.
@@ -23,7 +23,7 @@ pub struct Motions {
 }
 
 impl Motions {
-    pub fn of(block: &Block) -> Self {
+    pub fn of(block: &DiagonalBlock) -> Self {
         let run = &block.runs[0];
         Self { components: run.components, centre: run.points.first().copied().unwrap_or_default() }
     }

@@ -8,7 +8,7 @@ use super::rows::Rows;
 use super::{Refusal, Tie};
 use crate::base::Result;
 use crate::linalg::vector::{add_scaled, dot};
-use crate::linalg::{Block, System, row};
+use crate::linalg::{DiagonalBlock, System, row};
 
 /// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, more so when
 /// they leave few waves free, and no stiffer than a contact resistance allows.
@@ -52,8 +52,9 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
                 link.constraint[(0, column)].powi(2) / diagonal[first + row];
         }
     }
-    let is_solid =
-        |block: &Block| block.runs[0].points.windows(2).any(|pair| pair[0][2] != pair[1][2]);
+    let is_solid = |block: &DiagonalBlock| {
+        block.runs[0].points.windows(2).any(|pair| pair[0][2] != pair[1][2])
+    };
     let exponent = if system.blocks.iter().any(is_solid) { 0.5 } else { 1.0 };
     let mut firmness = FxHashMap::default();
     for (_, first, link) in links().filter(|(.., link)| !link.multipliers.is_empty()) {
@@ -103,7 +104,7 @@ pub fn ensure_held(system: &System, diagonal: &[f64]) -> Result<(), Refusal> {
 }
 
 /// The rigid motions of a block that cost no energy, each with entries of about one.
-fn free_motions(block: &Block, diagonal: &[f64], count: usize) -> Vec<Vec<f64>> {
+fn free_motions(block: &DiagonalBlock, diagonal: &[f64], count: usize) -> Vec<Vec<f64>> {
     let (motions, points) = (Motions::of(block), &block.runs[0].points);
     let values =
         |row: usize| motions.at(&points[row / motions.components], row % motions.components);

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::normaliser;
 use super::separator::plane_masks;
-use crate::linalg::{Block, row};
+use crate::linalg::{DiagonalBlock, row};
 
 /// The rows in the smallest cut along a median plane, which follows the faces of the cells.
-pub fn first_cut(block: &Block) -> usize {
+pub fn first_cut(block: &DiagonalBlock) -> usize {
     let place = normaliser(block.runs.iter().flat_map(|run| run.points.iter()));
     let points: Vec<_> = (block.runs.iter())
         .flat_map(|run| {

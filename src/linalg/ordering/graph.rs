@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::linalg::{Block, NONE};
+use crate::linalg::{DiagonalBlock, NONE};
 
 /// Lists of numbers, end to end.
 #[derive(Clone)]
@@ -94,7 +94,7 @@ impl Graph {
 
     /// The graph of a block's `chosen` rows, and each node's rows. A node holds the components of
     /// all the fields at one point, and is its own neighbour.
-    pub fn of_block(block: &Block, chosen: &[bool]) -> (Self, Lists) {
+    pub fn of_block(block: &DiagonalBlock, chosen: &[bool]) -> (Self, Lists) {
         let place = normaliser(block.runs.iter().flat_map(|run| run.points.iter()));
         let mut node_of = vec![NONE; chosen.len()];
         // One row of each field at a node gives that field's pattern.
@@ -131,7 +131,7 @@ impl Graph {
     }
 }
 
-fn node_neighbours(block: &Block, leaders: &Lists, node_of: &[u32]) -> Lists {
+fn node_neighbours(block: &DiagonalBlock, leaders: &Lists, node_of: &[u32]) -> Lists {
     let count = leaders.len();
     let share = count.div_ceil(rayon::current_num_threads().min(8)).max(4096);
     let part = |first: usize| {

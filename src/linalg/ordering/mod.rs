@@ -10,7 +10,7 @@ pub use forecast::first_cut;
 pub use graph::{Graph, Lists, normaliser};
 use separator::{LEFT, RIGHT, SEPARATOR, separate};
 
-use super::{Block, NONE};
+use super::{DiagonalBlock, NONE};
 use crate::base::{Result, monitor};
 
 /// A part with no more rows than this is eliminated as one dense front.
@@ -81,7 +81,7 @@ fn dissect_named(graph: Graph, names: Vec<u32>) -> Result<Dissection> {
 ///
 /// Only the mesh's vertices are dissected, and the other nodes follow them. That is quicker, and
 /// makes separators run along the faces of cells.
-pub fn dissect_block(block: &Block, chosen: &[bool]) -> Result<Dissection> {
+pub fn dissect_block(block: &DiagonalBlock, chosen: &[bool]) -> Result<Dissection> {
     let (graph, rows) = Graph::of_block(block, chosen);
     let (vertices, followers) = find_vertices(&graph)?;
     let mut index = vec![NONE; graph.len()];

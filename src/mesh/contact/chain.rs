@@ -1,7 +1,7 @@
 //! Joins contacts into one, for an interface that has several pieces on a side.
 
 use super::planes::planar_contact;
-use super::{Contact, Shape, Tile};
+use super::{Contact, InterfaceFacet, Parametrisation};
 use crate::base::vector::{cross, distance, dot, sub, unit};
 use crate::base::{Result, bail, ensure, text};
 use crate::mesh::Mesh;
@@ -15,9 +15,9 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
     if contacts.len() == 1 {
         return Ok(contacts.remove(0));
     }
-    if let Shape::Plane(plane) = &contacts[0].shape {
+    if let Parametrisation::Plane(plane) = &contacts[0].shape {
         let normal = unit(cross(plane.axes[0], plane.axes[1]));
-        let in_plane = |tile: &Tile| {
+        let in_plane = |tile: &InterfaceFacet| {
             let centre = meshes[tile.patch.piece].facet_centre(tile.patch.facet);
             dot(sub(centre, plane.origin), normal).abs() <= 10.0 * gap
         };
@@ -59,11 +59,16 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
     for link in chain {
         for (all, tiles) in sides.iter_mut().zip(link.sides) {
             let place = |s: f64| (before + s * link.measure) / measure;
-            all.extend(tiles.into_iter().map(|tile| Tile { range: tile.range.map(place), ..tile }));
+            all.extend(
+                tiles
+                    .into_iter()
+                    .map(|tile| InterfaceFacet { range: tile.range.map(place), ..tile }),
+            );
         }
         before += link.measure;
     }
-    let mut joined = Contact { sides, shape: Shape::Curve { closed }, measure, gap, shift };
+    let mut joined =
+        Contact { sides, shape: Parametrisation::Curve { closed }, measure, gap, shift };
     joined.orient(meshes);
     Ok(joined)
 }

@@ -8,7 +8,7 @@ use super::facing::{Facing, exclusive};
 use super::outline::{Stretch, stretches};
 use super::search::Member;
 use super::shape::comes_before;
-use super::{Contact, Findings, Search, Shape, Skin};
+use super::{Contact, Findings, Parametrisation, Search, Skin};
 use crate::base::Result;
 use crate::base::vector::{Point, distance, sub};
 use crate::mesh::{Facet, Part, Patch};
@@ -236,7 +236,7 @@ fn contact(search: &Search, pair: [&Stretch; 2], run: Run, closed: bool) -> Cont
     let measure = 0.5 * lengths.map(|[from, to]| to - from).sum::<f64>();
     let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
     let mut contact =
-        Contact { sides, shape: Shape::Curve { closed }, measure, gap: run.loose, shift };
+        Contact { sides, shape: Parametrisation::Curve { closed }, measure, gap: run.loose, shift };
     contact.orient(&search.meshes);
     contact
 }

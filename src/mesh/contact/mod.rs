@@ -13,4 +13,4 @@ mod shape;
 pub(super) use chain::join;
 pub(super) use overlap::refuse_overlaps;
 pub(super) use search::{Findings, Search, Skin};
-pub use shape::{Contact, Plane, Shape, Site, Tile};
+pub use shape::{Contact, InterfaceFacet, InterfacePoint, Parametrisation, Plane};

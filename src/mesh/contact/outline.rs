@@ -1,6 +1,6 @@
 //! A 2D skin as stretches: chains of edges without a sharp corner.
 
-use super::{Skin, Tile};
+use super::{InterfaceFacet, Skin};
 use crate::base::vector::{Point, add, angle, cross};
 use crate::mesh::boundary::{CORNER_ANGLE, sagitta_bound};
 use crate::mesh::{Part, Patch};
@@ -153,7 +153,7 @@ impl Stretch<'_> {
 
     /// The tiles from `from` on for `length`, with the coordinate rising from 0 to 1. An end within
     /// `snap` of a vertex moves there.
-    pub fn tiles(&self, from: f64, length: f64, snap: f64) -> Vec<Tile> {
+    pub fn tiles(&self, from: f64, length: f64, snap: f64) -> Vec<InterfaceFacet> {
         let (count, from) = (self.edges.len(), self.ahead(0.0, from));
         let first = self.starts.partition_point(|&start| start <= from).saturating_sub(1);
         let mut tiles = Vec::new();
@@ -175,7 +175,10 @@ impl Stretch<'_> {
                 let part = Part::from_span(ends.map(|end| end.1));
                 let range = [covered, covered + ends[1].0 - ends[0].0];
                 covered = range[1];
-                tiles.push(Tile { patch: Patch { piece: self.skin.piece, facet, part }, range });
+                tiles.push(InterfaceFacet {
+                    patch: Patch { piece: self.skin.piece, facet, part },
+                    range,
+                });
             }
         }
         tiles.iter_mut().for_each(|tile| tile.range = tile.range.map(|arc| arc / covered));

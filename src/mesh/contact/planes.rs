@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::polygon::{Polygon, area, clip, enclose};
 use super::search::Member;
-use super::{Contact, Findings, Search, Shape, Skin, Tile};
+use super::{Contact, Findings, InterfaceFacet, Parametrisation, Search, Skin};
 use crate::base::Result;
 use crate::base::vector::{Point, add, angle, distance, dot, lerp, sub};
 use crate::mesh::{Mesh, Part, Patch};
@@ -280,8 +280,9 @@ pub(super) fn planar_contact(
         }
     }
     let normal = meshes[sides[0][0].piece].middle_normal(sides[0][0].facet);
-    let shape = Shape::Plane(enclose(&points, normal, measure));
-    let sides = sides
-        .map(|patches| patches.into_iter().map(|patch| Tile { patch, range: [0.0; 2] }).collect());
+    let shape = Parametrisation::Plane(enclose(&points, normal, measure));
+    let sides = sides.map(|patches| {
+        patches.into_iter().map(|patch| InterfaceFacet { patch, range: [0.0; 2] }).collect()
+    });
     Contact { sides, shape, measure, gap, shift }
 }

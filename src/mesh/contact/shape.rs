@@ -7,8 +7,8 @@ use crate::mesh::{Mesh, Part, Patch};
 #[derive(Clone, Debug)]
 pub struct Contact {
     /// On a curve, each side's tiles are in ascending order of the coordinate.
-    pub sides: [Vec<Tile>; 2],
-    pub shape: Shape,
+    pub sides: [Vec<InterfaceFacet>; 2],
+    pub shape: Parametrisation,
     /// The length or area, averaged over the two sides.
     pub measure: f64,
     /// How far apart the two sides may lie.
@@ -18,14 +18,14 @@ pub struct Contact {
 }
 
 #[derive(Clone, Debug)]
-pub struct Tile {
+pub struct InterfaceFacet {
     pub patch: Patch,
     /// On a curve, the contact's coordinate at the start and at the end of the patch.
     pub range: [f64; 2],
 }
 
 #[derive(Clone, Debug)]
-pub enum Shape {
+pub enum Parametrisation {
     /// The coordinate is each side's own arc length, scaled to [0, 1]. It runs from the end with
     /// the lower x (then y), and anticlockwise on a closed curve.
     Curve {
@@ -46,7 +46,7 @@ pub struct Plane {
 
 /// A point on one side of a contact.
 #[derive(Clone, Copy, Debug)]
-pub struct Site {
+pub struct InterfacePoint {
     /// In the facet's own coordinates.
     pub local: Point,
     /// In the contact's coordinates.
@@ -55,7 +55,7 @@ pub struct Site {
     pub weight: f64,
 }
 
-impl Tile {
+impl InterfaceFacet {
     /// The range of the coordinate, ascending.
     pub fn interval(&self) -> [f64; 2] {
         [self.range[0].min(self.range[1]), self.range[0].max(self.range[1])]
@@ -92,7 +92,7 @@ impl Plane {
 
 impl Contact {
     pub fn is_closed(&self) -> bool {
-        matches!(self.shape, Shape::Curve { closed: true })
+        matches!(self.shape, Parametrisation::Curve { closed: true })
     }
 
     /// The pieces on a side, in ascending order.
@@ -106,26 +106,26 @@ impl Contact {
     /// The sites at these points and weights of a tile's facet.
     pub fn sites(
         &self,
-        (side, tile): (usize, &Tile),
+        (side, tile): (usize, &InterfaceFacet),
         mesh: &Mesh,
         rule: impl Iterator<Item = (Point, f64)>,
-    ) -> Vec<Site> {
+    ) -> Vec<InterfacePoint> {
         let facet = tile.patch.facet;
         let flat = mesh.block_of(facet.cell as usize).affine;
         let constant = flat.then(|| norm(mesh.facet_normal(facet, [0.0; 3])));
         let stretch = |local| constant.unwrap_or_else(|| norm(mesh.facet_normal(facet, local)));
         match &self.shape {
-            Shape::Curve { .. } => {
+            Parametrisation::Curve { .. } => {
                 let [from, to] = tile.arcs(mesh);
                 let rate = (tile.range[1] - tile.range[0]) / (to - from);
-                let site = |(local, weight): (Point, f64)| Site {
+                let site = |(local, weight): (Point, f64)| InterfacePoint {
                     local,
                     coordinates: [tile.range[0] + rate * (mesh.arc(facet, local[0]) - from), 0.0],
                     weight: weight * stretch(local) * rate.abs() * self.measure,
                 };
                 rule.map(site).collect()
             }
-            Shape::Plane(plane) => {
+            Parametrisation::Plane(plane) => {
                 let place = |local| {
                     plane.coordinates(sub(mesh.facet_point(facet, local), self.shift_of(side)))
                 };
@@ -133,7 +133,7 @@ impl Contact {
                 let linear = |[s, t, _]: Point| {
                     [0, 1].map(|k| origin[k] + s * (a[k] - origin[k]) + t * (b[k] - origin[k]))
                 };
-                let site = |(local, weight): (Point, f64)| Site {
+                let site = |(local, weight): (Point, f64)| InterfacePoint {
                     local,
                     coordinates: if flat { linear(local) } else { place(local) },
                     weight: weight * stretch(local),
@@ -149,8 +149,8 @@ impl Contact {
     }
 
     /// The lowest and the highest coordinates on a tile.
-    pub fn extent(&self, (side, tile): (usize, &Tile), mesh: &Mesh) -> [[f64; 2]; 2] {
-        let Shape::Plane(plane) = &self.shape else {
+    pub fn extent(&self, (side, tile): (usize, &InterfaceFacet), mesh: &Mesh) -> [[f64; 2]; 2] {
+        let Parametrisation::Plane(plane) = &self.shape else {
             return [[tile.interval()[0], 0.0], [tile.interval()[1], 1.0]];
         };
         let corners = tile.patch.polygons(mesh).concat().into_iter();
@@ -163,11 +163,13 @@ impl Contact {
     /// The part of a tile between the lowest and the highest coordinates given.
     pub fn clip(
         &self,
-        (side, tile): (usize, &Tile),
+        (side, tile): (usize, &InterfaceFacet),
         mesh: &Mesh,
         [low, high]: [[f64; 2]; 2],
-    ) -> Tile {
-        let Shape::Plane(plane) = &self.shape else { return tile.between(mesh, [low[0], high[0]]) };
+    ) -> InterfaceFacet {
+        let Parametrisation::Plane(plane) = &self.shape else {
+            return tile.between(mesh, [low[0], high[0]]);
+        };
         let origin = add(plane.origin, self.shift_of(side));
         let window = [low, [high[0], low[1]], high, [low[0], high[1]]]
             .map(|[s, t]| step(step(origin, s, plane.axes[0]), t, plane.axes[1]));
@@ -179,11 +181,11 @@ impl Contact {
         let part = Part::Polygons(
             parts.filter(|polygon| polygon::area(polygon) > 1e-16 * self.measure).collect(),
         );
-        Tile { patch: Patch { part, ..tile.patch }, range: tile.range }
+        InterfaceFacet { patch: Patch { part, ..tile.patch }, range: tile.range }
     }
 
     /// The tile of a curve's side that holds the coordinate `s`.
-    pub fn tile_at(&self, side: usize, s: f64) -> &Tile {
+    pub fn tile_at(&self, side: usize, s: f64) -> &InterfaceFacet {
         let tiles = &self.sides[side];
         &tiles[tiles.partition_point(|tile| tile.interval()[1] < s).min(tiles.len() - 1)]
     }
@@ -197,7 +199,12 @@ impl Contact {
 
     /// The tile of a side that is nearest to `point`, the facet's own coordinates of its nearest
     /// point, and the distance.
-    pub fn nearest(&self, meshes: &[&Mesh], side: usize, point: Point) -> (&Tile, Point, f64) {
+    pub fn nearest(
+        &self,
+        meshes: &[&Mesh],
+        side: usize,
+        point: Point,
+    ) -> (&InterfaceFacet, Point, f64) {
         let tiles = &self.sides[side];
         let mut best = (&tiles[0], [0.0; 3], f64::INFINITY);
         for tile in tiles {
@@ -221,7 +228,7 @@ impl Contact {
         }
     }
 
-    /// Gives a curve's coordinate the direction that [`Shape::Curve`] promises.
+    /// Gives a curve's coordinate the direction that [`Parametrisation::Curve`] promises.
     pub(super) fn orient(&mut self, meshes: &[&Mesh]) {
         let at = |s: f64| self.point_at(meshes, 0, s);
         let backwards = if self.is_closed() {

@@ -57,13 +57,13 @@ struct Offer {
     size: f64,
 }
 
-pub struct Front {
+pub struct AdvancingFront {
     mesh: ConstrainedDelaunayTriangulation<Vertex>,
     /// The outline's edges, with the shape on their left.
     rim: Vec<FixedDirectedEdgeHandle>,
 }
 
-impl Front {
+impl AdvancingFront {
     /// `None` when the outline's straight edges cross, although its curves do not.
     pub fn start(posts: &[Post]) -> Option<Self> {
         let vertex = |post: &Post| Vertex::new(post.curve.from, post.size);

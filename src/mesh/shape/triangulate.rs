@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::front::Front;
+use super::front::AdvancingFront;
 use super::outline::{Outline, Post};
 use super::smooth::smooth;
 use super::{Shape, at};
@@ -10,7 +10,7 @@ use crate::base::vector::{Point, lerp, sub};
 use crate::base::{Result, bail, ensure, monitor, text};
 use crate::element::{Cell, Lagrange};
 use crate::mesh::structured::ensure_cells_fit;
-use crate::mesh::{Batch, Block, Curved, Draft, Group, Mesh, Resampling};
+use crate::mesh::{Batch, CellBlock, Curved, Draft, Group, Mesh, Resampling};
 
 /// The largest angle that an edge spans on an arc. The later ones are for very sharp corners.
 const MAX_ANGLES: [f64; 4] = [0.55, 0.2, 0.07, 0.02];
@@ -47,7 +47,7 @@ impl Shape {
         let mut detail = String::new();
         for max_angle in MAX_ANGLES {
             let posts = outline.posts(size, max_angle)?;
-            let Some(front) = Front::start(&posts) else { continue };
+            let Some(front) = AdvancingFront::start(&posts) else { continue };
             let (mut points, triangles) = front.fill(size)?;
             smooth(&mut points, &triangles, posts.len())?;
             let blocks = blocks(&posts, &points, triangles, order);
@@ -94,9 +94,9 @@ impl Shape {
 }
 
 /// The straight triangles, and then those with an edge on an arc.
-fn blocks(posts: &[Post], points: &[Point], triangles: Vec<u32>, order: usize) -> Vec<Block> {
+fn blocks(posts: &[Post], points: &[Point], triangles: Vec<u32>, order: usize) -> Vec<CellBlock> {
     if order == 1 {
-        return vec![Block::new(Cell::Triangle, triangles, None)];
+        return vec![CellBlock::new(Cell::Triangle, triangles, None)];
     }
     let rim = &Lagrange::get(Cell::Triangle, order).points()[..3 * order];
     let blend = Resampling::from_nodes(Cell::Triangle, order, rim);
@@ -121,5 +121,8 @@ fn blocks(posts: &[Post], points: &[Point], triangles: Vec<u32>, order: usize) -
         }));
     }
     let curved = Some(Curved { order, nodes });
-    vec![Block::new(Cell::Triangle, straight, None), Block::new(Cell::Triangle, bent, curved)]
+    vec![
+        CellBlock::new(Cell::Triangle, straight, None),
+        CellBlock::new(Cell::Triangle, bent, curved),
+    ]
 }

@@ -15,7 +15,7 @@ use crate::linalg::vectorised;
 
 /// A family is orthonormal unless `unit` is false or its description says otherwise.
 #[derive(Clone)]
-pub enum Line {
+pub enum Modes1d {
     Legendre {
         size: usize,
         unit: bool,
@@ -58,7 +58,7 @@ fn multiples(angle: f64, count: usize, mut visit: impl FnMut(usize, f64, f64)) {
     }
 }
 
-impl Line {
+impl Modes1d {
     pub const CONSTANT: Self = Self::Legendre { size: 1, unit: true };
 
     pub fn enriched(size: usize) -> Self {
@@ -289,7 +289,7 @@ impl Ends {
 mod tests {
     use super::*;
 
-    fn distance_from_orthonormal(line: &Line) -> f64 {
+    fn distance_from_orthonormal(line: &Modes1d) -> f64 {
         // A composite rule, so as to be independent of the one that built the recurrence.
         let (parts, rule) = (600, Rule::gauss(20));
         let edge = |k: usize| 0.5 - 0.5 * (PI * k as f64 / parts as f64).cos();
@@ -309,13 +309,13 @@ mod tests {
     fn families_are_orthonormal() {
         let unit = true;
         for line in [
-            Line::Fourier(Fourier::new(200)),
-            Line::Fourier(Fourier::new(0)),
-            Line::Legendre { size: 100, unit },
-            Line::Cosine { size: 100, unit },
-            Line::enriched(6),
-            Line::enriched(129),
-            Line::Waves { size: 41, periodic: true, unit },
+            Modes1d::Fourier(Fourier::new(200)),
+            Modes1d::Fourier(Fourier::new(0)),
+            Modes1d::Legendre { size: 100, unit },
+            Modes1d::Cosine { size: 100, unit },
+            Modes1d::enriched(6),
+            Modes1d::enriched(129),
+            Modes1d::Waves { size: 41, periodic: true, unit },
         ] {
             assert!(distance_from_orthonormal(&line) < 1e-9, "{} modes", line.size());
         }
@@ -324,7 +324,7 @@ mod tests {
     #[test]
     fn fourier_spans_the_papers_functions() {
         let rule = Rule::gauss(60);
-        let table = Line::Fourier(Fourier::new(4))
+        let table = Modes1d::Fourier(Fourier::new(4))
             .tabulate(&rule.points.iter().map(|p| p[0]).collect::<Vec<_>>())
             .unwrap();
         for function in [|s: f64| (4.0 * PI * s).sin(), |s: f64| (4.0 * PI * s).cos()] {

@@ -14,18 +14,18 @@ use crate::base::Lazy;
 use crate::base::vector::{Point, add};
 use crate::element::{Lagrange, Node};
 use crate::linalg::{Csr, row_starts};
-use crate::mesh::{Adjacency, Block, Facet, Mesh, lowest_three};
+use crate::mesh::{Adjacency, CellBlock, Facet, Mesh, lowest_three};
 
-pub struct Numbering {
+pub struct DofMap {
     pub count: usize,
     /// By block.
-    pub tables: Vec<Table>,
+    pub tables: Vec<BlockDofs>,
     /// The first node that each chunk of cells owns, and the count last.
     pub chunk_starts: Vec<usize>,
     points: Lazy<Arc<Vec<Point>>>,
 }
 
-pub struct Table {
+pub struct BlockDofs {
     pub basis: &'static Lagrange,
     first: usize,
     /// `basis.size()` for each cell.
@@ -34,7 +34,7 @@ pub struct Table {
     pub extraction: Option<Arc<Extraction>>,
 }
 
-impl Table {
+impl BlockDofs {
     #[inline]
     pub fn of(&self, cell: usize) -> &[u32] {
         let width = self.basis.size();
@@ -64,22 +64,22 @@ pub fn chunks(mesh: &Mesh) -> Vec<Range<usize>> {
     (0..count).step_by(size).map(|start| start..count.min(start + size)).collect()
 }
 
-impl Numbering {
+impl DofMap {
     pub(super) fn new(mesh: &Mesh, element: Element) -> Self {
-        let (Element::Spline { degree, smoothness }, Some(grid), Some(stitches)) =
-            (element, &mesh.grid, mesh.weave())
+        let (Element::Spline { degree, smoothness }, Some(grid), Some(knot_spans)) =
+            (element, &mesh.grid, mesh.knot_spans())
         else {
             return number_nodes(mesh, element.degree(), element.is_continuous());
         };
-        let extraction = Extraction::new(grid, stitches, degree, smoothness);
-        let table = |block: &Block| {
+        let extraction = Extraction::new(grid, knot_spans, degree, smoothness);
+        let table = |block: &CellBlock| {
             let basis = Lagrange::get(block.cell, degree);
             let numbers = block
                 .cells()
                 .flat_map(|cell| (0..basis.size()).map(move |function| (cell, function)));
             let nodes =
                 numbers.map(|(cell, function)| extraction.number(cell, function) as u32).collect();
-            Table { basis, first: block.first, nodes, extraction: Some(extraction.clone()) }
+            BlockDofs { basis, first: block.first, nodes, extraction: Some(extraction.clone()) }
         };
         Self::in_order_of_use(
             mesh,
@@ -89,7 +89,7 @@ impl Numbering {
     }
 
     /// Renumbers tables of provisional numbers below `bound` in the order that cells meet them.
-    fn in_order_of_use(mesh: &Mesh, mut tables: Vec<Table>, bound: usize) -> Self {
+    fn in_order_of_use(mesh: &Mesh, mut tables: Vec<BlockDofs>, bound: usize) -> Self {
         let (mut numbers, mut count) = (vec![u32::MAX; bound], 0);
         let mut chunk_starts = vec![0];
         for chunk in chunks(mesh) {
@@ -112,7 +112,7 @@ impl Numbering {
     }
 
     #[inline]
-    pub fn table_of(&self, cell: usize) -> &Table {
+    pub fn table_of(&self, cell: usize) -> &BlockDofs {
         self.tables.iter().rfind(|table| table.first <= cell).unwrap_or(&self.tables[0])
     }
 
@@ -170,7 +170,7 @@ impl Numbering {
     fn describe_nodes<T: Default + Send>(
         &self,
         mesh: &Mesh,
-        basis: impl Fn(&Block) -> &'static Lagrange,
+        basis: impl Fn(&CellBlock) -> &'static Lagrange,
         describe: impl Fn(&mut T, usize, &[f64]) + Sync,
     ) -> Vec<T> {
         let shapes = mesh.blocks.iter().zip(&self.tables).map(|(block, table)| {
@@ -203,7 +203,7 @@ impl Numbering {
                 own.map_or_else(|| add(map.node(0), map.combine(shapes)), |node| map.node(node)),
             );
         };
-        self.points.get(|| Arc::new(self.describe_nodes(mesh, Block::geometry, place).concat()))
+        self.points.get(|| Arc::new(self.describe_nodes(mesh, CellBlock::geometry, place).concat()))
     }
 
     /// For each node, the centre of a cell that has it.
@@ -211,7 +211,7 @@ impl Numbering {
         let centre = |centres: &mut Vec<Point>, cell: usize, _: &[f64]| {
             centres.push(mesh.map(cell).centre())
         };
-        self.describe_nodes(mesh, Block::geometry, centre).concat()
+        self.describe_nodes(mesh, CellBlock::geometry, centre).concat()
     }
 
     /// The value of each vertex's function of degree 1 at each node, as nodes × vertices.
@@ -233,7 +233,7 @@ impl Numbering {
 }
 
 /// Numbers the Lagrange nodes of a degree, shared between cells or not.
-pub fn number_nodes(mesh: &Mesh, degree: usize, shared: bool) -> Numbering {
+pub fn number_nodes(mesh: &Mesh, degree: usize, shared: bool) -> DofMap {
     let bases: Vec<&Lagrange> =
         mesh.blocks.iter().map(|block| Lagrange::get(block.cell, degree)).collect();
     // Provisional numbers: for each dimension, a run of equal length for each entity.
@@ -276,10 +276,10 @@ pub fn number_nodes(mesh: &Mesh, degree: usize, shared: bool) -> Numbering {
                 } as u32;
             }
         });
-        Table { basis, first: block.first, nodes, extraction: None }
+        BlockDofs { basis, first: block.first, nodes, extraction: None }
     });
     let tables = tables.collect();
-    Numbering::in_order_of_use(mesh, tables, bound)
+    DofMap::in_order_of_use(mesh, tables, bound)
 }
 
 /// A node's place inside an edge or face, counted from the entity's lowest vertex towards the

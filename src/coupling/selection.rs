@@ -7,9 +7,9 @@ use std::sync::Arc;
 use faer::Mat;
 use rustc_hash::FxHashMap;
 
-use super::glue::Joints;
+use super::glue::Constraints;
 use super::stability::summed;
-use super::{Coupling, Joint, Method, automatic};
+use super::{Constraint, Coupling, Method, automatic};
 use crate::base::{Result, world};
 use crate::linalg::short_dot;
 
@@ -19,19 +19,19 @@ const STABLE: f64 = 0.04;
 const REDUNDANT: f64 = 1e-11;
 
 /// The multipliers of one interface for one component.
-pub struct Strand {
+pub struct MultiplierGroup {
     pub coupling: Coupling,
-    /// The coupling's joints for this solve, and the number of the strand's own.
-    pub joints: Joints,
-    pub joint: usize,
+    /// The coupling's constraints for this solve, and the number of the group's own.
+    pub constraints: Constraints,
+    pub constraint: usize,
     pub component: usize,
     /// Those that take part, in ascending order.
     pub modes: Vec<usize>,
 }
 
-impl Strand {
-    pub fn joint(&self) -> &Joint {
-        &self.joints[self.joint]
+impl MultiplierGroup {
+    pub fn constraint(&self) -> &Constraint {
+        &self.constraints[self.constraint]
     }
 }
 
@@ -79,74 +79,77 @@ pub(super) fn independent(
 /// A coefficient: the number of its field, its component, its piece and its node.
 type Key = (usize, usize, usize, u32);
 
-/// The strands of some couplings, each given with the number of its field.
-/// `is_carried` says of a field whether a flow carries it.
-pub fn sift(
+/// The groups of some couplings, each given with the number of its field.
+/// `is_advected` says of a field whether a flow carries it.
+pub fn select_modes(
     couplings: &[(usize, &Coupling)],
-    is_carried: impl Fn(usize) -> bool,
+    is_advected: impl Fn(usize) -> bool,
     is_fixed: impl Fn(Key) -> bool,
-) -> Result<Vec<Strand>> {
-    let (mut strands, mut fields) = (Vec::new(), Vec::new());
+) -> Result<Vec<MultiplierGroup>> {
+    let (mut groups, mut fields) = (Vec::new(), Vec::new());
     let mut users: FxHashMap<Key, u32> = FxHashMap::default();
     for &(field, coupling) in couplings {
         let is_free = |piece, node| {
             coupling.components().all(|component| !is_fixed((field, component, piece, node)))
         };
         let settled = coupling
-            .joints_for(is_carried(field))?
+            .constraints_for(is_advected(field))?
             .iter()
-            .map(|joint| settle(joint.clone(), coupling, is_free))
+            .map(|constraint| settle(constraint.clone(), coupling, is_free))
             .collect::<Result<Vec<_>>>()?;
-        let joints: Joints = settled.iter().map(|(joint, _)| joint.clone()).collect();
-        for (joint, component) in
-            (0..joints.len()).flat_map(|j| coupling.components().map(move |c| (j, c)))
+        let constraints: Constraints =
+            settled.iter().map(|(constraint, _)| constraint.clone()).collect();
+        for (constraint, component) in
+            (0..constraints.len()).flat_map(|j| coupling.components().map(move |c| (j, c)))
         {
-            let strand = Strand {
+            let group = MultiplierGroup {
                 coupling: coupling.clone(),
-                joints: joints.clone(),
-                joint,
+                constraints: constraints.clone(),
+                constraint,
                 component,
-                modes: settled[joint].1.clone(),
+                modes: settled[constraint].1.clone(),
             };
-            for trace in strand.joint().traces.iter().flatten() {
+            for trace in group.constraint().traces.iter().flatten() {
                 trace.nodes.iter().for_each(|&node| {
                     *users.entry((field, component, trace.piece, node)).or_default() += 1
                 });
             }
-            strands.push(strand);
+            groups.push(group);
             fields.push(field);
         }
     }
     let mut entangled = Vec::new();
-    for (index, (strand, &field)) in strands.iter_mut().zip(&fields).enumerate() {
-        let (coupling, component) = (strand.coupling.clone(), strand.component);
-        let joint = &strand.joints.clone()[strand.joint];
+    for (index, (group, &field)) in groups.iter_mut().zip(&fields).enumerate() {
+        let (coupling, component) = (group.coupling.clone(), group.component);
+        let constraint = &group.constraints.clone()[group.constraint];
         let is_free = |piece, node| !is_fixed((field, component, piece, node));
         let is_private =
             |piece, node| is_free(piece, node) && users[&(field, component, piece, node)] == 1;
 
-        match &joint.method {
+        match &constraint.method {
             Method::Automatic { .. } => {
                 // The modes of `settle` stand unless this component has more free coefficients.
-                if strand.modes.len() < joint.size && coupling.components().len() > 1 {
-                    strand.modes = stable_modes(joint, is_free);
+                if group.modes.len() < constraint.size && coupling.components().len() > 1 {
+                    group.modes = stable_modes(constraint, is_free);
                 }
                 // Modes that their own coefficients determine cannot conflict with any others.
-                let mut shared = [f64::from(joint.traces.iter().flatten().any(|t| {
+                let mut shared = [f64::from(constraint.traces.iter().flatten().any(|t| {
                     t.nodes.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
                 }))];
                 world::sum(&mut shared);
                 if shared[0] > 0.0
-                    && independent(&joint.lumped_gram(is_private), &strand.modes, |_| 1e-5).len()
-                        < strand.modes.len()
+                    && independent(&constraint.lumped_gram(is_private), &group.modes, |_| 1e-5)
+                        .len()
+                        < group.modes.len()
                 {
                     entangled.push(index);
                 }
             }
             Method::Spectral(basis) if coupling.is_checked() && !basis.raw => {
-                let gram = joint.lumped_gram(is_free);
-                if independent(&gram, &joint.sequence(), |_| REDUNDANT).len() < joint.size {
-                    return Err(joint.too_rich(
+                let gram = constraint.lumped_gram(is_free);
+                if independent(&gram, &constraint.sequence(), |_| REDUNDANT).len() < constraint.size
+                {
+                    return Err(constraint.too_rich(
                         coupling.field(),
                         basis,
                         &gram,
@@ -156,12 +159,12 @@ pub fn sift(
             }
             _ => {
                 let end = |&(_, side, s): &(usize, usize, f64)| {
-                    f64::from(joint.end_node(side, s).is_some_and(|(p, n)| is_private(p, n)))
+                    f64::from(constraint.end_node(side, s).is_some_and(|(p, n)| is_private(p, n)))
                 };
-                let mut open: Vec<f64> = joint.optional.iter().map(end).collect();
+                let mut open: Vec<f64> = constraint.optional.iter().map(end).collect();
                 world::sum(&mut open);
-                strand.modes.retain(|mode| {
-                    !joint
+                group.modes.retain(|mode| {
+                    !constraint
                         .optional
                         .iter()
                         .zip(&open)
@@ -170,73 +173,75 @@ pub fn sift(
             }
         }
     }
-    disentangle(&mut strands, entangled, &fields, is_fixed);
-    strands.iter_mut().for_each(|strand| strand.modes.sort_unstable());
-    Ok(strands)
+    disentangle(&mut groups, entangled, &fields, is_fixed);
+    groups.iter_mut().for_each(|group| group.modes.sort_unstable());
+    Ok(groups)
 }
 
-fn stable_modes(joint: &Joint, is_free: impl Fn(usize, u32) -> bool) -> Vec<usize> {
+fn stable_modes(constraint: &Constraint, is_free: impl Fn(usize, u32) -> bool) -> Vec<usize> {
     let (orders, leniency) = (
-        joint.orders(),
-        if matches!(joint.method, Method::Automatic { full: true }) { 0.2 } else { 1.0 },
+        constraint.orders(),
+        if matches!(constraint.method, Method::Automatic { full: true }) { 0.2 } else { 1.0 },
     );
-    independent(&joint.lumped_gram(is_free), &joint.sequence(), |mode| {
+    independent(&constraint.lumped_gram(is_free), &constraint.sequence(), |mode| {
         leniency * least(orders[mode])
     })
 }
 
-/// A joint and its modes, with the default basis thinned until the free coefficients carry it.
+/// A constraint and its modes, with the default basis thinned until the free coefficients carry it.
 fn settle(
-    mut joint: Arc<Joint>,
+    mut constraint: Arc<Constraint>,
     coupling: &Coupling,
     is_free: impl Fn(usize, u32) -> bool + Copy,
-) -> Result<(Arc<Joint>, Vec<usize>)> {
-    while matches!(joint.method, Method::Automatic { .. }) {
-        let modes = stable_modes(&joint, is_free);
-        let Some(panels) = automatic::thinned(&joint, &modes)? else { return Ok((joint, modes)) };
-        joint = Arc::new(joint.with_panels(panels, coupling.options().gauss)?);
+) -> Result<(Arc<Constraint>, Vec<usize>)> {
+    while matches!(constraint.method, Method::Automatic { .. }) {
+        let modes = stable_modes(&constraint, is_free);
+        let Some(panels) = automatic::thinned(&constraint, &modes)? else {
+            return Ok((constraint, modes));
+        };
+        constraint = Arc::new(constraint.with_panels(panels, coupling.options().gauss)?);
     }
-    let modes = (0..joint.size).collect();
-    Ok((joint, modes))
+    let modes = (0..constraint.size).collect();
+    Ok((constraint, modes))
 }
 
 fn least(order: usize) -> f64 {
     if order == 0 { REDUNDANT } else { STABLE }
 }
 
-/// Sifts together the interfaces that are so short that they compete for the same coefficients.
+/// Selects together the interfaces that are so short that they compete for the same coefficients.
 fn disentangle(
-    strands: &mut [Strand],
+    groups: &mut [MultiplierGroup],
     mut entangled: Vec<usize>,
     fields: &[usize],
     is_fixed: impl Fn(Key) -> bool,
 ) {
     // By place rather than by name, so that renaming the pieces changes nothing.
     let place = |&index: &usize| {
-        let interface = &strands[index].joint().interface;
+        let interface = &groups[index].constraint().interface;
         interface
             .middle()
             .map(|x| (x / (1e3 * interface.domain.bounds().resolution()) + 0.123).floor())
     };
-    let kind = |index: usize| (fields[index], strands[index].component);
+    let kind = |index: usize| (fields[index], groups[index].component);
     entangled.sort_by(|a, b| {
         kind(*a).cmp(&kind(*b)).then(place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal))
     });
-    let groups: Vec<Vec<usize>> =
+    let clusters: Vec<Vec<usize>> =
         entangled.chunk_by(|&a, &b| kind(a) == kind(b)).map(<[usize]>::to_vec).collect();
-    for group in groups {
-        // For each free coefficient: its scale, and its entries in the group's multipliers.
+    for cluster in clusters {
+        // For each free coefficient: its scale, and its entries in the cluster's multipliers.
         let (mut members, mut columns) =
             (Vec::new(), BTreeMap::<_, (f64, Vec<(usize, f64)>)>::new());
-        for &index in &group {
-            let (strand, first) = (&strands[index], members.len());
-            let (joint, orders) = (strand.joint(), strand.joint().orders());
-            members.extend(strand.modes.iter().map(|&mode| (index, mode, orders[mode])));
-            for (block, usable) in joint.scaled_columns(|piece, node| {
-                !is_fixed((fields[index], strand.component, piece, node))
+        for &index in &cluster {
+            let (group, first) = (&groups[index], members.len());
+            let (constraint, orders) = (group.constraint(), group.constraint().orders());
+            members.extend(group.modes.iter().map(|&mode| (index, mode, orders[mode])));
+            for (block, usable) in constraint.scaled_columns(|piece, node| {
+                !is_fixed((fields[index], group.component, piece, node))
             }) {
                 for (node, column, scale) in usable {
-                    let rows = strand
+                    let rows = group
                         .modes
                         .iter()
                         .enumerate()
@@ -245,7 +250,7 @@ fn disentangle(
                         columns.entry((block.piece, node)).or_insert((scale, Vec::new()));
                     *least = least.min(scale);
                     entries.extend(rows.map(|(row, mode)| {
-                        (first + row, block.constraint[(mode - block.modes.start, column)])
+                        (first + row, block.moments[(mode - block.modes.start, column)])
                     }));
                 }
             }
@@ -259,8 +264,7 @@ fn disentangle(
         let mut sequence: Vec<usize> = (0..members.len()).collect();
         sequence.sort_by_key(|&member| members[member].2);
         let kept = independent(&summed(gram), &sequence, |member| 0.1 * least(members[member].2));
-        group.iter().for_each(|&index| strands[index].modes.clear());
-        kept.into_iter()
-            .for_each(|member| strands[members[member].0].modes.push(members[member].1));
+        cluster.iter().for_each(|&index| groups[index].modes.clear());
+        kept.into_iter().for_each(|member| groups[members[member].0].modes.push(members[member].1));
     }
 }

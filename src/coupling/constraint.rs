@@ -6,16 +6,16 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::line::Line;
-use super::panel::{Mosaic, Panel, WHOLE};
+use super::modes_1d::Modes1d;
+use super::panel::{InterfaceSide, Panel, WHOLE};
 use super::{Basis, Method, Trace, automatic, internodes, mortar};
-use crate::assembly::{Evaluator, Spot};
+use crate::assembly::{CellPoint, Evaluator};
 use crate::base::{Result, ensure, text, world};
 use crate::form::Expr;
-use crate::mesh::{Interface, Site, Tile};
+use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
 use crate::space::Space;
 
-pub struct Joint {
+pub struct Constraint {
     pub interface: Interface,
     pub method: Method,
     /// The first multipliers are the coefficients of the flux in these panels' modes, in turn.
@@ -24,7 +24,7 @@ pub struct Joint {
     pub size: usize,
     /// For each side, those of this rank's pieces.
     pub traces: Arc<[Vec<Trace>; 2]>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<MomentBlock>,
     /// What the multipliers add to their own equations.
     pub corner: Vec<(usize, usize, f64)>,
     /// Multipliers that count only where nothing else holds the slave's end at this coordinate.
@@ -32,25 +32,25 @@ pub struct Joint {
 }
 
 /// Some multipliers against some nodes of one piece.
-pub struct Block {
+pub struct MomentBlock {
     pub side: usize,
     pub piece: usize,
     pub modes: Range<usize>,
     pub nodes: Vec<u32>,
     /// How the nodes enter the multipliers' equations, with a row for each multiplier.
-    pub constraint: Mat<f64>,
+    pub moments: Mat<f64>,
     /// How the multipliers enter the nodes' equations, if differently.
     pub action: Option<Mat<f64>>,
 }
 
-impl Joint {
+impl Constraint {
     pub(super) fn new(
         space: &Space,
         interface: &Interface,
         method: &Method,
         gauss: Option<usize>,
     ) -> Result<Self> {
-        let sides = [0, 1].map(|side| Mosaic::new(interface, side));
+        let sides = [0, 1].map(|side| InterfaceSide::new(interface, side));
         let traces = sides.each_ref().map(|side| {
             let pieces = interface
                 .contact
@@ -63,7 +63,7 @@ impl Joint {
             pieces.map(|piece| Trace::new(space, piece, patches(piece), Vec::new())).collect()
         });
         let (interface, method) = (interface.clone(), method.clone());
-        let mut joint = Self {
+        let mut constraint = Self {
             interface,
             method,
             panels: vec![],
@@ -73,23 +73,25 @@ impl Joint {
             corner: vec![],
             optional: vec![],
         };
-        match joint.method.clone() {
-            Method::Automatic { full } => joint.panels = automatic::panels(space, &sides, full)?,
-            Method::Spectral(basis) => joint.panels = vec![panel_of(&basis, &sides)?],
-            Method::Mortar(slave) => mortar::choose_modes(&mut joint, space, &slave)?,
-            Method::Internodes(slave) => return internodes::build(joint, space, &slave),
+        match constraint.method.clone() {
+            Method::Automatic { full } => {
+                constraint.panels = automatic::panels(space, &sides, full)?
+            }
+            Method::Spectral(basis) => constraint.panels = vec![panel_of(&basis, &sides)?],
+            Method::Mortar(slave) => mortar::choose_modes(&mut constraint, space, &slave)?,
+            Method::Internodes(slave) => return internodes::build(constraint, space, &slave),
             Method::ThreeField(basis) => {
-                return mortar::three_field(joint, space, (&basis, gauss), &sides);
+                return mortar::three_field(constraint, space, (&basis, gauss), &sides);
             }
         }
-        joint.integrated(&sides, gauss)
+        constraint.integrated(&sides, gauss)
     }
 
     /// The same interface with other panels.
     pub(super) fn with_panels(&self, panels: Vec<Panel>, gauss: Option<usize>) -> Result<Self> {
         let (interface, method, traces) =
             (self.interface.clone(), self.method.clone(), self.traces.clone());
-        let joint = Self {
+        let constraint = Self {
             interface,
             method,
             panels,
@@ -99,15 +101,15 @@ impl Joint {
             corner: vec![],
             optional: vec![],
         };
-        joint.integrated(&[0, 1].map(|side| Mosaic::new(&self.interface, side)), gauss)
+        constraint.integrated(&[0, 1].map(|side| InterfaceSide::new(&self.interface, side)), gauss)
     }
 
-    fn integrated(mut self, sides: &[Mosaic; 2], gauss: Option<usize>) -> Result<Self> {
+    fn integrated(mut self, sides: &[InterfaceSide; 2], gauss: Option<usize>) -> Result<Self> {
         self.size = self.panels.iter().map(Panel::size).sum();
         let moments = |side: usize| self.moments(&self.panels, 0, &sides[side], gauss);
         let (first, second) = rayon::join(|| moments(0), || moments(1));
         self.blocks = first?.into_iter().chain(second?).collect();
-        if gauss.is_none() && sides.iter().all(Mosaic::is_rounded) {
+        if gauss.is_none() && sides.iter().all(InterfaceSide::is_rounded) {
             self.balance();
         }
         Ok(self)
@@ -118,21 +120,21 @@ impl Joint {
         &self,
         panels: &[Panel],
         first: usize,
-        side: &Mosaic,
+        side: &InterfaceSide,
         gauss: Option<usize>,
-    ) -> Result<Vec<Block>> {
+    ) -> Result<Vec<MomentBlock>> {
         let mut blocks = Vec::new();
         for trace in &self.traces[side.side] {
             let tiles = side.of_piece(trace.piece);
             let block = |(panel, modes): (&Panel, Range<usize>)| {
                 let (nodes, moments) = trace.moments(panel, &tiles, gauss)?;
-                let constraint = if side.side == 0 { moments } else { -moments };
-                Ok(Block {
+                let moments = if side.side == 0 { moments } else { -moments };
+                Ok(MomentBlock {
                     side: side.side,
                     piece: trace.piece,
                     modes,
                     nodes,
-                    constraint,
+                    moments,
                     action: None,
                 })
             };
@@ -154,16 +156,15 @@ impl Joint {
         let size = self.size;
         let mut totals = vec![0.0; 2 * size];
         for block in &self.blocks {
-            (0..size).for_each(|mode| {
-                totals[block.side * size + mode] += block.constraint.row(mode).sum()
-            });
+            (0..size)
+                .for_each(|mode| totals[block.side * size + mode] += block.moments.row(mode).sum());
         }
         world::sum(&mut totals);
         for block in &mut self.blocks {
             let excess = Mat::from_fn(size, 1, |mode, _| {
                 0.5 * (totals[mode] + totals[size + mode]) / totals[block.side * size]
             });
-            block.constraint = &block.constraint - excess * block.constraint.subrows(0, 1);
+            block.moments = &block.moments - excess * block.moments.subrows(0, 1);
         }
     }
 
@@ -185,22 +186,22 @@ impl Joint {
         sequence
     }
 
-    pub(super) fn trace(&self, block: &Block) -> &Trace {
+    pub(super) fn trace(&self, block: &MomentBlock) -> &Trace {
         let traces = &self.traces[block.side];
         &traces[traces.partition_point(|trace| trace.piece < block.piece)]
     }
 
     /// The entries of ∫ R μᵢ μⱼ for a contact resistance R.
     pub fn resistance(&self, resistance: &Expr) -> Result<Vec<(usize, usize, f64)>> {
-        let (side, domain) = (Mosaic::new(&self.interface, 0), &self.interface.domain);
+        let (side, domain) = (InterfaceSide::new(&self.interface, 0), &self.interface.domain);
         let pieces = self.interface.contact.pieces(0);
         let evaluators = pieces
             .iter()
             .map(|&piece| Evaluator::new(resistance, domain, piece))
             .collect::<Result<Vec<_>>>()?;
-        let weight = |tile: &Tile, sites: &[Site]| {
-            let spot = |site: &Site| {
-                Spot::on_facet(domain.mesh(tile.patch.piece), tile.patch.facet, site.local)
+        let weight = |tile: &InterfaceFacet, sites: &[InterfacePoint]| {
+            let spot = |site: &InterfacePoint| {
+                CellPoint::on_facet(domain.mesh(tile.patch.piece), tile.patch.facet, site.local)
             };
             let values = evaluators[pieces.partition_point(|&p| p < tile.patch.piece)]
                 .at(&sites.iter().map(spot).collect::<Vec<_>>())?;
@@ -236,11 +237,11 @@ pub(super) fn ranges(
 }
 
 /// A chosen basis on a whole interface.
-pub(super) fn panel_of(basis: &Basis, sides: &[Mosaic; 2]) -> Result<Panel> {
+pub(super) fn panel_of(basis: &Basis, sides: &[InterfaceSide; 2]) -> Result<Panel> {
     let interface = sides[0].interface;
     let line = basis.line(interface.contact.is_closed())?;
     let on_curve = interface.domain.dimension() == 2;
-    let lines = [line.clone(), if on_curve { Line::CONSTANT } else { line }];
+    let lines = [line.clone(), if on_curve { Modes1d::CONSTANT } else { line }];
     let panel = if basis.raw {
         Panel::raw(WHOLE, lines)?
     } else {
