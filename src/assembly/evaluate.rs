@@ -8,7 +8,7 @@ use super::integrate::in_order;
 use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
 use crate::base::vector::{Bounds, Point, lerp, padded};
-use crate::base::{Result, bail, ensure, error, monitor, text, world};
+use crate::base::{Result, bail, ensure, error, monitor, text};
 use crate::form::{Expr, Frame, Graph, Leaf, Place, clock};
 use crate::mesh::Domain;
 use crate::space::Field;
@@ -179,7 +179,7 @@ pub fn approached_from(
             values[index * width..][..width].copy_from_slice(value);
         }
     }
-    world::sum(&mut values);
+    domain.communicator().sum(&mut values);
     Ok(values)
 }
 

@@ -9,7 +9,7 @@ use super::job::{Job, supports};
 use super::kernel::{Goal, Kernel};
 use super::scatter::{ChunkEntries, add_matrix, mirrors, shares};
 use super::{Layout, pattern};
-use crate::base::{Result, ensure, error, monitor, world};
+use crate::base::{Result, ensure, error, monitor};
 use crate::form::{Form, Leaf, clock};
 use crate::linalg::Csr;
 use crate::mesh::Domain;
@@ -99,7 +99,7 @@ impl Assembler {
 
     /// The value for each test function.
     pub fn vector(&self, layout: &Layout) -> Result<Vec<f64>> {
-        world::agree(self.own_vector(layout))
+        self.domain.communicator().agree(self.own_vector(layout))
     }
 
     fn own_vector(&self, layout: &Layout) -> Result<Vec<f64>> {
@@ -177,9 +177,8 @@ impl Assembler {
                 *matrix = unsafe { Csr::new_unchecked(sprs::CSR, shape, starts, columns, entries) };
                 outcome.map(|()| !symmetric.contains(&false))
             }));
-        let mut asymmetric = [f64::from(world::agree(symmetric)?.contains(&false))];
-        world::sum(&mut asymmetric);
-        Ok(asymmetric[0] == 0.0)
+        let communicator = layout.communicator();
+        Ok(!communicator.any(communicator.agree(symmetric)?.contains(&false)))
     }
 
     /// For each unknown, whether its Jacobian has a term like that of convection: a derivative of it
@@ -197,7 +196,7 @@ impl Assembler {
                 test.field == unknown.field && (test.order == [0; 3]) != (unknown.order == [0; 3]),
             );
         }
-        world::sum(&mut counts);
+        self.domain.communicator().sum(&mut counts);
         counts.into_iter().map(|count| count > 0.0).collect()
     }
 
@@ -251,8 +250,8 @@ impl Form {
                 })?;
                 Ok(sums.iter().sum::<f64>())
             }));
-            let mut totals = world::agree(totals)?;
-            world::sum(&mut totals);
+            let mut totals = domain.communicator().agree(totals)?;
+            domain.communicator().sum(&mut totals);
             let total: f64 = totals.iter().sum();
             ensure!(
                 total.is_finite(),

@@ -8,7 +8,7 @@ use super::integrate::in_order;
 use super::lanes::LANES;
 use super::{Evaluator, approached_from, splines};
 use crate::base::vector::Point;
-use crate::base::{Result, ensure, monitor, world};
+use crate::base::{Result, ensure, monitor};
 use crate::element::Node;
 use crate::form::{Expr, clock};
 use crate::space::{DofMap, Field, chunks, number_nodes};
@@ -89,7 +89,8 @@ impl Field {
         let is_foreign = value.domain().is_some_and(|own| !own.is(domain));
         // Evaluating on another mesh takes all the ranks, so each visits every piece.
         let is_visited = |&piece: &usize| {
-            space.covers(piece) && (domain.owns(piece) || is_foreign && world::size() > 1)
+            space.covers(piece)
+                && (domain.owns(piece) || is_foreign && domain.communicator().size() > 1)
         };
         for piece in (0..domain.pieces().len()).filter(is_visited) {
             let cellwise = (!space.is_nodal(piece))

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Result, ensure, world};
+use crate::base::{Communicator, Result, ensure};
 use crate::form::Form;
 use crate::mesh::Domain;
 use crate::space::Field;
@@ -77,6 +77,10 @@ impl Layout {
         self.fields[0].domain()
     }
 
+    pub fn communicator(&self) -> Communicator {
+        self.domain().communicator()
+    }
+
     /// The number of rows on this rank.
     pub fn size(&self) -> usize {
         self.portions.last().map_or(0, |portion| portion.rows.end)
@@ -121,7 +125,7 @@ impl Layout {
     pub fn sum_by_field(&self, of: impl Fn(Range<usize>) -> f64) -> Vec<f64> {
         let sum = |field| self.portions.iter().map(|portion| of(portion.rows_of(field))).sum();
         let mut sums: Vec<f64> = (0..self.fields.len()).map(sum).collect();
-        world::sum(&mut sums);
+        self.communicator().sum(&mut sums);
         sums
     }
 

@@ -11,3 +11,4 @@ pub mod world;
 pub use error::{Error, Result};
 pub(crate) use error::{bail, ensure, error};
 pub use lazy::Lazy;
+pub use world::Communicator;

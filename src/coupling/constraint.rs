@@ -10,7 +10,7 @@ use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel, WHOLE};
 use super::{Basis, Method, Trace, automatic, internodes, mortar};
 use crate::assembly::{CellPoint, Evaluator};
-use crate::base::{Result, ensure, text, world};
+use crate::base::{Communicator, Result, ensure, text};
 use crate::form::Expr;
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
 use crate::space::Space;
@@ -159,13 +159,17 @@ impl Constraint {
             (0..size)
                 .for_each(|mode| totals[block.side * size + mode] += block.moments.row(mode).sum());
         }
-        world::sum(&mut totals);
+        self.communicator().sum(&mut totals);
         for block in &mut self.blocks {
             let excess = Mat::from_fn(size, 1, |mode, _| {
                 0.5 * (totals[mode] + totals[size + mode]) / totals[block.side * size]
             });
             block.moments = &block.moments - excess * block.moments.subrows(0, 1);
         }
+    }
+
+    pub(super) fn communicator(&self) -> Communicator {
+        self.interface.domain.communicator()
     }
 
     /// The panels of the flux, each with its multipliers.

@@ -8,7 +8,7 @@ use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel};
 use super::{Constraint, Trace, mortar};
 use crate::base::vector::{Point, distance, sub};
-use crate::base::{Result, ensure, world};
+use crate::base::{Result, ensure};
 use crate::space::Space;
 
 /// A radial function reaches this many of its neighbours.
@@ -16,7 +16,7 @@ const REACH: usize = 24;
 
 pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> Result<Constraint> {
     ensure!(
-        world::size() == 1,
+        constraint.communicator().size() == 1,
         "`{}` cannot run on several ranks", constraint.method;
         "use `couple(u)`, or run on one rank"
     );

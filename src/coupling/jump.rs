@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Constraint, Coupling, Method};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::vector::{add, sub};
-use crate::base::{Result, monitor, text, world};
+use crate::base::{Result, monitor, text};
 use crate::form::Expr;
 use crate::mesh::{Domain, Interface, InterfaceFacet, InterfacePoint};
 use crate::space::Space;
@@ -60,7 +60,7 @@ fn evaluate(
             values[index * width..][..width].copy_from_slice(value);
         }
     }
-    world::sum(&mut values);
+    domain.communicator().sum(&mut values);
     Ok(values)
 }
 

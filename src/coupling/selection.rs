@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::glue::Constraints;
 use super::stability::summed;
 use super::{Constraint, Coupling, Method, automatic};
-use crate::base::{Result, world};
+use crate::base::Result;
 use crate::linalg::short_dot;
 
 /// The least β̃², on the free coefficients, of the default modes that stay.
@@ -136,7 +136,7 @@ pub fn select_modes(
                 let mut shared = [f64::from(constraint.traces.iter().flatten().any(|t| {
                     t.nodes.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
                 }))];
-                world::sum(&mut shared);
+                constraint.communicator().sum(&mut shared);
                 if shared[0] > 0.0
                     && independent(&constraint.lumped_gram(is_private), &group.modes, |_| 1e-5)
                         .len()
@@ -162,7 +162,7 @@ pub fn select_modes(
                     f64::from(constraint.end_node(side, s).is_some_and(|(p, n)| is_private(p, n)))
                 };
                 let mut open: Vec<f64> = constraint.optional.iter().map(end).collect();
-                world::sum(&mut open);
+                constraint.communicator().sum(&mut open);
                 group.modes.retain(|mode| {
                     !constraint
                         .optional
@@ -263,7 +263,11 @@ fn disentangle(
         }
         let mut sequence: Vec<usize> = (0..members.len()).collect();
         sequence.sort_by_key(|&member| members[member].2);
-        let kept = independent(&summed(gram), &sequence, |member| 0.1 * least(members[member].2));
+        let kept = independent(
+            &summed(groups[cluster[0]].constraint().communicator(), gram),
+            &sequence,
+            |member| 0.1 * least(members[member].2),
+        );
         cluster.iter().for_each(|&index| groups[index].modes.clear());
         kept.into_iter().for_each(|member| groups[members[member].0].modes.push(members[member].1));
     }

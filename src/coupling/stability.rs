@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::constraint::MomentBlock;
 use super::selection::independent;
 use super::{Basis, Constraint, Family, Method};
-use crate::base::{Error, Result, error, monitor, text, world};
+use crate::base::{Communicator, Error, Result, error, monitor, text};
 use crate::linalg::solve_positive_definite;
 use crate::space::Field;
 
@@ -62,16 +62,16 @@ impl Constraint {
             solve_positive_definite(&trace.mass(false), &mut solved)?;
             gram += moments.transpose() * solved;
         }
-        Ok(summed(gram))
+        Ok(summed(self.communicator(), gram))
     }
 
     /// β̃ for these of the flux's modes: the least of ‖projection on the traces‖ / ‖mode‖.
     pub(super) fn inf_sup(&self, modes: &[usize]) -> Result<f64> {
         let modes: Vec<usize> =
             modes.iter().copied().filter(|&mode| mode < self.orders().len()).collect();
-        let mut nodes = [self.traces.iter().flatten().map(|trace| trace.nodes.len() as f64).sum()];
-        world::sum(&mut nodes);
-        if modes.is_empty() || modes.len() as f64 > nodes[0] {
+        let own = self.traces.iter().flatten().map(|trace| trace.nodes.len() as f64).sum();
+        let nodes = self.communicator().total(own);
+        if modes.is_empty() || modes.len() as f64 > nodes {
             return Ok(if modes.is_empty() { f64::INFINITY } else { 0.0 });
         }
         let pick = |all: Mat<f64>| {
@@ -113,7 +113,10 @@ impl Constraint {
             let mut target = gram.get_mut(a.modes.clone(), b.modes.clone());
             product.into_iter().for_each(|product| target += product);
         }
-        summed(Mat::from_fn(self.size, self.size, |i, j| gram[(i.max(j), i.min(j))]))
+        summed(
+            self.communicator(),
+            Mat::from_fn(self.size, self.size, |i, j| gram[(i.max(j), i.min(j))]),
+        )
     }
 
     /// For each block, its usable nodes in order.
@@ -229,12 +232,12 @@ impl Constraint {
 }
 
 /// The sum of every rank's matrix.
-pub(super) fn summed(matrix: Mat<f64>) -> Mat<f64> {
-    if world::size() == 1 {
+pub(super) fn summed(communicator: Communicator, matrix: Mat<f64>) -> Mat<f64> {
+    if communicator.size() == 1 {
         return matrix;
     }
     let mut entries: Vec<f64> =
         (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect();
-    world::sum(&mut entries);
+    communicator.sum(&mut entries);
     Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| entries[j * matrix.nrows() + i])
 }

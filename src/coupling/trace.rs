@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::panel::{Factor, InterfaceSide, Panel};
 use crate::assembly::{CellPoint, Evaluator, approached_from};
 use crate::base::vector::{Point, norm};
-use crate::base::{Lazy, Result, ensure, world};
+use crate::base::{Lazy, Result, ensure};
 use crate::form::Expr;
 use crate::linalg::{Csr, add_scaled, solve_positive_definite, vectorised};
 use crate::mesh::{Contact, Facet, InterfaceFacet, InterfacePoint, Mesh, Part, Patch};
@@ -270,7 +270,7 @@ pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
             }
         }
         ensure!(
-            world::size() == 1,
+            domain.communicator().size() == 1,
             "boundary values from another mesh cannot be used with several ranks";
             "`assign` them to a field on this domain first"
         );

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::{System, row, vector};
-use crate::base::world;
 
 impl System {
     /// A x.
@@ -38,7 +37,7 @@ impl System {
                 }
             }
         }
-        world::sum(dual);
+        self.communicator.sum(dual);
         for &(i, j, value) in &self.corner {
             dual[i as usize] += times(value, multipliers[j as usize]);
         }
@@ -68,7 +67,7 @@ impl System {
                 }
             }
         }
-        world::sum(&mut dual);
+        self.communicator.sum(&mut dual);
         self.corner
             .iter()
             .for_each(|&(i, j, value)| dual[i as usize] += value * x[first + j as usize]);
@@ -78,9 +77,8 @@ impl System {
     /// The scalar product over all ranks, in which the multipliers count once.
     pub fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
         let first = a.len() - self.multipliers;
-        let mut primal = [vector::dot(&a[..first], &b[..first])];
-        world::sum(&mut primal);
-        primal[0] + vector::dot(&a[first..], &b[first..])
+        self.communicator.total(vector::dot(&a[..first], &b[..first]))
+            + vector::dot(&a[first..], &b[first..])
     }
 
     /// The Euclidean norm, also of entries whose squares are out of range.
@@ -89,17 +87,17 @@ impl System {
         if (1e-250..1e250).contains(&square) {
             return square.sqrt();
         }
-        let unit = greatest(vector::largest(x));
+        let unit = self.greatest(vector::largest(x));
         if unit == 0.0 || !unit.is_finite() {
             return unit;
         }
         let scaled: Vec<f64> = x.iter().map(|x| x / unit).collect();
         unit * self.dot(&scaled, &scaled).sqrt()
     }
-}
 
-/// The greatest of the ranks' magnitudes, or NaN if one is.
-#[track_caller]
-pub fn greatest(value: f64) -> f64 {
-    vector::largest(&world::gather(vec![value]).concat())
+    /// The greatest of the ranks' magnitudes, or NaN if one is.
+    #[track_caller]
+    pub fn greatest(&self, value: f64) -> f64 {
+        vector::largest(&self.communicator.gather(vec![value]).concat())
+    }
 }

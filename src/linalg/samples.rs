@@ -186,7 +186,13 @@ impl Grid {
 }
 
 pub fn alone(block: DiagonalBlock, symmetric: bool) -> System {
-    System { blocks: vec![block], multipliers: 0, corner: Vec::new(), symmetric }
+    System {
+        blocks: vec![block],
+        multipliers: 0,
+        corner: Vec::new(),
+        symmetric,
+        ..System::default()
+    }
 }
 
 /// Joins two blocks on the plane x = `at`, by `modes` cosines along each of its directions.
@@ -239,7 +245,8 @@ pub fn chain(
         ..Grid::unit([cells[0], cells[1] + k % 2, cells[2]])
     };
     let blocks = (0..pieces).map(|k| block(grid(k))).collect();
-    let mut system = System { blocks, multipliers: 0, corner: Vec::new(), symmetric: true };
+    let mut system =
+        System { blocks, multipliers: 0, corner: Vec::new(), symmetric: true, ..System::default() };
     let modes = [modes, if cells[2] == 0 { 1 } else { modes }];
     (1..pieces).for_each(|k| glue(&mut system, [k - 1, k], k as f64, modes));
     system

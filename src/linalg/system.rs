@@ -15,6 +15,8 @@ use faer::Mat;
 use rayon::prelude::*;
 use sprs::TriMatI;
 
+use crate::base::Communicator;
+
 /// Compressed rows with sorted columns.
 pub type Csr = sprs::CsMatI<f64, u32, usize>;
 
@@ -35,7 +37,10 @@ pub fn row_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
     starts
 }
 
+#[derive(Default)]
 pub struct System {
+    /// The ranks among which the blocks are dealt.
+    pub communicator: Communicator,
     /// The blocks that this rank owns.
     pub blocks: Vec<DiagonalBlock>,
     pub multipliers: usize,

@@ -9,7 +9,7 @@ use super::contact::{Contact, Search, Skin, refuse_overlaps};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Location, Mesh, Patch};
 use crate::base::vector::{Bounds, Point};
-use crate::base::{Lazy, Result, bail, ensure, error, monitor, text, world};
+use crate::base::{Communicator, Lazy, Result, bail, ensure, error, monitor, text};
 
 /// The name of a lone mesh as a piece.
 const LONE_PIECE: &str = "mesh";
@@ -20,6 +20,7 @@ pub struct Domain(Arc<Parts>);
 
 struct Parts {
     pieces: Vec<Piece>,
+    communicator: Communicator,
     contacts: Vec<Arc<Contact>>,
     outer: Lazy<Vec<Vec<Patch>>>,
     bounds: Bounds,
@@ -47,12 +48,15 @@ impl Parts {
         let bounds = named.iter().fold(Bounds::EMPTY, |all, (_, mesh)| all.union(mesh.bounds));
         let reach = |mesh: &Mesh| mesh.bounds.grown(0.1 * mesh.bounds.diameter());
         let boxes = box_tree(named.iter().map(|(_, mesh)| reach(mesh)).enumerate());
-        let owners = deal(&named.iter().map(|(_, mesh)| mesh.cell_count()).collect::<Vec<_>>());
+        let communicator = Communicator::World;
+        let sizes: Vec<usize> = named.iter().map(|(_, mesh)| mesh.cell_count()).collect();
+        let owners = deal(&sizes, communicator.size());
         let pieces =
             named.into_iter().zip(owners).map(|((name, mesh), owner)| Piece { name, mesh, owner });
         let tolerance = tolerance.max(bounds.resolution());
         Self {
             pieces: pieces.collect(),
+            communicator,
             contacts: Vec::new(),
             outer: Lazy::default(),
             bounds,
@@ -107,10 +111,10 @@ impl Parts {
 }
 
 /// Gives each piece, the largest first, to the rank that has the fewest cells so far.
-fn deal(sizes: &[usize]) -> Vec<usize> {
+fn deal(sizes: &[usize], ranks: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..sizes.len()).collect();
     order.sort_by_key(|&piece| std::cmp::Reverse(sizes[piece]));
-    let (mut loads, mut owners) = (vec![0; world::size()], vec![0; sizes.len()]);
+    let (mut loads, mut owners) = (vec![0; ranks], vec![0; sizes.len()]);
     for piece in order {
         owners[piece] = (0..loads.len()).min_by_key(|&rank| loads[rank]).unwrap_or(0);
         loads[owners[piece]] += sizes[piece];
@@ -273,9 +277,15 @@ impl Domain {
             .map(|region| &region.members[..])
     }
 
+    /// The ranks among which its pieces are dealt.
+    pub(crate) fn communicator(&self) -> Communicator {
+        self.0.communicator
+    }
+
     /// Whether this rank holds the piece's coefficients.
     pub(crate) fn owns(&self, piece: usize) -> bool {
-        world::size() == 1 || self.0.pieces[piece].owner == world::rank()
+        let communicator = self.communicator();
+        communicator.size() == 1 || self.0.pieces[piece].owner == communicator.rank()
     }
 
     /// The pieces of this rank.

@@ -8,7 +8,7 @@ use super::condition::{Condition, Kind, Part, Pin};
 use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
-use crate::base::{Result, monitor, world};
+use crate::base::{Result, monitor};
 use crate::coupling::{Coupling, MultiplierGroup, boundary_values, select_modes};
 use crate::form::{Expr, Form, Measure};
 use crate::linalg::{Link, System};
@@ -57,9 +57,7 @@ impl Pin {
 
     /// A pin at a node fixes it; one elsewhere needs a multiplier.
     fn is_at_node(&self) -> bool {
-        let mut count = [self.weights().len() as f64];
-        world::sum(&mut count);
-        count[0] == 1.0
+        self.part.field.domain().communicator().total(self.weights().len() as f64) == 1.0
     }
 
     pub(super) fn rows(&self, layout: &Layout, component: usize) -> Vec<usize> {
@@ -279,7 +277,7 @@ impl Border {
                     for (component, value) in pin.part.components().zip(pin.value.at(&pin.point)?) {
                         match self.scalars.iter().position(|&scalar| scalar == (number, component))
                         {
-                            Some(scalar) if world::rank() == 0 => {
+                            Some(scalar) if layout.communicator().rank() == 0 => {
                                 constraints[self.first_scalar() + scalar] = value
                             }
                             Some(_) => {}
@@ -303,7 +301,7 @@ impl Border {
                     .for_each(|(target, &mode)| *target = sign * moments[mode]);
             }
         }
-        world::sum(&mut constraints);
+        layout.communicator().sum(&mut constraints);
         if !self.has_remarked && self.conditions.len() > 1 {
             self.has_remarked = self.remark_on_conflict(layout, &fixed, &sources);
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::border::{Border, row_of, whole};
 use crate::assembly::Layout;
-use crate::base::{monitor, text, world};
+use crate::base::{monitor, text};
 use crate::coupling::{Method, MultiplierGroup};
 
 impl Border {
@@ -70,9 +70,10 @@ impl Border {
                 }
             }
         }
-        world::sum(&mut facts);
-        let size =
-            world::gather(vec![values.values().fold(0.0f64, |size, value| size.max(value.abs()))]);
+        layout.communicator().sum(&mut facts);
+        let size = layout
+            .communicator()
+            .gather(vec![values.values().fold(0.0f64, |size, value| size.max(value.abs()))]);
         let size = size.concat().into_iter().fold(0.0, f64::max);
         for (&(group, s), facts) in ends.iter().zip(facts.chunks(2)).filter(|end| end.1[0] == 2.0) {
             let interface = &group.constraint().interface;

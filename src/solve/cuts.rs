@@ -3,7 +3,6 @@
 use faer::Mat;
 
 use crate::assembly::Layout;
-use crate::base::world;
 use crate::linalg::{Link, System, Tie};
 use crate::space::Element;
 
@@ -61,7 +60,7 @@ impl Cuts {
         }
         copies.sort_unstable();
         copies.dedup();
-        let mut copies = world::gather(copies).concat();
+        let mut copies = layout.communicator().gather(copies).concat();
         copies.sort_unstable();
         // A fixed copy sorts first, and so is the one that the free ones follow.
         let pairs = copies.chunk_by(|a, b| a[..KEY] == b[..KEY]).flat_map(|same| {

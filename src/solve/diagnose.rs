@@ -1,7 +1,7 @@
 //! Explains a singular system from its null vectors.
 
 use super::problem::Problem;
-use crate::base::{Error, error, text, world};
+use crate::base::{Error, error, text};
 use crate::linalg::NullSpace;
 
 pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
@@ -34,7 +34,7 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
             .filter(|&row| !problem.border.is_fixed[row] && problem.diagonal(row) != 0.0)
             .count() as f64;
     }
-    world::sum(&mut facts);
+    layout.communicator().sum(&mut facts);
     let pieces: Vec<usize> = (0..domain.pieces().len())
         .filter(|piece| facts[3 * piece] > 1e-8 * shares[field])
         .collect();
@@ -56,7 +56,7 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
         group.coupling.field().is(&layout.fields[field]) && is_inside(0) != is_inside(1)
     });
     let mut coupled = [f64::from(is_coupled)];
-    world::sum(&mut coupled);
+    layout.communicator().sum(&mut coupled);
     let link = if is_everywhere || coupled[0] > 0.0 {
         String::new()
     } else {
@@ -82,7 +82,7 @@ pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
         .flat_map(|portion| portion.rows_of(field))
         .filter(|&row| problem.border.is_fixed[row])
         .count() as f64];
-    world::sum(&mut fixed);
+    layout.communicator().sum(&mut fixed);
     let held = match fixed[0] + coupled[0] > 0.0 {
         true => {
             "; if it is held already, a very slender or very soft part makes the system too \

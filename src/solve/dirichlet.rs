@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::border::row_of;
 use super::condition::Part;
 use crate::assembly::{CellPoint, Layout, select};
-use crate::base::{Result, ensure, error, monitor, world};
+use crate::base::{Result, ensure, error, monitor};
 use crate::coupling::Trace;
 use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Patch};
@@ -104,7 +104,7 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
             found[piece].0.extend(patches);
             found[piece].1.extend(spots);
         }
-        world::sum(&mut counts);
+        domain.communicator().sum(&mut counts);
         if counts == [0.0; 2] {
             return Err(nothing_selected(part, atom, domain, has_facets));
         }

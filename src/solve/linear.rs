@@ -212,7 +212,7 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
         })
     };
     let mut hints = Hints::default();
-    if layout.fields.len() == 1 && crate::base::world::size() == 1 {
+    if layout.fields.len() == 1 && layout.communicator().size() == 1 {
         hints.coarse = layout.portions.par_iter().map(coarsening).collect();
         hints.ties.extend(border.cuts.ties(layout));
         for (group, _) in &border.groups {

@@ -3,24 +3,23 @@
 use super::problem::Problem;
 use super::{Condition, Solver};
 use crate::assembly::{Assembler, Goal, Layout};
-use crate::base::{Result, ensure, world};
+use crate::base::{Result, ensure};
 use crate::coupling::Coupling;
 use crate::form::Form;
 use crate::linalg::{Csr, DiagonalBlock, System};
 
-fn ensure_whole() -> Result<()> {
+fn ensure_whole(layout: Layout) -> Result<Layout> {
     ensure!(
-        world::size() == 1,
+        layout.communicator().size() == 1,
         "matrices and vectors cannot be gathered from several ranks";
         "run this study on one rank, or inside a `sweep`"
     );
-    Ok(())
+    Ok(layout)
 }
 
 /// The derivative of a form with respect to its unknowns, at their present values.
 pub fn form_matrix(form: &Form) -> Result<Csr> {
-    ensure_whole()?;
-    let layout = Layout::of_unknowns(form)?;
+    let layout = ensure_whole(Layout::of_unknowns(form)?)?;
     ensure!(
         form.order()? > 0,
         "the form does not depend on the fields of its test functions, so it has no matrix";
@@ -36,6 +35,7 @@ pub fn form_matrix(form: &Form) -> Result<Csr> {
         links: Vec::new(),
     };
     Ok(System {
+        communicator: layout.communicator(),
         blocks: matrices.into_iter().map(block).collect(),
         multipliers: 0,
         corner: Vec::new(),
@@ -46,15 +46,14 @@ pub fn form_matrix(form: &Form) -> Result<Csr> {
 
 /// A form's value for each test function, at the fields' present values.
 pub fn form_vector(form: &Form) -> Result<Vec<f64>> {
-    ensure_whole()?;
-    let layout = Layout::of_unknowns(form)?;
+    let layout = ensure_whole(Layout::of_unknowns(form)?)?;
     Assembler::new(form, &layout, Goal::Residual)?.vector(&layout)
 }
 
 /// The whole saddle-point matrix, with the identity's row for each fixed coefficient.
 pub fn system_matrix(form: &Form, conditions: &[Condition]) -> Result<Csr> {
-    ensure_whole()?;
-    let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, Solver::Direct)?;
+    let mut problem =
+        Problem::new(ensure_whole(Layout::of_unknowns(form)?)?, form, conditions, Solver::Direct)?;
     problem.assemble()?;
     let (system, size) = (&problem.system, problem.system.size());
     let mut entries = sprs::TriMatI::<f64, u32>::new((size, size));
@@ -89,8 +88,7 @@ pub fn system_matrix(form: &Form, conditions: &[Condition]) -> Result<Csr> {
 
 /// The constraints of a coupling: a row for each multiplier, and a column for each coefficient.
 pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
-    ensure_whole()?;
-    let layout = Layout::new(vec![coupling.field().clone()])?;
+    let layout = ensure_whole(Layout::new(vec![coupling.field().clone()])?)?;
     let (mut entries, mut first) =
         (sprs::TriMatI::<f64, u32>::new((coupling.size(), layout.size())), 0);
     for (number, constraint) in coupling.constraints().iter().enumerate() {

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::problem::Problem;
 use super::{Condition, Solver, diagnose};
 use crate::assembly::{Assembler, Goal, Layout};
-use crate::base::{Result, ensure, monitor, text, world};
+use crate::base::{Result, ensure, monitor, text};
 use crate::form::{Binary, Expr, Form, Parameter};
 use crate::linalg::{DiagonalBlock, Eigenpairs, Failure, System, eigen};
 use crate::space::Field;
@@ -34,7 +34,13 @@ fn mass_system(problem: &Problem, m: &Form) -> Result<System> {
         DiagonalBlock { matrix, runs: Vec::new(), fixed: block.fixed.clone(), links: Vec::new() }
     };
     let blocks = matrices.into_iter().zip(&problem.system.blocks).map(block).collect();
-    Ok(System { blocks, multipliers: problem.system.multipliers, corner: Vec::new(), symmetric })
+    Ok(System {
+        communicator: problem.layout.communicator(),
+        blocks,
+        multipliers: problem.system.multipliers,
+        corner: Vec::new(),
+        symmetric,
+    })
 }
 
 /// A little below zero on the scale of the lowest eigenvalues, so that rigid modes do no harm.
@@ -104,13 +110,13 @@ pub fn spectrum(
     count: usize,
     near: Option<f64>,
 ) -> Result<Spectrum> {
+    ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
+    let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
     ensure!(
-        world::size() == 1,
+        layout.communicator().size() == 1,
         "`eigen` cannot run on several ranks";
         "run this study on one rank, or inside a `sweep`"
     );
-    ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
-    let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
     Layout::of_unknowns(m)?;
     let shifted =
         a.combine(Binary::Subtract, &m.map(|integrand| Ok(Expr::from(&shift) * integrand))?)?;

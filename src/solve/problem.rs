@@ -10,7 +10,7 @@ use super::condition::{Condition, Kind};
 use super::linear::{Linear, Solver};
 use super::{diagnose, dirichlet};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
-use crate::base::{Result, monitor, world};
+use crate::base::{Result, monitor};
 use crate::coupling::Coupling;
 use crate::form::Form;
 use crate::linalg::{Csr, DiagonalBlock, Failure, FieldRows, System};
@@ -77,6 +77,7 @@ impl Problem {
                 .collect())
         })?;
         let system = System {
+            communicator: layout.communicator(),
             blocks,
             multipliers: border.multipliers(),
             corner: Vec::new(),
@@ -109,14 +110,13 @@ impl Problem {
     /// Assembles the Jacobian at the fields' values unless its data are unchanged. Says whether it did.
     pub fn assemble(&mut self) -> Result<bool> {
         let fingerprint = Some(self.jacobian.fingerprint());
-        let mut changed = [f64::from(self.assembled_from != fingerprint)];
-        world::sum(&mut changed);
-        if changed[0] > 0.0 {
+        let has_changed = self.layout.communicator().any(self.assembled_from != fingerprint);
+        if has_changed {
             self.assembled_from = None;
             monitor::timed("matrix", || self.assemble_blocks())?;
             self.assembled_from = fingerprint;
         }
-        Ok(self.refresh_corner()? || changed[0] > 0.0)
+        Ok(self.refresh_corner()? || has_changed)
     }
 
     /// Brings the multipliers' own block up to date, and says whether it changed.
@@ -237,7 +237,7 @@ impl Problem {
                         .flat_map(|trace| dirichlet::rows(&self.layout, part, trace));
                     rows.enumerate()
                         .for_each(|(k, row)| sums[k % width] += sign * self.reactions[&row]);
-                    world::sum(&mut sums);
+                    self.layout.communicator().sum(&mut sums);
                     own.record(sums);
                 }
                 _ => {}

@@ -10,7 +10,7 @@ use super::condition::Part;
 use super::problem::Problem;
 use super::{dirichlet, review};
 use crate::assembly::Layout;
-use crate::base::{Result, ensure, error, text, world};
+use crate::base::{Result, ensure, error, text};
 use crate::form::{Expr, Selection};
 use crate::linalg::add_scaled;
 
@@ -103,7 +103,7 @@ impl Report {
                     1.0;
             }
         }
-        world::sum(&mut sums);
+        layout.communicator().sum(&mut sums);
         ensure!(
             sums[width + 1] == 0.0,
             "`{part}` was not prescribed on all of {selection}, so it has no reaction there";

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::condition::Kind;
 use super::problem::Problem;
 use crate::assembly::Layout;
-use crate::base::{Result, bail, monitor, text, world};
+use crate::base::{Result, bail, monitor, text};
 use crate::coupling::Coupling;
 use crate::mesh::{Contact, Facet};
 use crate::space::{Element, Field};
@@ -121,7 +121,7 @@ pub fn constants(problem: &Problem, solution: &[f64], loads: &[f64]) {
             }
             _ => continue,
         };
-        world::sum(&mut carried);
+        layout.communicator().sum(&mut carried);
         let field = layout.position(&part.field).unwrap_or(0);
         if !part.field.space().is_vector()
             && carried[0].abs() > 0.01 * loads[field]

@@ -1,7 +1,6 @@
 //! The norm in which Newton's method measures its steps, free of the fields' units.
 
 use super::problem::Problem;
-use crate::base::world;
 use crate::linalg::{row, short_dot};
 
 /// The size against which each field's corrections are measured.
@@ -75,6 +74,6 @@ pub fn influence(problem: &Problem) -> Vec<Vec<f64>> {
             }
         }
     }
-    world::sum(&mut sums);
+    problem.layout.communicator().sum(&mut sums);
     sums.chunks(count).map(<[f64]>::to_vec).collect()
 }

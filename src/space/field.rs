@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Space;
-use crate::base::world;
 use crate::mesh::Domain;
 
 /// A handle to a function in a space. Clones name the same function.
@@ -39,7 +38,7 @@ impl Field {
             name: name.to_owned(),
             space: space.clone(),
             state: Mutex::new(state),
-            ranks: world::size(),
+            ranks: space.domain().communicator().size(),
         }))
     }
 
@@ -65,7 +64,7 @@ impl Field {
 
     /// False in a run that one rank does alone, for a field that all of them share.
     pub(crate) fn is_reachable(&self) -> bool {
-        self.0.ranks == world::size()
+        self.0.ranks == self.domain().communicator().size()
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::DofMap;
-use crate::base::{Lazy, Result, ensure, memory, monitor, text, world};
+use crate::base::{Lazy, Result, ensure, memory, monitor, text};
 use crate::mesh::{Domain, Mesh};
 
 const MAX_SPLINE_DEGREE: usize = 8;
@@ -107,6 +107,8 @@ struct Parts {
     vector: bool,
     elements: Vec<Option<Element>>,
     dof_maps: Vec<Lazy<DofMap>>,
+    /// On all ranks together.
+    size: usize,
 }
 
 impl Space {
@@ -150,27 +152,27 @@ impl Space {
             "the parts of a partitioned mesh must all have one element";
             "for unlike pieces, build a `domain` and `couple` them"
         );
-        let dof_maps = elements.iter().map(|_| Lazy::default()).collect();
-        let space = Self(Arc::new(Parts { domain: domain.clone(), vector, elements, dof_maps }));
-        for (piece, element) in space.0.elements.iter().enumerate() {
-            if let Some(element) = element {
-                element.checked()?.ensure_fits(domain.mesh(piece), space.components())?;
-            }
+        let components = if vector { domain.dimension() } else { 1 };
+        let covered = || (0..).zip(&elements).filter_map(|(piece, own)| Some((piece, (*own)?)));
+        for (piece, element) in covered() {
+            element.checked()?.ensure_fits(domain.mesh(piece), components)?;
         }
-        monitor::timed("numbering", || {
-            space.owned().try_for_each(|piece| {
-                space.dof_map(piece);
-                monitor::check_interrupt()
-            })
-        })?;
-        Ok(space)
+        let dof_maps: Vec<Lazy<DofMap>> = elements.iter().map(|_| Lazy::default()).collect();
+        let count = |(piece, element): (usize, Element)| {
+            let count = dof_maps[piece].get(|| DofMap::new(domain.mesh(piece), element)).count;
+            monitor::check_interrupt().map(|()| count)
+        };
+        let own: Result<usize> = monitor::timed("numbering", || {
+            covered().filter(|(piece, _)| domain.owns(*piece)).map(count).sum()
+        });
+        let communicator = domain.communicator();
+        let size = components * communicator.total(communicator.agree(own)? as f64) as usize;
+        Ok(Self(Arc::new(Parts { domain: domain.clone(), vector, elements, dof_maps, size })))
     }
 
     /// The number of coefficients.
     pub fn size(&self) -> usize {
-        let mut size = [self.owned().map(|piece| self.size_on(piece)).sum::<usize>() as f64];
-        world::sum(&mut size);
-        size[0] as usize
+        self.0.size
     }
 
     pub(crate) fn size_on(&self, piece: usize) -> usize {
@@ -214,11 +216,6 @@ impl Space {
             Some(Element::Spline { degree, smoothness }) => (degree - smoothness) as f64,
             _ => self.degree(piece) as f64,
         }
-    }
-
-    /// The pieces that it covers on this rank.
-    pub(crate) fn owned(&self) -> impl Iterator<Item = usize> {
-        self.0.domain.owned().filter(|&piece| self.covers(piece))
     }
 
     /// The space must cover the piece.

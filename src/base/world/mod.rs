@@ -1,13 +1,18 @@
 //! The processes that share a study. Every rank must make the same calls in the same order.
+//!
+//! The engine reaches them only through the [`Communicator`] of a domain or a system.
 
 #[cfg_attr(feature = "mpi", path = "ranks.rs")]
 #[cfg_attr(not(feature = "mpi"), path = "lone.rs")]
 mod transport;
 
+mod communicator;
+
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
+pub use self::communicator::Communicator;
 use super::{Error, Result, error};
 
 static RANK: AtomicUsize = AtomicUsize::new(0);
@@ -61,9 +66,8 @@ pub fn bytes_exchanged() -> usize {
     BYTES.load(Relaxed)
 }
 
-/// Replaces each value by its sum over the ranks, the same to the last bit on all of them.
 #[track_caller]
-pub fn sum(values: &mut [f64]) {
+fn sum(values: &mut [f64]) {
     if size() > 1 {
         BYTES.fetch_add(size_of_val(values), Relaxed);
         transport::sum(values, std::panic::Location::caller());

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use sprs::TriMatI;
 
-use super::ranks::{agree, gather_lists};
+use super::ranks::gather_lists;
 use super::tree::Tree;
-use crate::base::{Result, memory, world};
+use crate::base::{Communicator, Result, memory};
 use crate::linalg::ordering::{
     Dissection, Graph, Lists, dissect, dissect_block, first_cut, normaliser,
 };
@@ -17,6 +17,7 @@ use crate::linalg::{Csr, DiagonalBlock, Link, System};
 pub struct Analysis(pub(super) std::sync::Arc<Plan>);
 
 pub(super) struct Plan {
+    pub communicator: Communicator,
     pub blocks: Vec<Tree>,
     /// Its contributions are the blocks of all the ranks.
     pub interface: Tree,
@@ -28,10 +29,10 @@ impl Analysis {
     /// Orders the rows, and refuses a factorisation that would not fit in memory.
     pub fn new(system: &System) -> Result<Self> {
         let what = format!("factorising a matrix of {} rows", system.size());
-        agree(refuse_hopeless(system, &what))?;
+        system.communicator.agree(refuse_hopeless(system, &what))?;
         let interface = plan_interface(system)?;
         let blocks = system.blocks.par_iter().map(|block| plan_block(block, &interface.position));
-        let blocks = agree(blocks.collect::<Result<Vec<_>>>())?;
+        let blocks = system.communicator.agree(blocks.collect::<Result<Vec<_>>>())?;
 
         let triangles = if system.symmetric { 1.0 } else { 2.0 };
         let trees = blocks.iter().chain([&interface]);
@@ -40,10 +41,10 @@ impl Analysis {
             let complement = (tree.root.border.len() as f64).powi(2);
             (kept + triangles * factor + complement, fronts.max(passing))
         });
-        agree(memory::ensure_fits(8.0 * (kept + passing), &what))?;
-        let counts = world::gather(vec![blocks.len()]).concat();
-        let first_block = counts[..world::rank()].iter().sum();
-        Ok(Self(Plan { blocks, interface, first_block }.into()))
+        system.communicator.agree(memory::ensure_fits(8.0 * (kept + passing), &what))?;
+        let counts = system.communicator.gather(vec![blocks.len()]).concat();
+        let first_block = counts[..system.communicator.rank()].iter().sum();
+        Ok(Self(Plan { communicator: system.communicator, blocks, interface, first_block }.into()))
     }
 
     /// The entries of L in this rank's blocks, if no pivot is delayed.
@@ -136,8 +137,9 @@ fn plan_block(block: &DiagonalBlock, interface_position: &[u32]) -> Result<Tree>
 
 /// Dissects the graph whose nodes are the groups of multipliers that reach the same blocks.
 fn plan_interface(system: &System) -> Result<Tree> {
-    let reached = gather_lists(system.blocks.iter().map(multipliers_of).collect());
-    let centres = world::gather(system.blocks.iter().map(centre).collect()).concat();
+    let reached =
+        gather_lists(system.communicator, system.blocks.iter().map(multipliers_of).collect());
+    let centres = system.communicator.gather(system.blocks.iter().map(centre).collect()).concat();
     let pairs =
         reached.iter().zip(0..).flat_map(|(all, block)| all.iter().map(move |&m| (m, block)));
     let blocks_of = Lists::grouped(system.multipliers, pairs);
@@ -173,13 +175,15 @@ fn plan_interface(system: &System) -> Result<Tree> {
     };
     let points = (0..members.len() as u32).map(point).collect();
     let weights = (0..members.len() as u32).map(|group| members.of(group).len() as f32).collect();
-    agree(dissect(Graph { neighbours, points, weights }).and_then(|mut dissection| {
-        dissection.expand(&members);
-        let mut tree = Tree::new(dissection, system.multipliers);
-        let contributions: Vec<_> =
-            reached.iter().map(|all| positions_of(all, &tree.position)).collect();
-        tree.connect(&corner, &contributions).map(|()| tree)
-    }))
+    system.communicator.agree(dissect(Graph { neighbours, points, weights }).and_then(
+        |mut dissection| {
+            dissection.expand(&members);
+            let mut tree = Tree::new(dissection, system.multipliers);
+            let contributions: Vec<_> =
+                reached.iter().map(|all| positions_of(all, &tree.position)).collect();
+            tree.connect(&corner, &contributions).map(|()| tree)
+        },
+    ))
 }
 
 fn centre(block: &DiagonalBlock) -> [f64; 3] {

@@ -18,14 +18,13 @@ use buffers::Buffers;
 use front::{Factoriser, Front, SchurComplement};
 pub use null_space::NullSpace;
 use null_space::times;
-use ranks::{agree, gather_lists};
+use ranks::gather_lists;
 use rayon::prelude::*;
 use scaling::Scaling;
 use sweep::split_off;
 use tree::Tree;
 
 use super::System;
-use super::product::greatest;
 use super::real::Real;
 use super::vector::{add_scaled, largest, noise};
 use crate::base::{Error, Result, ensure, monitor};
@@ -65,7 +64,7 @@ impl Factors {
     /// About the most that rounding the matrix's entries can have changed the solution `x`, as a
     /// share of it. Multipliers do not count.
     pub fn uncertainty(&self, system: &System, x: &[f64]) -> f64 {
-        if !self.has_small_pivot() {
+        if !self.has_small_pivot(system) {
             return 0.0;
         }
         let mut change = system.multiply_absolute(x);
@@ -73,7 +72,8 @@ impl Factors {
         self.apply(&mut change);
         let size = |values: &[f64]| {
             let scaled = values[..system.first_multiplier()].iter().zip(&self.scaling.columns);
-            greatest(largest(&scaled.map(|(value, scale)| value / scale).collect::<Vec<_>>()))
+            system
+                .greatest(largest(&scaled.map(|(value, scale)| value / scale).collect::<Vec<_>>()))
         };
         size(&change) / size(x).max(f64::MIN_POSITIVE)
     }
@@ -125,17 +125,19 @@ impl<T: Real> Factors<T> {
             let (front, rest) = source.factorise(&tree.root)?;
             Ok((front, (0..rest.size).map(|k| rest.column(k)).collect::<Vec<_>>().concat()))
         });
-        let (blocks, complements) = agree(blocks.collect::<Result<(Vec<_>, Vec<_>)>>())?;
+        let (blocks, complements) =
+            system.communicator.agree(blocks.collect::<Result<(Vec<_>, Vec<_>)>>())?;
         let square = |values: Vec<T>| {
             let size = values.len().isqrt();
             SchurComplement { values, stride: size, size }
         };
-        let contributions: Vec<_> = gather_lists(complements).into_iter().map(square).collect();
+        let contributions: Vec<_> =
+            gather_lists(system.communicator, complements).into_iter().map(square).collect();
         let source = Factoriser {
             contributions: &contributions,
             ..source(&plan.interface, &corner, &[], multiplier_scales)
         };
-        let interface = agree(source.factorise(&plan.interface.root))?.0;
+        let interface = system.communicator.agree(source.factorise(&plan.interface.root))?.0;
         Ok(Self { analysis: analysis.clone(), scaling, blocks, interface })
     }
 
@@ -156,7 +158,10 @@ impl<T: Real> Factors<T> {
         let mut blocks: Vec<_> = (plan.blocks.iter().zip(&self.blocks))
             .map(|(tree, front)| Sweep::new(tree, front, split_off(&mut x, tree.position.len())))
             .collect();
-        let complements = gather_lists(blocks.par_iter_mut().map(|block| block.up(&[])).collect());
+        let complements = gather_lists(
+            plan.communicator,
+            blocks.par_iter_mut().map(|block| block.up(&[])).collect(),
+        );
         let mut interface = Sweep::new(&plan.interface, &self.interface, x);
         interface.up(&complements);
         let mut known = vec![Vec::new(); complements.len()];
@@ -169,14 +174,14 @@ impl<T: Real> Factors<T> {
     pub fn solve(&self, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
         let size = |values: &[f64]| {
             let scaled = values.iter().zip(&self.scaling.rows).map(|(value, scale)| value * scale);
-            greatest(largest(&scaled.collect::<Vec<_>>()))
+            system.greatest(largest(&scaled.collect::<Vec<_>>()))
         };
         let mut x = rhs.to_vec();
         self.apply(&mut x);
         let scale = (size(&system.multiply_absolute(&x)) + size(rhs)).max(f64::MIN_POSITIVE);
         let mut previous = f64::INFINITY;
         loop {
-            agree(monitor::check_interrupt())?;
+            system.communicator.agree(monitor::check_interrupt())?;
             let mut residual = system.multiply(&x);
             add_scaled(&mut residual, -1.0, rhs);
             let error = size(&residual) / scale;

@@ -4,10 +4,8 @@
 //! of a slender clamped one. So a small pivot only prompts inverse iteration, which decides.
 
 use super::Factors;
-use super::ranks::agree;
-use crate::base::{Result, monitor, world};
+use crate::base::{Result, monitor};
 use crate::linalg::System;
-use crate::linalg::product::greatest;
 use crate::linalg::vector::{add_scaled, noise};
 
 /// Factors with no smaller pivot are regular.
@@ -61,21 +59,21 @@ fn orthonormalise(system: &System, vector: &mut [f64], basis: &[Vec<f64>]) -> f6
 }
 
 impl Factors {
-    pub(super) fn has_small_pivot(&self) -> bool {
+    pub(super) fn has_small_pivot(&self, system: &System) -> bool {
         let least = self.blocks.iter().chain([&self.interface]).map(|front| front.weakness().1);
-        greatest(least.fold(f64::INFINITY, f64::min).recip()) >= SUSPECT_PIVOT.recip()
+        system.greatest(least.fold(f64::INFINITY, f64::min).recip()) >= SUSPECT_PIVOT.recip()
     }
 
     pub(super) fn null_space(&self, system: &System) -> Result<Option<NullSpace>> {
-        if !self.has_small_pivot() {
+        if !self.has_small_pivot(system) {
             return Ok(None);
         }
         let mut local = [self.blocks.iter().map(|front| front.weakness().0 as f64).sum()];
-        world::sum(&mut local);
+        system.communicator.sum(&mut local);
         let nulls = self.interface.weakness().0 + local[0] as usize;
         let mut found = Vec::new();
         while found.len() < MOST_VECTORS {
-            agree(monitor::check_interrupt())?;
+            system.communicator.agree(monitor::check_interrupt())?;
             match self.next_null_vector(system, &found, found.len() < nulls) {
                 Some(vector) => found.push(vector),
                 None => break,

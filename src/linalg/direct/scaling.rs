@@ -8,9 +8,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::ranks::agree;
 use super::tree::Tree;
-use crate::base::{Result, ensure, world};
+use crate::base::{Result, ensure};
 use crate::linalg::vector::largest;
 use crate::linalg::{Csr, DiagonalBlock, System, row};
 
@@ -27,7 +26,7 @@ pub struct Scaling {
 
 impl Scaling {
     pub fn new(system: &System, trees: &[Tree], corner: &Csr, interface: &Tree) -> Result<Self> {
-        agree(ensure_finite(system))?;
+        system.communicator.agree(ensure_finite(system))?;
         let blocks = system.blocks.par_iter().zip(trees);
         let blocks: Vec<_> =
             blocks.map(|(block, tree)| scale_block(block, tree, system.symmetric)).collect();
@@ -37,7 +36,7 @@ impl Scaling {
             .iter()
             .zip(&blocks)
             .for_each(|(block, scales)| add_link_norms(block, scales, &mut norms));
-        world::sum(norms.as_flattened_mut());
+        system.communicator.sum(norms.as_flattened_mut());
 
         let mut multipliers = Scaler::new(corner, interface, system.symmetric);
         for (i, norms) in norms.iter().enumerate() {

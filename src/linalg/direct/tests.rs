@@ -83,7 +83,7 @@ fn random_system(seed: usize) -> System {
     }
     let corner =
         if multipliers > 4 { vec![(0, 0, -1.0), (1, 3, 0.5), (3, 1, 0.5)] } else { vec![] };
-    System { blocks, multipliers, corner, symmetric }
+    System { blocks, multipliers, corner, symmetric, ..System::default() }
 }
 
 #[test]
@@ -225,7 +225,13 @@ fn degenerate_blocks() {
     system.blocks.push(grid.block(&[], |_, _| false, |_, _, _| 0.0));
     assert_solves(&system, 1e-12);
     assert_solves(
-        &System { blocks: vec![], multipliers: 0, corner: vec![], symmetric: true },
+        &System {
+            blocks: vec![],
+            multipliers: 0,
+            corner: vec![],
+            symmetric: true,
+            ..System::default()
+        },
         1e-12,
     );
     assert_eq!(

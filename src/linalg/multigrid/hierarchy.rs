@@ -180,8 +180,13 @@ fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, 
         fixed: vec![false; matrix.rows()],
         links: Vec::new(),
     };
-    let system =
-        System { blocks: vec![block], multipliers: 0, corner: Vec::new(), symmetric: true };
+    let system = System {
+        blocks: vec![block],
+        multipliers: 0,
+        corner: Vec::new(),
+        symmetric: true,
+        ..System::default()
+    };
     let factors =
         Factors::new(&Analysis::new(&system)?, &system).map_err(|failure| match failure {
             Failure::Singular(_) => Refusal::Singular,

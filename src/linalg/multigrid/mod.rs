@@ -20,7 +20,7 @@ use rows::Stack;
 
 use super::vector::largest;
 use super::{Csr, System};
-use crate::base::{Error, memory, monitor, world};
+use crate::base::{Error, memory, monitor};
 
 /// Of the diagonal's entries, for the levels to hold them in single precision.
 const WIDEST_RANGE: f64 = 1e20;
@@ -98,7 +98,7 @@ fn obstacle(system: &System) -> Option<&'static str> {
         _ => None,
     };
     let first = system.blocks.first().and_then(components);
-    if world::size() > 1 {
+    if system.communicator.size() > 1 {
         Some("it is spread over several processes")
     } else if !system.symmetric {
         Some("its matrix is not symmetric")
