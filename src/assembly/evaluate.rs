@@ -9,7 +9,7 @@ use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
 use crate::base::vector::{Bounds, Point, lerp, padded};
 use crate::base::{Result, bail, ensure, error, monitor, text};
-use crate::form::{Expr, Frame, Graph, Leaf, Place, clock};
+use crate::form::{Expr, Frame, Graph, Leaf, Place, time_of};
 use crate::mesh::Domain;
 use crate::space::Field;
 
@@ -54,7 +54,7 @@ impl Evaluator {
     }
 
     pub(super) fn time(&self) -> f64 {
-        clock::time_of(&self.fields)
+        time_of(&self.fields)
     }
 
     /// The value at each spot in turn.
@@ -195,7 +195,7 @@ fn without_mesh(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f
         for (leaf, register) in program.inputs() {
             registers[register] = match leaf {
                 Leaf::Coordinate(axis) => Lanes::from_fn(|lane| point(lane)[usize::from(axis)]),
-                Leaf::Time => Lanes([clock::time_of([]); LANES]),
+                Leaf::Time => Lanes([0.0; LANES]),
                 Leaf::Parameter(number) => Lanes([graph.parameters[number].get(); LANES]),
                 Leaf::Undefined(_) => Lanes([f64::NAN; LANES]),
                 _ => {

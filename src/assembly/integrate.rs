@@ -10,15 +10,14 @@ use super::kernel::{Goal, Kernel};
 use super::scatter::{ChunkEntries, add_matrix, mirrors, shares};
 use super::{Layout, pattern};
 use crate::base::{Result, ensure, error, monitor};
-use crate::form::{Form, Leaf, clock};
+use crate::form::{Form, Leaf, time_of};
 use crate::linalg::Csr;
 use crate::mesh::Domain;
-use crate::space::{Field, chunks};
+use crate::space::chunks;
 
 /// A form compiled for one goal, to be run as often as its data change.
 pub struct Assembler {
     domain: Domain,
-    fields: Vec<Field>,
     /// By piece.
     jobs: Vec<Vec<Job>>,
 }
@@ -80,7 +79,7 @@ impl Assembler {
                 }
             }
         }
-        Ok(Self { domain: domain.clone(), fields: form.fields(false), jobs })
+        Ok(Self { domain: domain.clone(), jobs })
     }
 
     /// Runs each job of a piece on each chunk, with that chunk's own state.
@@ -98,12 +97,12 @@ impl Assembler {
     }
 
     /// The value for each test function.
-    pub fn vector(&self, layout: &Layout) -> Result<Vec<f64>> {
-        self.domain.communicator().agree(self.own_vector(layout))
+    pub fn vector(&self, layout: &Layout, time: f64) -> Result<Vec<f64>> {
+        self.domain.communicator().agree(self.own_vector(layout, time))
     }
 
-    fn own_vector(&self, layout: &Layout) -> Result<Vec<f64>> {
-        let (time, mut vector) = (clock::time_of(&self.fields), vec![0.0; layout.size()]);
+    fn own_vector(&self, layout: &Layout, time: f64) -> Result<Vec<f64>> {
+        let mut vector = vec![0.0; layout.size()];
         let mut rest = vector.as_mut_slice();
         let parts: Vec<_> = layout
             .portions
@@ -138,8 +137,12 @@ impl Assembler {
     }
 
     /// Adds the Jacobian to each portion's matrix, and says whether it is symmetric.
-    pub fn add_to_matrices(&self, layout: &Layout, matrices: Vec<&mut Csr>) -> Result<bool> {
-        let time = clock::time_of(&self.fields);
+    pub fn add_to_matrices(
+        &self,
+        layout: &Layout,
+        matrices: Vec<&mut Csr>,
+        time: f64,
+    ) -> Result<bool> {
         let symmetric =
             in_order(matrices.into_par_iter().zip(&layout.portions).map(|(matrix, portion)| {
                 let shape = matrix.shape();
@@ -200,13 +203,13 @@ impl Assembler {
         counts.into_iter().map(|count| count > 0.0).collect()
     }
 
-    pub fn fingerprint(&self) -> Fingerprint {
+    pub fn fingerprint(&self, time: f64) -> Fingerprint {
         let mut print = Fingerprint::default();
         for kernel in self.jobs.iter().flatten().map(|job| &job.kernel) {
             let graph = &kernel.source.graph;
             for (leaf, _) in kernel.programs().flat_map(|program| program.inputs()) {
                 match leaf {
-                    Leaf::Time => print.numbers.push(clock::time_of(&self.fields)),
+                    Leaf::Time => print.numbers.push(time),
                     Leaf::Parameter(number) => print.numbers.push(graph.parameters[number].get()),
                     Leaf::Reference(symbol) => {
                         print.values.push(graph.fields[symbol.field].values(kernel.source.piece))
@@ -240,7 +243,7 @@ impl Form {
         let domain = self.domain().unwrap_or(domain);
         monitor::timed("integrals", || {
             let assembler = Assembler::compile(self, domain, None, Goal::Value)?;
-            let time = clock::time_of(&assembler.fields);
+            let time = time_of(&self.fields(false));
             let totals = in_order((0..domain.pieces().len()).into_par_iter().map(|piece| {
                 let mut sums = vec![0.0; chunks(domain.mesh(piece)).len()];
                 assembler.on_chunks(piece, &mut sums, |job, range, sum| {

@@ -10,7 +10,7 @@ use super::{Evaluator, approached_from, splines};
 use crate::base::vector::Point;
 use crate::base::{Result, ensure, monitor};
 use crate::element::Node;
-use crate::form::{Expr, clock};
+use crate::form::{Expr, Timed, time_of};
 use crate::space::{DofMap, Field, chunks, number_nodes};
 
 impl Evaluator {
@@ -83,8 +83,15 @@ impl Field {
 
     /// Interpolates an expression, which may use fields on another mesh that covers this one.
     pub fn assign(&self, value: impl Into<Expr>) -> Result<()> {
-        let (value, space, domain) = (value.into(), self.space(), self.domain());
-        self.ensure_suits(&value, None)?;
+        self.assign_at(&value.into(), None)
+    }
+
+    /// The same at a time, which by default is that of the expression's fields.
+    pub(crate) fn assign_at(&self, value: &Expr, time: Option<f64>) -> Result<()> {
+        let (space, domain) = (self.space(), self.domain());
+        self.ensure_suits(value, None)?;
+        let time = time.unwrap_or_else(|| time_of(&value.fields(false)));
+        let value = value.at_time(time);
         let mut assigned = Vec::new();
         let is_foreign = value.domain().is_some_and(|own| !own.is(domain));
         // Evaluating on another mesh takes all the ranks, so each visits every piece.
@@ -122,7 +129,7 @@ impl Field {
             };
             assigned.extend(domain.owns(piece).then_some((piece, values)));
         }
-        self.set_time(clock::time_of(&value.fields(false)));
+        self.set_time(time);
         assigned.into_iter().for_each(|(piece, values)| self.set_values(piece, values));
         Ok(())
     }

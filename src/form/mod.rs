@@ -8,7 +8,6 @@
 //! 4. `differentiate` takes the coefficient of each test function and unknown, so that these
 //!    multiply fixed tables of shape functions.
 
-pub mod clock;
 mod degree;
 mod differentiate;
 mod expr;
@@ -21,6 +20,7 @@ mod print;
 mod pull_back;
 mod selection;
 mod shape;
+mod time;
 
 pub use degree::Setting;
 pub use expr::{Expr, Op, Parameter, Role, Target};
@@ -31,3 +31,4 @@ pub use lower::Place;
 pub use pull_back::Frame;
 pub use selection::Selection;
 pub use shape::Shape;
+pub use time::{Timed, time_of};

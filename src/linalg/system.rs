@@ -79,7 +79,18 @@ pub struct Link {
     pub action: Option<Mat<f64>>,
 }
 
+impl FieldRows {
+    pub fn new(components: usize, points: Arc<Vec<[f64; 3]>>) -> Self {
+        Self { components, points }
+    }
+}
+
 impl DiagonalBlock {
+    /// A block without links.
+    pub fn new(matrix: Csr, runs: Vec<FieldRows>, fixed: Vec<bool>) -> Self {
+        Self { matrix, runs, fixed, links: Vec::new() }
+    }
+
     /// Makes the fixed rows and columns the identity's, and gives the entries that they had.
     pub fn cut_fixed(&mut self) -> impl Iterator<Item = (usize, usize, f64)> + use<> {
         const ROWS: usize = 8192;
@@ -172,6 +183,22 @@ impl DiagonalBlock {
 }
 
 impl Link {
+    pub fn dense(
+        multipliers: Range<usize>,
+        rows: Vec<u32>,
+        constraint: Mat<f64>,
+        action: Option<Mat<f64>>,
+    ) -> Self {
+        Self { multipliers, rows, constraint, action }
+    }
+
+    /// The entries of B, as (multiplier, row of the block, value), fixed rows included.
+    pub fn constraint_entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.rows.iter().zip(self.constraint.col_iter()).flat_map(|(&row, column)| {
+            self.multipliers.clone().zip(column.iter()).map(move |(k, &b)| (k, row as usize, b))
+        })
+    }
+
     /// The entries of C.
     pub fn action(&self) -> &Mat<f64> {
         self.action.as_ref().unwrap_or(&self.constraint)

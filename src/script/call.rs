@@ -12,6 +12,7 @@ use super::registry::{Binding, registry};
 use super::signature::{Notation, Signature};
 use super::value::Value;
 use crate::base::{Error, Result, ensure, error, text};
+use crate::form::Timed;
 
 pub struct Call<'a> {
     signature: &'static Signature,
@@ -55,6 +56,11 @@ impl<'a> Call<'a> {
     pub fn get<T: FromScript>(&self, index: usize) -> Result<T> {
         let value = self.arguments.get(index).unwrap_or(&Dynamic::UNIT);
         T::from_script(value).map_err(|error| self.blame(index, error))
+    }
+
+    /// Something that is to be evaluated at once: in the closure of `evolve`, at the step's time.
+    pub fn now<T: Timed>(&self, value: T) -> T {
+        self.environment.time.get().map(|time| value.at_time(time)).unwrap_or(value)
     }
 
     /// `None` when the call ends before this argument.

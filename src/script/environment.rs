@@ -25,6 +25,8 @@ pub struct Environment {
     pub options_read: RefCell<BTreeSet<String>>,
     /// Whether `option` has refused a text from the command line.
     pub option_refused: Cell<bool>,
+    /// While the closure of `evolve` runs, the time of its step.
+    pub time: Cell<Option<f64>>,
     /// How many runs of sweeps have failed.
     pub failed_runs: Cell<usize>,
 }

@@ -10,7 +10,7 @@ use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, monitor};
 use crate::coupling::{Coupling, MultiplierGroup, boundary_values, select_modes};
-use crate::form::{Expr, Form, Measure};
+use crate::form::{Expr, Form, Measure, Timed};
 use crate::linalg::{Link, System};
 
 pub struct Border {
@@ -154,7 +154,12 @@ impl Border {
                     .into_iter()
                     .map(|row| (row - layout.portions[portion].rows.start) as u32)
                     .collect();
-                system.blocks[portion].links.push(Link { multipliers, rows, constraint, action });
+                system.blocks[portion].links.push(Link::dense(
+                    multipliers,
+                    rows,
+                    constraint,
+                    action,
+                ));
             }
         };
         for (group, range) in &self.groups {
@@ -205,7 +210,7 @@ impl Border {
                         },
                         Measure::dx(),
                     )?;
-                    let weights = Assembler::new(&form, layout, Goal::Load)?.vector(layout)?;
+                    let weights = Assembler::new(&form, layout, Goal::Load)?.vector(layout, 0.0)?;
                     for portion in &layout.portions {
                         let rows: Vec<usize> = portion
                             .rows_of(field)
@@ -227,7 +232,12 @@ impl Border {
     }
 
     /// The multipliers' own block, which a contact resistance may change.
-    pub fn corner(&self, layout: &Layout, signs: &[f64]) -> Result<Vec<(u32, u32, f64)>> {
+    pub fn corner(
+        &self,
+        layout: &Layout,
+        signs: &[f64],
+        time: f64,
+    ) -> Result<Vec<(u32, u32, f64)>> {
         let mut corner = Vec::new();
         for (group, range) in &self.groups {
             let mut entries = group.constraint().corner.clone();
@@ -236,7 +246,7 @@ impl Border {
                 entries.extend(
                     group
                         .constraint()
-                        .resistance(resistance)?
+                        .resistance(&resistance.at_time(time))?
                         .into_iter()
                         .map(|(i, j, value)| (i, j, factor * value)),
                 );
@@ -260,7 +270,7 @@ impl Border {
             .all(|block| block.action.is_none())
     }
 
-    pub fn targets(&mut self, layout: &Layout, signs: &[f64]) -> Result<Targets> {
+    pub fn targets(&mut self, layout: &Layout, signs: &[f64], time: f64) -> Result<Targets> {
         let (mut fixed, mut constraints) = (Vec::new(), vec![0.0; self.multipliers()]);
         let mut sources = Vec::new();
         for (number, condition) in self.conditions.iter().enumerate() {
@@ -269,12 +279,14 @@ impl Border {
                     for trace in own.traces() {
                         fixed.extend(
                             dirichlet::rows(layout, own.part(), trace)
-                                .zip(boundary_values(trace, own.value())?),
+                                .zip(boundary_values(trace, &own.value().at_time(time))?),
                         );
                     }
                 }
                 Kind::Pin(pin) => {
-                    for (component, value) in pin.part.components().zip(pin.value.at(&pin.point)?) {
+                    for (component, value) in
+                        pin.part.components().zip(pin.value.at_time(time).at(&pin.point)?)
+                    {
                         match self.scalars.iter().position(|&scalar| scalar == (number, component))
                         {
                             Some(scalar) if layout.communicator().rank() == 0 => {
@@ -293,7 +305,7 @@ impl Border {
         }
         for (group, range) in &self.groups {
             if let Some(jump) = &group.coupling.options().jump {
-                let moments = jump_moments(group, jump)?;
+                let moments = jump_moments(group, &jump.at_time(time))?;
                 let sign = self.sign(layout, group, signs);
                 constraints[range.clone()]
                     .iter_mut()
@@ -306,7 +318,7 @@ impl Border {
             self.has_remarked = self.remark_on_conflict(layout, &fixed, &sources);
         }
         if !std::mem::replace(&mut self.has_checked_ends, true) {
-            self.remark_on_ends(layout, &fixed);
+            self.remark_on_ends(layout, &fixed, time);
         }
         Ok(Targets { fixed, constraints })
     }

@@ -6,6 +6,7 @@ use super::border::{Border, row_of, whole};
 use crate::assembly::Layout;
 use crate::base::{monitor, text};
 use crate::coupling::{Method, MultiplierGroup};
+use crate::form::Timed;
 
 impl Border {
     /// Says so if two conditions give one node different values.
@@ -40,7 +41,7 @@ impl Border {
 
     /// No multiplier can mend a jump between two fixed values, and in trying, the modes spread the
     /// fault along the whole interface.
-    pub(super) fn remark_on_ends(&self, layout: &Layout, fixed: &[(usize, f64)]) {
+    pub(super) fn remark_on_ends(&self, layout: &Layout, fixed: &[(usize, f64)], time: f64) {
         let groups = self.groups.iter().map(|group| &group.0);
         let is_spectral = |group: &&MultiplierGroup| {
             group.coupling.options().resistance.is_none()
@@ -78,7 +79,13 @@ impl Border {
         for (&(group, s), facts) in ends.iter().zip(facts.chunks(2)).filter(|end| end.1[0] == 2.0) {
             let interface = &group.constraint().interface;
             let point = &interface.contact.point_at(&interface.domain.meshes(), 0, s)[..2];
-            let wanted = match group.coupling.options().jump.as_ref().map(|jump| jump.at(point)) {
+            let wanted = match group
+                .coupling
+                .options()
+                .jump
+                .as_ref()
+                .map(|jump| jump.at_time(time).at(point))
+            {
                 None => 0.0,
                 Some(Ok(jump)) => jump[group.component.min(jump.len() - 1)],
                 Some(Err(_)) => continue,

@@ -90,12 +90,12 @@ impl Cuts {
                 if let Some(portion) = layout.portion_of(pairs[0][side].0) {
                     let constraint = sign * Mat::<f64>::identity(pairs.len(), pairs.len());
                     let rows = pairs.iter().map(|pair| pair[side].1).collect();
-                    system.blocks[portion].links.push(Link {
-                        multipliers: next..next + pairs.len(),
+                    system.blocks[portion].links.push(Link::dense(
+                        next..next + pairs.len(),
                         rows,
                         constraint,
-                        action: None,
-                    });
+                        None,
+                    ));
                 }
             }
             next += pairs.len();

@@ -13,7 +13,6 @@ use crate::assembly::Layout;
 use crate::base::monitor::{self, Task};
 use crate::base::{Result, ensure, text};
 use crate::form::Form;
-use crate::form::clock::Running;
 use crate::space::Field;
 
 const MAX_STEPS: f64 = 1e9;
@@ -89,7 +88,7 @@ impl Stepper<'_> {
         current: &[f64],
         guess: Vec<f64>,
     ) -> Result<Outcome> {
-        let _clock = Running::at(time);
+        self.problem.time = time;
         let is_stale = self.problem.linear.is_ready()
             && !self.problem.has_kinks
             && self.step.weight.get() == weight
@@ -151,10 +150,8 @@ impl Stepper<'_> {
     fn targets(&mut self, before: f64, current: &[f64]) -> Result<Targets> {
         let mut targets = self.problem.targets()?;
         if self.problem.border.midpoint {
-            let earlier = {
-                let _clock = Running::at(before);
-                self.problem.targets()?.constraints
-            };
+            let Problem { border, layout, signs, .. } = &mut self.problem;
+            let earlier = border.targets(layout, signs, before)?.constraints;
             let (state, mut jumps) = (
                 [current, &vec![0.0; earlier.len()]].concat(),
                 vec![0.0; self.problem.system.size()],
@@ -236,7 +233,7 @@ pub fn evolve(
         remark_on_start(evolving(), [start, stepping.end]);
     }
     let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];
-    let mut problem = settings.problem(layout.clone(), &step.form, conditions)?;
+    let mut problem = Problem::new(layout.clone(), &step.form, conditions, settings)?;
     problem.linear.is_reused = true;
     let is_resistive = problem.couplings().any(|coupling| coupling.options().resistance.is_some());
     problem.border.midpoint = is_resistive && stepping.scheme == Scheme::CrankNicolson;
@@ -275,7 +272,6 @@ pub fn evolve(
         }
         done += 1;
         task.advance();
-        let _clock = Running::at(span[1]);
         if !after_step(span[1])? || done == count {
             return Ok(Report::new(stepper.problem, &outcome, done, started));
         }

@@ -1,12 +1,12 @@
 //! Forms and conditions as plain matrices, for study and export.
 
 use super::problem::Problem;
-use super::{Condition, Solver};
+use super::{Condition, Settings};
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure};
 use crate::coupling::Coupling;
-use crate::form::Form;
-use crate::linalg::{Csr, DiagonalBlock, System};
+use crate::form::{Form, time_of};
+use crate::linalg::{Csr, DiagonalBlock, Link, System};
 
 fn ensure_whole(layout: Layout) -> Result<Layout> {
     ensure!(
@@ -27,19 +27,20 @@ pub fn form_matrix(form: &Form) -> Result<Csr> {
     );
     let assembler = Assembler::new(form, &layout, Goal::Jacobian)?;
     let mut matrices = assembler.empty_matrices(&layout)?;
-    let symmetric = assembler.add_to_matrices(&layout, matrices.iter_mut().collect())?;
-    let block = |matrix: Csr| DiagonalBlock {
-        fixed: vec![false; matrix.rows()],
-        matrix,
-        runs: Vec::new(),
-        links: Vec::new(),
+    let symmetric = assembler.add_to_matrices(
+        &layout,
+        matrices.iter_mut().collect(),
+        time_of(&form.fields(false)),
+    )?;
+    let block = |matrix: Csr| {
+        let fixed = vec![false; matrix.rows()];
+        DiagonalBlock::new(matrix, Vec::new(), fixed)
     };
     Ok(System {
         communicator: layout.communicator(),
         blocks: matrices.into_iter().map(block).collect(),
-        multipliers: 0,
-        corner: Vec::new(),
         symmetric,
+        ..System::default()
     }
     .to_csr())
 }
@@ -47,13 +48,13 @@ pub fn form_matrix(form: &Form) -> Result<Csr> {
 /// A form's value for each test function, at the fields' present values.
 pub fn form_vector(form: &Form) -> Result<Vec<f64>> {
     let layout = ensure_whole(Layout::of_unknowns(form)?)?;
-    Assembler::new(form, &layout, Goal::Residual)?.vector(&layout)
+    Assembler::new(form, &layout, Goal::Residual)?.vector(&layout, time_of(&form.fields(false)))
 }
 
 /// The whole saddle-point matrix, with the identity's row for each fixed coefficient.
-pub fn system_matrix(form: &Form, conditions: &[Condition]) -> Result<Csr> {
+pub fn system_matrix(form: &Form, conditions: &[Condition], settings: &Settings) -> Result<Csr> {
     let mut problem =
-        Problem::new(ensure_whole(Layout::of_unknowns(form)?)?, form, conditions, Solver::Direct)?;
+        Problem::new(ensure_whole(Layout::of_unknowns(form)?)?, form, conditions, settings)?;
     problem.assemble()?;
     let (system, size) = (&problem.system, problem.system.size());
     let mut entries = sprs::TriMatI::<f64, u32>::new((size, size));
@@ -68,19 +69,9 @@ pub fn system_matrix(form: &Form, conditions: &[Condition]) -> Result<Csr> {
         .filter(|entry| !problem.border.is_fixed[entry.0])
         .for_each(|&(i, j, value)| entries.add_triplet(i, j, value));
     for (block, rows) in system.block_rows() {
-        for link in &block.links {
-            for (column, &row) in
-                link.rows.iter().enumerate().filter(|(_, row)| block.fixed[**row as usize])
-            {
-                let values = link.multipliers.clone().zip(link.constraint.col_as_slice(column));
-                values.for_each(|(k, &value)| {
-                    entries.add_triplet(
-                        system.first_multiplier() + k,
-                        rows.start + row as usize,
-                        value,
-                    )
-                });
-            }
+        let all = block.links.iter().flat_map(Link::constraint_entries);
+        for (k, row, value) in all.filter(|entry| block.fixed[entry.1]) {
+            entries.add_triplet(system.first_multiplier() + k, rows.start + row, value);
         }
     }
     Ok(entries.to_csr())

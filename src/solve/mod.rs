@@ -16,6 +16,7 @@ mod report;
 mod review;
 mod scales;
 mod scheme;
+mod settings;
 mod steady;
 
 pub use condition::{Condition, Kind, Part};
@@ -26,4 +27,5 @@ pub use matrices::{coupling_matrix, form_matrix, form_vector, system_matrix};
 pub use modes::{Spectrum, spectrum};
 pub use report::Report;
 pub use scheme::Scheme;
-pub use steady::{Settings, solve, solve_with};
+pub use settings::Settings;
+pub use steady::{solve, solve_with};

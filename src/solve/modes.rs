@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::problem::Problem;
-use super::{Condition, Solver, diagnose};
+use super::{Condition, Settings, Solver, diagnose};
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure, monitor, text};
 use crate::form::{Binary, Expr, Form, Parameter};
@@ -24,22 +24,23 @@ pub struct Spectrum {
 fn mass_system(problem: &Problem, m: &Form) -> Result<System> {
     let assembler = Assembler::new(m, &problem.layout, Goal::Jacobian)?;
     let mut matrices = assembler.empty_matrices(&problem.layout)?;
-    let symmetric = assembler.add_to_matrices(&problem.layout, matrices.iter_mut().collect())?;
+    let symmetric =
+        assembler.add_to_matrices(&problem.layout, matrices.iter_mut().collect(), problem.time)?;
     let block = |(mut matrix, block): (crate::linalg::Csr, &DiagonalBlock)| {
         for (i, mut row) in matrix.outer_iterator_mut().enumerate() {
             row.iter_mut()
                 .filter(|(j, _)| block.fixed[i] || block.fixed[*j])
                 .for_each(|(_, value)| *value = 0.0);
         }
-        DiagonalBlock { matrix, runs: Vec::new(), fixed: block.fixed.clone(), links: Vec::new() }
+        DiagonalBlock::new(matrix, Vec::new(), block.fixed.clone())
     };
     let blocks = matrices.into_iter().zip(&problem.system.blocks).map(block).collect();
     Ok(System {
         communicator: problem.layout.communicator(),
         blocks,
         multipliers: problem.system.multipliers,
-        corner: Vec::new(),
         symmetric,
+        ..System::default()
     })
 }
 
@@ -109,6 +110,7 @@ pub fn spectrum(
     conditions: &[Condition],
     count: usize,
     near: Option<f64>,
+    settings: &Settings,
 ) -> Result<Spectrum> {
     ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
     let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
@@ -125,7 +127,12 @@ pub fn spectrum(
         "the forms of `eigen` are not both bilinear in the same unknowns";
         "{ADVICE}"
     );
-    let mut problem = Problem::new(layout.clone(), &shifted, conditions, Solver::Direct)?;
+    let mut problem = Problem::new(
+        layout.clone(),
+        &shifted,
+        conditions,
+        &Settings { solver: Solver::Direct, ..settings.clone() },
+    )?;
     let mass = mass_system(&problem, m)?;
     problem.assemble()?;
     ensure!(

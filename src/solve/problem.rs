@@ -7,17 +7,23 @@ use rustc_hash::FxHashMap;
 
 use super::border::{Border, Targets};
 use super::condition::{Condition, Kind};
-use super::linear::{Linear, Solver};
+use super::linear::Linear;
+use super::settings::Settings;
 use super::{diagnose, dirichlet};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor};
 use crate::coupling::Coupling;
-use crate::form::Form;
+use crate::form::{Form, time_of};
 use crate::linalg::{Csr, DiagonalBlock, Failure, FieldRows, System};
+
+/// From this many unknowns, Newton's method tries factors in single precision.
+const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
 
 pub struct Problem {
     pub layout: Layout,
     pub border: Border,
+    /// What `t` stands for in the form and the conditions.
+    pub time: f64,
     pub is_linear: bool,
     /// Beyond a kink old factors can make a large error look small, so they are never reused.
     pub has_kinks: bool,
@@ -40,8 +46,10 @@ impl Problem {
         layout: Layout,
         form: &Form,
         conditions: &[Condition],
-        solver: Solver,
+        settings: &Settings,
     ) -> Result<Self> {
+        settings.check()?;
+        let time = settings.time.unwrap_or_else(|| time_of(&form.fields(false)));
         let is_linear = form.order()? <= 1;
         let (residual, jacobian) = monitor::timed("compilation", || {
             let residual =
@@ -59,15 +67,10 @@ impl Problem {
                         .dof_map(portion.piece)
                         .points(layout.domain().mesh(portion.piece))
                         .clone();
-                    FieldRows { components: space.components(), points }
+                    FieldRows::new(space.components(), points)
                 };
                 let fixed = border.is_fixed[portion.rows.clone()].to_vec();
-                DiagonalBlock {
-                    matrix,
-                    runs: portion.present().map(run).collect(),
-                    fixed,
-                    links: Vec::new(),
-                }
+                DiagonalBlock::new(matrix, portion.present().map(run).collect(), fixed)
             };
             Ok(jacobian
                 .empty_matrices(&layout)?
@@ -80,12 +83,19 @@ impl Problem {
             communicator: layout.communicator(),
             blocks,
             multipliers: border.multipliers(),
-            corner: Vec::new(),
             symmetric: true,
+            ..System::default()
         };
-        let (linear, reactions) = (Linear::new(solver), FxHashMap::default());
+        let has_kinks = !is_linear && form.has_kinks(&layout.fields);
+        let mut linear = Linear::new(settings.solver);
+        let size: f64 = layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
+        linear.allows_single_precision = !is_linear && !has_kinks && size > WORTH_SINGLE_PRECISION;
+        if let Some(tolerance) = settings.tolerance.filter(|_| is_linear) {
+            linear.tolerance = tolerance.max(1e-14);
+        }
         Ok(Self {
-            has_kinks: !is_linear && form.has_kinks(&layout.fields),
+            has_kinks,
+            time,
             layout,
             border,
             is_linear,
@@ -96,7 +106,7 @@ impl Problem {
             cut: vec![],
             signs: vec![],
             assembled_from: None,
-            reactions,
+            reactions: FxHashMap::default(),
         })
     }
 
@@ -109,7 +119,7 @@ impl Problem {
 
     /// Assembles the Jacobian at the fields' values unless its data are unchanged. Says whether it did.
     pub fn assemble(&mut self) -> Result<bool> {
-        let fingerprint = Some(self.jacobian.fingerprint());
+        let fingerprint = Some(self.jacobian.fingerprint(self.time));
         let has_changed = self.layout.communicator().any(self.assembled_from != fingerprint);
         if has_changed {
             self.assembled_from = None;
@@ -121,7 +131,7 @@ impl Problem {
 
     /// Brings the multipliers' own block up to date, and says whether it changed.
     pub fn refresh_corner(&mut self) -> Result<bool> {
-        let corner = self.border.corner(&self.layout, &self.signs)?;
+        let corner = self.border.corner(&self.layout, &self.signs, self.time)?;
         Ok(std::mem::replace(&mut self.system.corner, corner) != self.system.corner)
     }
 
@@ -133,8 +143,8 @@ impl Problem {
                 matrix.data_mut().par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0))
             });
         }
-        self.system.symmetric =
-            self.jacobian.add_to_matrices(&self.layout, matrices)? && self.border.is_symmetric();
+        self.system.symmetric = self.jacobian.add_to_matrices(&self.layout, matrices, self.time)?
+            && self.border.is_symmetric();
         if self.signs.is_empty() {
             // A sample of the diagonal tells the sign.
             let trace = |rows: std::ops::Range<usize>| {
@@ -171,7 +181,7 @@ impl Problem {
     fn explain(&self, failure: Failure) -> crate::Error {
         match failure {
             // A term that has no value explains more than the singular matrix that it leaves.
-            Failure::Singular(null) => match self.residual.vector(&self.layout) {
+            Failure::Singular(null) => match self.residual.vector(&self.layout, self.time) {
                 Ok(_) => diagnose::singular(self, &null),
                 Err(error) => error,
             },
@@ -186,7 +196,7 @@ impl Problem {
     }
 
     pub fn targets(&mut self) -> Result<Targets> {
-        self.border.targets(&self.layout, &self.signs)
+        self.border.targets(&self.layout, &self.signs, self.time)
     }
 
     /// Adds the entries that the system lacks, and the border, times `x`.
@@ -198,7 +208,8 @@ impl Problem {
     /// The right-hand side for the step from `state`, and the part of that step in the fixed rows.
     /// A linear problem's state must be zero; any other's must be in the fields.
     pub fn residual(&mut self, state: &[f64], targets: &Targets) -> Result<(Vec<f64>, Vec<f64>)> {
-        let mut residual = monitor::timed("vector", || self.residual.vector(&self.layout))?;
+        let mut residual =
+            monitor::timed("vector", || self.residual.vector(&self.layout, self.time))?;
         residual.extend(targets.constraints.iter().map(|target| -target));
         let mut gap = vec![0.0; state.len()];
         targets.fixed.iter().for_each(|&(row, value)| gap[row] = value - state[row]);

@@ -115,7 +115,7 @@ pub fn constants(problem: &Problem, solution: &[f64], loads: &[f64]) {
                 let links = problem.system.blocks.iter().flat_map(|block| &block.links);
                 let weight: f64 = links
                     .filter(|link| link.multipliers.start == multiplier)
-                    .map(|link| link.constraint.sum())
+                    .map(|link| link.constraint_entries().map(|entry| entry.2).sum::<f64>())
                     .sum();
                 (part, [weight * solution[layout.size() + multiplier]])
             }

@@ -6,23 +6,12 @@ use super::border::Targets;
 use super::newton::Newton;
 use super::problem::Problem;
 use super::report::{Outcome, Residual};
-use super::{Condition, Report, Solver, review};
+use super::{Condition, Report, Settings, review};
 use crate::assembly::Layout;
 use crate::base::{Result, ensure};
 use crate::form::Form;
 use crate::linalg::add_scaled;
 use crate::space::Field;
-
-/// From this many unknowns, Newton's method tries factors in single precision.
-const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
-
-#[derive(Clone, Default)]
-pub struct Settings {
-    /// For Newton, the last correction relative to the fields; for multigrid, the relative error in energy.
-    pub tolerance: Option<f64>,
-    pub max_iterations: Option<usize>,
-    pub solver: Solver,
-}
 
 /// Finds the unknowns for which `form` vanishes for every test function, and leaves them in their
 /// fields. A nonlinear form starts from the fields' values; after a failure they are unchanged.
@@ -32,10 +21,8 @@ pub fn solve(form: &Form, conditions: &[Condition]) -> Result<Report> {
 
 pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) -> Result<Report> {
     let start = Instant::now();
-    let mut problem = settings.problem(Layout::of_unknowns(form)?, form, conditions)?;
+    let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, settings)?;
     let outcome = undone_on_failure(&problem.layout.fields.clone(), || {
-        let time = crate::form::clock::time_of(&form.fields(false));
-        let _clock = crate::form::clock::Running::at(time);
         problem.assemble()?;
         let targets = problem.targets()?;
         if problem.is_linear {
@@ -55,30 +42,6 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
     review::constants(&problem, &outcome.state, &outcome.loads);
     problem.couplings().try_for_each(|coupling| coupling.remark_on_jump())?;
     Ok(Report::new(problem, &outcome, 0, start))
-}
-
-impl Settings {
-    pub(super) fn problem(
-        &self,
-        layout: Layout,
-        form: &Form,
-        conditions: &[Condition],
-    ) -> Result<Problem> {
-        ensure!(
-            self.tolerance.is_none_or(|t| t > 0.0 && t < 1.0),
-            "the `tolerance` is relative, so it must lie between 0 and 1";
-            "the default is 1e-10"
-        );
-        ensure!(self.max_iterations != Some(0), "`max_iterations` must be at least 1");
-        let mut problem = Problem::new(layout, form, conditions, self.solver)?;
-        let size: f64 = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
-        problem.linear.allows_single_precision =
-            !problem.is_linear && !problem.has_kinks && size > WORTH_SINGLE_PRECISION;
-        if let Some(tolerance) = self.tolerance.filter(|_| problem.is_linear) {
-            problem.linear.tolerance = tolerance.max(1e-14);
-        }
-        Ok(problem)
-    }
 }
 
 pub(super) fn undone_on_failure<T>(

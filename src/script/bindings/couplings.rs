@@ -63,7 +63,7 @@ pub fn register(registry: &mut Registry) {
     registry.value::<Condition>();
     registry
         .function("dirichlet(u: field, part: selection, value: expression) -> condition", |call| {
-            give(Condition::dirichlet_on(&call.get(0)?, call.get(1)?, call.get(2)?)?)
+            give(Condition::dirichlet_on(&call.get(0)?, call.now(call.get(1)?), call.get(2)?)?)
         });
     registry.function("condition.reaction -> number or array", |call| {
         match call.get::<Condition>(0)?.0 {

@@ -109,13 +109,13 @@ pub fn register(registry: &mut Registry) {
         });
     registry.function("e.at(point: array) -> number or array", |call| {
         let (expr, Point(point)): (Expr, _) = (call.get(0)?, call.get(1)?);
-        Ok(nested(&expr.at(&point)?, &expr.shape().extents(point.len())))
+        Ok(nested(&call.now(expr.clone()).at(&point)?, &expr.shape().extents(point.len())))
     });
     registry.function("e.at_time(time: number) -> expression", |call| {
         give(call.get::<Expr>(0)?.substituted(&[(Target::Time, call.get::<f64>(1)?.into())])?)
     });
     registry.function("stagnation_point(u: vector, guess: point) -> array", |call| {
-        give(stagnation_point(&call.get(0)?, &call.get::<Point>(1)?.0)?)
+        give(stagnation_point(&call.now(call.get(0)?), &call.get::<Point>(1)?.0)?)
     });
 }
 

@@ -70,7 +70,7 @@ pub fn register(registry: &mut Registry) {
         give(variations.try_fold(first, |sum, next| sum.combine(Binary::Add, &next?))?)
     });
     registry.function("integrate(form: form, omega?: domain) -> number", |call| {
-        let form: Form = call.get(0)?;
+        let form: Form = call.now(call.get(0)?);
         give(
             call.optional::<Domain>(1)?
                 .map_or_else(|| form.integrate(), |domain| form.integrate_on(&domain))?,
@@ -106,8 +106,8 @@ fn norm(call: &Call) -> Result<Dynamic> {
         _ => (call.optional(1)?, call.optional(2)?),
     };
     give(if call.name() == "l2_norm" { Norm::L2 } else { Norm::H1 }.of(
-        &call.get(0)?,
-        selection,
+        &call.now(call.get(0)?),
+        selection.map(|selection| call.now(selection)),
         domain.as_ref(),
     )?)
 }

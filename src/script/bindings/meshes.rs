@@ -56,6 +56,7 @@ pub fn register(registry: &mut Registry) {
             if size.shape().rank() > 0 || size.is_condition() {
                 return Err(call.wrong(1, "a number or a scalar expression"));
             }
+            let size = call.now(size);
             let order = call.options(2, &["order"])?.get("order")?.unwrap_or(1);
             made(|| {
                 shape
@@ -128,7 +129,7 @@ fn rotate(call: &Call) -> Result<Dynamic> {
 }
 
 fn transform(call: &Call) -> Result<Dynamic> {
-    let (mesh, map): (Arc<Mesh>, Expr) = (call.get(0)?, call.get(1)?);
+    let (mesh, map): (Arc<Mesh>, Expr) = (call.get(0)?, call.now(call.get(1)?));
     let dimension = mesh.dimension();
     if map.shape().extents(dimension) != [dimension] {
         return Err(call.wrong(1, &format!("{dimension} expressions, one for each coordinate")));

@@ -92,7 +92,11 @@ fn draw_plot(call: &Call) -> Result<Dynamic> {
                 call.wrong(1, "a mesh, a domain, a field, an expression or a multiplier")
             })?,
         };
-        style.draw_expression(&home([&expr].into_iter(), &options)?, &name_of(&expr), &expr)
+        style.draw_expression(
+            &home([&expr].into_iter(), &options)?,
+            &name_of(&expr),
+            &call.now(expr.clone()),
+        )
     };
     give(plot::save(&path, draw)?)
 }

@@ -63,16 +63,7 @@ pub fn register(registry: &mut Registry) {
     registry.value::<Rc<Csr>>();
     registry.function(
         "solve(equation: F == 0 or a == L, conditions?: array, options?) -> report",
-        |call| {
-            let (Equation(form), last) =
-                (call.get(0)?, if call.arguments().len() == 3 { 2 } else { call.options_index() });
-            let conditions = if last > 1 { call.get::<Conditions>(1)?.0 } else { Vec::new() };
-            give(solve::solve_with(
-                &form,
-                &conditions,
-                &settings(&call.options(last, &SETTINGS)?)?,
-            )?)
-        },
+        solve,
     );
     registry.function(
         "report.size -> count\nreport.iterations -> count\nreport.residual -> number\nreport.seconds -> number
@@ -88,10 +79,11 @@ pub fn register(registry: &mut Registry) {
         |call| {
             let near = call.options(4, &["near"])?.get("near")?;
             give(solve::spectrum(
-                [&call.get(0)?, &call.get(1)?],
+                [&call.now(call.get(0)?), &call.now(call.get(1)?)],
                 &call.get::<Conditions>(2)?.0,
                 call.get(3)?,
                 near,
+                &default_settings(call),
             )?)
         },
     );
@@ -107,13 +99,17 @@ pub fn register(registry: &mut Registry) {
         |call| {
             give(Rc::new(match (call.exactly::<Coupling>(0), call.optional::<Conditions>(1)?) {
                 (Some(coupling), None) => solve::coupling_matrix(&coupling)?,
-                (_, None) => solve::form_matrix(&call.get(0)?)?,
-                (_, Some(conditions)) => solve::system_matrix(&call.get(0)?, &conditions.0)?,
+                (_, None) => solve::form_matrix(&call.now(call.get(0)?))?,
+                (_, Some(conditions)) => solve::system_matrix(
+                    &call.now(call.get(0)?),
+                    &conditions.0,
+                    &default_settings(call),
+                )?,
             }))
         },
     );
     registry.function("assemble_vector(L: form) -> array", |call| {
-        give(solve::form_vector(&call.get::<Form>(0)?)?)
+        give(solve::form_vector(&call.now(call.get::<Form>(0)?))?)
     });
     registry.function("sparse_matrix.rows -> count\nsparse_matrix.columns -> count", |call| {
         let (rows, columns) = call.get::<Rc<Csr>>(0)?.shape();
@@ -139,13 +135,26 @@ pub fn register(registry: &mut Registry) {
     });
 }
 
-fn settings(options: &Options) -> Result<Settings> {
+fn solve(call: &Call) -> Result<Dynamic> {
+    let Equation(form) = call.get(0)?;
+    let last = if call.arguments().len() == 3 { 2 } else { call.options_index() };
+    let conditions = if last > 1 { call.get::<Conditions>(1)?.0 } else { Vec::new() };
+    let settings = settings(call, &call.options(last, &SETTINGS)?)?;
+    give(solve::solve_with(&call.now(form), &conditions, &settings)?)
+}
+
+fn default_settings(call: &Call) -> Settings {
+    Settings { time: call.environment().time.get(), ..Settings::default() }
+}
+
+fn settings(call: &Call, options: &Options) -> Result<Settings> {
     let solvers =
         [("auto", Solver::Auto), ("direct", Solver::Direct), ("multigrid", Solver::Multigrid)];
     Ok(Settings {
         tolerance: options.get("tolerance")?,
         max_iterations: options.get("max_iterations")?,
         solver: options.choice("solver", &solvers)?.unwrap_or_default(),
+        ..default_settings(call)
     })
 }
 
@@ -178,9 +187,12 @@ fn evolve(call: &Call) -> Result<Dynamic> {
         scheme: options.choice("scheme", &schemes)?.unwrap_or(Scheme::Bdf2),
     };
     let closure = (call.arguments().len() > 3).then(|| call.closure(3)).transpose()?;
-    let after_step = |time: f64| match &closure {
-        Some(closure) => Ok(closure.call::<Dynamic>(vec![time.into()])?.as_bool() != Ok(false)),
-        None => Ok(true),
+    let after_step = |time: f64| {
+        let Some(closure) = &closure else { return Ok(true) };
+        let outer = call.environment().time.replace(Some(time));
+        let outcome = closure.call::<Dynamic>(vec![time.into()]);
+        call.environment().time.set(outer);
+        Ok(outcome?.as_bool() != Ok(false))
     };
-    give(solve::evolve((&form, &conditions), &stepping, &settings(&options)?, after_step)?)
+    give(solve::evolve((&form, &conditions), &stepping, &settings(call, &options)?, after_step)?)
 }

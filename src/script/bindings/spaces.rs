@@ -83,7 +83,10 @@ pub fn register(registry: &mut Registry) {
     });
     registry.function("test(u: field) -> expression", |call| give(call.get::<Field>(0)?.test()));
     registry.function("field.assign(value: expression)", |call| {
-        give(call.get::<Field>(0)?.assign(call.get::<Expr>(1)?)?)
+        give(
+            call.get::<Field>(0)?
+                .assign_at(&call.get::<Expr>(1)?, call.environment().time.get())?,
+        )
     });
     registry
         .function("space.size -> count\nfield.size -> count", |call| give(space_of(call)?.size()));
