@@ -1,8 +1,10 @@
 //! Sparse matrices and the solvers for block systems. Knows no mesh.
 
+mod csr;
 mod dense;
 mod direct;
 mod eigen;
+mod link;
 mod multigrid;
 mod ordering;
 mod plain;
@@ -13,11 +15,13 @@ mod samples;
 mod system;
 mod vector;
 
+pub use csr::{Csr, row, row_starts};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen};
+pub use link::Link;
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use plain::{condition_number, solve_positive_definite};
-pub use system::{Csr, DiagonalBlock, FieldRows, Link, System, row, row_starts};
+pub use system::{DiagonalBlock, FieldRows, System};
 pub use vector::{add_scaled, short_dot, vectorised};
 
 /// In a table of indices, no index.

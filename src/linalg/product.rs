@@ -26,22 +26,56 @@ impl System {
             });
             for link in &block.links {
                 let modes = &link.multipliers;
-                for (column, row) in link.free_columns(block) {
-                    let action = link.action().col_as_slice(column).iter();
-                    let terms = action.zip(&multipliers[modes.clone()]).map(|(&c, &x)| times(c, x));
+                let (multipliers, dual) = (&multipliers[modes.clone()], &mut dual[modes.clone()]);
+                for (column, row) in link.free_columns(&block.fixed) {
+                    let terms =
+                        link.action(column).entries().map(|(k, c)| times(c, multipliers[k]));
                     result[row] += terms.sum::<f64>();
-                    let constraint = link.constraint.col_as_slice(column);
-                    for (sum, &b) in dual[modes.clone()].iter_mut().zip(constraint) {
-                        *sum += times(b, x[row]);
-                    }
+                    link.constraint(column).add_mapped_to(dual, |b| times(b, x[row]));
                 }
             }
         }
+        self.add_off_diagonal(x, primal, false, &times);
         self.communicator.sum(dual);
         for &(i, j, value) in &self.corner {
             dual[i as usize] += times(value, multipliers[j as usize]);
         }
         result
+    }
+
+    /// Adds the off-diagonal blocks' part of the product with `x`, fixed rows and columns included.
+    pub fn add_off_diagonal_product(&self, x: &[f64], sum: &mut [f64]) {
+        self.add_off_diagonal(x, sum, true, |entry, x| entry * x);
+    }
+
+    fn add_off_diagonal(
+        &self,
+        x: &[f64],
+        sum: &mut [f64],
+        with_fixed: bool,
+        times: impl Fn(f64, f64) -> f64,
+    ) {
+        if self.ghosts == 0 {
+            return;
+        }
+        let ghosts = self.ghost_values(with_fixed, |row| x[row]);
+        let mut returned = vec![0.0; self.ghosts];
+        for (block, rows) in self.block_rows() {
+            for link in &block.off_diagonal {
+                let ghosts = &ghosts[link.multipliers.clone()];
+                let returned = &mut returned[link.multipliers.clone()];
+                for (column, row) in
+                    link.columns().filter(|&(_, row)| with_fixed || !block.fixed[row])
+                {
+                    let row = rows.start + row;
+                    let terms = link.action(column).entries().map(|(k, c)| times(c, ghosts[k]));
+                    sum[row] += terms.sum::<f64>();
+                    link.constraint(column).add_mapped_to(returned, |b| times(b, x[row]));
+                }
+            }
+        }
+        self.communicator.sum(&mut returned);
+        self.ghosted_rows(with_fixed).for_each(|(row, ghost)| sum[row] += returned[ghost]);
     }
 
     /// Adds the border's part of the product with `x`, fixed rows and columns included.
@@ -57,12 +91,10 @@ impl System {
                 for (column, &row) in link.rows.iter().enumerate() {
                     let row = rows.start + row as usize;
                     if acts {
-                        sum[row] +=
-                            vector::short_dot(link.action().col_as_slice(column), multipliers);
+                        sum[row] += link.action(column).dot(multipliers);
                     }
                     if x[row] != 0.0 {
-                        let constraint = link.constraint.col_as_slice(column);
-                        vector::add_scaled(&mut dual[modes.clone()], x[row], constraint);
+                        link.constraint(column).add_scaled_to(&mut dual[modes.clone()], x[row]);
                     }
                 }
             }

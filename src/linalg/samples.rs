@@ -1,12 +1,13 @@
 //! Finite-element systems for the tests: Lagrange simplices of degree 1 and 2 on a box.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use faer::Mat;
 use sprs::TriMatI;
 
 use super::vector::noise;
-use super::{Coarsening, Csr, DiagonalBlock, FieldRows, Hints, Link, System};
+use super::{Coarsening, Csr, DiagonalBlock, FieldRows, Hints, Link, System, Tie};
 
 pub type Point = [f64; 3];
 
@@ -86,7 +87,7 @@ impl Grid {
             points
                 .iter()
                 .for_each(|&p| is_fixed.extend((0..components).map(|c| fixed(p, count + c))));
-            runs.push(FieldRows { components, points });
+            runs.push(FieldRows::new(components, points));
             count += components;
         }
         // A rule of degree 2 with a point near each corner.
@@ -147,7 +148,7 @@ impl Grid {
             }
         }
         (0..is_fixed.len()).filter(|&i| is_fixed[i]).for_each(|i| entries.add_triplet(i, i, 1.0));
-        DiagonalBlock { matrix: entries.to_csr(), runs, fixed: is_fixed, links: Vec::new() }
+        DiagonalBlock::new(entries.to_csr(), runs, is_fixed)
     }
 
     pub fn laplacian(&self, degree: usize, fixed: impl Fn(Point) -> bool) -> DiagonalBlock {
@@ -223,12 +224,7 @@ pub fn glue(system: &mut System, pair: [usize; 2], at: f64, modes: [usize; 2]) {
                     * wave(mode / modes[0], 2)
             });
             let rows = nodes.iter().map(|n| (n * components + component) as u32).collect();
-            block.links.push(Link {
-                multipliers: multipliers.clone(),
-                rows,
-                constraint,
-                action: None,
-            });
+            block.links.push(Link::dense(multipliers.clone(), rows, constraint, None));
         }
     }
 }
@@ -250,6 +246,44 @@ pub fn chain(
     let modes = [modes, if cells[2] == 0 { 1 } else { modes }];
     (1..pieces).for_each(|k| glue(&mut system, [k - 1, k], k as f64, modes));
     system
+}
+
+/// A sparse link from (row of the block, multiplier, [entry of B, entry of C]).
+pub fn sparse_link(
+    multipliers: Range<usize>,
+    entries: &[(usize, usize, [f64; 2])],
+    symmetric: bool,
+) -> Link {
+    let mut rows: Vec<u32> = entries.iter().map(|entry| entry.0 as u32).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    let matrix = |side: usize| {
+        let mut triplets = TriMatI::<f64, u32>::new((rows.len(), multipliers.len()));
+        for &(row, multiplier, pair) in entries {
+            let column = rows.partition_point(|&other| (other as usize) < row);
+            triplets.add_triplet(column, multiplier - multipliers.start, pair[side]);
+        }
+        triplets.to_csr()
+    };
+    let (constraint, action) = (matrix(0), (!symmetric).then(|| matrix(1)));
+    Link::sparse(multipliers, rows, constraint, action)
+}
+
+/// Adds a multiplier for each of `ties`, with a sparse link in every block that they reach.
+pub fn constrain(system: &mut System, ties: &[Tie]) {
+    let multipliers = system.multipliers..system.multipliers + ties.len();
+    system.multipliers = multipliers.end;
+    let ranges: Vec<_> = system.block_rows().map(|(_, rows)| rows).collect();
+    for (block, rows) in system.blocks.iter_mut().zip(ranges) {
+        let mut entries = Vec::new();
+        for (multiplier, tie) in multipliers.clone().zip(ties) {
+            let own = tie.iter().filter(|entry| rows.contains(&entry.0));
+            entries.extend(own.map(|&(row, value)| (row - rows.start, multiplier, [value; 2])));
+        }
+        if !entries.is_empty() {
+            block.links.push(sparse_link(multipliers.clone(), &entries, true));
+        }
+    }
 }
 
 pub fn random(seed: usize, size: usize) -> Vec<f64> {

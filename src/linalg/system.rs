@@ -1,41 +1,24 @@
 //! The bordered block system that every problem reduces to.
 //!
 //! ```text
-//! [ A₁       C₁ᵀ ] [ u₁ ]
-//! [     A₂   C₂ᵀ ] [ u₂ ]
+//! [ A₁  A₁₂  C₁ᵀ ] [ u₁ ]
+//! [ A₂₁ A₂   C₂ᵀ ] [ u₂ ]
 //! [ B₁  B₂   D   ] [ λ  ]
 //! ```
 //!
-//! A vector holds this rank's blocks in order, and then all the multipliers.
+//! A vector holds this rank's blocks in order, and then all the multipliers. One block of a pair
+//! holds both A₁₂ and A₂₁, and names the other's rows by *ghosts*, since they may be on another
+//! rank. A ghost is a copy of one row of one block, and has no place in a vector.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use faer::Mat;
 use rayon::prelude::*;
 use sprs::TriMatI;
 
+use super::csr::Csr;
+use super::link::Link;
 use crate::base::Communicator;
-
-/// Compressed rows with sorted columns.
-pub type Csr = sprs::CsMatI<f64, u32, usize>;
-
-/// The columns and the values of one row.
-#[inline]
-pub fn row(matrix: &Csr, row: usize) -> (&[u32], &[f64]) {
-    let entries = matrix.indptr().outer_inds_sz(row);
-    (&matrix.indices()[entries.clone()], &matrix.data()[entries])
-}
-
-/// Where each row of these lengths starts, and where the last ends.
-pub fn row_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
-    let (mut starts, mut end) = (vec![0], 0);
-    lengths.for_each(|length| {
-        end += length;
-        starts.push(end);
-    });
-    starts
-}
 
 #[derive(Default)]
 pub struct System {
@@ -44,6 +27,8 @@ pub struct System {
     /// The blocks that this rank owns.
     pub blocks: Vec<DiagonalBlock>,
     pub multipliers: usize,
+    /// The number of ghosts, which all ranks number alike.
+    pub ghosts: usize,
     /// The entries of D, as (row, column, value), both triangles included.
     pub corner: Vec<(u32, u32, f64)>,
     /// Whether the whole matrix equals its transpose, to round-off.
@@ -59,6 +44,10 @@ pub struct DiagonalBlock {
     /// Rows whose value is prescribed: their row and column are the identity's, and links skip them.
     pub fixed: Vec<bool>,
     pub links: Vec<Link>,
+    /// The rows that ghosts copy, as (row, ghost). Each ghost occurs once over all blocks and ranks.
+    pub ghosted: Vec<(u32, u32)>,
+    /// Links whose `multipliers` count ghosts. Their action is A₁₂, and their constraint A₂₁.
+    pub off_diagonal: Vec<Link>,
 }
 
 /// The rows of one field: `components` consecutive rows for each node, all with one pattern.
@@ -66,29 +55,28 @@ pub struct FieldRows {
     pub components: usize,
     /// Where each node is, which guides the ordering and gives the rigid motions.
     pub points: Arc<Vec<[f64; 3]>>,
-}
-
-/// A dense part of the border. Links of one block may share multipliers and rows: they add up.
-pub struct Link {
-    pub multipliers: Range<usize>,
-    /// Distinct rows of the block.
-    pub rows: Vec<u32>,
-    /// The entries of B: `multipliers.len()` × `rows.len()`.
-    pub constraint: Mat<f64>,
-    /// The entries of C, in the same shape, when they differ from those of B.
-    pub action: Option<Mat<f64>>,
+    /// Whether the field is one value for the whole piece, so that its rows are dense and its
+    /// points mean nothing.
+    pub is_global: bool,
 }
 
 impl FieldRows {
     pub fn new(components: usize, points: Arc<Vec<[f64; 3]>>) -> Self {
-        Self { components, points }
+        Self { components, points, is_global: false }
     }
 }
 
 impl DiagonalBlock {
     /// A block without links.
     pub fn new(matrix: Csr, runs: Vec<FieldRows>, fixed: Vec<bool>) -> Self {
-        Self { matrix, runs, fixed, links: Vec::new() }
+        Self {
+            matrix,
+            runs,
+            fixed,
+            links: Vec::new(),
+            ghosted: Vec::new(),
+            off_diagonal: Vec::new(),
+        }
     }
 
     /// Makes the fixed rows and columns the identity's, and gives the entries that they had.
@@ -146,25 +134,41 @@ impl System {
         consecutive(&self.blocks, |block| block.matrix.rows())
     }
 
-    /// The whole matrix of this rank's blocks and the multipliers, without stored zeros in the border.
+    /// This rank's rows that ghosts copy, as (row in a vector, ghost).
+    pub(super) fn ghosted_rows(&self, with_fixed: bool) -> impl Iterator<Item = (usize, usize)> {
+        self.block_rows().flat_map(move |(block, rows)| {
+            let ghosted = block.ghosted.iter().map(|&(row, ghost)| (row as usize, ghost as usize));
+            let kept = ghosted.filter(move |&(row, _)| with_fixed || !block.fixed[row]);
+            kept.map(move |(row, ghost)| (rows.start + row, ghost))
+        })
+    }
+
+    /// For each ghost, the `value` of its row in a vector, or zero if that is left out. Collective.
+    pub(super) fn ghost_values(&self, with_fixed: bool, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut values = vec![0.0; self.ghosts];
+        self.ghosted_rows(with_fixed).for_each(|(row, ghost)| values[ghost] = value(row));
+        self.communicator.sum(&mut values);
+        values
+    }
+
+    /// The whole matrix of this rank's blocks and the multipliers, with stored zeros only in the
+    /// diagonal blocks.
     pub fn to_csr(&self) -> Csr {
         let first = self.first_multiplier();
         let mut entries = TriMatI::<f64, u32>::new((self.size(), self.size()));
+        let mut row_of_ghost = vec![None; self.ghosts];
+        self.ghosted_rows(false).for_each(|(row, ghost)| row_of_ghost[ghost] = Some(row));
         for (block, rows) in self.block_rows() {
             for (&value, (i, j)) in &block.matrix {
                 entries.add_triplet(rows.start + i as usize, rows.start + j as usize, value);
             }
-            for link in &block.links {
-                for (column, row) in link.free_columns(block) {
-                    for (mode, multiplier) in link.multipliers.clone().enumerate() {
-                        let (i, j) = (rows.start + row, first + multiplier);
-                        let pair = [(j, i, &link.constraint), (i, j, link.action())];
-                        for (i, j, values) in
-                            pair.into_iter().filter(|e| e.2[(mode, column)] != 0.0)
-                        {
-                            entries.add_triplet(i, j, values[(mode, column)]);
-                        }
-                    }
+            let border = block.free_entries(&block.links).map(|(i, k, pair)| (i, first + k, pair));
+            let between = (block.off_diagonal_entries())
+                .filter_map(|(i, ghost, pair)| Some((i, row_of_ghost[ghost]?, pair)));
+            for (row, j, [b, c]) in border.chain(between) {
+                let pair = [(j, rows.start + row, b), (rows.start + row, j, c)];
+                for (i, j, value) in pair.into_iter().filter(|entry| entry.2 != 0.0) {
+                    entries.add_triplet(i, j, value);
                 }
             }
         }
@@ -180,33 +184,29 @@ impl DiagonalBlock {
     pub fn run_rows(&self) -> impl Iterator<Item = (&FieldRows, Range<usize>)> {
         consecutive(&self.runs, |run| run.components * run.points.len())
     }
-}
 
-impl Link {
-    pub fn dense(
-        multipliers: Range<usize>,
-        rows: Vec<u32>,
-        constraint: Mat<f64>,
-        action: Option<Mat<f64>>,
-    ) -> Self {
-        Self { multipliers, rows, constraint, action }
+    /// The points of the fields that are not global.
+    pub(super) fn points(&self) -> impl Iterator<Item = &[f64; 3]> {
+        self.runs.iter().filter(|run| !run.is_global).flat_map(|run| run.points.iter())
     }
 
-    /// The entries of B, as (multiplier, row of the block, value), fixed rows included.
-    pub fn constraint_entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        self.rows.iter().zip(self.constraint.col_iter()).flat_map(|(&row, column)| {
-            self.multipliers.clone().zip(column.iter()).map(move |(k, &b)| (k, row as usize, b))
+    /// The rows of the fields that are.
+    pub(super) fn global_rows(&self) -> impl Iterator<Item = usize> {
+        self.run_rows().filter(|(run, _)| run.is_global).flat_map(|(_, rows)| rows)
+    }
+
+    /// The stored entries in free rows, as (row, ghost, [entry of A₂₁, entry of A₁₂]).
+    pub(super) fn off_diagonal_entries(&self) -> impl Iterator<Item = (usize, usize, [f64; 2])> {
+        self.free_entries(&self.off_diagonal)
+    }
+
+    fn free_entries(&self, links: &[Link]) -> impl Iterator<Item = (usize, usize, [f64; 2])> {
+        links.iter().flat_map(move |link| {
+            link.free_columns(&self.fixed).flat_map(move |(column, row)| {
+                link.pairs(column)
+                    .map(move |(mode, pair)| (row, link.multipliers.start + mode, pair))
+            })
         })
-    }
-
-    /// The entries of C.
-    pub fn action(&self) -> &Mat<f64> {
-        self.action.as_ref().unwrap_or(&self.constraint)
-    }
-
-    /// Each column whose row is not fixed, with that row.
-    pub fn free_columns(&self, block: &DiagonalBlock) -> impl Iterator<Item = (usize, usize)> {
-        self.rows.iter().map(|&row| row as usize).enumerate().filter(|&(_, row)| !block.fixed[row])
     }
 }
 

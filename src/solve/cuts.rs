@@ -1,13 +1,8 @@
 //! Holds a partitioned mesh together: every copy of a node on a cut equals one chosen copy.
 
-use faer::Mat;
-
 use crate::assembly::Layout;
-use crate::linalg::{Link, System, Tie};
+use crate::linalg::{Csr, Link, System, Tie};
 use crate::space::Element;
-
-/// The multipliers of one link. Links are dense, so they are kept small.
-const LINK: usize = 24;
 
 /// One piece's copy of a coefficient: the field, the component and the node's identity in the whole
 /// mesh; then whether it is free, the piece, and its row there.
@@ -81,16 +76,12 @@ impl Cuts {
 
     /// Gives the blocks their links, with the multipliers from `next` on.
     pub fn link(&self, layout: &Layout, system: &mut System, mut next: usize) {
-        for pairs in self
-            .0
-            .chunk_by(|a, b| (a[0].0, a[1].0) == (b[0].0, b[1].0))
-            .flat_map(|same| same.chunks(LINK))
-        {
+        for pairs in self.0.chunk_by(|a, b| (a[0].0, a[1].0) == (b[0].0, b[1].0)) {
             for (side, sign) in [1.0, -1.0].into_iter().enumerate() {
                 if let Some(portion) = layout.portion_of(pairs[0][side].0) {
-                    let constraint = sign * Mat::<f64>::identity(pairs.len(), pairs.len());
+                    let constraint = Csr::eye(pairs.len()).map(|one| sign * one);
                     let rows = pairs.iter().map(|pair| pair[side].1).collect();
-                    system.blocks[portion].links.push(Link::dense(
+                    system.blocks[portion].links.push(Link::sparse(
                         next..next + pairs.len(),
                         rows,
                         constraint,

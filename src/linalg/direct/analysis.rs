@@ -1,28 +1,26 @@
-//! The plan of a whole system's factorisation: a tree for each block, and one for the multipliers.
+//! The plan of a whole system's factorisation: a tree for each block, and one for the interface.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use sprs::TriMatI;
 
 use super::ranks::gather_lists;
+use super::substructure::{Interface, Substructure};
 use super::tree::Tree;
-use crate::base::{Communicator, Result, memory};
+use crate::base::{Result, memory};
 use crate::linalg::ordering::{
     Dissection, Graph, Lists, dissect, dissect_block, first_cut, normaliser,
 };
-use crate::linalg::{Csr, DiagonalBlock, Link, System};
+use crate::linalg::{Csr, DiagonalBlock, Link, NONE, System};
 
-/// Holds while the patterns, the fixed rows and the shapes of the links do. Cheap to clone.
+/// Holds while the patterns, those of the links too, the fixed rows and the ghosts do. Cheap to clone.
 #[derive(Clone)]
 pub struct Analysis(pub(super) std::sync::Arc<Plan>);
 
 pub(super) struct Plan {
-    pub communicator: Communicator,
+    pub unknowns: Interface,
     pub blocks: Vec<Tree>,
     /// Its contributions are the blocks of all the ranks.
     pub interface: Tree,
-    /// The number of this rank's first block among them.
-    pub first_block: usize,
 }
 
 impl Analysis {
@@ -30,8 +28,10 @@ impl Analysis {
     pub fn new(system: &System) -> Result<Self> {
         let what = format!("factorising a matrix of {} rows", system.size());
         system.communicator.agree(refuse_hopeless(system, &what))?;
-        let interface = plan_interface(system)?;
-        let blocks = system.blocks.par_iter().map(|block| plan_block(block, &interface.position));
+        let unknowns = Interface::new(system);
+        let (parts, corner) = unknowns.split(system);
+        let interface = plan_interface(system, &parts, &corner)?;
+        let blocks = parts.par_iter().map(|part| plan_block(part, &interface.position));
         let blocks = system.communicator.agree(blocks.collect::<Result<Vec<_>>>())?;
 
         let triangles = if system.symmetric { 1.0 } else { 2.0 };
@@ -42,9 +42,7 @@ impl Analysis {
             (kept + triangles * factor + complement, fronts.max(passing))
         });
         system.communicator.agree(memory::ensure_fits(8.0 * (kept + passing), &what))?;
-        let counts = system.communicator.gather(vec![blocks.len()]).concat();
-        let first_block = counts[..system.communicator.rank()].iter().sum();
-        Ok(Self(Plan { communicator: system.communicator, blocks, interface, first_block }.into()))
+        Ok(Self(Plan { unknowns, blocks, interface }.into()))
     }
 
     /// The entries of L in this rank's blocks, if no pivot is delayed.
@@ -72,79 +70,58 @@ fn refuse_hopeless(system: &System, what: &str) -> Result<()> {
     memory::ensure_fits(system.blocks.iter().map(ordering).sum::<usize>() as f64, what)
 }
 
-/// D, on a symmetric pattern.
-pub fn corner_matrix(system: &System) -> Csr {
-    let mut entries = TriMatI::<f64, u32>::new((system.multipliers, system.multipliers));
-    for &(i, j, value) in &system.corner {
-        entries.add_triplet(i as usize, j as usize, value);
-        entries.add_triplet(j as usize, i as usize, 0.0);
-    }
-    entries.to_csr()
-}
-
-fn is_active(link: &Link, block: &DiagonalBlock) -> bool {
-    link.free_columns(block).next().is_some()
-}
-
-/// The multipliers that reach a block's free rows, in increasing order.
-fn multipliers_of(block: &DiagonalBlock) -> Vec<u32> {
-    let links = block.links.iter().filter(|link| is_active(link, block));
-    let mut all: Vec<_> =
-        links.flat_map(|link| link.multipliers.clone()).map(|m| m as u32).collect();
-    all.sort_unstable();
-    all.dedup();
-    all
-}
-
 fn positions_of(multipliers: &[u32], position: &[u32]) -> Vec<u32> {
     let mut positions: Vec<u32> = multipliers.iter().map(|&m| position[m as usize]).collect();
     positions.sort_unstable();
     positions
 }
 
-fn plan_block(block: &DiagonalBlock, interface_position: &[u32]) -> Result<Tree> {
-    // A link's modes widen every front from its rows up to the root. That is cheap for a few
-    // modes, however many rows they have; a link with many modes has its rows eliminated last.
-    let mut chosen: Vec<bool> = block.fixed.iter().map(|fixed| !fixed).collect();
-    let mut last = Vec::new();
-    for link in &block.links {
+fn plan_block(part: &Substructure, interface_position: &[u32]) -> Result<Tree> {
+    let (block, links): (_, Vec<&Link>) = (part.block, part.links().collect());
+    let (mut chosen, mut last) = (part.interior(), Vec::new());
+    // A dense link's modes widen every front from its rows up to the root. That is cheap for a few
+    // modes, however many rows they have; with many modes the rows are eliminated last.
+    for link in links.iter().filter(|link| link.is_dense()) {
         if link.multipliers.len() >= (link.rows.len() / 12).max(32) {
             let rows = link.rows.iter().filter(|&&row| std::mem::take(&mut chosen[row as usize]));
             last.extend(rows);
         }
     }
+    // A global row neighbours every other, so no separator could leave it out.
+    let global = block.global_rows().filter(|&row| std::mem::take(&mut chosen[row]));
+    last.extend(global.map(|row| row as u32));
     let mut dissection = dissect_block(block, &chosen)?;
     if !last.is_empty() {
         dissection = Dissection { members: last, parts: vec![dissection] };
     }
     let mut tree = Tree::new(dissection, block.matrix.rows());
 
-    // The multipliers keep the interface's order, so that the complement's triangle stays lower.
-    let shared = positions_of(&multipliers_of(block), interface_position);
+    // The interface's unknowns keep their order, so that the complement's triangle stays lower.
+    let shared = positions_of(&part.reached(), interface_position);
     let first = tree.order.len();
     let local =
         |m: usize| (first + shared.partition_point(|&at| at < interface_position[m])) as u32;
     tree.positions += shared.len();
-    for (index, link) in (0..).zip(&block.links) {
+    for (index, link) in (0..).zip(&links) {
         tree.link_positions.push(link.multipliers.clone().map(local).collect());
-        let columns = link.free_columns(block);
+        let columns = link.columns().filter(|&(_, row)| tree.position[row] != NONE);
         tree.link_columns.extend(columns.map(|(k, row)| (tree.position[row], index, k as u32)));
     }
     tree.link_columns.sort_unstable();
-    tree.connect(&block.matrix, &[])?;
+    tree.connect(&block.matrix, &links, &[])?;
     Ok(tree)
 }
 
-/// Dissects the graph whose nodes are the groups of multipliers that reach the same blocks.
-fn plan_interface(system: &System) -> Result<Tree> {
+/// Dissects the graph whose nodes are the groups of unknowns that reach the same blocks.
+fn plan_interface(system: &System, parts: &[Substructure], corner: &Csr) -> Result<Tree> {
     let reached =
-        gather_lists(system.communicator, system.blocks.iter().map(multipliers_of).collect());
+        gather_lists(system.communicator, parts.iter().map(Substructure::reached).collect());
     let centres = system.communicator.gather(system.blocks.iter().map(centre).collect()).concat();
     let pairs =
         reached.iter().zip(0..).flat_map(|(all, block)| all.iter().map(move |&m| (m, block)));
-    let blocks_of = Lists::grouped(system.multipliers, pairs);
+    let blocks_of = Lists::grouped(corner.rows(), pairs);
     let mut groups = FxHashMap::default();
-    let group_of: Vec<u32> = (0..system.multipliers as u32)
+    let group_of: Vec<u32> = (0..corner.rows() as u32)
         .map(|m| {
             let (blocks, fresh) = (blocks_of.of(m), groups.len() as u32);
             *groups.entry((blocks, blocks.is_empty().then_some(m))).or_insert(fresh)
@@ -152,7 +129,6 @@ fn plan_interface(system: &System) -> Result<Tree> {
         .collect();
     let members = Lists::grouped(groups.len(), group_of.iter().copied().zip(0..));
 
-    let corner = corner_matrix(system);
     let group_pair = |(_, (i, j)): (_, (u32, u32))| (group_of[i as usize], group_of[j as usize]);
     let mut edges: Vec<(u32, u32)> = corner.iter().map(group_pair).collect();
     for multipliers in &reached {
@@ -178,16 +154,23 @@ fn plan_interface(system: &System) -> Result<Tree> {
     system.communicator.agree(dissect(Graph { neighbours, points, weights }).and_then(
         |mut dissection| {
             dissection.expand(&members);
-            let mut tree = Tree::new(dissection, system.multipliers);
+            let mut tree = Tree::new(dissection, corner.rows());
             let contributions: Vec<_> =
                 reached.iter().map(|all| positions_of(all, &tree.position)).collect();
-            tree.connect(&corner, &contributions).map(|()| tree)
+            tree.connect(corner, &[], &contributions).map(|()| tree)
         },
     ))
 }
 
 fn centre(block: &DiagonalBlock) -> [f64; 3] {
-    mean(block.runs.iter().take(1).flat_map(|run| run.points.iter()))
+    mean(
+        block
+            .runs
+            .iter()
+            .filter(|run| !run.is_global && !run.points.is_empty())
+            .take(1)
+            .flat_map(|run| run.points.iter()),
+    )
 }
 
 fn mean<'a>(points: impl Iterator<Item = &'a [f64; 3]>) -> [f64; 3] {

@@ -46,14 +46,14 @@ impl<T> SchurComplement<T> {
 pub struct Factoriser<'a, T> {
     pub tree: &'a Tree,
     pub matrix: &'a Csr,
-    pub links: &'a [Link],
+    pub links: &'a [&'a Link],
     pub contributions: &'a [SchurComplement<T>],
     pub symmetric: bool,
     pub buffers: &'a Buffers<T>,
     /// The scales of the matrix's rows and of its columns.
     pub scales: [&'a [f64]; 2],
-    /// The same for the multipliers.
-    pub multiplier_scales: [&'a [f64]; 2],
+    /// The same for the interface's unknowns.
+    pub interface_scales: [&'a [f64]; 2],
 }
 
 impl<T: Real> Factoriser<'_, T> {
@@ -84,7 +84,7 @@ impl<T: Real> Factoriser<'_, T> {
             self.add_links(node, places, &mut values, size);
         });
         for ((complement, _), places) in inputs.zip(arrivals(node, &received)) {
-            self.add_remainder(
+            self.extend_add(
                 complement,
                 &places.collect::<Vec<_>>(),
                 &mut values[..size * size],
@@ -148,28 +148,25 @@ impl<T: Real> Factoriser<'_, T> {
     }
 
     fn add_links(&self, node: &Node, places: &[u32], values: &mut [T], size: usize) {
-        let ([rows, columns], [dual_rows, dual_columns]) = (self.scales, self.multiplier_scales);
+        let ([rows, columns], [dual_rows, dual_columns]) = (self.scales, self.interface_scales);
         for &(pivot, link, column) in self.tree.columns_in(node) {
             let (positions, link) =
                 (&self.tree.link_positions[link as usize], &self.links[link as usize]);
             let (i, here) =
                 (self.tree.order[pivot as usize] as usize, places[pivot as usize] as usize);
-            let constraint = link.constraint.col_as_slice(column as usize);
-            let action = link.action().col_as_slice(column as usize);
-            for (mode, j) in link.multipliers.clone().enumerate() {
+            for (mode, [constraint, action]) in link.pairs(column as usize) {
+                let j = link.multipliers.start + mode;
                 let there = places[positions[mode] as usize] as usize;
-                values[here * size + there] +=
-                    T::narrow(constraint[mode] * dual_rows[j] * columns[i]);
+                values[here * size + there] += T::narrow(constraint * dual_rows[j] * columns[i]);
                 if !self.symmetric {
-                    values[there * size + here] +=
-                        T::narrow(action[mode] * rows[i] * dual_columns[j]);
+                    values[there * size + here] += T::narrow(action * rows[i] * dual_columns[j]);
                 }
             }
         }
     }
 
     /// Adds a complement at the increasing `places` of the front.
-    fn add_remainder(
+    fn extend_add(
         &self,
         complement: &SchurComplement<T>,
         places: &[usize],

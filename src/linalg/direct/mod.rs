@@ -1,5 +1,6 @@
-//! The multifrontal direct solver. Each block is eliminated down to its multipliers and the pivots
-//! that it had to delay; those complements make the interface system, which every rank factorises.
+//! The multifrontal direct solver (Duff and Reid, ACM TOMS 9, 1983). Each block is eliminated down
+//! to its multipliers, its shared rows and the pivots that it had to delay. Those Schur complements
+//! make the interface system, which every rank factorises.
 
 mod analysis;
 mod buffers;
@@ -8,6 +9,7 @@ mod null_space;
 mod pivoting;
 mod ranks;
 mod scaling;
+mod substructure;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -102,12 +104,15 @@ impl Factors<f32> {
 impl<T: Real> Factors<T> {
     fn unchecked(analysis: &Analysis, system: &System) -> Result<Self, Failure> {
         let (plan, symmetric) = (&*analysis.0, system.symmetric);
-        let corner = analysis::corner_matrix(system);
-        let scaling = Scaling::new(system, &plan.blocks, &corner, &plan.interface)?;
+        let scaling = Scaling::new(system, &plan.blocks)?;
         if let Some(null) = NullSpace::of_empty_rows(system, &scaling.empty, &scaling.columns) {
             return Err(Failure::Singular(null));
         }
-        let multiplier_scales = scaling.of(system.first_multiplier()..system.size());
+        let (parts, corner) = plan.unknowns.split(system);
+        let links: Vec<Vec<_>> = parts.iter().map(|part| part.links().collect()).collect();
+        let interface_scales =
+            [&scaling.rows, &scaling.columns].map(|all| plan.unknowns.gather(all));
+        let interface_scales = interface_scales.each_ref().map(Vec::as_slice);
         let buffers = &Buffers::new();
         let source = |tree, matrix, links, scales| Factoriser {
             tree,
@@ -117,11 +122,11 @@ impl<T: Real> Factors<T> {
             symmetric,
             buffers,
             scales,
-            multiplier_scales,
+            interface_scales,
         };
-        let blocks: Vec<_> = system.block_rows().zip(&plan.blocks).collect();
-        let blocks = blocks.into_par_iter().map(|((block, rows), tree)| {
-            let source = source(tree, &block.matrix, &block.links[..], scaling.of(rows));
+        let blocks: Vec<_> = system.block_rows().zip(&plan.blocks).zip(&links).collect();
+        let blocks = blocks.into_par_iter().map(|(((block, rows), tree), links)| {
+            let source = source(tree, &block.matrix, &links[..], scaling.of(rows));
             let (front, rest) = source.factorise(&tree.root)?;
             Ok((front, (0..rest.size).map(|k| rest.column(k)).collect::<Vec<_>>().concat()))
         });
@@ -135,7 +140,7 @@ impl<T: Real> Factors<T> {
             gather_lists(system.communicator, complements).into_iter().map(square).collect();
         let source = Factoriser {
             contributions: &contributions,
-            ..source(&plan.interface, &corner, &[], multiplier_scales)
+            ..source(&plan.interface, &corner, &[], interface_scales)
         };
         let interface = system.communicator.agree(source.factorise(&plan.interface.root))?.0;
         Ok(Self { analysis: analysis.clone(), scaling, blocks, interface })
@@ -153,21 +158,23 @@ impl<T: Real> Factors<T> {
         x.iter_mut().zip(&self.scaling.columns).for_each(|(x, scale)| *x *= scale);
     }
 
-    fn apply_equilibrated(&self, mut x: &mut [f64]) {
+    fn apply_equilibrated(&self, x: &mut [f64]) {
         let plan = &*self.analysis.0;
+        let (mut on_interface, mut rest) = (plan.unknowns.gather(x), &mut *x);
         let mut blocks: Vec<_> = (plan.blocks.iter().zip(&self.blocks))
-            .map(|(tree, front)| Sweep::new(tree, front, split_off(&mut x, tree.position.len())))
+            .map(|(tree, front)| Sweep::new(tree, front, split_off(&mut rest, tree.position.len())))
             .collect();
         let complements = gather_lists(
-            plan.communicator,
+            plan.unknowns.communicator,
             blocks.par_iter_mut().map(|block| block.up(&[])).collect(),
         );
-        let mut interface = Sweep::new(&plan.interface, &self.interface, x);
+        let mut interface = Sweep::new(&plan.interface, &self.interface, &mut on_interface);
         interface.up(&complements);
         let mut known = vec![Vec::new(); complements.len()];
         interface.down(&[]).into_iter().for_each(|(block, values)| known[block] = values);
-        let known = &known[plan.first_block..];
+        let known = &known[plan.unknowns.first_block..];
         blocks.into_par_iter().zip(known).for_each(|(block, known)| drop(block.down(known)));
+        plan.unknowns.scatter(&on_interface, x);
     }
 
     /// The solution, refined until its residual is round-off.

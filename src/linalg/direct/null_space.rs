@@ -59,9 +59,14 @@ fn orthonormalise(system: &System, vector: &mut [f64], basis: &[Vec<f64>]) -> f6
 }
 
 impl Factors {
-    pub(super) fn has_small_pivot(&self, system: &System) -> bool {
+    /// The least magnitude of a pivot on this rank, in equilibrated units.
+    pub fn least_pivot(&self) -> f64 {
         let least = self.blocks.iter().chain([&self.interface]).map(|front| front.weakness().1);
-        system.greatest(least.fold(f64::INFINITY, f64::min).recip()) >= SUSPECT_PIVOT.recip()
+        least.fold(f64::INFINITY, f64::min)
+    }
+
+    pub(super) fn has_small_pivot(&self, system: &System) -> bool {
+        system.greatest(self.least_pivot().recip()) >= SUSPECT_PIVOT.recip()
     }
 
     pub(super) fn null_space(&self, system: &System) -> Result<Option<NullSpace>> {

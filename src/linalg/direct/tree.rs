@@ -8,19 +8,19 @@ use rayon::prelude::*;
 
 use crate::base::{Result, monitor};
 use crate::linalg::ordering::Dissection;
-use crate::linalg::{Csr, NONE, row};
+use crate::linalg::{Csr, Link, NONE, csr, row};
 
 /// Subtrees with fewer rows than this stay on one thread.
 const WORTH_A_TASK: usize = 1000;
 
 /// The plan for eliminating one sparse matrix: a block, or the interface system.
 ///
-/// A *position* is a place in the order of elimination. A block's multipliers have the positions
-/// after its rows, so they reach the root's border and are never eliminated here.
+/// A *position* is a place in the order of elimination. The interface's unknowns that reach a
+/// block have the positions after its rows, so they reach the root's border and are never eliminated here.
 pub struct Tree {
     /// The row at each position.
     pub order: Vec<u32>,
-    /// The position of each row, or `NONE` for a fixed one.
+    /// The position of each row, or `NONE` for a fixed or a shared one.
     pub position: Vec<u32>,
     /// The positions of each link's multipliers.
     pub link_positions: Vec<Vec<u32>>,
@@ -60,14 +60,19 @@ impl Tree {
     }
 
     /// Finds the borders. `contributions` holds the sorted positions of each dense matrix to be added.
-    pub fn connect(&mut self, matrix: &Csr, contributions: &[Vec<u32>]) -> Result<()> {
+    pub fn connect(
+        &mut self,
+        matrix: &Csr,
+        links: &[&Link],
+        contributions: &[Vec<u32>],
+    ) -> Result<()> {
         let mut arrivals: Vec<_> = (0..)
             .zip(contributions)
             .filter_map(|(contribution, all)| Some((*all.first()?, contribution)))
             .collect();
         arrivals.sort_unstable();
         let mut root = std::mem::take(&mut self.root);
-        self.connect_node(&mut root, matrix, contributions, &arrivals)?;
+        self.connect_node(&mut root, matrix, links, contributions, &arrivals)?;
         self.root = root;
         Ok(())
     }
@@ -76,20 +81,24 @@ impl Tree {
         &self,
         node: &mut Node,
         matrix: &Csr,
+        links: &[&Link],
         contributions: &[Vec<u32>],
         arrivals: &[(u32, usize)],
     ) -> Result<()> {
         monitor::check_interrupt()?;
-        let below = |child: &mut Node| self.connect_node(child, matrix, contributions, arrivals);
+        let below =
+            |child: &mut Node| self.connect_node(child, matrix, links, contributions, arrivals);
         if node.is_large() {
             node.children.par_iter_mut().try_for_each(below)?;
         } else {
             node.children.iter_mut().try_for_each(below)?;
         }
         let arrivals = within(arrivals, &node.pivots, |arrival| arrival.0);
-        let mut links: Vec<u32> = self.columns_in(node).iter().map(|column| column.1).collect();
-        links.sort_unstable();
-        links.dedup();
+        let columns = self.columns_in(node);
+        let mut dense: Vec<u32> = columns.iter().map(|column| column.1).collect();
+        dense.retain(|&link| links[link as usize].is_dense());
+        dense.sort_unstable();
+        dense.dedup();
         let end = node.pivots.end as u32;
         self.with_scratch(|marks| {
             let mut border = Vec::new();
@@ -103,9 +112,14 @@ impl Tree {
                 }
             };
             let lists = (node.children.iter().map(|child| &child.border))
-                .chain(links.iter().map(|&link| &self.link_positions[link as usize]))
+                .chain(dense.iter().map(|&link| &self.link_positions[link as usize]))
                 .chain(arrivals.iter().map(|arrival| &contributions[arrival.1]));
             lists.flatten().copied().for_each(&mut add);
+            for &(_, link, column) in columns {
+                let modes = links[link as usize].constraint(column as usize).modes;
+                let positions = &self.link_positions[link as usize];
+                modes.into_iter().flatten().for_each(|&mode| add(positions[mode as usize]));
+            }
             for &pivot in &self.order[node.pivots.clone()] {
                 let columns = row(matrix, pivot as usize).0;
                 columns.iter().for_each(|&column| add(self.position[column as usize]));
@@ -139,14 +153,7 @@ impl Tree {
 
     /// For each entry (i, j), how far along row j the entry (j, i) is.
     pub fn mirror(&self, matrix: &Csr) -> &[u32] {
-        self.mirror.get_or_init(|| {
-            let mut met = vec![0; matrix.rows()];
-            let next = |&column: &u32| {
-                met[column as usize] += 1;
-                met[column as usize] - 1
-            };
-            matrix.indices().iter().map(next).collect()
-        })
+        self.mirror.get_or_init(|| csr::mirror(matrix))
     }
 }
 

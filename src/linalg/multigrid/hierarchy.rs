@@ -173,20 +173,9 @@ impl Builder {
 fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, Refusal> {
     let points =
         (0..nodes.len()).flat_map(|node| nodes.rows(node).map(move |_| nodes.points[node]));
-    let runs = vec![FieldRows { components: 1, points: Arc::new(points.collect()) }];
-    let block = DiagonalBlock {
-        matrix: matrix.symmetric_part(),
-        runs,
-        fixed: vec![false; matrix.rows()],
-        links: Vec::new(),
-    };
-    let system = System {
-        blocks: vec![block],
-        multipliers: 0,
-        corner: Vec::new(),
-        symmetric: true,
-        ..System::default()
-    };
+    let runs = vec![FieldRows::new(1, Arc::new(points.collect()))];
+    let block = DiagonalBlock::new(matrix.symmetric_part(), runs, vec![false; matrix.rows()]);
+    let system = System { blocks: vec![block], symmetric: true, ..System::default() };
     let factors =
         Factors::new(&Analysis::new(&system)?, &system).map_err(|failure| match failure {
             Failure::Singular(_) => Refusal::Singular,

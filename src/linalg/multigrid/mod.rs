@@ -85,9 +85,8 @@ pub fn prefers_multigrid(system: &System, dimension: usize) -> bool {
         (2, _) => 200_000,
         _ => usize::MAX,
     };
-    // The projector is dense in the multipliers.
-    let is_thin = system.multipliers.pow(2)
-        <= 2 * system.blocks.iter().map(|block| block.matrix.nnz()).sum::<usize>();
+    let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
+    let is_thin = projector::factor_entries(system) <= 2 * entries;
     obstacle(system).is_none() && system.first_multiplier() >= least_rows && is_thin
 }
 
@@ -102,6 +101,10 @@ fn obstacle(system: &System) -> Option<&'static str> {
         Some("it is spread over several processes")
     } else if !system.symmetric {
         Some("its matrix is not symmetric")
+    } else if system.ghosts > 0 {
+        Some("its pieces are joined by integrals over their interfaces")
+    } else if system.blocks.iter().flat_map(|block| &block.runs).any(|run| run.is_global) {
+        Some("one of its unknowns is a single number for a whole piece")
     } else if first.is_none() || system.blocks.iter().any(|block| components(block) != first) {
         Some("it does not have exactly one unknown field")
     } else {

@@ -1,6 +1,6 @@
 use super::*;
 use crate::linalg::samples::*;
-use crate::linalg::{Analysis, Factors};
+use crate::linalg::{Analysis, DiagonalBlock, Factors};
 
 /// Compares with the direct solver, and returns the number of iterations.
 fn iterations(system: &System, hints: &Hints) -> usize {
@@ -57,6 +57,58 @@ fn holds_floating_pieces_with_few_modes_or_many() {
     }
     let system = chain(2, [4, 4, 4], 4, |grid| grid.elasticity(2e11, |p| p[0] == 0.0));
     assert!(iterations(&system, &hints(&system)) <= 60);
+}
+
+/// Pieces that meet node by node, through sparse links.
+fn collocated(
+    pieces: usize,
+    cells: [usize; 3],
+    block: impl Fn(Grid) -> DiagonalBlock,
+) -> (System, Hints) {
+    let mut system = chain(pieces, cells, 0, block);
+    system.blocks.iter_mut().for_each(|block| block.links.clear());
+    let hints = hints(&system);
+    constrain(&mut system, &hints.ties);
+    (system, hints)
+}
+
+#[test]
+fn holds_floating_pieces_with_sparse_links() {
+    let laplacian = |grid: Grid| grid.laplacian(2, |p| p[0] == 0.0);
+    for (pieces, cells) in [(3, [40, 40, 0]), (2, [8, 8, 8])] {
+        let (mut system, hints) = collocated(pieces, cells, laplacian);
+        assert!(prefers_multigrid(&system, 3));
+        assert!(iterations(&system, &hints) <= 40);
+        system.corner = (0..system.multipliers as u32).map(|k| (k, k, -10.0)).collect();
+        assert!(iterations(&system, &hints) <= 40);
+    }
+    let (system, hints) = collocated(2, [4, 4, 4], |grid| grid.elasticity(2e11, |p| p[0] == 0.0));
+    assert!(iterations(&system, &hints) <= 60);
+
+    let mut mixed = chain(3, [40, 40, 0], 0, laplacian);
+    mixed.blocks.iter_mut().for_each(|block| block.links.clear());
+    let hints = super::super::samples::hints(&mixed);
+    glue(&mut mixed, [1, 2], 2.0, [5, 1]);
+    constrain(&mut mixed, &hints.ties[..83]);
+    assert!(iterations(&mixed, &hints) <= 40);
+}
+
+#[test]
+fn refuses_redundant_sparse_links_ghosts_and_global_rows() {
+    let sample = || collocated(2, [9, 9, 0], |grid| grid.laplacian(2, |p| p[0] == 0.0));
+    for difference in [0.0, 1e-5] {
+        let (mut system, hints) = sample();
+        let mut repeated = hints.ties[3].clone();
+        repeated[0].1 += difference;
+        constrain(&mut system, &[repeated]);
+        assert!(refusal(&system, &hints).contains("redundant"));
+    }
+    let (mut system, hints) = sample();
+    (system.ghosts, system.blocks[0].ghosted) = (1, vec![(5, 0)]);
+    assert!(refusal(&system, &hints).contains("integrals"));
+    let (mut system, hints) = sample();
+    system.blocks[1].runs[0].is_global = true;
+    assert!(refusal(&system, &hints).contains("single number"));
 }
 
 #[test]

@@ -1,14 +1,16 @@
-//! A sparse stand-in for the dense constraints, which lets the hierarchy reach across interfaces.
+//! A sparse stand-in for the constraints, which lets the hierarchy reach across interfaces.
+
+use std::ops::Range;
 
 use faer::{Mat, Side};
 use rustc_hash::FxHashMap;
 
 use super::nodes::Motions;
-use super::rows::Rows;
+use super::rows::{Entries, Rows};
 use super::{Refusal, Tie};
 use crate::base::Result;
-use crate::linalg::vector::{add_scaled, dot};
-use crate::linalg::{DiagonalBlock, System, row};
+use crate::linalg::vector::dot;
+use crate::linalg::{DiagonalBlock, Link, System, row};
 
 /// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, more so when
 /// they leave few waves free, and no stiffer than a contact resistance allows.
@@ -47,9 +49,10 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
     };
     for (block, first, link) in links().filter(|(.., link)| !link.multipliers.is_empty()) {
         trace_rows[link.multipliers.start] += link.rows.len() as f64;
-        for (column, row) in link.free_columns(block) {
-            compliance[link.multipliers.start] +=
-                link.constraint[(0, column)].powi(2) / diagonal[first + row];
+        let compliance = &mut compliance[telling_modes(link)];
+        for (column, row) in link.free_columns(&block.fixed) {
+            link.constraint(column)
+                .add_mapped_to(compliance, |b| b.powi(2) / diagonal[first + row]);
         }
     }
     let is_solid = |block: &DiagonalBlock| {
@@ -61,9 +64,11 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
         let mode = link.multipliers.start;
         let resolved =
             (2.0 * link.multipliers.len() as f64 / trace_rows[mode]).min(1.0).powf(exponent);
+        let [resistance, compliance]: [f64; 2] =
+            [resistance, &compliance].map(|all| all[telling_modes(link)].iter().sum());
         let share = 1.0
             / (1.0 / (1.5 * resolved * (1.0 + 8.0 * resolved))
-                + resistance[mode] / compliance[mode].max(1e-300));
+                + resistance / compliance.max(1e-300));
         for &row in &link.rows {
             let firmest = firmness.entry(first + row as usize).or_insert(share);
             *firmest = share.max(*firmest);
@@ -72,34 +77,47 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
     firmness
 }
 
+/// The multipliers that show how a link resists a smooth jump: the first of a dense link's waves,
+/// or all of a sparse link's local functions.
+fn telling_modes(link: &Link) -> Range<usize> {
+    let all = &link.multipliers;
+    all.start..if link.is_dense() { all.start + 1 } else { all.end }
+}
+
 /// Refuses a system whose pieces can move rigidly although the ties would hold them.
 pub fn ensure_held(system: &System, diagonal: &[f64]) -> Result<(), Refusal> {
     let count = Motions::of(&system.blocks[0]).count();
-    let mut loads: Vec<Vec<f64>> = Vec::new();
+    // A row for each free motion, which reaches only the multipliers around its piece.
+    let mut loads = Rows::new(system.multipliers);
     let mut strongest = vec![0.0; system.multipliers];
     for (block, rows) in system.block_rows() {
         for motion in free_motions(block, &diagonal[rows], count) {
             let (mut load, mut size) =
                 (vec![0.0; system.multipliers], vec![0.0; system.multipliers]);
             for link in &block.links {
-                for (column, row) in link.free_columns(block) {
-                    let values = link.constraint.col_as_slice(column);
-                    add_scaled(&mut load[link.multipliers.clone()], motion[row], values);
-                    let sizes = size[link.multipliers.clone()].iter_mut().zip(values);
-                    sizes.for_each(|(size, value)| *size += (motion[row] * value).abs());
+                for (column, row) in link.free_columns(&block.fixed) {
+                    let (values, modes) = (link.constraint(column), &link.multipliers);
+                    values.add_scaled_to(&mut load[modes.clone()], motion[row]);
+                    values.add_mapped_to(&mut size[modes.clone()], |b| (motion[row] * b).abs());
                 }
             }
             strongest.iter_mut().zip(size).for_each(|(most, size)| *most = size.max(*most));
-            loads.push(load);
+            let entries = load.into_iter().enumerate().filter(|entry| entry.1 != 0.0);
+            entries.for_each(|(multiplier, value)| loads.push(multiplier, value));
+            loads.end_row();
         }
     }
-    if loads.is_empty() {
+    if loads.rows() == 0 {
         return Ok(());
     }
-    let loads = Mat::from_fn(system.multipliers, loads.len(), |i, k| {
-        loads[k][i] / strongest[i].max(1e-300)
-    });
-    let values = (loads.transpose() * &loads).self_adjoint_eigenvalues(Side::Lower);
+    let (by_multiplier, mut gram) =
+        (loads.transposed(), Mat::<f64>::zeros(loads.rows(), loads.rows()));
+    for (multiplier, size) in strongest.iter().map(|size| size.max(1e-300)).enumerate() {
+        by_multiplier.visit(multiplier, |j, b| {
+            by_multiplier.visit(multiplier, |i, a| gram[(i, j)] += (a / size) * (b / size));
+        });
+    }
+    let values = gram.self_adjoint_eigenvalues(Side::Lower);
     if values.is_ok_and(|values| values[0] > 1e-12) { Ok(()) } else { Err(Refusal::Singular) }
 }
 

@@ -8,14 +8,23 @@ use crate::linalg::{DiagonalBlock, row};
 
 /// The rows in the smallest cut along a median plane, which follows the faces of the cells.
 pub fn first_cut(block: &DiagonalBlock) -> usize {
-    let place = normaliser(block.runs.iter().flat_map(|run| run.points.iter()));
-    let points: Vec<_> = (block.runs.iter())
+    let place = normaliser(block.points());
+    let mut points: Vec<_> = (block.runs.iter())
         .flat_map(|run| {
             run.points.iter().flat_map(|p| std::iter::repeat_n(place(p), run.components))
         })
         .collect();
+    // Global rows are eliminated last, and must not make every row a neighbour of the cut.
+    let mut is_global = vec![false; points.len()];
+    block.global_rows().for_each(|row| (is_global[row], points[row]) = (true, [1.0; 3]));
     let (sides, planes) = plane_masks(&points);
-    let around = |index: usize| row(&block.matrix, index).0.iter().map(|&other| other as usize);
+    let around = |index: usize| {
+        row(&block.matrix, index)
+            .0
+            .iter()
+            .map(|&other| other as usize)
+            .filter(|&other| !is_global[other])
+    };
     // Bit k marks the rows that belong to a cell that reaches the far side of plane k.
     let reaching: Vec<u16> = (0..points.len())
         .into_par_iter()

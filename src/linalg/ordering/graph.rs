@@ -93,9 +93,10 @@ impl Graph {
     }
 
     /// The graph of a block's `chosen` rows, and each node's rows. A node holds the components of
-    /// all the fields at one point, and is its own neighbour.
+    /// all the fields at one point, and is its own neighbour. A field with several nodes at one
+    /// point keeps them apart, and later fields join none of them: each belongs to another cell.
     pub fn of_block(block: &DiagonalBlock, chosen: &[bool]) -> (Self, Lists) {
-        let place = normaliser(block.runs.iter().flat_map(|run| run.points.iter()));
+        let place = normaliser(block.points());
         let mut node_of = vec![NONE; chosen.len()];
         // One row of each field at a node gives that field's pattern.
         let mut leaders = Vec::with_capacity(chosen.len());
@@ -109,7 +110,9 @@ impl Graph {
                 let (point, fresh) = (place(point), points.len() as u32);
                 let key = point.map(f32::to_bits);
                 let twin = if index + 1 < block.runs.len() {
-                    Some(*known.entry(key).or_insert(fresh))
+                    let unless_repeated =
+                        |node: &mut u32| *node = if *node < earlier { *node } else { NONE };
+                    Some(*known.entry(key).and_modify(unless_repeated).or_insert(fresh))
                 } else {
                     known.get(&key).copied()
                 };

@@ -1,4 +1,5 @@
-//! Nested dissection: the order in which the direct solver eliminates rows.
+//! Nested dissection (George, SIAM J. Numer. Anal. 10, 1973): the order in which the direct solver
+//! eliminates rows.
 
 mod forecast;
 mod graph;

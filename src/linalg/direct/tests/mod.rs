@@ -1,3 +1,6 @@
+mod orderings;
+mod sparse_blocks;
+
 use std::sync::Arc;
 
 use faer::Mat;
@@ -38,6 +41,16 @@ fn exact_condition(matrix: &Mat<f64>) -> f64 {
     norm(matrix) * norm(&matrix.partial_piv_lu().inverse())
 }
 
+fn assert_agrees_with_dense_lu(factors: &Factors, system: &System, seed: usize) {
+    let rhs = random(seed, system.size());
+    let column = Mat::from_fn(rhs.len(), 1, |i, _| rhs[i]);
+    let matrix = dense(&system.to_csr());
+    let expected = matrix.partial_piv_lu().solve(column);
+    let actual = factors.solve(system, &rhs).unwrap();
+    let round_off = f64::EPSILON * exact_condition(&matrix);
+    assert!(distance(&actual, expected.col_as_slice(0)) < 20.0 * round_off, "seed {seed}");
+}
+
 /// Random patterns, links and fixed rows; zero diagonals and coincident points for some seeds.
 fn random_system(seed: usize) -> System {
     let mut drawn = 0;
@@ -71,15 +84,11 @@ fn random_system(seed: usize) -> System {
             let rows: Vec<u32> = (first as u32..size as u32).step_by(3).collect();
             let mut values = || Mat::from_fn(multipliers - first, rows.len(), |_, _| draw());
             let (constraint, action) = (values(), (!symmetric).then(values));
-            Link { multipliers: first..multipliers, rows, constraint, action }
+            Link::dense(first..multipliers, rows, constraint, action)
         };
         let links = [0, multipliers / 2].map(link).into();
-        blocks.push(DiagonalBlock {
-            matrix: entries.to_csr(),
-            runs: vec![FieldRows { components: 1, points }],
-            fixed,
-            links,
-        });
+        let runs = vec![FieldRows::new(1, points)];
+        blocks.push(DiagonalBlock { links, ..DiagonalBlock::new(entries.to_csr(), runs, fixed) });
     }
     let corner =
         if multipliers > 4 { vec![(0, 0, -1.0), (1, 3, 0.5), (3, 1, 0.5)] } else { vec![] };
@@ -90,13 +99,7 @@ fn random_system(seed: usize) -> System {
 fn agrees_with_dense_lu_on_random_indefinite_systems() {
     for seed in 0..150 {
         let system = random_system(seed);
-        let rhs = random(seed, system.size());
-        let column = Mat::from_fn(rhs.len(), 1, |i, _| rhs[i]);
-        let matrix = dense(&system.to_csr());
-        let expected = matrix.partial_piv_lu().solve(column);
-        let actual = factorise(&system).unwrap().solve(&system, &rhs).unwrap();
-        let round_off = f64::EPSILON * exact_condition(&matrix);
-        assert!(distance(&actual, expected.col_as_slice(0)) < 20.0 * round_off, "seed {seed}");
+        assert_agrees_with_dense_lu(&factorise(&system).unwrap(), &system, seed);
     }
 }
 
@@ -120,9 +123,18 @@ fn finds_the_null_vector_of_a_repeated_constraint() {
         let mut system = random_system(seed);
         system.blocks.iter_mut().for_each(|block| block.links.truncate(1));
         for link in system.blocks.iter_mut().flat_map(|block| &mut block.links) {
-            for values in [Some(&mut link.constraint), link.action.as_mut()].into_iter().flatten() {
-                (0..values.ncols()).for_each(|k| values[(1, k)] = 0.3 * values[(0, k)]);
-            }
+            let repeated = |side: usize| {
+                Mat::from_fn(link.multipliers.len(), link.rows.len(), |mode, k| {
+                    let values = [link.constraint(k), link.action(k)][side].values;
+                    if mode == 1 { 0.3 * values[0] } else { values[mode] }
+                })
+            };
+            *link = Link::dense(
+                link.multipliers.clone(),
+                link.rows.clone(),
+                repeated(0),
+                Some(repeated(1)),
+            );
         }
         let (null, first) = (null_space(&system), system.first_multiplier());
         assert_eq!(null.count, 1, "seed {seed}");
@@ -165,7 +177,7 @@ fn enclosed_flow_needs_a_mean_pressure_in_any_units() {
         assert!(largest(&null.equilibrated[0][..pressures.start]) < 1e-9);
         let constraint = Mat::full(1, pressures.len(), length * length);
         let rows = pressures.map(|row| row as u32).collect();
-        system.blocks[0].links.push(Link { multipliers: 0..1, rows, constraint, action: None });
+        system.blocks[0].links.push(Link::dense(0..1, rows, constraint, None));
         system.multipliers = 1;
         assert_solves(&system, 1e-9);
         assert!(null_space(&alone(grid.flow(1, viscosity, wind), wind == 0.0)).count > 1);
@@ -198,8 +210,8 @@ fn spectral(cells: usize, degree: usize) -> System {
     let turned = |x: f64, y: f64| [0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y, 0.0];
     let points =
         Arc::new((0..side * side).map(|n| turned((n % side) as f64, (n / side) as f64)).collect());
-    let (runs, fixed) = (vec![FieldRows { components: 1, points }], vec![false; side * side]);
-    alone(DiagonalBlock { matrix: entries.to_csr(), runs, fixed, links: Vec::new() }, true)
+    let (runs, fixed) = (vec![FieldRows::new(1, points)], vec![false; side * side]);
+    alone(DiagonalBlock::new(entries.to_csr(), runs, fixed), true)
 }
 
 #[test]
