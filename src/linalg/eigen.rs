@@ -1,4 +1,5 @@
-//! Eigenpairs of A x = θ M x near a shift σ, by block Lanczos on (A − σM)⁻¹M with thick restarts.
+//! Eigenpairs of A x = θ M x near a shift σ, by block Lanczos on (A − σM)⁻¹M with thick restarts
+//! (Ericsson and Ruhe, Math. Comp. 35, 1980; Wu and Simon, SIAM J. Matrix Anal. Appl. 22, 2000).
 //!
 //! A block finds as many copies of a repeated eigenvalue as it has vectors. So converged pairs are
 //! locked, and a search that fills its block with one value is followed by another.
@@ -6,6 +7,7 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
+use super::operator::Operator;
 use super::vector::{add_scaled, dot, noise, short_dot};
 use crate::base::text::count as counted;
 use crate::base::{Result, bail, ensure, error, memory, monitor};
@@ -29,13 +31,13 @@ pub struct Eigenpairs {
 }
 
 /// The `count` pairs nearest `shift`, on vectors of length `size`. `solve` replaces its argument by
-/// (A − σM)⁻¹ times it. `mass` multiplies by M, which need only be positive semi-definite.
+/// (A − σM)⁻¹ times it. `mass` is M, which need only be positive semi-definite.
 pub fn eigen(
     size: usize,
     count: usize,
     shift: f64,
     solve: &dyn Fn(&mut [f64]) -> Result<()>,
-    mass: &dyn Fn(&[f64]) -> Vec<f64>,
+    mass: &dyn Operator,
 ) -> Result<Eigenpairs> {
     let too_many = |bound: &str, most: usize| {
         error!(
@@ -44,8 +46,12 @@ pub fn eigen(
         )
     };
     let probe: Vec<f64> = (0..size).map(|row| noise(0, row)).collect();
-    let massless: Vec<usize> =
-        mass(&probe).iter().zip(0..).filter(|pair| *pair.0 == 0.0).map(|pair| pair.1).collect();
+    let massless: Vec<usize> = product(mass, &probe)
+        .iter()
+        .zip(0..)
+        .filter(|pair| *pair.0 == 0.0)
+        .map(|pair| pair.1)
+        .collect();
     if count > size - massless.len() {
         return Err(too_many("at most", size - massless.len()));
     }
@@ -85,6 +91,12 @@ pub fn eigen(
     Ok(Eigenpairs { values, vectors })
 }
 
+fn product(operator: &dyn Operator, x: &[f64]) -> Vec<f64> {
+    let mut product = vec![0.0; x.len()];
+    operator.apply(x, &mut product);
+    product
+}
+
 fn basis_size(wanted: usize) -> usize {
     2 * wanted + 10 * BLOCK
 }
@@ -92,7 +104,7 @@ fn basis_size(wanted: usize) -> usize {
 struct Search<'a> {
     size: usize,
     solve: &'a dyn Fn(&mut [f64]) -> Result<()>,
-    mass: &'a dyn Fn(&[f64]) -> Vec<f64>,
+    mass: &'a dyn Operator,
     /// Rows that M does not see, where round-off would grow unchecked.
     massless: Vec<usize>,
     locked: Vec<Vec<f64>>,
@@ -104,7 +116,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn apply(&self, vector: &[f64]) -> Result<Vec<f64>> {
         monitor::check_interrupt()?;
-        let mut image = (self.mass)(vector);
+        let mut image = product(self.mass, vector);
         (self.solve)(&mut image).map(|()| image)
     }
 
@@ -113,7 +125,7 @@ impl Search<'_> {
     fn orthonormalise(&self, vector: &mut [f64], basis: &[Vec<f64>]) -> Result<Vec<f64>> {
         let others: Vec<&[f64]> = self.locked.iter().chain(basis).map(|other| &other[..]).collect();
         let mut components = vec![0.0; others.len()];
-        let mut weighted = (self.mass)(vector);
+        let mut weighted = product(self.mass, vector);
         let whole = dot(vector, &weighted);
         ensure!(whole.is_finite(), "the eigenvectors are infinite or not a number");
         let (mut square, mut norm) = (whole, 0.0);
@@ -121,7 +133,7 @@ impl Search<'_> {
             let shares = dots(&others, &weighted);
             add_combination(vector, -1.0, &shares, &others);
             add_scaled(&mut components, 1.0, &shares);
-            weighted = (self.mass)(vector);
+            weighted = product(self.mass, vector);
             let last = std::mem::replace(&mut square, dot(vector, &weighted));
             ensure!(
                 square >= -1e-10 * whole.abs(),
@@ -257,7 +269,8 @@ mod tests {
             x.iter_mut().zip(diagonal).for_each(|(x, a)| *x /= a - shift);
             Ok(())
         };
-        Ok(eigen(diagonal.len(), count, shift, &solve, &<[f64]>::to_vec)?.values)
+        Ok(eigen(diagonal.len(), count, shift, &solve, &Diagonal(vec![1.0; diagonal.len()]))?
+            .values)
     }
 
     #[test]
@@ -301,7 +314,7 @@ mod tests {
             factors.apply(x);
             Ok(())
         };
-        let pairs = eigen(system.size(), count, 0.0, &solve, &|x| masses.multiply(x))?;
+        let pairs = eigen(system.size(), count, 0.0, &solve, &masses)?;
         for (k, (value, vector)) in pairs.values.iter().zip(&pairs.vectors).enumerate() {
             let inertia = masses.multiply(vector);
             let expected: Vec<f64> = inertia.iter().map(|x| value * x).collect();
@@ -326,7 +339,7 @@ mod tests {
 
     #[test]
     fn refuses_a_negative_mass() {
-        let outcome = eigen(9, 2, 0.0, &|_| Ok(()), &|x| x.iter().map(|x| -x).collect());
+        let outcome = eigen(9, 2, 0.0, &|_| Ok(()), &Diagonal(vec![-1.0; 9]));
         assert!(outcome.is_err_and(|error| error.message().contains("not positive")));
     }
 }

@@ -2,22 +2,38 @@
 
 use rayon::prelude::*;
 
+use super::operator::Operator;
 use super::{System, row, vector};
+
+impl Operator for System {
+    fn apply(&self, x: &[f64], product: &mut [f64]) {
+        self.product(x, product, |entry, x| entry * x);
+    }
+
+    fn apply_with_energy(&self, x: &[f64], product: &mut [f64]) -> f64 {
+        self.apply(x, product);
+        self.dot(x, product)
+    }
+}
 
 impl System {
     /// A x.
     pub fn multiply(&self, x: &[f64]) -> Vec<f64> {
-        self.product(x, |entry, x| entry * x)
+        let mut product = vec![0.0; x.len()];
+        self.apply(x, &mut product);
+        product
     }
 
     /// |A| |x|, the scale of the round-off in A x.
     pub fn multiply_absolute(&self, x: &[f64]) -> Vec<f64> {
-        self.product(x, |entry, x| (entry * x).abs())
+        let mut product = vec![0.0; x.len()];
+        self.product(x, &mut product, |entry, x| (entry * x).abs());
+        product
     }
 
-    fn product(&self, x: &[f64], times: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
-        let mut result = vec![0.0; x.len()];
+    fn product(&self, x: &[f64], result: &mut [f64], times: impl Fn(f64, f64) -> f64 + Sync) {
         let (primal, dual) = result.split_at_mut(self.first_multiplier());
+        dual.fill(0.0);
         let multipliers = &x[primal.len()..];
         for (block, rows) in self.block_rows() {
             let (x, result) = (&x[rows.clone()], &mut primal[rows]);
@@ -40,7 +56,13 @@ impl System {
         for &(i, j, value) in &self.corner {
             dual[i as usize] += times(value, multipliers[j as usize]);
         }
-        result
+    }
+
+    /// Adds D times the `multipliers` to `sum`, which also holds only multipliers.
+    pub(super) fn add_corner_product(&self, multipliers: &[f64], sum: &mut [f64]) {
+        for &(i, j, value) in &self.corner {
+            sum[i as usize] += value * multipliers[j as usize];
+        }
     }
 
     /// Adds the off-diagonal blocks' part of the product with `x`, fixed rows and columns included.
@@ -100,9 +122,7 @@ impl System {
             }
         }
         self.communicator.sum(&mut dual);
-        self.corner
-            .iter()
-            .for_each(|&(i, j, value)| dual[i as usize] += value * x[first + j as usize]);
+        self.add_corner_product(&x[first..], &mut dual);
         sum[first..].iter_mut().zip(dual).for_each(|(sum, term)| *sum += term);
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use faer::Mat;
 use sprs::TriMatI;
 
+use super::operator::{Operator, Preconditioner};
 use super::vector::noise;
 use super::{Coarsening, Csr, DiagonalBlock, FieldRows, Hints, Link, System, Tie};
 
@@ -283,6 +284,21 @@ pub fn constrain(system: &mut System, ties: &[Tie]) {
         if !entries.is_empty() {
             block.links.push(sparse_link(multipliers.clone(), &entries, true));
         }
+    }
+}
+
+/// A diagonal matrix, which multiplies also when it serves as a preconditioner.
+pub struct Diagonal(pub Vec<f64>);
+
+impl Operator for Diagonal {
+    fn apply(&self, x: &[f64], product: &mut [f64]) {
+        product.iter_mut().zip(x).zip(&self.0).for_each(|((product, x), a)| *product = a * x);
+    }
+}
+
+impl Preconditioner for Diagonal {
+    fn precondition(&self, residual: &[f64], z: &mut [f64]) {
+        self.apply(residual, z);
     }
 }
 

@@ -72,7 +72,11 @@ pub fn sparse_dot(
 }
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let parts = a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(|(a, b)| short_dot(a, b));
+    total(a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(|(a, b)| short_dot(a, b)))
+}
+
+/// The sum of the parts in their order, whichever threads make them.
+pub fn total(parts: impl IndexedParallelIterator<Item = f64>) -> f64 {
     parts.collect::<Vec<_>>().iter().sum()
 }
 

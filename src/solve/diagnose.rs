@@ -1,146 +1,204 @@
 //! Explains a singular system from its null vectors.
 
-use super::problem::Problem;
-use crate::base::{Error, error, text};
-use crate::linalg::NullSpace;
+use std::ops::Range;
 
-pub fn singular(problem: &Problem, null: &NullSpace) -> Error {
-    let (layout, domain) = (&problem.layout, problem.layout.domain());
-    let share = |rows: std::ops::Range<usize>| {
-        null.equilibrated.iter().flat_map(|v| &v[rows.clone()]).map(|x| x * x).sum::<f64>()
-    };
-    let shares = layout.sum_by_field(share);
+use super::border::Border;
+use crate::assembly::Layout;
+use crate::base::{Error, error, text};
+use crate::linalg::{NullSpace, System};
+use crate::space::Field;
+
+/// Null vectors have unit norm, so a part with a smaller squared norm is not what they are about.
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
+/// A piece with less of its field's share holds only the error of inverse iteration.
+const NEGLIGIBLE_PIECE: f64 = 1e-8;
+/// A vector is constant if its squared variation is below this share of its squared norm.
+const NEGLIGIBLE_VARIATION: f64 = 1e-6;
+/// The rigid motions of a body in space.
+const RIGID_MOTIONS: usize = 6;
+
+pub fn singular(
+    layout: &Layout,
+    border: &Border,
+    system: &System,
+    is_linear: bool,
+    null: &NullSpace,
+) -> Error {
+    let shares = layout.sum_by_field(|rows| share(null, rows));
     let field = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
-    if shares[field] < 1e-6 {
-        return redundant(problem, |multipliers| {
-            share(layout.size() + multipliers.start..layout.size() + multipliers.end)
+    if shares[field] < NEGLIGIBLE_SHARE {
+        return redundant(border, |multipliers| {
+            share(null, layout.size() + multipliers.start..layout.size() + multipliers.end)
         });
     }
-    let (name, space) = (layout.fields[field].name(), layout.fields[field].space());
-    // By piece: the field's share, how far it is from constant, and its size; then its diagonal.
-    let mut facts = vec![0.0; 3 * domain.pieces().len() + 1];
-    for portion in &layout.portions {
-        let rows = portion.rows_of(field);
-        facts[3 * portion.piece] = share(rows.clone());
-        for values in null.vectors.iter().map(|vector| &vector[rows.clone()]) {
-            facts[3 * portion.piece + 1] += values
-                .iter()
-                .enumerate()
-                .map(|(k, x)| (x - values[k % space.components()]).powi(2))
-                .sum::<f64>();
-            facts[3 * portion.piece + 2] += values.iter().map(|x| x * x).sum::<f64>();
+    Undetermined::new(layout, border, system, null, field, shares[field])
+        .explain(layout, null.count, is_linear)
+}
+
+/// The squared norm of some rows of the null vectors.
+fn share(null: &NullSpace, rows: Range<usize>) -> f64 {
+    null.equilibrated.iter().flat_map(|v| &v[rows.clone()]).map(|x| x * x).sum()
+}
+
+/// What all ranks know of the field in which the null vectors mostly lie.
+struct Undetermined<'a> {
+    field: &'a Field,
+    /// Where they lie.
+    pieces: Vec<usize>,
+    /// Whether they are constant on each of those.
+    is_constant: bool,
+    /// Whether the field occurs in its own equation, as a pressure does not.
+    has_diagonal: bool,
+    /// Whether a coupling joins those pieces to others.
+    is_coupled: bool,
+    /// Whether it has fixed rows there.
+    is_fixed: bool,
+}
+
+impl<'a> Undetermined<'a> {
+    fn new(
+        layout: &'a Layout,
+        border: &Border,
+        system: &System,
+        null: &NullSpace,
+        index: usize,
+        whole_share: f64,
+    ) -> Self {
+        let (field, communicator) = (&layout.fields[index], layout.communicator());
+        let components = field.space().components();
+        // By piece: the field's share, its squared variation and norm, and its fixed rows.
+        let mut sums = vec![[0.0; 4]; layout.domain().pieces().len()];
+        let mut has_diagonal = false;
+        for (portion, block) in layout.portions.iter().zip(&system.blocks) {
+            let (rows, [own, variation, norm, fixed]) =
+                (portion.rows_of(index), &mut sums[portion.piece]);
+            *own = share(null, rows.clone());
+            for values in null.vectors.iter().map(|vector| &vector[rows.clone()]) {
+                let deviations = values.iter().enumerate().map(|(k, x)| x - values[k % components]);
+                *variation += deviations.map(|x| x * x).sum::<f64>();
+                *norm += values.iter().map(|x| x * x).sum::<f64>();
+            }
+            *fixed = rows.clone().filter(|&row| border.is_fixed[row]).count() as f64;
+            let mut free =
+                rows.filter(|&row| !border.is_fixed[row]).map(|row| row - portion.rows.start);
+            has_diagonal |= free.any(|row| block.matrix.get(row, row).is_some_and(|&a| a != 0.0));
         }
-        facts[3 * domain.pieces().len()] += rows
-            .filter(|&row| !problem.border.is_fixed[row] && problem.diagonal(row) != 0.0)
-            .count() as f64;
+        communicator.sum(sums.as_flattened_mut());
+        let pieces: Vec<usize> = (0..sums.len())
+            .filter(|&piece| sums[piece][0] > NEGLIGIBLE_PIECE * whole_share)
+            .collect();
+        let is_coupled = border.groups.iter().any(|(group, _)| {
+            let sides = &group.constraint().traces;
+            let is_inside =
+                |side: usize| sides[side].iter().any(|trace| pieces.contains(&trace.piece));
+            group.coupling.field().is(field) && is_inside(0) != is_inside(1)
+        });
+        let there = || pieces.iter().map(|&piece| sums[piece]);
+        Self {
+            field,
+            is_constant: there()
+                .all(|[_, variation, norm, _]| variation <= NEGLIGIBLE_VARIATION * norm),
+            has_diagonal: communicator.any(has_diagonal),
+            is_coupled: communicator.any(is_coupled),
+            is_fixed: there().any(|[.., fixed]| fixed > 0.0),
+            pieces,
+        }
     }
-    layout.communicator().sum(&mut facts);
-    let pieces: Vec<usize> = (0..domain.pieces().len())
-        .filter(|piece| facts[3 * piece] > 1e-8 * shares[field])
-        .collect();
-    let is_constant =
-        pieces.iter().all(|piece| facts[3 * piece + 1] <= 1e-6 * facts[3 * piece + 2]);
-    let has_diagonal = facts[3 * domain.pieces().len()] > 0.0;
-    let is_everywhere = pieces.len() == space.elements().iter().flatten().count();
-    let place = match pieces.len() {
-        _ if is_everywhere => String::new(),
-        count => format!(
-            " on the piece{} {}",
-            if count == 1 { "" } else { "s" },
-            text::names(pieces.iter().map(|&p| domain.name(p)))
-        ),
-    };
-    let is_coupled = problem.border.groups.iter().any(|(group, _)| {
-        let sides = &group.constraint().traces;
-        let is_inside = |side: usize| sides[side].iter().any(|trace| pieces.contains(&trace.piece));
-        group.coupling.field().is(&layout.fields[field]) && is_inside(0) != is_inside(1)
-    });
-    let mut coupled = [f64::from(is_coupled)];
-    layout.communicator().sum(&mut coupled);
-    let link = if is_everywhere || coupled[0] > 0.0 {
-        String::new()
-    } else {
-        format!("join it to the other pieces with `couple({name})`, or ")
-    };
-    let origin = text::point(&domain.mesh(pieces[0]).points[0][..domain.dimension()])
-        .replace('(', "[")
-        .replace(')', "]");
-    let constant = format!("`pin({name}, {origin}, 0)` or `zero_mean({name})`");
-    let partner = layout
-        .fields
-        .iter()
-        .find(|other| other.space().is_vector() && !other.is(&layout.fields[field]));
-    let start = if problem.is_linear {
-        ""
-    } else {
-        "; a nonlinear problem may also need a better starting value, from `assign`"
-    };
-    let mut fixed = [layout
-        .portions
-        .iter()
-        .filter(|portion| pieces.contains(&portion.piece))
-        .flat_map(|portion| portion.rows_of(field))
-        .filter(|&row| problem.border.is_fixed[row])
-        .count() as f64];
-    layout.communicator().sum(&mut fixed);
-    let held = match fixed[0] + coupled[0] > 0.0 {
-        true => {
-            "; if it is held already, a very slender or very soft part makes the system too \
-             ill-conditioned to solve"
+
+    fn is_everywhere(&self) -> bool {
+        self.pieces.len() == self.field.space().elements().iter().flatten().count()
+    }
+
+    /// The words that name the pieces, unless they are all.
+    fn place(&self, layout: &Layout) -> String {
+        if self.is_everywhere() {
+            return String::new();
         }
-        false => "",
-    };
-    match partner.filter(|_| !has_diagonal && !space.is_vector()) {
-        Some(_) if is_constant => error!(
-            "the system is singular: the pressure `{name}` is fixed only up to a constant{place}, \
-             as in any enclosed flow";
-            "add {constant} to the conditions"
-        ),
-        Some(velocity) => {
-            let is_equal =
-                pieces.iter().any(|&piece| velocity.space().degree(piece) <= space.degree(piece));
-            let pair = match pieces.iter().all(|&piece| space.is_nodal(piece)) {
-                true => "`lagrange(k + 1)` for the velocity with `lagrange(k)`",
-                false => "`spline(k + 1, #{smoothness: k - 1})` for the velocity with `spline(k)`",
-            };
-            let cause = if is_equal {
-                "equal-order velocity and pressure are"
-            } else {
-                "on this mesh these elements are"
-            };
-            error!(
-                "the system is singular: `{name}` has spurious modes that `{}` cannot see{place}, \
-                 because {cause} not inf-sup stable", velocity.name();
-                "use {pair} for the pressure, on a mesh of more than a few cells"
-            )
+        let names = text::names(self.pieces.iter().map(|&piece| layout.domain().name(piece)));
+        format!(" on the piece{} {names}", if self.pieces.len() == 1 { "" } else { "s" })
+    }
+
+    /// `count` is the dimension of the null space.
+    fn explain(&self, layout: &Layout, count: usize, is_linear: bool) -> Error {
+        let (name, space, domain) = (self.field.name(), self.field.space(), layout.domain());
+        let place = self.place(layout);
+        let link = match self.is_everywhere() || self.is_coupled {
+            true => String::new(),
+            false => format!("join it to the other pieces with `couple({name})`, or "),
+        };
+        let origin = text::point(&domain.mesh(self.pieces[0]).points[0][..domain.dimension()])
+            .replace('(', "[")
+            .replace(')', "]");
+        let constant = format!("`pin({name}, {origin}, 0)` or `zero_mean({name})`");
+        let start = match is_linear {
+            true => "",
+            false => "; a nonlinear problem may also need a better starting value, from `assign`",
+        };
+        let held = match self.is_fixed || self.is_coupled {
+            true => {
+                "; if it is held already, a very slender or very soft part makes the system too \
+                 ill-conditioned to solve"
+            }
+            false => "",
+        };
+        let velocity =
+            layout.fields.iter().find(|other| other.space().is_vector() && !other.is(self.field));
+        match velocity.filter(|_| !self.has_diagonal && !space.is_vector()) {
+            Some(_) if self.is_constant => error!(
+                "the system is singular: the pressure `{name}` is fixed only up to a constant{place}, \
+                 as in any enclosed flow";
+                "add {constant} to the conditions"
+            ),
+            Some(velocity) => self.unstable_pair(velocity, &place),
+            None if !self.has_diagonal => error!(
+                "the system is singular: the equation does not determine `{name}`{place}";
+                "check that the form uses both `{name}` and `test({name})` in the cells there{start}"
+            ),
+            None if space.is_vector() && count <= RIGID_MOTIONS * self.pieces.len() => error!(
+                "the system is singular: `{name}` is free to move{place}, in {} such as a translation \
+                 or a rotation", text::count(count, "way");
+                "{link}hold it with `dirichlet` conditions that stop every rigid motion{held}"
+            ),
+            None if self.is_constant => error!(
+                "the system is singular: `{name}` is fixed only up to a constant{place}";
+                "{link}give it a `dirichlet` condition or a Robin term, or add {constant}{held}"
+            ),
+            None => error!(
+                "the system is singular: the equation and its conditions do not determine \
+                 `{name}`{place}";
+                "look for a missing condition, a coefficient that is zero, or too low a degree of \
+                 quadrature{start}"
+            ),
         }
-        None if !has_diagonal => error!(
-            "the system is singular: the equation does not determine `{name}`{place}";
-            "check that the form uses both `{name}` and `test({name})` in the cells there{start}"
-        ),
-        None if space.is_vector() && null.count <= 6 * pieces.len() => error!(
-            "the system is singular: `{name}` is free to move{place}, in {} such as a translation \
-             or a rotation", text::count(null.count, "way");
-            "{link}hold it with `dirichlet` conditions that stop every rigid motion{held}"
-        ),
-        None if is_constant => error!(
-            "the system is singular: `{name}` is fixed only up to a constant{place}";
-            "{link}give it a `dirichlet` condition or a Robin term, or add {constant}{held}"
-        ),
-        None => error!(
-            "the system is singular: the equation and its conditions do not determine \
-             `{name}`{place}";
-            "look for a missing condition, a coefficient that is zero, or too low a degree of \
-             quadrature{start}"
-        ),
+    }
+
+    /// The error for a pressure with spurious modes.
+    fn unstable_pair(&self, velocity: &Field, place: &str) -> Error {
+        let (name, space) = (self.field.name(), self.field.space());
+        let is_equal = |&piece: &usize| velocity.space().degree(piece) <= space.degree(piece);
+        let cause = match self.pieces.iter().any(is_equal) {
+            true => "equal-order velocity and pressure are",
+            false => "on this mesh these elements are",
+        };
+        let pair = match self.pieces.iter().all(|&piece| space.is_nodal(piece)) {
+            true => "`lagrange(k + 1)` for the velocity with `lagrange(k)`",
+            false => "`spline(k + 1, #{smoothness: k - 1})` for the velocity with `spline(k)`",
+        };
+        error!(
+            "the system is singular: `{name}` has spurious modes that `{}` cannot see{place}, \
+             because {cause} not inf-sup stable", velocity.name();
+            "use {pair} for the pressure, on a mesh of more than a few cells"
+        )
     }
 }
 
 /// The error for multipliers that depend on each other, given the share of a range of them.
-fn redundant(problem: &Problem, share: impl Fn(std::ops::Range<usize>) -> f64) -> Error {
-    let border = &problem.border;
-    let scalars =
-        border.scalars.iter().zip(border.first_scalar()..).find(|(_, k)| share(*k..k + 1) > 1e-6);
+fn redundant(border: &Border, share: impl Fn(Range<usize>) -> f64) -> Error {
+    let scalars = border
+        .scalars
+        .iter()
+        .zip(border.first_scalar()..)
+        .find(|(_, k)| share(*k..k + 1) > NEGLIGIBLE_SHARE);
     if let Some((&(condition, _), _)) = scalars {
         return error!(
             "the system is singular: the condition `{}` repeats or contradicts another",

@@ -28,18 +28,101 @@ pub struct Linear {
     pub allows_single_precision: bool,
     pub tolerance: f64,
     analysis: Option<Analysis>,
-    ready: Option<Ready>,
+    ready: Option<Box<dyn Prepared>>,
     /// How many matrices were prepared.
     pub preparations: usize,
     /// Of the last multigrid solve.
     pub iterations: usize,
 }
 
-enum Ready {
-    Direct(Box<Factors>),
-    SinglePrecision(Box<Factors<f32>>),
-    Multigrid(Box<Multigrid>),
+/// A solver that is set up for one matrix.
+trait Prepared {
+    /// Replaces the right-hand side `x` by the solution, and returns the number of iterations if it
+    /// iterates. Without a `tolerance` the solution need only serve as a Newton step. A refusal
+    /// leaves `x` as it was.
+    fn solve(
+        &self,
+        system: &System,
+        x: &mut Vec<f64>,
+        tolerance: Option<f64>,
+    ) -> Result<Option<usize>, Refusal>;
+
+    fn is_direct(&self) -> bool;
+
+    fn is_single_precision(&self) -> bool {
+        false
+    }
+
+    /// The share of a solution that may be rounding error, if the solver can tell.
+    fn uncertainty(&self, _system: &System, _solution: &[f64]) -> f64 {
+        0.0
+    }
 }
+
+impl Prepared for Factors {
+    fn solve(
+        &self,
+        system: &System,
+        x: &mut Vec<f64>,
+        tolerance: Option<f64>,
+    ) -> Result<Option<usize>, Refusal> {
+        match tolerance {
+            Some(_) => *x = monitor::timed("substitution", || Factors::solve(self, system, x))?,
+            None => monitor::timed("substitution", || self.apply(x)),
+        }
+        Ok(None)
+    }
+
+    fn is_direct(&self) -> bool {
+        true
+    }
+
+    fn uncertainty(&self, system: &System, solution: &[f64]) -> f64 {
+        Factors::uncertainty(self, system, solution)
+    }
+}
+
+impl Prepared for Factors<f32> {
+    fn solve(
+        &self,
+        _: &System,
+        x: &mut Vec<f64>,
+        _: Option<f64>,
+    ) -> Result<Option<usize>, Refusal> {
+        monitor::timed("substitution", || self.apply(x));
+        Ok(None)
+    }
+
+    fn is_direct(&self) -> bool {
+        true
+    }
+
+    fn is_single_precision(&self) -> bool {
+        true
+    }
+}
+
+impl Prepared for Multigrid {
+    fn solve(
+        &self,
+        system: &System,
+        x: &mut Vec<f64>,
+        tolerance: Option<f64>,
+    ) -> Result<Option<usize>, Refusal> {
+        let tolerance = tolerance.unwrap_or(NEWTON_STEP_TOLERANCE);
+        let solution =
+            monitor::timed("multigrid", || Multigrid::solve(self, system, x, tolerance))?;
+        *x = solution.values;
+        Ok(Some(solution.iterations))
+    }
+
+    fn is_direct(&self) -> bool {
+        false
+    }
+}
+
+/// Newton's next step corrects the error of this one, so two of them reach its tolerance.
+const NEWTON_STEP_TOLERANCE: f64 = 1e-5;
 
 /// Beyond this many rows a 3D factorisation loses even to many multigrid solves.
 const LARGE_IN_3D: usize = 150_000;
@@ -66,19 +149,16 @@ impl Linear {
     }
 
     pub fn is_direct(&self) -> bool {
-        matches!(self.ready, Some(Ready::Direct(_) | Ready::SinglePrecision(_)))
+        self.ready.as_ref().is_some_and(|solver| solver.is_direct())
     }
 
     pub fn is_single_precision(&self) -> bool {
-        matches!(self.ready, Some(Ready::SinglePrecision(_)))
+        self.ready.as_ref().is_some_and(|solver| solver.is_single_precision())
     }
 
     /// The share of a direct solution that may be rounding error.
     pub fn uncertainty(&self, system: &System, solution: &[f64]) -> f64 {
-        match &self.ready {
-            Some(Ready::Direct(factors)) => factors.uncertainty(system, solution),
-            _ => 0.0,
-        }
+        self.ready.as_ref().map_or(0.0, |solver| solver.uncertainty(system, solution))
     }
 
     pub fn prepare(
@@ -106,9 +186,9 @@ impl Linear {
                 Multigrid::new(system, &hints(layout, border))
             }) {
                 Ok(multigrid) if self.choice == Solver::Auto => {
-                    self.ready = Some(Ready::Multigrid(Box::new(multigrid.impatient(dimension))))
+                    self.ready = Some(Box::new(multigrid.impatient(dimension)))
                 }
-                Ok(multigrid) => self.ready = Some(Ready::Multigrid(Box::new(multigrid))),
+                Ok(multigrid) => self.ready = Some(Box::new(multigrid)),
                 Err(refusal) => self.give_up(refusal, system)?,
             }
             return Ok(());
@@ -130,14 +210,13 @@ impl Linear {
             if let Some(factors) = monitor::timed("factorisation", || {
                 Factors::single_precision(analysis, system).map(|f| Some(f).filter(serves))
             })? {
-                self.ready = Some(Ready::SinglePrecision(Box::new(factors)));
+                self.ready = Some(Box::new(factors));
                 return Ok(());
             }
             self.allows_single_precision = false;
         }
-        self.ready = Some(Ready::Direct(Box::new(monitor::timed("factorisation", || {
-            Factors::new(analysis, system)
-        })?)));
+        self.ready =
+            Some(Box::new(monitor::timed("factorisation", || Factors::new(analysis, system))?));
         Ok(())
     }
 
@@ -172,31 +251,18 @@ impl Linear {
         mut rhs: Vec<f64>,
         refined: bool,
     ) -> Result<Vec<f64>, Failure> {
-        match &self.ready {
-            Some(Ready::Direct(factors)) if refined => {
-                Ok(monitor::timed("substitution", || factors.solve(system, &rhs))?)
-            }
-            Some(Ready::Direct(factors)) => {
-                monitor::timed("substitution", || factors.apply(&mut rhs));
+        let Some(solver) = &self.ready else {
+            return self.factorise(system).and_then(|()| self.solve(system, rhs, refined));
+        };
+        match solver.solve(system, &mut rhs, refined.then_some(self.tolerance)) {
+            Ok(iterations) => {
+                self.iterations = iterations.unwrap_or(self.iterations);
                 Ok(rhs)
             }
-            Some(Ready::SinglePrecision(factors)) => {
-                monitor::timed("substitution", || factors.apply(&mut rhs));
-                Ok(rhs)
+            Err(Refusal::Other(error)) if solver.is_direct() => Err(error.into()),
+            Err(refusal) => {
+                self.give_up(refusal, system).and_then(|()| self.solve(system, rhs, refined))
             }
-            Some(Ready::Multigrid(multigrid)) => {
-                let tolerance = if refined { self.tolerance } else { 1e-5 };
-                match monitor::timed("multigrid", || multigrid.solve(system, &rhs, tolerance)) {
-                    Ok(solution) => {
-                        self.iterations = solution.iterations;
-                        Ok(solution.values)
-                    }
-                    Err(refusal) => self
-                        .give_up(refusal, system)
-                        .and_then(|()| self.solve(system, rhs, refined)),
-                }
-            }
-            None => self.factorise(system).and_then(|()| self.solve(system, rhs, refined)),
         }
     }
 }

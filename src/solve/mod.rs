@@ -14,7 +14,6 @@ mod newton;
 mod problem;
 mod report;
 mod review;
-mod scales;
 mod scheme;
 mod settings;
 mod steady;

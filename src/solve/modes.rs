@@ -82,7 +82,8 @@ fn pairs_near(
         match problem.linear.prepare(&problem.system, &problem.layout, &problem.border) {
             Ok(()) => break,
             Err(Failure::Singular(null)) if is_last => {
-                return Err(diagnose::singular(problem, &null));
+                let Problem { layout, border, system, is_linear, .. } = &*problem;
+                return Err(diagnose::singular(layout, border, system, *is_linear, &null));
             }
             Err(Failure::Singular(_)) => {}
             Err(Failure::Other(error)) => return Err(error),
@@ -101,7 +102,7 @@ fn pairs_near(
         vector.copy_from_slice(&solution);
         monitor::check_interrupt()
     };
-    eigen(size, count, shift.get(), &solve, &|vector| mass.multiply(vector))
+    eigen(size, count, shift.get(), &solve, mass)
 }
 
 /// The `count` solutions of a(u, v) = λ m(u, v) whose λ are nearest to `near`, or to zero.

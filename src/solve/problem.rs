@@ -182,7 +182,13 @@ impl Problem {
         match failure {
             // A term that has no value explains more than the singular matrix that it leaves.
             Failure::Singular(null) => match self.residual.vector(&self.layout, self.time) {
-                Ok(_) => diagnose::singular(self, &null),
+                Ok(_) => diagnose::singular(
+                    &self.layout,
+                    &self.border,
+                    &self.system,
+                    self.is_linear,
+                    &null,
+                ),
                 Err(error) => error,
             },
             Failure::Other(error) => error,

@@ -27,6 +27,7 @@ use sweep::split_off;
 use tree::Tree;
 
 use super::System;
+use super::operator::Preconditioner;
 use super::real::Real;
 use super::vector::{add_scaled, largest, noise};
 use crate::base::{Error, Result, ensure, monitor};
@@ -209,6 +210,13 @@ impl<T: Real> Factors<T> {
             add_scaled(&mut x, -1.0, &residual);
             previous = error;
         }
+    }
+}
+
+impl<T: Real> Preconditioner for Factors<T> {
+    fn precondition(&self, residual: &[f64], z: &mut [f64]) {
+        z.copy_from_slice(residual);
+        self.apply(z);
     }
 }
 

@@ -1,10 +1,13 @@
 //! Conjugate gradients with a multigrid preconditioner, for positive definite blocks on one rank.
 
 mod aggregation;
-mod gradients;
+mod energy;
 mod hierarchy;
+mod hints;
 mod nodes;
+mod preconditioner;
 mod projector;
+mod refusal;
 mod rows;
 mod sliced;
 mod smoother;
@@ -12,61 +15,29 @@ mod smoother;
 mod tests;
 mod ties;
 
-use std::sync::Arc;
-
+use energy::Energy;
 use hierarchy::Hierarchy;
-use projector::Projector;
+pub use hints::{Coarsening, Hints, Tie};
+use preconditioner::Cycle;
+use projector::{Projection, Projector};
+pub use refusal::Refusal;
 use rows::Stack;
 
-use super::vector::largest;
-use super::{Csr, System};
-use crate::base::{Error, memory, monitor};
+use super::System;
+use super::krylov::{Constraints, Criterion, conjugate_gradients};
+use super::operator::Operator;
+use super::vector::{add_scaled, largest};
+use crate::base::{ensure, memory, monitor};
 
 /// Of the diagonal's entries, for the levels to hold them in single precision.
 const WIDEST_RANGE: f64 = 1e20;
 
-/// What the finite-element layers know and the matrix does not show.
-#[derive(Default)]
-pub struct Hints {
-    /// For each block, the way down to degree 1, if it is of a higher degree.
-    pub coarse: Vec<Option<Coarsening>>,
-    pub ties: Vec<Tie>,
+pub struct Solution {
+    pub values: Vec<f64>,
+    pub iterations: usize,
 }
 
-pub struct Coarsening {
-    /// Nodes × vertices: the value of each vertex's function at each node of the block's run.
-    pub prolongation: Csr,
-    /// Where the vertices are.
-    pub points: Arc<Vec<[f64; 3]>>,
-}
-
-/// The jump of one component at one node of an interface, as (row in the vector, coefficient).
-pub type Tie = Vec<(usize, f64)>;
-
-/// Why multigrid gives no solution. After all but the last, the direct solver is the one to ask.
-#[derive(Debug)]
-pub enum Refusal {
-    /// With a clause about the problem, such as "its matrix is not symmetric".
-    DoesNotApply(&'static str),
-    /// Or nearly so.
-    Singular,
-    Stalled {
-        iterations: usize,
-    },
-    Other(Error),
-}
-
-impl Refusal {
-    const INDEFINITE: Self = Self::DoesNotApply("its matrix is not positive definite");
-}
-
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        Self::Other(error)
-    }
-}
-
-/// A preconditioner, which serves any number of right-hand sides.
+/// The preconditioner and the projector of a system, which serve any number of right-hand sides.
 pub struct Multigrid {
     hierarchy: Hierarchy,
     projector: Option<Projector>,
@@ -126,6 +97,70 @@ impl Multigrid {
     /// Makes solves stall as soon as the direct solver looks faster, which is early on a flat mesh.
     pub fn impatient(self, dimension: usize) -> Self {
         Self { most_iterations: if dimension < 3 { 70 } else { self.most_iterations }, ..self }
+    }
+
+    /// Solves until the error's energy norm is about `tolerance` times the solution's. `system` is
+    /// the one that the hierarchy was built for, or one close to it with the same links.
+    pub fn solve(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
+        let size = largest(rhs);
+        ensure!(
+            size.is_finite(),
+            "the right-hand side is infinite or not a number";
+            "look for a division by zero or an overflow in the data"
+        );
+        // On a worker, each of the many short parallel steps starts without waking a thread.
+        let iterate = |rhs| rayon::scope(|_| self.iterate(system, rhs, tolerance));
+        if size == 0.0 || (1e-30..1e30).contains(&size) {
+            return iterate(rhs);
+        }
+        // Energies are squares, which would leave the range of numbers.
+        let scaled: Vec<f64> = rhs.iter().map(|value| value / size).collect();
+        let mut solution = iterate(&scaled)?;
+        solution.values.iter_mut().for_each(|value| *value *= size);
+        ensure!(
+            largest(&solution.values).is_finite(),
+            "the solution overflows";
+            "scale the problem so that its values are nearer to 1"
+        );
+        Ok(solution)
+    }
+
+    fn iterate(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
+        let first = system.first_multiplier();
+        let (mut x, residual) = self.feasible_start(system, rhs);
+        let mut projection = self.projector.as_ref().map(|projector| Projection {
+            projector,
+            system,
+            lambda: vec![0.0; system.multipliers],
+        });
+        let iterations = conjugate_gradients(
+            &Energy(system),
+            (&self.hierarchy, &mut Cycle::new(&self.hierarchy, system)),
+            projection.as_mut().map(|projection| projection as &mut dyn Constraints),
+            Criterion { tolerance, most_iterations: self.most_iterations, pointwise_rows: first },
+            &mut x,
+            residual,
+        )?;
+        if let Some(projection) = projection {
+            x[first..].copy_from_slice(&projection.lambda);
+        }
+        Ok(Solution { values: x, iterations })
+    }
+
+    /// A vector that has the fixed rows' values and satisfies the constraints, and its residual.
+    fn feasible_start(&self, system: &System, rhs: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let first = system.first_multiplier();
+        let (mut x, mut residual) = (vec![0.0; rhs.len()], rhs.to_vec());
+        residual[first..].fill(0.0);
+        if let Some(projector) = self.projector.as_ref().filter(|_| largest(&rhs[first..]) > 0.0) {
+            let mut product = vec![0.0; rhs.len()];
+            projector.project(system, &mut x, Some(&rhs[first..]), &mut product);
+            Energy(system).apply(&x, &mut product);
+            add_scaled(&mut residual, -1.0, &product);
+        }
+        let fixed = system.blocks.iter().flat_map(|block| &block.fixed).enumerate();
+        fixed.filter(|pair| *pair.1).for_each(|(row, _)| (x[row], residual[row]) = (rhs[row], 0.0));
+        (x, residual)
     }
 
     fn build(system: &System, hints: &Hints) -> Result<Self, Refusal> {

@@ -106,125 +106,170 @@ fn bulge(skin: &Skin, index: usize) -> f64 {
 /// The facet of each side, and the polygon that they share.
 type Overlap = ([usize; 2], Polygon);
 
+/// An overlap below this share of the smaller facet's area is the round-off of clipping.
+const ROUND_OFF_AREA: f64 = 1e-13;
+/// Facets that overlap by less than this share may only be neighbours across an edge.
+const SUBSTANTIAL_AREA: f64 = 0.05;
+/// The cosines between the normals of facets that face each other at all, that might be meant to
+/// touch, and that are parallel to round-off.
+const FACING: f64 = -0.5;
+const NEARLY_OPPOSITE: f64 = -0.95;
+const OPPOSITE: f64 = -1.0 + 1e-9;
+/// Areas that differ by less than this share are one area, summed in two ways.
+const SAME_AREA: f64 = 1e-9;
+/// A smaller share of a facet that contacts leave over is a sliver, and no outer boundary.
+const LEAST_LEFTOVER: f64 = 1e-6;
+
 pub fn find(search: &Search) -> Result<Findings> {
     let surfaces: Vec<Surface> = search.skins.par_iter().map(Surface::new).collect();
     let mut findings = Findings::default();
-    let mut overlaps: BTreeMap<[Member; 2], Vec<Overlap>> = BTreeMap::new();
-    let mut windows: FxHashMap<Member, Vec<Member>> = FxHashMap::default();
-    let mut apart = Vec::new();
-    let shared = |pair @ [(s, a), (t, b)]: [Member; 2]| {
-        let opposition = dot(surfaces[s].normals[a], surfaces[t].normals[b]);
-        let shared = (opposition < -0.5)
-            .then(|| clip(&surfaces[t].polygons[b], &surfaces[s].polygons[a], None))?;
-        (shared.len() > 2).then_some((pair, opposition, shared))
-    };
-    let facing: Vec<_> = search
-        .neighbours(|(s, k)| surfaces[s].slack[k])?
-        .into_par_iter()
-        .filter_map(shared)
-        .collect();
-    for (pair @ [(s, a), (t, b)], opposition, shared) in facing {
-        let (first, second) = (&surfaces[s], &surfaces[t]);
-        let sizes = [area(&first.polygons[a]).sqrt(), area(&second.polygons[b]).sqrt()];
-        let size = sizes[0].min(sizes[1]);
-        if area(&shared) <= 1e-13 * size * size {
-            continue;
+    let matching = Matching::new(search, &surfaces, &mut findings)?;
+    let contacts =
+        matching.overlaps.iter().map(|(faces, overlaps)| matching.contact(faces, overlaps));
+    findings.contacts.extend(contacts);
+    findings.uncovered.extend((0..surfaces.len()).map(|skin| matching.uncovered(skin)));
+    Ok(findings)
+}
+
+fn shared_area(overlaps: &[Overlap]) -> f64 {
+    overlaps.iter().map(|overlap| area(&overlap.1)).sum()
+}
+
+/// Which facets and faces of the surfaces lie on each other.
+struct Matching<'a> {
+    search: &'a Search<'a>,
+    surfaces: &'a [Surface<'a>],
+    /// By pair of faces.
+    overlaps: BTreeMap<[Member; 2], Vec<Overlap>>,
+    /// For each facet, those that overlap it.
+    windows: FxHashMap<Member, Vec<Member>>,
+    /// For each face: the area that contacts cover, and the slack of the outlines against it.
+    coverage: FxHashMap<Member, (f64, f64)>,
+}
+
+impl<'a> Matching<'a> {
+    /// Finds the overlaps. Curved contacts and near misses go to `findings`.
+    fn new(
+        search: &'a Search<'a>,
+        surfaces: &'a [Surface<'a>],
+        findings: &mut Findings,
+    ) -> Result<Self> {
+        let mut overlaps: BTreeMap<[Member; 2], Vec<Overlap>> = BTreeMap::new();
+        let mut windows: FxHashMap<Member, Vec<Member>> = FxHashMap::default();
+        let mut apart = Vec::new();
+        let shared = |pair @ [(s, a), (t, b)]: [Member; 2]| {
+            let opposition = dot(surfaces[s].normals[a], surfaces[t].normals[b]);
+            let shared = (opposition < FACING)
+                .then(|| clip(&surfaces[t].polygons[b], &surfaces[s].polygons[a], None))?;
+            (shared.len() > 2).then_some((pair, opposition, shared))
+        };
+        let neighbours = search.neighbours(|(s, k)| surfaces[s].slack[k])?;
+        let facing: Vec<_> = neighbours.into_par_iter().filter_map(shared).collect();
+        for (pair @ [(s, a), (t, b)], opposition, shared) in facing {
+            let (first, second) = (&surfaces[s], &surfaces[t]);
+            let sizes = [area(&first.polygons[a]).sqrt(), area(&second.polygons[b]).sqrt()];
+            let size = sizes[0].min(sizes[1]);
+            if area(&shared) <= ROUND_OFF_AREA * size * size {
+                continue;
+            }
+            let heights =
+                shared.iter().map(|&p| dot(sub(p, first.polygons[a][0]), first.normals[a]).abs());
+            let (gap, tight) = (heights.fold(0.0, f64::max), search.tight(size));
+            let faces = [(s, first.face_of[a]), (t, second.face_of[b])];
+            let flat = faces.map(|(skin, face)| surfaces[skin].faces[&face].flat);
+            let substantial = area(&shared) > SUBSTANTIAL_AREA * size * size;
+            if gap <= tight && opposition < OPPOSITE && (flat[0] || flat[1]) {
+                overlaps.entry(faces).or_default().push(([a, b], shared));
+                windows.entry(pair[0]).or_default().push(pair[1]);
+                windows.entry(pair[1]).or_default().push(pair[0]);
+            } else if substantial
+                && flat == [false; 2]
+                && gap <= tight + first.slack[a] + second.slack[b]
+            {
+                findings.curved.get_or_insert(([s, t], shared[0]));
+            } else if substantial
+                && opposition < NEARLY_OPPOSITE
+                && gap <= search.suspicious(1.5 * sizes[0].max(sizes[1]))
+            {
+                apart.push((pair, gap, shared[0]));
+            }
         }
-        let heights =
-            shared.iter().map(|&p| dot(sub(p, first.polygons[a][0]), first.normals[a]).abs());
-        let (gap, tight) = (heights.fold(0.0, f64::max), search.tight(size));
-        let faces = [(s, first.face_of[a]), (t, second.face_of[b])];
-        let flat = faces.map(|(skin, face)| surfaces[skin].faces[&face].flat);
-        let substantial = area(&shared) > 0.05 * size * size;
-        if gap <= tight && opposition < -1.0 + 1e-9 && (flat[0] || flat[1]) {
-            overlaps.entry(faces).or_default().push(([a, b], shared));
-            windows.entry(pair[0]).or_default().push(pair[1]);
-            windows.entry(pair[1]).or_default().push(pair[0]);
-        } else if substantial
-            && flat == [false; 2]
-            && gap <= tight + first.slack[a] + second.slack[b]
-        {
-            findings.curved.get_or_insert(([s, t], shared[0]));
-        } else if substantial
-            && opposition < -0.95
-            && gap <= search.suspicious(1.5 * sizes[0].max(sizes[1]))
-        {
-            apart.push((pair, gap, shared[0]));
+        for (pair, gap, place) in apart {
+            if !pair.iter().any(|facet| windows.contains_key(facet)) {
+                findings.record_miss(pair.map(|member| member.0), gap, place);
+            }
         }
+        // Faces that only touch along an edge overlap by round-off.
+        overlaps.retain(|faces, overlaps| {
+            let [first, second] = faces.map(|(skin, face)| surfaces[skin].faces[&face].area);
+            shared_area(overlaps) > search.tolerance * first.min(second).sqrt()
+        });
+        let coverage = coverage(surfaces, &overlaps);
+        Ok(Self { search, surfaces, overlaps, windows, coverage })
     }
-    // Faces that only touch along an edge overlap by round-off.
-    overlaps.retain(|faces, overlaps| {
-        let size = faces
-            .iter()
-            .map(|&(s, face)| surfaces[s].faces[&face].area)
-            .fold(f64::INFINITY, f64::min);
-        overlaps.iter().map(|overlap| area(&overlap.1)).sum::<f64>()
-            > search.tolerance * size.sqrt()
-    });
-    // For each face: the area that contacts cover, and the slack of the outlines against it.
-    let mut coverage: FxHashMap<Member, (f64, f64)> = FxHashMap::default();
-    for (faces, overlaps) in &overlaps {
-        for side in 0..2 {
-            let (covered, slack) = coverage.entry(faces[side]).or_default();
-            *covered += overlaps.iter().map(|overlap| area(&overlap.1)).sum::<f64>();
-            *slack = slack.max(surfaces[faces[1 - side].0].faces[&faces[1 - side].1].rim_slack);
-        }
-    }
-    // Two polygons on one curve leave slivers, which are no part of the outer boundary.
-    let is_covered = |member @ (skin, face): Member| {
-        let (face, (covered, slack)) =
-            (&surfaces[skin].faces[&face], coverage.get(&member).copied().unwrap_or_default());
-        let slivers = if slack.min(face.rim_slack) > search.tolerance {
+
+    /// Two polygons on one curve leave slivers, which are no part of the outer boundary.
+    fn is_covered(&self, member @ (skin, face): Member) -> bool {
+        let (face, tolerance) = (&self.surfaces[skin].faces[&face], self.search.tolerance);
+        let (covered, slack) = self.coverage.get(&member).copied().unwrap_or_default();
+        let slivers = if slack.min(face.rim_slack) > tolerance {
             1.5 * (slack + face.rim_slack)
         } else {
             0.0
         };
-        face.area - covered <= (slivers + search.tolerance) * face.area.sqrt()
-    };
-    for (faces, overlaps) in &overlaps {
-        let pair = faces.map(|(skin, _)| &surfaces[skin]);
-        let shared: f64 = overlaps.iter().map(|overlap| area(&overlap.1)).sum();
-        let alone = faces
-            .iter()
-            .all(|&face| is_covered(face) && coverage[&face].0 <= shared * (1.0 + 1e-9));
+        face.area - covered <= (slivers + tolerance) * face.area.sqrt()
+    }
+
+    fn contact(&self, faces: &[Member; 2], overlaps: &[Overlap]) -> Contact {
+        let (pair, shared) = (faces.map(|(skin, _)| &self.surfaces[skin]), shared_area(overlaps));
+        let alone = faces.iter().all(|&face| {
+            self.is_covered(face) && self.coverage[&face].0 <= shared * (1.0 + SAME_AREA)
+        });
         let rounded =
             (0..2).all(|side| overlaps.iter().any(|o| !pair[side].has_straight_edges(o.0[side])));
         let sides = [0, 1].map(|side| match alone && rounded {
-            true => pair[side].faces[&faces[side].1]
-                .facets
-                .iter()
-                .map(|&k| pair[side].patch(k, None))
-                .collect(),
+            true => {
+                let facets = &pair[side].faces[&faces[side].1].facets;
+                facets.iter().map(|&k| pair[side].patch(k, None)).collect()
+            }
             false => patches(pair[side], side, overlaps),
         });
         let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
-        findings.contacts.push(planar_contact(
-            sides,
-            &search.meshes,
-            search.tight(shared.sqrt()),
-            shift,
-        ));
+        planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), shift)
     }
-    for (s, surface) in surfaces.iter().enumerate() {
-        let outer = (0..surface.polygons.len()).filter(|&k| !is_covered((s, surface.face_of[k])));
+
+    /// What the contacts leave of a skin.
+    fn uncovered(&self, skin: usize) -> Vec<Patch> {
+        let surface = &self.surfaces[skin];
+        let outer =
+            (0..surface.polygons.len()).filter(|&k| !self.is_covered((skin, surface.face_of[k])));
         let leftover = |k: usize| {
-            let windows =
-                windows.get(&(s, k)).into_iter().flatten().map(|&(t, j)| &surfaces[t].polygons[j]);
+            let windows = self.windows.get(&(skin, k)).into_iter().flatten();
+            let windows = windows.map(|&(t, j)| &self.surfaces[t].polygons[j]);
             let (whole, rest) =
                 (area(&surface.polygons[k]), subtract(&surface.polygons[k], windows));
             match rest.iter().map(|polygon| area(polygon)).sum::<f64>() / whole {
-                fraction if fraction > 1.0 - 1e-9 => Some(surface.patch(k, None)),
-                fraction => (fraction > 1e-6).then(|| surface.patch(k, Some(rest))),
+                fraction if fraction > 1.0 - SAME_AREA => Some(surface.patch(k, None)),
+                fraction => (fraction > LEAST_LEFTOVER).then(|| surface.patch(k, Some(rest))),
             }
         };
-        findings.uncovered.push(outer.filter_map(leftover).collect());
+        outer.filter_map(leftover).collect()
     }
-    for (pair, gap, place) in
-        apart.into_iter().filter(|(pair, ..)| !pair.iter().any(|m| windows.contains_key(m)))
-    {
-        findings.record_miss(pair.map(|member| member.0), gap, place);
+}
+
+fn coverage(
+    surfaces: &[Surface],
+    overlaps: &BTreeMap<[Member; 2], Vec<Overlap>>,
+) -> FxHashMap<Member, (f64, f64)> {
+    let mut coverage: FxHashMap<Member, (f64, f64)> = FxHashMap::default();
+    for (&[first, second], overlaps) in overlaps {
+        for (own, (skin, face)) in [(first, second), (second, first)] {
+            let (covered, slack) = coverage.entry(own).or_default();
+            *covered += shared_area(overlaps);
+            *slack = slack.max(surfaces[skin].faces[&face].rim_slack);
+        }
     }
-    Ok(findings)
+    coverage
 }
 
 /// One side's facets, whole where the overlaps cover them.
@@ -243,7 +288,7 @@ fn patches(surface: &Surface, side: usize, overlaps: &[Overlap]) -> Vec<Patch> {
 }
 
 fn subtract<'a>(polygon: &Polygon, windows: impl Iterator<Item = &'a Polygon>) -> Vec<Polygon> {
-    let least = 1e-13 * area(polygon);
+    let least = ROUND_OFF_AREA * area(polygon);
     windows.fold(vec![polygon.clone()], |parts, window| {
         let mut rest = Vec::new();
         for part in parts {

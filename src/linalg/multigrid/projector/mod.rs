@@ -16,6 +16,7 @@ use super::hierarchy::Hierarchy;
 use super::rows::{Entries, Rows};
 use crate::base::{Result, memory};
 use crate::linalg::System;
+use crate::linalg::krylov::Constraints;
 use crate::linalg::vector::{add_scaled, vectorised};
 
 /// With fewer functions than this for each mode, the next level could not tell the modes apart.
@@ -28,9 +29,21 @@ pub struct Projector {
     gram: Box<dyn Gram>,
 }
 
-/// Adds D μ.
-pub fn add_corner(system: &System, mu: &[f64], sum: &mut [f64]) {
-    system.corner.iter().for_each(|&(i, j, value)| sum[i as usize] += value * mu[j as usize]);
+/// A projector at work in one solve, with the multipliers that it has found so far.
+pub struct Projection<'a> {
+    pub projector: &'a Projector,
+    pub system: &'a System,
+    pub lambda: Vec<f64>,
+}
+
+impl Constraints for Projection<'_> {
+    fn project(&self, direction: &mut [f64], scratch: &mut [f64]) {
+        self.projector.project(self.system, direction, None, scratch);
+    }
+
+    fn balance(&mut self, residual: &mut [f64], scratch: &mut [f64]) {
+        self.projector.balance(self.system, residual, &mut self.lambda, scratch);
+    }
 }
 
 /// B u.
@@ -118,7 +131,7 @@ impl Projector {
     ) {
         let (u, mu) = x.split_at_mut(system.first_multiplier());
         let mut delta = constrain(system, u);
-        add_corner(system, mu, &mut delta);
+        system.add_corner_product(mu, &mut delta);
         add_scaled(&mut delta, -1.0, target.unwrap_or_default());
         self.gram.solve(&mut delta);
         self.clear(scratch);
@@ -129,7 +142,7 @@ impl Projector {
 
     /// Moves to `lambda` the part of a residual that the multipliers can balance. The residual's
     /// last entries hold λ − μ.
-    pub fn balance(
+    fn balance(
         &self,
         system: &System,
         residual: &mut [f64],
@@ -140,7 +153,7 @@ impl Projector {
         self.clear(scratch);
         self.scatter(1.0, &self.gather(forces), scratch);
         let mut delta = constrain(system, scratch);
-        add_corner(system, slack, &mut delta);
+        system.add_corner_product(slack, &mut delta);
         self.gram.solve(&mut delta);
         reactions(system, &delta).into_iter().for_each(|(row, value)| forces[row] -= value);
         add_scaled(slack, 1.0, &delta);

@@ -1,7 +1,13 @@
 //! The norm in which Newton's method measures its steps, free of the fields' units.
 
-use super::problem::Problem;
 use crate::linalg::{row, short_dot};
+use crate::solve::problem::Problem;
+
+/// A field is measured against at least this share of the size at which it rivals the others,
+/// whose round-off it inherits.
+const SHARE_OF_NATURAL: f64 = 1e-3;
+/// And of its own largest size so far, so that one that tends to zero can converge.
+const SHARE_OF_LARGEST: f64 = 1e-5;
 
 /// The size against which each field's corrections are measured.
 pub struct Scales {
@@ -39,7 +45,9 @@ impl Scales {
                     .reduce(f64::min)
                     .unwrap_or(0.0),
             };
-            let scale = sizes[field].max(1e-3 * natural).max(1e-5 * self.largest[field]);
+            let scale = sizes[field]
+                .max(SHARE_OF_NATURAL * natural)
+                .max(SHARE_OF_LARGEST * self.largest[field]);
             if scale > 0.0 { 1.0 / (scale * scale * self.counts[field]) } else { 0.0 }
         };
         self.weights = (0..sizes.len()).map(weight).collect();

@@ -1,0 +1,9 @@
+//! Krylov methods, over any operator and preconditioner.
+
+mod conjugate_gradients;
+mod stopping;
+#[cfg(test)]
+mod tests;
+
+pub use conjugate_gradients::{Constraints, conjugate_gradients};
+pub use stopping::{Breakdown, Criterion};

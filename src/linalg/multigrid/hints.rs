@@ -1,0 +1,23 @@
+//! What multigrid is told besides the system.
+
+use std::sync::Arc;
+
+use crate::linalg::Csr;
+
+/// What the finite-element layers know and the matrix does not show.
+#[derive(Default)]
+pub struct Hints {
+    /// For each block, the way down to degree 1, if it is of a higher degree.
+    pub coarse: Vec<Option<Coarsening>>,
+    pub ties: Vec<Tie>,
+}
+
+pub struct Coarsening {
+    /// Nodes × vertices: the value of each vertex's function at each node of the block's run.
+    pub prolongation: Csr,
+    /// Where the vertices are.
+    pub points: Arc<Vec<[f64; 3]>>,
+}
+
+/// The jump of one component at one node of an interface, as (row in the vector, coefficient).
+pub type Tie = Vec<(usize, f64)>;

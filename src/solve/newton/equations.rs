@@ -1,0 +1,99 @@
+//! A problem as Newton's method sees it.
+
+use super::correction::{Correction, Corrector, moved};
+use super::scales::{Scales, influence};
+use crate::base::{Result, monitor};
+use crate::linalg::add_scaled;
+use crate::solve::border::Targets;
+use crate::solve::problem::Problem;
+
+/// Fixed rows that are off their values by less than this share of the state are off by round-off.
+const AT_BOUNDARY_VALUES: f64 = 1e-14;
+
+pub struct Equations<'a> {
+    pub problem: &'a mut Problem,
+    targets: &'a Targets,
+    pub scales: Scales,
+    /// How many corrections were computed, and the norm of the residual for the last.
+    pub corrections: usize,
+    pub last_residual: f64,
+    /// By field: the sum of the first right-hand side's sizes.
+    pub loads: Vec<f64>,
+}
+
+impl<'a> Equations<'a> {
+    pub fn new(problem: &'a mut Problem, targets: &'a Targets) -> Self {
+        let scales = Scales::new(problem);
+        Self { problem, targets, scales, corrections: 0, last_residual: 0.0, loads: vec![] }
+    }
+
+    /// Assembles the Jacobian at `state`, and makes the linear solver ready.
+    pub fn linearise(&mut self, state: &[f64]) -> Result<()> {
+        if self.corrections > 0 {
+            self.problem.layout.write(state);
+        }
+        self.problem.assemble()?;
+        self.problem.prepare()
+    }
+
+    /// Notes how strongly the fields act on each other in the present Jacobian.
+    pub fn weigh_fields(&mut self) {
+        if self.problem.layout.fields.len() > 1 {
+            self.scales.influence = influence(self.problem);
+        }
+    }
+
+    /// Measures against a state, and against where a step would take it.
+    pub fn rescale(&mut self, state: &[f64], step: Option<&[f64]>) {
+        let raise = |sizes: &mut [f64], to: &[f64]| {
+            sizes.iter_mut().zip(to).for_each(|(size, other)| *size = size.max(*other));
+        };
+        let mut sizes = self.scales.sizes(self.problem, state);
+        raise(&mut self.scales.largest, &sizes);
+        if let Some(step) = step {
+            raise(&mut sizes, &self.scales.sizes(self.problem, &moved(state, 1.0, step)));
+        }
+        self.scales.set(&sizes);
+    }
+
+    /// Whether the last residual is at most `share` of the terms that make it up.
+    pub fn is_balanced(&self, state: &[f64], share: f64) -> bool {
+        let mut terms = self.problem.system.multiply_absolute(state);
+        self.targets.fixed.iter().for_each(|&(row, _)| terms[row] = 0.0);
+        self.last_residual <= share * self.problem.system.norm(&terms)
+    }
+
+    /// Takes the last correction, and leaves the results in the fields and conditions.
+    pub fn finish(&mut self, mut state: Vec<f64>, last: &Correction) -> Vec<f64> {
+        add_scaled(&mut state, 1.0, &last.whole);
+        self.targets.fixed.iter().for_each(|&(row, value)| state[row] = value);
+        self.problem.conclude(&state, &last.free);
+        state
+    }
+}
+
+impl Corrector for Equations<'_> {
+    fn correction(&mut self, state: &[f64]) -> Result<Correction> {
+        monitor::check_interrupt()?;
+        self.problem.layout.write(state);
+        let (rhs, mut whole) = self.problem.residual(state, self.targets)?;
+        let (layout, system) = (&self.problem.layout, &self.problem.system);
+        if self.loads.is_empty() {
+            self.loads = layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
+        }
+        self.last_residual = system.norm(&rhs);
+        self.corrections += 1;
+        let moves_boundary = system.norm(&whole) > AT_BOUNDARY_VALUES * system.norm(state);
+        let free = self.problem.solve(rhs, false)?;
+        add_scaled(&mut whole, 1.0, &free);
+        Ok(Correction { free, whole, moves_boundary })
+    }
+
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.scales.dot(self.problem, a, b)
+    }
+
+    fn is_single_precision(&self) -> bool {
+        self.problem.linear.is_single_precision()
+    }
+}

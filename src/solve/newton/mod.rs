@@ -1,0 +1,225 @@
+//! Newton's method, in Deuflhard's error-oriented form (Newton Methods for Nonlinear Problems, 2004).
+//!
+//! Progress is judged by the size of the next correction relative to each field, never by the
+//! residual, so it does not depend on the units of the unknowns or of the equations. That correction
+//! costs one substitution. While corrections shrink fast, Broyden's update turns them into further
+//! steps with the same factors.
+
+mod broyden;
+mod convergence;
+mod correction;
+mod equations;
+mod line_search;
+mod scales;
+#[cfg(test)]
+mod tests;
+mod watchdog;
+
+use self::broyden::broyden_steps;
+use self::convergence::Convergence;
+pub use self::correction::FACTORISATION_COST;
+use self::correction::{Correction, Corrector};
+use self::equations::Equations;
+use self::line_search::{LineSearch, Outcome};
+use self::watchdog::{Checkpoint, Watchdog};
+use super::border::Targets;
+use super::problem::Problem;
+use super::settings::Settings;
+use crate::base::monitor::{self, Event};
+use crate::base::{Error, Result, error, text};
+use crate::linalg::add_scaled;
+
+/// The default, far below any error of discretisation.
+const TOLERANCE: f64 = 1e-10;
+/// A failure after the residual has fallen this far is no divergence.
+const NEAR_A_SOLUTION: f64 = 1e-6;
+/// Round-off can stall the steps of an ill-conditioned problem at up to this size.
+const LARGEST_ROUND_OFF: f64 = 1e-3;
+
+pub struct Newton<'a> {
+    equations: Equations<'a>,
+    convergence: Convergence,
+    watchdog: Watchdog,
+    max_iterations: usize,
+    /// The residual's norm at the start of each step.
+    history: Vec<f64>,
+    pub is_verbose: bool,
+    /// The number of Jacobians, and of residuals.
+    pub jacobians: usize,
+    pub corrections: usize,
+    /// By field: the sum of the first right-hand side's sizes.
+    pub loads: Vec<f64>,
+}
+
+impl<'a> Newton<'a> {
+    pub fn new(problem: &'a mut Problem, targets: &'a Targets, settings: &Settings) -> Self {
+        Self {
+            convergence: Convergence::new(
+                settings.tolerance.unwrap_or(TOLERANCE),
+                problem.has_kinks,
+            ),
+            watchdog: Watchdog::new(problem.has_kinks),
+            equations: Equations::new(problem, targets),
+            max_iterations: settings.max_iterations.unwrap_or(50),
+            history: vec![],
+            is_verbose: true,
+            jacobians: 0,
+            corrections: 0,
+            loads: vec![],
+        }
+    }
+
+    /// The last residual's norm against the first.
+    pub fn relative_residual(&self) -> f64 {
+        let first = self.history.first().filter(|&&first| first > 0.0);
+        first.map_or(0.0, |first| self.equations.last_residual / first)
+    }
+
+    /// Solves from `state`. With `is_stale` it first tries the factors of an earlier solve.
+    pub fn run(&mut self, state: Vec<f64>, is_stale: bool) -> Result<Vec<f64>> {
+        let outcome = match (self.iterate(state, is_stale), self.watchdog.release()) {
+            (Err(error), Some(Checkpoint { state, largest, .. })) if !error.is_interrupt() => {
+                self.watchdog.tolerated_growth = 0.0;
+                self.equations.scales.largest = largest;
+                self.iterate(state, false)
+            }
+            (outcome, _) => outcome,
+        };
+        self.corrections = self.equations.corrections;
+        self.loads.clone_from(&self.equations.loads);
+        outcome
+    }
+
+    fn iterate(&mut self, mut state: Vec<f64>, mut is_stale: bool) -> Result<Vec<f64>> {
+        loop {
+            if !is_stale {
+                self.linearise(&state)?;
+            }
+            let equations = &mut self.equations;
+            equations.weigh_fields();
+            let step = equations.correction(&state)?;
+            self.history.push(equations.last_residual);
+            equations.rescale(&state, Some(&step.whole));
+            let size = equations.size(&step.whole);
+            if self.convergence.is_reached(size, |share| equations.is_balanced(&state, share)) {
+                return Ok(equations.finish(state, &step));
+            }
+            if self.watchdog.has_run_out(size, self.jacobians, |step| equations.size(step)) {
+                return Err(self.failure("has diverged", None));
+            }
+            let Some((damping, next)) = self.damp(&state, &step, size, is_stale)? else {
+                if std::mem::take(&mut is_stale) || self.equations.is_single_precision() {
+                    continue;
+                }
+                return Ok(self.equations.finish(state, &step));
+            };
+            add_scaled(&mut state, damping, &step.whole);
+            let (before, tolerance) = (self.equations.corrections, self.convergence.tolerance);
+            let last = if damping == 1.0 && !self.equations.problem.has_kinks {
+                self.equations.rescale(&state, None);
+                broyden_steps(&mut self.equations, &mut state, step.whole, next, tolerance)?
+            } else {
+                None
+            };
+            if self.is_verbose {
+                self.report(size, damping, self.equations.corrections - before);
+            }
+            if let Some(last) = last {
+                return Ok(self.equations.finish(state, &last));
+            }
+            is_stale = false;
+        }
+    }
+
+    fn linearise(&mut self, state: &[f64]) -> Result<()> {
+        if self.jacobians == self.max_iterations {
+            let steps = text::count(self.jacobians, "step");
+            return Err(self.failure(&format!("has not converged in {steps}"), None));
+        }
+        self.jacobians += 1;
+        match self.equations.linearise(state) {
+            Err(error) if self.jacobians > 1 && !error.is_interrupt() => {
+                let what = match self.relative_residual() < NEAR_A_SOLUTION {
+                    true => "cannot go on, though it is near a solution",
+                    false => "has diverged",
+                };
+                Err(self.failure(what, Some(error)))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The share of the step to take, and the correction after it. Gives nothing when the factors
+    /// no longer serve, or when only round-off is left.
+    fn damp(
+        &mut self,
+        state: &[f64],
+        step: &Correction,
+        size: f64,
+        is_stale: bool,
+    ) -> Result<Option<(f64, Correction)>> {
+        let search = LineSearch {
+            is_stale,
+            has_kinks: self.equations.problem.has_kinks,
+            tolerated_growth: self.watchdog.tolerated_growth,
+        };
+        match search.run(&mut self.equations, state, step, size)? {
+            Outcome::Accepted(damping, next) => Ok(Some((damping, next))),
+            Outcome::OnProbation(next) => {
+                self.watchdog.watch(|| Checkpoint {
+                    state: state.to_vec(),
+                    step: step.whole.clone(),
+                    largest: self.equations.scales.largest.clone(),
+                    jacobians: self.jacobians,
+                });
+                Ok(Some((1.0, next)))
+            }
+            Outcome::Undefined => Ok(None),
+            Outcome::NoProgress => {
+                // Unless the factors are stale, the fault may lie with their precision.
+                self.equations.problem.linear.allows_single_precision &= is_stale;
+                // The fields and the reactions go back to those of `state`.
+                self.equations.correction(state).map(|_| None)
+            }
+            Outcome::Stalled(cause) if size < LARGEST_ROUND_OFF => {
+                let what = format!(
+                    "has stalled at a change of {size:.0e}, which may be round-off that a larger \
+                     `tolerance` would accept"
+                );
+                Err(self.failure(&what, cause))
+            }
+            Outcome::Stalled(cause) => {
+                Err(self.failure("has stalled: no share of its step brings it nearer", cause))
+            }
+        }
+    }
+
+    fn report(&self, size: f64, damping: f64, broyden_steps: usize) {
+        let mut line = format!("Newton {}: change {size:.1e}", self.jacobians);
+        if damping < 1.0 {
+            line += &format!(", damped to {}", text::rounded(damping, 2));
+        }
+        if broyden_steps > 0 {
+            let corrections = text::count(broyden_steps, "correction");
+            line += &format!(", then {corrections} with the same factors");
+        }
+        monitor::emit(Event::Step(format!("{line}, residual {:.1e}", self.relative_residual())));
+    }
+
+    fn failure(&self, what: &str, cause: Option<Error>) -> Error {
+        let shown = &self.history[self.history.len().saturating_sub(12)..];
+        let history: Vec<String> = shown.iter().map(|residual| format!("{residual:.1e}")).collect();
+        let cause =
+            cause.map_or(String::new(), |cause| format!("; at the last try, {}", cause.message()));
+        let earlier = if shown.len() < self.history.len() { "…, " } else { "" };
+        let is_spent = self.jacobians == self.max_iterations;
+        let longer = if is_spent { "raise `max_iterations` if they are falling, or " } else { "" };
+        let shorter = if self.is_verbose { "" } else { "take a shorter time step, or " };
+        error!(
+            "Newton's method {what}; the residuals were {earlier}{}{cause}", history.join(", ");
+            "{longer}{shorter}start nearer to the solution by continuation: solve an easier \
+             problem, and change a `parameter` in steps, as `continuation` in \"std/flow\" does. \
+             The fields keep the values that they had"
+        )
+    }
+}
