@@ -47,10 +47,11 @@ mod space;
 
 pub use base::{Error, Result};
 pub use coupling::{Basis, Coupling};
+pub use element::Element;
 pub use form::{Expr, Form, Measure};
 pub use mesh::{Domain, Interface, Mesh};
 pub use solve::{Condition, Report, solve};
-pub use space::{Element, Field, Space};
+pub use space::{Field, Space};
 
 /// The exported types show themselves to a programmer as they do to a script.
 macro_rules! debug_as_display {

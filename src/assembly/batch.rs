@@ -1,94 +1,33 @@
-//! Feeds programs with the geometry and the fields of a batch of cells.
+//! Feeds programs with the geometry and the fields of a batch of cells, or of pairs of them.
 
 use std::sync::Arc;
 
+use super::cell_graph::{CellGraph, CellPoint, Shapes};
 use super::lanes::{LANES, Lanes, dispatched};
 use super::program::{Phase, Program, failed_lane, run};
-use super::splines::Change;
+use super::transform::BatchTransformation;
 use crate::base::vector::Point;
 use crate::base::{Result, text};
-use crate::element::{Lagrange, Order};
-use crate::form::{Graph, Id, Leaf};
-use crate::mesh::{CellBlock, Domain, Facet, Mesh};
+use crate::element::Mapping;
+use crate::form::{Leaf, Side};
+use crate::mesh::Facet;
 
 /// Shape functions below this are zeros spoilt by round-off.
 const NEGLIGIBLE: f64 = 1e-13;
 
-/// A graph, and the block of cells that it is for.
-pub struct CellGraph {
-    pub graph: Graph,
-    pub domain: Domain,
-    pub piece: usize,
-    pub block: usize,
-}
-
-/// A point in a cell, perhaps as a point of one of its facets.
-#[derive(Clone, Copy, Debug)]
-pub struct CellPoint {
-    pub cell: usize,
-    pub reference: Point,
-    pub facet: Option<u8>,
-}
-
-impl CellPoint {
-    /// The point with coordinates `local` on a facet.
-    pub fn on_facet(mesh: &Mesh, facet: Facet, local: Point) -> Self {
-        let cell = facet.cell as usize;
-        Self {
-            cell,
-            reference: mesh.block_of(cell).cell.on_facet(facet.local.into(), local),
-            facet: Some(facet.local),
-        }
-    }
-}
-
-impl CellGraph {
-    pub fn mesh(&self) -> &Mesh {
-        self.domain.mesh(self.piece)
-    }
-
-    pub fn block(&self) -> &CellBlock {
-        &self.mesh().blocks[self.block]
-    }
-
-    pub fn basis(&self, field: usize) -> &'static Lagrange {
-        Lagrange::get(self.block().cell, self.graph.fields[field].space().degree(self.piece))
-    }
-
-    /// The shape functions, and which derivative of them, that give a leaf from nodal values.
-    fn shapes_of(&self, leaf: Leaf) -> Option<(&'static Lagrange, Order)> {
-        match leaf {
-            Leaf::Coordinate(_) => Some((self.block().geometry(), [0; 3])),
-            Leaf::Map(_, order) => Some((self.block().geometry(), order)),
-            Leaf::Reference(symbol) => Some((self.basis(symbol.field), symbol.order)),
-            _ => None,
-        }
-    }
-
-    pub fn compile(&self, roots: Vec<Id>) -> Program {
-        Program::new(&self.graph, roots, |leaf| match (leaf, self.shapes_of(leaf)) {
-            (Leaf::Map(..), _) => !self.block().affine,
-            (_, Some((basis, order))) if basis.cell.is_simplex() => {
-                basis.degree > order.iter().sum::<u8>().into()
-            }
-            (_, shapes) => shapes.is_some_and(|(basis, _)| basis.degree > 0),
-        })
-    }
-}
-
 /// Points that all cells share, and for each input of a program its shape functions there.
 pub struct Tabulation {
     points: Vec<Point>,
-    /// In the order of `Program::inputs`, each as `[point][shape]`.
-    tables: Vec<Arc<[f64]>>,
+    /// In the order of `Program::inputs`, each as `[point][shape]` with the copy that it combines.
+    tables: Vec<(Arc<[f64]>, usize)>,
 }
 
 impl Tabulation {
     pub fn new(source: &CellGraph, program: &Program, points: Vec<Point>) -> Self {
         let mut known = rustc_hash::FxHashMap::default();
-        let mut table = |(basis, order): (&Lagrange, Order)| {
-            let entry = known.entry((basis.degree, order));
-            Arc::clone(entry.or_insert_with(|| basis.tabulate(&points, order).into()))
+        let mut table = |(shapes, copy): (Shapes, usize)| {
+            let entry = known.entry(shapes.key());
+            (Arc::clone(entry.or_insert_with(|| shapes.tabulate(&points).into())), copy)
         };
         let tables = program
             .inputs()
@@ -101,19 +40,23 @@ impl Tabulation {
 pub struct Batch<'a> {
     source: &'a CellGraph,
     time: f64,
+    pub sides: Vec<BatchSide>,
+    pub registers: Vec<Lanes>,
+}
+
+pub struct BatchSide {
     /// Spare lanes repeat the last cell.
     pub cells: [usize; LANES],
     facets: [Option<u8>; LANES],
     /// The cells' nodes, as `[axis][node]`.
     geometry: Vec<Lanes>,
     fields: Vec<Option<Gathered>>,
-    pub registers: Vec<Lanes>,
 }
 
 struct Gathered {
     values: Arc<Vec<f64>>,
-    /// As `[component][node]`.
-    nodal: Vec<Lanes>,
+    /// The reference element's coefficients, as `[copy][dof]`.
+    local: Vec<Lanes>,
 }
 
 impl<'a> Batch<'a> {
@@ -122,99 +65,127 @@ impl<'a> Batch<'a> {
         programs: impl Iterator<Item = &'p Program>,
         time: f64,
     ) -> Self {
-        let mut fields: Vec<Option<Gathered>> = source.graph.fields.iter().map(|_| None).collect();
-        let (mut registers, mut nodes) = (0, 0);
+        let side = |_| BatchSide {
+            cells: [0; LANES],
+            facets: [None; LANES],
+            geometry: Vec::new(),
+            fields: source.graph.fields.iter().map(|_| None).collect(),
+        };
+        let (mut sides, mut registers) = (source.sides.iter().map(side).collect::<Vec<_>>(), 0);
         for program in programs {
             registers = registers.max(program.registers);
             for (leaf, _) in program.inputs() {
+                let Some((shapes, _)) = source.shapes_of(leaf) else { continue };
+                let side = &mut sides[shapes.side.index()];
                 if let Leaf::Reference(symbol) = leaf {
                     let field = &source.graph.fields[symbol.field];
-                    let size = source.basis(symbol.field).size() * field.space().components();
-                    fields[symbol.field].get_or_insert_with(|| Gathered {
-                        values: field.values(source.piece),
-                        nodal: vec![Lanes::ZERO; size],
+                    side.fields[symbol.field].get_or_insert_with(|| Gathered {
+                        values: field.values(source.piece(shapes.side)),
+                        local: vec![Lanes::ZERO; shapes.size() * field.space().block_size()],
                     });
-                } else if let Some((basis, _)) = source.shapes_of(leaf) {
-                    nodes = basis.size() * source.mesh().dimension;
+                } else {
+                    side.geometry.resize(shapes.size() * source.domain.dimension(), Lanes::ZERO);
                 }
             }
         }
-        let (geometry, registers) = (vec![Lanes::ZERO; nodes], vec![Lanes::ZERO; registers]);
-        Self { source, time, cells: [0; LANES], facets: [None; LANES], geometry, fields, registers }
+        Self { source, time, sides, registers: vec![Lanes::ZERO; registers] }
     }
 
-    /// Takes up `count` cells of the source's block, each perhaps with a facet.
-    pub fn load(&mut self, count: usize, cell: impl Fn(usize) -> (usize, Option<u8>)) {
+    /// Takes up `count` cells of a side's block, each perhaps with a facet.
+    pub fn load(&mut self, side: Side, count: usize, cell: impl Fn(usize) -> (usize, Option<u8>)) {
+        let (source, own) = (self.source, &mut self.sides[side.index()]);
         for lane in 0..LANES {
-            (self.cells[lane], self.facets[lane]) = cell(lane.min(count - 1));
+            (own.cells[lane], own.facets[lane]) = cell(lane.min(count - 1));
         }
-        let (mesh, block) = (self.source.mesh(), self.source.block());
-        let size = self.geometry.len() / mesh.dimension;
-        for (lane, &cell) in self.cells.iter().enumerate().filter(|_| size > 0) {
+        let (mesh, block) = (source.mesh(side), source.block(side));
+        let size = own.geometry.len() / mesh.dimension;
+        for (lane, &cell) in own.cells.iter().enumerate().filter(|_| size > 0) {
             let map = block.map(&mesh.points, cell);
             for node in 0..size {
                 let point = map.node(node);
                 for (axis, &coordinate) in point.iter().enumerate().take(mesh.dimension) {
-                    self.geometry[axis * size + node].0[lane] = coordinate;
+                    own.geometry[axis * size + node].0[lane] = coordinate;
                 }
             }
         }
-        for (field, gathered) in self.source.graph.fields.iter().zip(&mut self.fields) {
-            let Some(Gathered { values, nodal }) = gathered else { continue };
-            let table = &field.space().dof_map(self.source.piece).tables[self.source.block];
-            let (components, change) =
-                (field.space().components(), Change::new(table, &self.cells));
-            for (component, nodal) in nodal.chunks_mut(table.basis.size()).enumerate() {
-                for (lane, &cell) in self.cells.iter().enumerate() {
-                    for (slot, &node) in nodal.iter_mut().zip(table.of(cell)) {
-                        slot.0[lane] = values[node as usize * components + component];
+        for (field, gathered) in source.graph.fields.iter().zip(&mut own.fields) {
+            let Some(Gathered { values, local }) = gathered else { continue };
+            let (dofs, copies) = (source.dofs(field.space(), side), field.space().block_size());
+            let transformation = BatchTransformation::new(dofs, &own.cells);
+            for (copy, local) in local.chunks_mut(dofs.element.size()).enumerate() {
+                for (lane, &cell) in own.cells.iter().enumerate() {
+                    for (slot, &dof) in local.iter_mut().zip(dofs.of(cell)) {
+                        slot.0[lane] = values[dof as usize * copies + copy];
                     }
                 }
-                change.iter().for_each(|change| change.apply(nodal, 1, false));
+                transformation.iter().for_each(|own| own.apply(local, 1, false));
             }
         }
     }
 
-    /// The nodal values behind a leaf that has shape functions.
-    fn nodal(&self, leaf: Leaf, size: usize) -> &[Lanes] {
-        let (all, index) = match leaf {
-            Leaf::Reference(s) => {
-                (self.fields[s.field].as_ref().map_or(&[][..], |g| &g.nodal), s.component)
-            }
-            Leaf::Coordinate(axis) | Leaf::Map(axis, _) => (&self.geometry[..], axis.into()),
-            _ => (&[][..], 0),
+    /// The coefficients or coordinates behind a leaf that has shape functions.
+    fn coefficients(&self, leaf: Leaf, copy: usize, size: usize) -> &[Lanes] {
+        let all = match leaf {
+            Leaf::Reference(s) => self.sides[s.side.index()].fields[s.field]
+                .as_ref()
+                .map_or(&[][..], |own| &own.local),
+            Leaf::Map(side, ..) => &self.sides[side.index()].geometry,
+            _ => &self.sides[0].geometry,
         };
-        &all[index * size..][..size]
+        &all[copy * size..][..size]
     }
 
-    /// A leaf that has no shape functions.
-    fn plain(&self, leaf: Leaf) -> Lanes {
-        let (mesh, cell) = (self.source.mesh(), self.source.block().cell);
+    /// A leaf that has no shape functions, at each lane's `reference` point of the first side.
+    fn plain(&self, leaf: Leaf, reference: impl Fn(usize) -> Point) -> Lanes {
+        let (source, first) = (self.source, &self.sides[0]);
+        let cell = source.block(Side::First).cell;
+        let maps =
+            |side: Side| self.sides[side.index()].cells.map(|cell| source.mesh(side).map(cell));
         match leaf {
             Leaf::Time => Lanes([self.time; LANES]),
-            Leaf::Parameter(number) => Lanes([self.source.graph.parameters[number].get(); LANES]),
-            Leaf::CellSize => Lanes(self.cells.map(|cell| mesh.map(cell).diameter())),
-            Leaf::Region(region) => Lanes(self.cells.map(|cell| {
-                mesh.regions[region].members.binary_search(&(cell as u32)).is_ok().into()
+            Leaf::Parameter(number) => Lanes([source.graph.parameters[number].get(); LANES]),
+            Leaf::CellSize(side) => Lanes(maps(side).map(|map| map.diameter())),
+            Leaf::Centre(side, axis) => {
+                Lanes(maps(side).map(|map| map.centre()[usize::from(axis)]))
+            }
+            Leaf::Region(region) => Lanes(first.cells.map(|cell| {
+                source.mesh(Side::First).regions[region]
+                    .members
+                    .binary_search(&(cell as u32))
+                    .is_ok()
+                    .into()
             })),
-            Leaf::ReferenceNormal(axis) => Lanes(self.facets.map(|facet| {
+            Leaf::ReferenceNormal(axis) => Lanes(first.facets.map(|facet| {
                 facet.map_or(f64::NAN, |f| cell.facet_normal(f.into())[usize::from(axis)])
             })),
+            Leaf::Datum(number, component) => Lanes::from_fn(|lane| {
+                let value = first.facets[lane].and_then(|local| {
+                    let facet = Facet { cell: first.cells[lane] as u32, local };
+                    let point = cell.facet_coordinates(local.into(), reference(lane));
+                    source.graph.data[number].at(source.piece(Side::First), facet, point)
+                });
+                value.map_or(f64::NAN, |value| value[component])
+            }),
             _ => Lanes([f64::NAN; LANES]),
         }
     }
 
-    fn run_phase(&mut self, phase: &Phase, tables: &[Arc<[f64]>], point: usize, points: usize) {
-        for (&(leaf, register), table) in phase.inputs.iter().zip(tables) {
-            let size = table.len() / points;
+    fn run_phase(
+        &mut self,
+        phase: &Phase,
+        tables: &[(Arc<[f64]>, usize)],
+        point: usize,
+        points: &[Point],
+    ) {
+        for (&(leaf, register), (table, copy)) in phase.inputs.iter().zip(tables) {
+            let size = table.len() / points.len();
+            let shapes = &table[point * size..][..size];
             self.registers[register] = match leaf {
-                _ if size == 0 => self.plain(leaf),
-                Leaf::Reference(_) => {
-                    combine(&table[point * size..][..size], self.nodal(leaf, size))
-                }
+                _ if size == 0 => self.plain(leaf, |_| points[point]),
+                Leaf::Reference(_) => combine(shapes, self.coefficients(leaf, *copy, size)),
                 _ => offset(
-                    &table[point * size..][..size],
-                    self.nodal(leaf, size),
+                    shapes,
+                    self.coefficients(leaf, *copy, size),
                     matches!(leaf, Leaf::Coordinate(_)),
                 ),
             };
@@ -230,9 +201,9 @@ impl<'a> Batch<'a> {
         mut visit: impl FnMut(usize, &[Lanes]),
     ) -> Result<()> {
         let (per_cell, per_point) = at.tables.split_at(program.per_cell.inputs.len());
-        self.run_phase(&program.per_cell, per_cell, 0, at.points.len());
+        self.run_phase(&program.per_cell, per_cell, 0, &at.points);
         for (index, &point) in at.points.iter().enumerate() {
-            self.run_phase(&program.per_point, per_point, index, at.points.len());
+            self.run_phase(&program.per_point, per_point, index, &at.points);
             if index == 0 || !per_point.is_empty() {
                 self.check(program, |_| point)?;
             }
@@ -241,23 +212,63 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// Runs a program at one spot for each lane.
-    pub fn run_spots(&mut self, program: &Program, spots: &[CellPoint]) -> Result<()> {
-        self.load(spots.len(), |lane| (spots[lane].cell, spots[lane].facet));
-        let mut shapes = Vec::new();
+    /// Runs a phase at a point of each lane's own. `table` gives the values there of the shape functions
+    /// of an input, by its number in the phase.
+    pub fn run_lanewise<'t>(
+        &mut self,
+        phase: &Phase,
+        table: impl Fn(usize) -> &'t [Lanes],
+        reference: impl Fn(usize) -> Point,
+    ) {
+        for (input, &(leaf, register)) in phase.inputs.iter().enumerate() {
+            self.registers[register] = match self.source.shapes_of(leaf) {
+                None => self.plain(leaf, &reference),
+                Some((shapes, copy)) => {
+                    let coefficients = self.coefficients(leaf, copy, shapes.size());
+                    let base = if matches!(leaf, Leaf::Reference(_)) {
+                        &Lanes::ZERO
+                    } else {
+                        &coefficients[0]
+                    };
+                    combine_lanewise(
+                        table(input),
+                        coefficients,
+                        base,
+                        matches!(leaf, Leaf::Coordinate(_)),
+                    )
+                }
+            };
+        }
+        run(phase, &mut self.registers);
+    }
+
+    /// Runs a program at one point for each lane.
+    pub fn run_points(&mut self, program: &Program, points: &[CellPoint]) -> Result<()> {
+        self.load(Side::First, points.len(), |lane| (points[lane].cell, points[lane].facet));
+        let reference = |lane: usize| points[lane.min(points.len() - 1)].reference;
+        let mut table = Vec::new();
         for phase in [&program.per_cell, &program.per_point] {
             for &(leaf, register) in &phase.inputs {
-                let Some((basis, order)) = self.source.shapes_of(leaf) else {
-                    self.registers[register] = self.plain(leaf);
+                let Some((Shapes { element, component, order, .. }, copy)) =
+                    self.source.shapes_of(leaf)
+                else {
+                    self.registers[register] = self.plain(leaf, reference);
                     continue;
                 };
-                shapes.resize(basis.size(), 0.0);
-                let (nodal, mut values) = (self.nodal(leaf, basis.size()), Lanes::ZERO);
-                for (lane, spot) in spots.iter().enumerate() {
-                    basis.evaluate(spot.reference, order, &mut shapes);
-                    let base = nodal[heaviest(&shapes)].0[lane];
-                    let terms =
-                        shapes.iter().zip(nodal).filter(|(shape, _)| shape.abs() > NEGLIGIBLE);
+                table.resize(element.size(), 0.0);
+                let (coefficients, mut values) =
+                    (self.coefficients(leaf, copy, element.size()), Lanes::ZERO);
+                for (lane, point) in points.iter().enumerate() {
+                    element.evaluate(point.reference, component, order, &mut table);
+                    // Scalar shape functions sum to one, so a common part can stay out of the sum.
+                    let base = match element.mapping {
+                        Mapping::Identity => coefficients[heaviest(&table)].0[lane],
+                        _ => 0.0,
+                    };
+                    let terms = table
+                        .iter()
+                        .zip(coefficients)
+                        .filter(|(shape, _)| shape.abs() > NEGLIGIBLE);
                     let change: f64 =
                         terms.map(|(shape, value)| shape * (value.0[lane] - base)).sum();
                     values.0[lane..].fill(if order == [0; 3] { base + change } else { change });
@@ -266,15 +277,32 @@ impl<'a> Batch<'a> {
             }
             run(phase, &mut self.registers);
         }
-        self.check(program, |lane| spots[lane.min(spots.len() - 1)].reference)
+        self.check(program, reference)
     }
 
-    fn check(&self, program: &Program, reference: impl Fn(usize) -> Point) -> Result<()> {
+    /// Refuses outputs that are not finite.
+    pub fn check(&self, program: &Program, reference: impl Fn(usize) -> Point) -> Result<()> {
         let Some(lane) = failed_lane(program, &self.registers) else { return Ok(()) };
-        let mesh = self.source.mesh();
-        let place =
-            text::point(&mesh.map(self.cells[lane]).point(reference(lane))[..mesh.dimension]);
-        Err(program.explain(&self.source.graph, &self.registers, lane, &place))
+        let mesh = self.source.mesh(Side::First);
+        let point = mesh.map(self.sides[0].cells[lane]).point(reference(lane));
+        Err(program.explain(
+            &self.source.graph,
+            &self.registers,
+            lane,
+            &text::point(&point[..mesh.dimension]),
+        ))
+    }
+}
+
+dispatched! {
+    /// Combines coefficients relative to `base`, which is added again if the result is `absolute`.
+    fn combine_lanewise<'a>(simd, shapes: &'a [Lanes], coefficients: &'a [Lanes], base: &'a Lanes, absolute: bool) -> Lanes {
+        let mut sum = Lanes::ZERO;
+        for (shape, value) in shapes.iter().zip(coefficients) {
+            sum.add_product(simd, shape, &Lanes::from_fn(|l| value.0[l] - base.0[l]));
+        }
+        sum.add_scaled(simd, f64::from(absolute), base);
+        sum
     }
 }
 

@@ -2,31 +2,66 @@
 
 use std::collections::BTreeMap;
 
-use super::batch::{Batch, CellGraph, Tabulation};
-use super::kernel::{Slot, Stage};
+use super::Layout;
+use super::batch::{Batch, Tabulation};
+use super::cell_graph::{CellGraph, Shapes};
+use super::kernel::{Goal, Kernel, Slot, Stage};
 use super::lanes::{Lanes, dispatched};
 use crate::base::{Result, monitor};
-use crate::element::{Lagrange, Rule};
+use crate::element::Rule;
+use crate::form::Side;
+use crate::space::{Field, Space};
 
-/// The rows of a cell's tensor: for each unknown, each component's shape functions in turn.
+/// The rows of a cell's tensor: for each unknown and each side, each copy of its element in turn.
 pub struct CellLayout {
-    /// By unknown: its first row, and its shape functions where it exists.
-    pub fields: Vec<(usize, Option<&'static Lagrange>)>,
+    /// By unknown: its space, and its first row on each side.
+    pub fields: Vec<(Space, [usize; 2])>,
     pub rows: usize,
     /// As many as rows for a matrix, and otherwise one.
     pub columns: usize,
 }
 
 impl CellLayout {
-    /// A slot's first row, and its shape functions as `[shape][point]`. No slot is the constant 1.
-    fn shapes(&self, slot: Option<Slot>, rule: &Rule) -> (usize, Vec<Vec<f64>>) {
-        let Some((slot, (start, Some(basis)))) = slot.map(|slot| (slot, self.fields[slot.field]))
-        else {
+    pub fn new(kernel: &Kernel, layout: Option<&Layout>, goal: Goal) -> Self {
+        let slots: Vec<Slot> =
+            kernel.terms().flat_map(|term| [term.test, term.trial]).flatten().collect();
+        let mut rows = 0;
+        let place = |(number, field): (usize, &Field)| {
+            let starts = Side::BOTH.map(|side| {
+                let start = rows;
+                if slots.iter().any(|slot| (slot.field, slot.side) == (number, side)) {
+                    rows += kernel.source.dofs(field.space(), side).element.size()
+                        * field.space().block_size();
+                }
+                start
+            });
+            (field.space().clone(), starts)
+        };
+        let fields =
+            layout.iter().flat_map(|layout| &layout.fields).enumerate().map(place).collect();
+        Self { fields, rows: rows.max(1), columns: if goal == Goal::Jacobian { rows } else { 1 } }
+    }
+
+    /// A slot's first row, and its shape functions.
+    pub fn locate(&self, source: &CellGraph, slot: Slot) -> (usize, Shapes) {
+        let (space, starts) = &self.fields[slot.field];
+        let (shapes, copy) = source.shapes(space, slot.component, slot.order, slot.side);
+        (starts[slot.side.index()] + copy * shapes.size(), shapes)
+    }
+
+    /// The same, with the functions as `[shape][point]`. No slot is the constant 1.
+    fn shapes(
+        &self,
+        source: &CellGraph,
+        slot: Option<Slot>,
+        rule: &Rule,
+    ) -> (usize, Vec<Vec<f64>>) {
+        let Some((row, shapes)) = slot.map(|slot| self.locate(source, slot)) else {
             return (0, vec![vec![1.0; rule.points.len()]]);
         };
-        let table = basis.tabulate(&rule.points, slot.order);
-        let column = |shape: usize| table[shape..].iter().step_by(basis.size()).copied().collect();
-        (start + slot.component * basis.size(), (0..basis.size()).map(column).collect())
+        let table = shapes.tabulate(&rule.points);
+        let column = |shape: usize| table[shape..].iter().step_by(shapes.size()).copied().collect();
+        (row, (0..shapes.size()).map(column).collect())
     }
 }
 
@@ -74,9 +109,9 @@ impl Plan {
                 stored += if varies { rule.points.len() } else { 1 };
             }
             let tests: Vec<_> =
-                outputs.iter().map(|&o| cell.shapes(stage.terms[o].test, &rule)).collect();
+                outputs.iter().map(|&o| cell.shapes(source, stage.terms[o].test, &rule)).collect();
             let trials: Vec<_> =
-                outputs.iter().map(|&o| cell.shapes(stage.terms[o].trial, &rule)).collect();
+                outputs.iter().map(|&o| cell.shapes(source, stage.terms[o].trial, &rule)).collect();
             let size = [tests[0].1.len(), trials[0].1.len()];
             let weighted = |k: usize, column: usize| {
                 trials[k].1[column].iter().zip(&rule.weights).map(|(a, b)| a * b)

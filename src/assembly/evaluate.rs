@@ -3,102 +3,15 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::batch::{Batch, CellGraph, CellPoint};
-use super::integrate::in_order;
+use super::evaluator::read_lane;
 use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
+use super::{CellPoint, Evaluator, in_order};
 use crate::base::vector::{Bounds, Point, lerp, padded};
 use crate::base::{Result, bail, ensure, error, monitor, text};
-use crate::form::{Expr, Frame, Graph, Leaf, Place, time_of};
-use crate::mesh::Domain;
+use crate::form::{Expr, Graph, Id, Leaf, Op, Place, Role, Target, Timed, time_of};
+use crate::mesh::PieceCell;
 use crate::space::Field;
-
-/// The points that one thread takes at a time.
-const CHUNK: usize = 32 * LANES;
-
-/// An expression compiled for one piece.
-pub struct Evaluator {
-    /// By block: for points inside cells, and for points on facets.
-    pub(super) compiled: Vec<(CellGraph, [Program; 2])>,
-    fields: Vec<Field>,
-}
-
-impl Evaluator {
-    pub fn new(expr: &Expr, domain: &Domain, piece: usize) -> Result<Self> {
-        Self::of_all(&[expr], domain, piece)
-    }
-
-    /// Gives the scalars of several expressions in turn.
-    pub(super) fn of_all(exprs: &[&Expr], domain: &Domain, piece: usize) -> Result<Self> {
-        let compile = |block: usize| {
-            let (mut graph, mut roots) = (Graph::default(), Vec::new());
-            for expr in exprs {
-                roots.extend(graph.lower(expr.untested()?, Place::piece(domain, piece))?);
-            }
-            let affine = domain.mesh(piece).blocks[block].affine;
-            let roots = [false, true].map(|on_facet| {
-                Frame::new(&mut graph, domain.dimension(), affine, on_facet)
-                    .pull_back(&mut graph, &roots)
-            });
-            let source = CellGraph { graph, domain: domain.clone(), piece, block };
-            let programs = roots.map(|roots| source.compile(roots));
-            Ok((source, programs))
-        };
-        let compiled = (0..domain.mesh(piece).blocks.len()).map(compile).collect::<Result<_>>()?;
-        Ok(Self { compiled, fields: exprs.iter().flat_map(|expr| expr.fields(false)).collect() })
-    }
-
-    /// The number of scalars in a value.
-    pub fn width(&self) -> usize {
-        self.compiled[0].1[0].outputs.len()
-    }
-
-    pub(super) fn time(&self) -> f64 {
-        time_of(&self.fields)
-    }
-
-    /// The value at each spot in turn.
-    pub fn at(&self, spots: &[CellPoint]) -> Result<Vec<f64>> {
-        let (width, time, mesh) = (self.width(), self.time(), self.compiled[0].0.mesh());
-        let kind = |spot: &CellPoint| (mesh.block_index(spot.cell), spot.facet.is_some());
-        let mut values = vec![0.0; spots.len() * width];
-        in_order(spots.par_chunks(CHUNK).zip(values.par_chunks_mut(CHUNK * width)).map(
-            |(spots, values)| {
-                monitor::check_interrupt()?;
-                let mut order: Vec<usize> = (0..spots.len()).collect();
-                order.sort_by_key(|&index| kind(&spots[index]));
-                for alike in order.chunk_by(|&a, &b| kind(&spots[a]) == kind(&spots[b])) {
-                    let (block, on_facet) = kind(&spots[alike[0]]);
-                    let (source, programs) = &self.compiled[block];
-                    let program = &programs[usize::from(on_facet)];
-                    let mut batch = Batch::new(source, [program].into_iter(), time);
-                    for indices in alike.chunks(LANES) {
-                        batch.run_spots(
-                            program,
-                            &indices.iter().map(|&index| spots[index]).collect::<Vec<_>>(),
-                        )?;
-                        for (lane, index) in indices.iter().enumerate() {
-                            read_lane(
-                                program,
-                                &batch.registers,
-                                lane,
-                                &mut values[index * width..],
-                            );
-                        }
-                    }
-                }
-                Ok(())
-            },
-        ))?;
-        Ok(values)
-    }
-}
-
-pub(super) fn read_lane(program: &Program, registers: &[Lanes], lane: usize, values: &mut [f64]) {
-    for (value, &(register, _)) in values.iter_mut().zip(&program.outputs) {
-        *value = registers[register].0[lane];
-    }
-}
 
 /// An expression's value at each point of a space of this dimension in turn.
 pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f64>> {
@@ -114,7 +27,9 @@ pub fn approached_from(
     dimension: usize,
 ) -> Result<Vec<f64>> {
     let Some(domain) = expr.untested()?.domain() else {
-        return without_mesh(expr, points, dimension);
+        let mut graph = Graph::default();
+        let roots = graph.lower(expr, Place::Free(dimension))?;
+        return without_mesh(expr, (graph, roots), points, dimension);
     };
     ensure!(
         dimension == domain.dimension(),
@@ -123,21 +38,17 @@ pub fn approached_from(
         "give one coordinate for each dimension"
     );
     let fields = expr.fields(false);
-    let covering = |all: bool| -> Vec<bool> {
-        let covers = |piece| move |field: &Field| field.space().covers(piece);
-        let suits = |piece| {
-            if all { fields.iter().all(covers(piece)) } else { fields.iter().any(covers(piece)) }
-        };
-        (0..domain.pieces().len()).map(suits).collect()
+    let has = |own: PieceCell| {
+        fields.iter().map(move |field| field.space().covers_cell(own.piece, own.cell))
     };
-    let (all, any) = (covering(true), covering(false));
+    let (all, any) = (|own| has(own).all(|has| has), |own| has(own).any(|has| has));
     let approach = |point: Point, origin: Point| {
         // Beside a curved interface, a point of one piece may lie just inside the other's mesh.
-        let home = if all.len() > 1 { domain.locate(origin, |piece| all[piece])?.0 } else { 0 };
+        let home = if domain.pieces().len() > 1 { domain.locate(origin, all)?.0 } else { 0 };
         let near = lerp(point, origin, 1e-5);
         let (piece, found) = domain
-            .locate(near, |piece| piece == home)
-            .or_else(|| domain.locate(near, |piece| all[piece]))?;
+            .locate(near, |own| own.piece == home && all(own))
+            .or_else(|| domain.locate(near, all))?;
         Some((piece, domain.mesh(piece).relative_to(found.cell, point)))
     };
     let locate = |(index, &point): (usize, &Point)| {
@@ -145,16 +56,21 @@ pub fn approached_from(
         let found = origins
             .get(index)
             .and_then(|&origin| approach(point, origin))
-            .or_else(|| domain.locate(point, |piece| all[piece]))
-            .or_else(|| domain.locate(point, |piece| any[piece]));
+            .or_else(|| domain.locate(point, all))
+            .or_else(|| domain.locate(point, any));
         found.ok_or_else(|| {
             let bounds = Bounds::of(
                 domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()),
             );
+            let parts = match expr.witness().map(|field| field.space()) {
+                _ if fields.iter().any(|field| field.space().covers_all()) => "the domain",
+                Some(space) if space.is_on_regions() => "the regions",
+                _ => "the pieces",
+            };
             let hole = if bounds.contains(point) { ", but does not fill that box" } else { "" };
             error!(
                 "the point {} is outside {} of `{}`", text::point(&point[..dimension]),
-                if any.contains(&false) { "the pieces" } else { "the domain" }, fields[0].name();
+                parts, expr.witness().map_or("", |field| field.name());
                 "the domain lies between {} and {}{hole}", text::point(&bounds.low[..dimension]),
                 text::point(&bounds.high[..dimension])
             )
@@ -183,9 +99,13 @@ pub fn approached_from(
     Ok(values)
 }
 
-fn without_mesh(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f64>> {
-    let mut graph = Graph::default();
-    let roots = graph.lower(expr, Place { dimension, piece: None })?;
+/// The values of an expression that is lowered to these roots.
+fn without_mesh(
+    expr: &Expr,
+    (graph, roots): (Graph, Vec<Id>),
+    points: &[Point],
+    dimension: usize,
+) -> Result<Vec<f64>> {
     let program = Program::new(&graph, roots, |_| false);
     let (width, mut registers) = (program.outputs.len(), vec![Lanes::ZERO; program.registers]);
     let mut values = vec![0.0; points.len() * width];
@@ -224,6 +144,35 @@ fn without_mesh(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f
 }
 
 impl Expr {
+    /// The scalars of an expression that is the same at every point, in a space of this dimension.
+    pub(crate) fn uniform_value(&self, dimension: usize) -> Result<Vec<f64>> {
+        let value_of = |field: Field| {
+            let (space, domain) = (field.space(), field.domain());
+            let piece = (0..domain.pieces().len()).find(|&piece| space.covers(piece)).unwrap_or(0);
+            let mut values = if domain.owns(piece) {
+                field.values(piece).to_vec()
+            } else {
+                vec![0.0; space.block_size()]
+            };
+            domain.communicator().sum(&mut values);
+            let mut entries: Vec<Self> = values.into_iter().map(Self::from).collect();
+            let value = if space.is_vector() {
+                Self::deferred(Op::Stack, entries)
+            } else {
+                entries.remove(0)
+            };
+            (Target::Field(field.clone(), Role::Value), value)
+        };
+        let fields = self.untested()?.fields(false);
+        let plain = self
+            .at_time(time_of(&fields))
+            .substituted(&fields.into_iter().map(value_of).collect::<Vec<_>>())?;
+        let mut graph = Graph::default();
+        let roots =
+            graph.lower(&plain, self.domain().map_or(Place::Free(dimension), Place::Anywhere))?;
+        without_mesh(self, (graph, roots), &[[0.0; 3]], dimension)
+    }
+
     /// The value at a point, as its scalars in row-major order. On an interface it is that of the
     /// piece whose name sorts first.
     pub fn at(&self, point: &[f64]) -> Result<Vec<f64>> {

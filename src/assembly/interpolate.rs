@@ -1,61 +1,16 @@
-//! Evaluates an expression at all the nodes of a piece, and so gives a field its values.
+//! Gives a field the values of an expression.
 
 use rayon::prelude::*;
 
-use super::batch::{Batch, Tabulation};
-use super::evaluate::read_lane;
-use super::integrate::in_order;
-use super::lanes::LANES;
-use super::{Evaluator, approached_from, splines};
-use crate::base::vector::Point;
+use super::{Cells, Evaluator, approached_from};
+use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, monitor};
-use crate::element::Node;
-use crate::form::{Expr, Timed, time_of};
-use crate::space::{DofMap, Field, chunks, number_nodes};
+use crate::element::Mapping;
+use crate::form::{Expr, Form, Measure, Selection, Timed, time_of};
+use crate::space::Field;
 
-impl Evaluator {
-    /// The value at each node in turn, where `place` says where in its cell a node is.
-    pub(super) fn at_nodes(
-        &self,
-        dof_map: &DofMap,
-        place: impl Fn(&Node) -> Point,
-    ) -> Result<Vec<f64>> {
-        let (width, time) = (self.width(), self.time());
-        let tabulate =
-            |((source, [program, _]), table): (&(_, [_; 2]), &crate::space::BlockDofs)| {
-                Tabulation::new(source, program, table.basis.nodes.iter().map(&place).collect())
-            };
-        let tabulations: Vec<Tabulation> =
-            self.compiled.iter().zip(&dof_map.tables).map(tabulate).collect();
-        let mut values = vec![0.0; dof_map.count * width];
-        let parts = dof_map.split(&mut values, width).into_par_iter().zip(&dof_map.chunk_starts);
-        in_order(parts.zip(chunks(self.compiled[0].0.mesh())).map(|((values, &first), chunk)| {
-            for (((source, [program, _]), table), at) in
-                self.compiled.iter().zip(&dof_map.tables).zip(&tabulations)
-            {
-                let cells = chunk.start.max(source.block().first)
-                    ..chunk.end.min(source.block().cells().end);
-                let mut batch = Batch::new(source, [program].into_iter(), time);
-                for start in cells.clone().step_by(LANES) {
-                    monitor::check_interrupt()?;
-                    let count = LANES.min(cells.end - start);
-                    batch.load(count, |lane| (start + lane, None));
-                    batch.run_shared(program, at, |node, registers| {
-                        for lane in 0..count {
-                            if let Some(own) =
-                                (table.of(start + lane)[node] as usize).checked_sub(first)
-                            {
-                                read_lane(program, registers, lane, &mut values[own * width..]);
-                            }
-                        }
-                    })?;
-                }
-            }
-            Ok(())
-        }))?;
-        Ok(values)
-    }
-}
+/// The interpolation points whose values are held at once.
+const POINTS_AT_ONCE: usize = 1 << 18;
 
 impl Field {
     /// Refuses a value of another shape than the field's, or than a scalar for one `component`.
@@ -92,45 +47,126 @@ impl Field {
         self.ensure_suits(value, None)?;
         let time = time.unwrap_or_else(|| time_of(&value.fields(false)));
         let value = value.at_time(time);
-        let mut assigned = Vec::new();
-        let is_foreign = value.domain().is_some_and(|own| !own.is(domain));
+        let mean = space.is_global().then(|| self.mean_of(&value)).transpose()?;
         // Evaluating on another mesh takes all the ranks, so each visits every piece.
-        let is_visited = |&piece: &usize| {
-            space.covers(piece)
-                && (domain.owns(piece) || is_foreign && domain.communicator().size() > 1)
-        };
+        let is_visited =
+            |&piece: &usize| space.covers(piece) && (domain.owns(piece) || self.is_foreign(&value));
+        let mut assigned = Vec::new();
         for piece in (0..domain.pieces().len()).filter(is_visited) {
-            let cellwise = (!space.is_nodal(piece))
-                .then(|| number_nodes(domain.mesh(piece), space.degree(piece), false));
-            let dof_map = cellwise.as_ref().unwrap_or(space.dof_map(piece));
-            let values = monitor::timed("interpolation", || match is_foreign {
-                true => {
-                    let mesh = domain.mesh(piece);
-                    approached_from(
-                        &value,
-                        dof_map.points(mesh),
-                        &dof_map.cell_centres(mesh),
-                        domain.dimension(),
-                    )
-                    .map_err(|error| error.within(format!("cannot assign to `{}`", self.name())))
-                }
-                false => {
-                    Evaluator::new(&value, domain, piece)?.at_nodes(dof_map, |node| node.point)
-                }
+            let values = monitor::timed("interpolation", || match &mean {
+                Some(mean) => Ok(mean.clone()),
+                None if space.is_nodal(piece) => self.values_at_nodes(&value, piece),
+                None => self.coefficients_of(&value, piece),
             })?;
-            let values = match &cellwise {
-                Some(cellwise) => splines::coefficients(
-                    space.dof_map(piece),
-                    cellwise,
-                    &values,
-                    space.components(),
-                ),
-                None => values,
-            };
             assigned.extend(domain.owns(piece).then_some((piece, values)));
         }
         self.set_time(time);
         assigned.into_iter().for_each(|(piece, values)| self.set_values(piece, values));
         Ok(())
+    }
+
+    fn is_foreign(&self, value: &Expr) -> bool {
+        value.domain().is_some_and(|own| !own.is(self.domain()))
+    }
+
+    fn cells(&self, piece: usize) -> Cells {
+        let all = Cells::All(0..self.domain().mesh(piece).cell_count());
+        self.space().part_of(piece).map_or(all, |cells| Cells::Some(cells.to_vec()))
+    }
+
+    /// The values of an expression on another mesh, each on the side of its point's `origin`.
+    fn foreign_values(
+        &self,
+        value: &Expr,
+        points: &[Point],
+        origins: &[Point],
+    ) -> Result<Vec<f64>> {
+        approached_from(value, points, origins, self.domain().dimension())
+            .map_err(|error| error.within(format!("cannot assign to `{}`", self.name())))
+    }
+
+    fn values_at_nodes(&self, value: &Expr, piece: usize) -> Result<Vec<f64>> {
+        let (dof_map, mesh) = (self.space().dof_map(piece), self.domain().mesh(piece));
+        if self.is_foreign(value) {
+            return self.foreign_values(value, dof_map.points(mesh), &dof_map.cell_centres(mesh));
+        }
+        let evaluator = Evaluator::new(value, self.domain(), piece)?;
+        let cells = evaluator.split(&self.cells(piece));
+        evaluator.at_nodes(dof_map, &cells, |element| element.interpolation_points.clone())
+    }
+
+    /// Applies the element's functionals in every cell. A shared coefficient comes from the cell that
+    /// determines it best, so a function of the space is reproduced, and anything else to its order.
+    fn coefficients_of(&self, value: &Expr, piece: usize) -> Result<Vec<f64>> {
+        let (space, mesh, is_foreign) =
+            (self.space(), self.domain().mesh(piece), self.is_foreign(value));
+        let (dof_map, copies, width) =
+            (space.dof_map(piece), space.block_size(), space.components());
+        let zero = Expr::from(0.0);
+        let evaluator =
+            Evaluator::new(if is_foreign { &zero } else { value }, self.domain(), piece)?;
+        let (mut best, mut coefficients) =
+            (vec![f64::INFINITY; dof_map.count * copies], vec![0.0; dof_map.count * copies]);
+        for alike in evaluator.split(&self.cells(piece)) {
+            let block = dof_map.block_of(alike.get(0));
+            let (points, mapping) = (&block.element.interpolation_points, block.element.mapping);
+            let (all, stride) =
+                ((0..block.element.size()).collect::<Vec<_>>(), POINTS_AT_ONCE / points.len());
+            for start in (0..alike.count()).step_by(stride) {
+                let cells = alike.slice(start..alike.count().min(start + stride));
+                let values = if is_foreign {
+                    let maps = cells.iter().map(|cell| mesh.map(cell));
+                    let both = maps.flat_map(|map| {
+                        points.iter().map(move |&at| (map.point(at), map.centre()))
+                    });
+                    let (places, centres): (Vec<_>, Vec<_>) = both.unzip();
+                    self.foreign_values(value, &places, &centres)?
+                } else {
+                    evaluator.in_cells(&cells, points)?
+                };
+                let of_copy = |number: usize| {
+                    let (index, copy) = (number / copies, number % copies);
+                    let (cell, values) =
+                        (cells.get(index), &values[index * points.len() * width..]);
+                    let reference = |(&point, value): (&Point, &[f64])| match mapping {
+                        Mapping::Identity => [value[copy], 0.0, 0.0],
+                        _ => mapping.pull_back(mesh.map(cell).jacobian(point), padded(value)),
+                    };
+                    let reference: Vec<Point> =
+                        points.iter().zip(values.chunks(width)).map(reference).collect();
+                    (cell, copy, block.interpolate(cell, &all, |point| reference[point]))
+                };
+                let found: Vec<_> =
+                    (0..cells.count() * copies).into_par_iter().map(of_copy).collect();
+                for (cell, copy, own) in found {
+                    for (&dof, (coefficient, growth)) in block.of(cell).iter().zip(own) {
+                        let row = dof as usize * copies + copy;
+                        if growth < best[row] {
+                            (best[row], coefficients[row]) = (growth, coefficient);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(coefficients)
+    }
+
+    /// Each component's mean over the cells of this field.
+    fn mean_of(&self, value: &Expr) -> Result<Vec<f64>> {
+        if value.is_uniform() {
+            return value.uniform_value(self.domain().dimension());
+        }
+        let of_component = |k: usize| {
+            let part = |whole: &Expr| {
+                if self.space().is_vector() { whole.component(k) } else { whole.clone() }
+            };
+            let names = self.space().named_elements().into_iter().map(|own| Selection::Name(own.0));
+            let measure =
+                Measure { selection: Some(Selection::Union(names.collect())), ..Measure::dx() };
+            let integral =
+                |integrand| Form::new(integrand, measure.clone())?.integrate_on(self.domain());
+            Ok(integral(part(value))? / integral(1.0.into())?)
+        };
+        (0..self.space().components()).map(of_component).collect()
     }
 }

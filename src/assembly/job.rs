@@ -1,202 +1,224 @@
-//! One kernel's work: where an integral is taken, and the loop over those cells.
+//! One kernel's work on one piece: the loop over its cells, facets or pairs of facets.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::batch::Batch;
 use super::contract::{CellLayout, Plan};
-use super::kernel::{Goal, Kernel};
+use super::contract_pairs::{PairBuffers, PairPlan};
+use super::kernel::{Goal, Kernel, Slot, Stage};
 use super::lanes::{LANES, Lanes};
-use super::scatter::LocalDofs;
-use super::select::{self, Cells};
-use super::splines::Change;
-use super::{Layout, PieceRows};
-use crate::base::{Result, ensure, memory, monitor, text};
-use crate::element::{Lagrange, Rule};
-use crate::form::{Integral, Over, Selection};
-use crate::mesh::{Domain, Part, Patch};
-use crate::space::{Field, Space};
+use super::support::Support;
+use super::transform::BatchTransformation;
+use super::{Cells, Layout};
+use crate::base::{Result, memory, monitor};
+use crate::element::Rule;
+use crate::form::Side;
+use crate::mesh::FacetPair;
 
-/// A kernel on cells that share a rule.
+/// An unknown, by its number in the layout, on one side.
+pub type FieldSide = (usize, Side);
+
 pub struct Job {
     pub kernel: Arc<Kernel>,
-    pub cells: Cells,
-    pub facet: Option<u8>,
     pub layout: CellLayout,
-    /// By stage.
-    pub plans: Vec<Plan>,
-    /// The unknowns that are splines, each with its first row in a cell's tensor.
-    pub splines: Vec<(usize, Space)>,
+    /// The piece whose rows it adds to. Pairs between two pieces make a job for each.
+    pub piece: usize,
+    work: Work,
 }
 
-/// Cells, perhaps one facet of each, and perhaps only a part of that.
-pub type Support = (Cells, Option<u8>, Option<Patch>);
+/// With a plan for each stage.
+enum Work {
+    Cells {
+        cells: Cells,
+        facet: Option<u8>,
+        plans: Vec<Plan>,
+    },
+    /// In the order of [`last_cell`].
+    Pairs {
+        pairs: Vec<FacetPair>,
+        plans: Vec<PairPlan>,
+    },
+}
 
-/// By piece, where an integral is taken: in its selection, where its fields exist.
-pub fn supports(integral: &Integral, domain: &Domain) -> Result<Vec<Vec<Support>>> {
-    let Integral { integrand, measure } = integral;
-    let mut supports: Vec<Vec<Support>> = match measure.over {
-        Over::Cells => {
-            let on_piece = |cells: Cells| {
-                (cells.count() > 0).then_some((cells, None, None)).into_iter().collect()
-            };
-            select::cells(measure.selection.as_ref(), domain)?.into_iter().map(on_piece).collect()
-        }
-        Over::Facets => {
-            let on_piece = |patches: Vec<Patch>| {
-                let (mut whole, mut found) = (BTreeMap::<u8, Vec<u32>>::new(), Vec::new());
-                for patch in patches {
-                    match patch.part {
-                        Part::Whole => {
-                            whole.entry(patch.facet.local).or_default().push(patch.facet.cell)
-                        }
-                        _ => found.push((
-                            Cells::Some(vec![patch.facet.cell]),
-                            Some(patch.facet.local),
-                            Some(patch),
-                        )),
-                    }
-                }
-                found.extend(
-                    whole.into_iter().map(|(local, cells)| (Cells::Some(cells), Some(local), None)),
-                );
-                found
-            };
-            select::patches(measure.selection.as_ref().unwrap_or(&Selection::outer()), domain)?
-                .into_iter()
-                .map(on_piece)
-                .collect()
-        }
-    };
-    let fields = integrand.fields(integrand.is_tested());
-    for (piece, support) in supports.iter_mut().enumerate() {
-        if !fields.is_empty() && !fields.iter().any(|field| field.space().covers(piece)) {
-            support.clear();
-        }
-    }
-    ensure!(
-        supports.iter().any(|support| !support.is_empty()),
-        "`{measure}` lies outside the pieces of {}", text::names(fields.iter().map(Field::name));
-        "integrate over a part of the domain that the field's space covers"
-    );
-    Ok(supports)
+/// The chunk that has this cell owns the last of the rows that a pair adds to in a piece.
+fn last_cell(pair: &FacetPair, piece: usize) -> usize {
+    let own = pair.sides.iter().filter(|side| side.0 == piece);
+    own.map(|side| side.1.cell as usize).max().unwrap_or(0)
 }
 
 impl Job {
     pub fn new(
         kernel: Arc<Kernel>,
-        (cells, facet, patch): Support,
+        (piece, support): (usize, Support),
         layout: Option<&Layout>,
         goal: Goal,
     ) -> Result<Self> {
-        let source = &kernel.source;
-        let (cell, mut rows) = (source.block().cell, 0);
-        let mut splines = Vec::new();
-        let place = |field: &Field| {
-            let (space, start) = (field.space(), rows);
-            let basis =
-                space.covers(source.piece).then(|| Lagrange::get(cell, space.degree(source.piece)));
-            rows += basis.map_or(0, |basis| basis.size() * space.components());
-            splines.extend((!space.is_nodal(source.piece)).then(|| (start, space.clone())));
-            (start, basis)
-        };
-        let fields = layout.iter().flat_map(|layout| &layout.fields).map(place).collect();
-        let layout = CellLayout {
-            fields,
-            rows: rows.max(1),
-            columns: if goal == Goal::Jacobian { rows } else { 1 },
-        };
-        let plan = |stage: &super::kernel::Stage| {
-            let rule = match (facet, &patch) {
-                (None, _) => Rule::new(cell, stage.degree),
-                (Some(facet), None) => {
-                    Rule::new(cell.facet_cell(), stage.degree).on_facet(cell, facet.into())
-                }
-                (Some(facet), Some(patch)) => {
-                    patch.rule(source.mesh(), stage.degree).on_facet(cell, facet.into())
-                }
-            };
-            let stored = layout.rows * layout.columns
-                + stage.program.registers
-                + 2 * rule.points.len() * stage.terms.len();
-            let tables = rule.points.len() * layout.rows * stage.terms.len();
-            let bytes = stored * size_of::<Lanes>() * rayon::current_num_threads() + 8 * tables;
+        let (source, layout) = (&kernel.source, CellLayout::new(&kernel, layout, goal));
+        let ensure_fits = |stage: &Stage, lanes: usize, tables: usize| {
+            let stored = layout.rows * layout.columns + stage.program.registers + lanes;
             memory::ensure_fits(
-                bytes as f64,
+                (stored * size_of::<Lanes>() * rayon::current_num_threads() + 8 * tables) as f64,
                 format_args!("quadrature of degree {} with these elements", stage.degree),
             )?;
-            monitor::check_interrupt()?;
-            Ok(Plan::new(source, stage, rule, &layout))
+            monitor::check_interrupt()
         };
-        let plans = kernel.stages.iter().map(plan).collect::<Result<_>>()?;
-        Ok(Self { kernel, cells, facet, layout, plans, splines })
+        let (mesh, cell) = (source.mesh(Side::First), source.block(Side::First).cell);
+        let on_cells = |cells: Cells, facet: Option<u8>, rule: &dyn Fn(usize) -> Rule| {
+            let plan = |stage: &Stage| {
+                let rule = rule(stage.degree);
+                let values = rule.points.len() * stage.terms.len();
+                ensure_fits(stage, 2 * values, values * layout.rows)?;
+                let rule =
+                    if let Some(facet) = facet { rule.on_facet(cell, facet.into()) } else { rule };
+                Ok(Plan::new(source, stage, rule, &layout))
+            };
+            let plans: Result<_> = kernel.stages.iter().map(plan).collect();
+            plans.map(|plans| Work::Cells { cells, facet, plans })
+        };
+        let work = match support {
+            Support::Cells(cells) => on_cells(cells, None, &|degree| Rule::new(cell, degree))?,
+            Support::Facets(cells, facet) => {
+                on_cells(cells, Some(facet), &|degree| Rule::new(cell.facet_cell(), degree))?
+            }
+            Support::Patch(patch) => {
+                let cells = Cells::Some(vec![patch.facet.cell]);
+                on_cells(cells, Some(patch.facet.local), &|degree| patch.rule(mesh, degree))?
+            }
+            Support::Pairs(mut pairs) => {
+                pairs.sort_by_key(|pair| last_cell(pair, piece));
+                let plan = |stage: &Stage| {
+                    let rule = pairs[0].rule(&source.domain, stage.degree);
+                    let plan = PairPlan::new(source, stage, rule, &layout);
+                    ensure_fits(stage, 3 * plan.stored(stage), 0).map(|()| plan)
+                };
+                Work::Pairs { plans: kernel.stages.iter().map(plan).collect::<Result<_>>()?, pairs }
+            }
+        };
+        Ok(Self { kernel, layout, piece, work })
     }
 
-    /// Computes the tensors of its cells in a range, and shows each batch of them to `visit`.
+    pub fn is_in_cells(&self) -> bool {
+        matches!(self.work, Work::Cells { facet: None, .. })
+    }
+
+    pub fn facet_pairs(&self) -> &[FacetPair] {
+        if let Work::Pairs { pairs, .. } = &self.work { pairs } else { &[] }
+    }
+
+    /// Whether a side is in the piece whose rows it adds to.
+    pub fn owns(&self, side: Side) -> bool {
+        self.kernel.source.piece(side) == self.piece
+    }
+
+    /// Computes the tensors that a range of cells owns, and shows each batch of them to `visit`
+    /// with the cells on each side.
     pub fn run(
         &self,
         range: Range<usize>,
         time: f64,
-        mut visit: impl FnMut(&[usize], &[Lanes]),
+        mut visit: impl FnMut([&[usize]; 2], &[Lanes]),
     ) -> Result<()> {
-        let cells = self.cells.within(range);
-        if cells.count() == 0 {
-            return Ok(());
-        }
-        let mut batch = Batch::new(&self.kernel.source, self.kernel.programs(), time);
-        let (mut tensor, mut scratch) =
-            (vec![Lanes::ZERO; self.layout.rows * self.layout.columns], Vec::new());
-        for start in (0..cells.count()).step_by(LANES) {
-            monitor::check_interrupt()?;
-            let count = LANES.min(cells.count() - start);
-            batch.load(count, |lane| (cells.get(start + lane), self.facet));
-            tensor.fill(Lanes::ZERO);
-            for (stage, plan) in self.kernel.stages.iter().zip(&self.plans) {
-                plan.add_to(stage, &mut batch, &mut scratch, (&mut tensor, self.layout.columns))?;
+        let (source, stages, columns) =
+            (&self.kernel.source, &self.kernel.stages, self.layout.columns);
+        let mut in_batches = |total: usize,
+                              compute: &mut dyn FnMut(
+            &mut Batch,
+            Range<usize>,
+            &mut [Lanes],
+        ) -> Result<()>| {
+            if total == 0 {
+                return Ok(());
             }
-            self.change_to_splines(&batch.cells[..count], &mut tensor);
-            visit(&batch.cells[..count], &tensor);
-        }
-        Ok(())
-    }
-
-    /// Turns the rows and columns of Lagrange functions into those of the unknowns that are splines.
-    pub fn change_to_splines(&self, cells: &[usize], tensor: &mut [Lanes]) {
-        let (source, CellLayout { rows, columns, .. }) = (&self.kernel.source, &self.layout);
-        for (first, space) in &self.splines {
-            let table = &space.dof_map(source.piece).tables[source.block];
-            let Some(change) = Change::new(table, cells) else { continue };
-            for start in
-                (0..space.components()).map(|component| first + component * table.basis.size())
-            {
-                (0..*columns).for_each(|column| {
-                    change.apply(&mut tensor[start * columns + column..], *columns, true)
-                });
-                (0..*rows)
-                    .filter(|_| *columns > 1)
-                    .for_each(|row| change.apply(&mut tensor[row * columns + start..], 1, true));
+            let mut batch = Batch::new(source, self.kernel.programs(), time);
+            let (mut tensor, blocks) =
+                (vec![Lanes::ZERO; self.layout.rows * columns], self.blocks());
+            for start in (0..total).step_by(LANES) {
+                monitor::check_interrupt()?;
+                let count = LANES.min(total - start);
+                tensor.fill(Lanes::ZERO);
+                compute(&mut batch, start..start + count, &mut tensor)?;
+                blocks.iter().for_each(|&block| self.transform(&batch, block, &mut tensor));
+                visit(
+                    [0, batch.sides.len() - 1].map(|side| &batch.sides[side].cells[..count]),
+                    &tensor,
+                );
             }
-        }
-    }
-
-    /// The distinct pairs of a tested field and, for a matrix, an unknown.
-    pub fn pairs(&self) -> Vec<[usize; 2]> {
-        let pair = |term: &super::kernel::Term| {
-            Some([term.test?.field, term.trial.map_or(0, |slot| slot.field)])
+            Ok(())
         };
-        let mut pairs: Vec<_> = self.kernel.terms().filter_map(pair).collect();
-        pairs.sort_unstable();
-        pairs.dedup();
-        pairs
+        match &self.work {
+            Work::Cells { cells, facet, plans } => {
+                let (cells, mut scratch) = (cells.within(range), Vec::new());
+                in_batches(cells.count(), &mut |batch, places, tensor| {
+                    batch.load(Side::First, places.len(), |lane| {
+                        (cells.get(places.start + lane), *facet)
+                    });
+                    stages.iter().zip(plans).try_for_each(|(stage, plan)| {
+                        plan.add_to(stage, batch, &mut scratch, (tensor, columns))
+                    })
+                })
+            }
+            Work::Pairs { pairs, plans } => {
+                let [from, to] = [range.start, range.end]
+                    .map(|end| pairs.partition_point(|pair| last_cell(pair, self.piece) < end));
+                let mut buffers: Vec<_> = plans.iter().map(|_| PairBuffers::default()).collect();
+                in_batches(to - from, &mut |batch, places, tensor| {
+                    let pairs = &pairs[from..][places];
+                    for side in Side::BOTH {
+                        let facet = |lane: usize| pairs[lane].sides[side.index()].1;
+                        batch.load(side, pairs.len(), |lane| {
+                            (facet(lane).cell as usize, Some(facet(lane).local))
+                        });
+                    }
+                    stages.iter().zip(plans).zip(&mut buffers).try_for_each(
+                        |((stage, plan), buffers)| {
+                            plan.add_to((source, stage), (batch, pairs), buffers, (tensor, columns))
+                        },
+                    )
+                })
+            }
+        }
     }
 
-    pub fn unknown<'a>(
-        &self,
-        layout: &'a Layout,
-        portion: &PieceRows,
-        field: usize,
-    ) -> LocalDofs<'a> {
-        LocalDofs::new(layout, portion, field, (self.kernel.source.block, &self.layout))
+    /// Turns a block's rows and columns from the reference element's into those of the dof map.
+    fn transform(&self, batch: &Batch, (field, side): FieldSide, tensor: &mut [Lanes]) {
+        let CellLayout { fields, rows, columns } = &self.layout;
+        let (space, starts) = &fields[field];
+        let dofs = self.kernel.source.dofs(space, side);
+        let Some(change) = BatchTransformation::new(dofs, &batch.sides[side.index()].cells) else {
+            return;
+        };
+        for start in
+            (0..space.block_size()).map(|copy| starts[side.index()] + copy * dofs.element.size())
+        {
+            (0..*columns).for_each(|column| {
+                change.apply(&mut tensor[start * columns + column..], *columns, true)
+            });
+            (0..*rows)
+                .filter(|_| *columns > 1)
+                .for_each(|row| change.apply(&mut tensor[row * columns + start..], 1, true));
+        }
     }
+
+    /// The distinct blocks of its test and trial functions.
+    pub fn blocks(&self) -> Vec<FieldSide> {
+        distinct(
+            self.kernel.terms().flat_map(|term| [term.test, term.trial]).flatten().map(block_of),
+        )
+    }
+
+    /// For a matrix, the distinct pairs of a test and a trial block.
+    pub fn block_pairs(&self) -> Vec<[FieldSide; 2]> {
+        distinct(
+            self.kernel.terms().filter_map(|term| Some([term.test?, term.trial?].map(block_of))),
+        )
+    }
+}
+
+fn block_of(slot: Slot) -> FieldSide {
+    (slot.field, slot.side)
+}
+
+fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    items.collect::<std::collections::BTreeSet<T>>().into_iter().collect()
 }

@@ -1,12 +1,11 @@
-//! Compiles one integrand for one block of cells.
+//! Compiles one integrand for cells, or pairs of cells, that are alike.
 
 use super::Layout;
-use super::batch::CellGraph;
+use super::cell_graph::CellGraph;
 use super::program::Program;
 use crate::base::Result;
 use crate::element::Order;
-use crate::form::{Frame, Graph, Id, Integral, Leaf, Over, Place, Role, Setting, Symbol};
-use crate::mesh::Domain;
+use crate::form::{Frame, Graph, Id, Integral, Leaf, Over, Place, Role, Setting, Side, Symbol};
 
 /// What to make of a form.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +27,7 @@ pub struct Slot {
     pub field: usize,
     pub component: usize,
     pub order: Order,
+    pub side: Side,
 }
 
 /// The shape functions that one output of a program multiplies.
@@ -55,33 +55,36 @@ impl Kernel {
         integral: &Integral,
         goal: Goal,
         layout: Option<&Layout>,
-        (domain, piece, block): (&Domain, usize, usize),
+        place: Place,
     ) -> Result<Self> {
-        let cells = &domain.mesh(piece).blocks[block];
+        let domain = place.domain().expect("a kernel is for cells");
+        let sides: Vec<_> = place
+            .cells()
+            .iter()
+            .map(|own| (own.piece, domain.mesh(own.piece).block_of(own.cell)))
+            .collect();
         let mut graph = Graph::default();
-        let mut root = graph.lower(&integral.integrand, Place::piece(domain, piece))?[0];
+        let mut root = graph.lower(&integral.integrand, place)?[0];
         let unknowns: Vec<Option<usize>> =
             graph.fields.iter().map(|field| layout?.position(field)).collect();
         let slot = |leaf: Leaf, role: Role| match leaf {
-            Leaf::Physical(Symbol { field, role: own, component, order })
-            | Leaf::Reference(Symbol { field, role: own, component, order })
+            Leaf::Physical(Symbol { field, role: own, component, order, side })
+            | Leaf::Reference(Symbol { field, role: own, component, order, side })
                 if own == role =>
             {
-                Some(Slot { field: unknowns[field]?, component, order })
+                Some(Slot { field: unknowns[field]?, component, order, side })
             }
             _ => None,
         };
         let parts = match integral.measure.degree {
             Some(degree) => vec![(degree, root)],
-            None => {
-                graph.by_degree(root, Setting { piece, block: cells, split: goal != Goal::Value })
-            }
+            None => graph.by_degree(root, Setting { sides: &sides, split: goal != Goal::Value }),
         };
         let frame = Frame::new(
             &mut graph,
             domain.dimension(),
-            cells.affine,
-            integral.measure.over == Over::Facets,
+            &sides.iter().map(|side| side.1.affine).collect::<Vec<_>>(),
+            integral.measure.over != Over::Cells,
         );
         let mut outputs = Vec::new();
         for (degree, part) in parts {
@@ -121,7 +124,7 @@ impl Kernel {
             }
             outputs.push((degree, terms));
         }
-        let source = CellGraph { graph, domain: domain.clone(), piece, block };
+        let source = CellGraph::new(graph, domain, place.cells());
         let stages = outputs.into_iter().filter_map(|(degree, terms)| {
             let (terms, roots): (Vec<Term>, Vec<Id>) =
                 terms.into_iter().filter(|term| term.1 != Graph::ZERO).unzip();

@@ -40,6 +40,15 @@ impl Lanes {
         }
     }
 
+    /// Adds the product of two others, lane by lane.
+    #[inline(always)]
+    pub fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
+        let factors = a.vectors::<S>().iter().zip(b.vectors::<S>());
+        for (sum, (&a, &b)) in self.vectors_mut::<S>().iter_mut().zip(factors) {
+            *sum = simd.mul_add_e_f64s(a, b, *sum);
+        }
+    }
+
     /// This plus the weighted sum of `terms`.
     #[inline(always)]
     pub fn plus_combination<S: Simd>(mut self, simd: S, weights: &[f64], terms: &[Self]) -> Self {

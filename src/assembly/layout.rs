@@ -101,9 +101,9 @@ impl Layout {
     }
 
     /// The row of a coefficient on such a piece.
-    pub fn row(&self, field: usize, piece: usize, node: u32, component: usize) -> usize {
-        let width = self.fields[field].space().components();
-        self.portion(piece).rows_of(field).start + node as usize * width + component
+    pub fn row(&self, field: usize, piece: usize, dof: u32, copy: usize) -> usize {
+        let width = self.fields[field].space().block_size();
+        self.portion(piece).rows_of(field).start + dof as usize * width + copy
     }
 
     /// The field, the piece and the point that a row belongs to.
@@ -113,11 +113,11 @@ impl Layout {
         let field =
             portion.present().find(|&field| portion.rows_of(field).contains(&row)).unwrap_or(0);
         let (space, mesh) = (self.fields[field].space(), self.domain().mesh(portion.piece));
-        let node = (row - portion.rows_of(field).start) / space.components();
+        let dof = (row - portion.rows_of(field).start) / space.block_size();
         (
             &self.fields[field],
             portion.piece,
-            space.dof_map(portion.piece).points(mesh)[node][..mesh.dimension].to_vec(),
+            space.dof_map(portion.piece).points(mesh)[dof][..mesh.dimension].to_vec(),
         )
     }
 

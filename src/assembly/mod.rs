@@ -1,10 +1,15 @@
 //! Compiles expressions to kernels that run on batches of cells, and integrates, interpolates and
 //! evaluates with them.
 
+mod assembler;
 mod batch;
+mod cell_graph;
+mod cells;
 mod contract;
+mod contract_pairs;
 mod elementary;
 mod evaluate;
+mod evaluator;
 mod integrate;
 mod interpolate;
 mod job;
@@ -12,19 +17,32 @@ mod kernel;
 mod lanes;
 mod layout;
 mod norms;
+mod off_diagonal;
 mod pattern;
 mod program;
 mod sample;
 mod scatter;
 pub mod select;
-mod splines;
+mod select_pairs;
 mod stagnation;
+mod support;
+mod transform;
 
-pub use batch::CellPoint;
-pub use evaluate::{Evaluator, approached_from, at_points};
-pub use integrate::{Assembler, Fingerprint};
+pub use assembler::{Assembler, Fingerprint};
+pub use cell_graph::CellPoint;
+pub use cells::Cells;
+pub use evaluate::{approached_from, at_points};
+pub use evaluator::Evaluator;
 pub use kernel::Goal;
 pub use layout::{Layout, PieceRows};
 pub use norms::Norm;
-pub use sample::{exists_on, sample};
+use rayon::prelude::*;
+pub use sample::sample;
 pub use stagnation::stagnation_point;
+
+use crate::base::Result;
+
+/// The first error in order, so that it does not depend on which thread came first.
+fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::job::Job;
 use super::{Layout, PieceRows};
 use crate::base::{Result, memory, monitor};
 use crate::linalg::{Csr, row_starts};
@@ -39,52 +40,90 @@ impl Marks {
     }
 }
 
-/// A matrix of zeros with room for the `coupled` pairs of fields, and for each node's own block.
-pub fn empty_matrix(
-    layout: &Layout,
-    portion: &PieceRows,
-    coupled: impl Fn(usize, usize) -> bool + Sync,
-) -> Result<Csr> {
+/// Which entries the jobs of a piece add to. Both relations are symmetric.
+struct Stencil {
+    /// `[field][field]`: within a cell, and between neighbouring cells.
+    coupled: Vec<Vec<[bool; 2]>>,
+    /// Each cell's neighbours across the facets that couple, in `neighbours[starts[cell]..]`.
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+}
+
+impl Stencil {
+    fn new(jobs: &[Job], fields: usize, mesh: &Mesh) -> Self {
+        let (mut coupled, mut pairs) = (vec![vec![[false; 2]; fields]; fields], Vec::new());
+        for job in jobs {
+            let mut crosses = false;
+            for [(a, test), (b, trial)] in job.block_pairs() {
+                if job.owns(test) && job.owns(trial) {
+                    let kind = usize::from(test != trial);
+                    (coupled[a][b][kind], coupled[b][a][kind]) = (true, true);
+                    crosses |= test != trial;
+                }
+            }
+            let cells = job.facet_pairs().iter().map(|pair| pair.sides.map(|side| side.1.cell));
+            pairs.extend(cells.filter(|_| crosses).flat_map(|[a, b]| [(a, b), (b, a)]));
+        }
+        pairs.par_sort_unstable();
+        pairs.dedup();
+        let mut lengths = vec![0; if pairs.is_empty() { 0 } else { mesh.cell_count() }];
+        pairs.iter().for_each(|pair| lengths[pair.0 as usize] += 1);
+        let neighbours = pairs.into_iter().map(|pair| pair.1).collect();
+        Self { coupled, starts: row_starts(lengths.into_iter()), neighbours }
+    }
+
+    fn around(&self, cell: u32) -> &[u32] {
+        &self.neighbours[self.starts[cell as usize]..self.starts[cell as usize + 1]]
+    }
+}
+
+/// A matrix of zeros with room for what a piece's jobs add, and for each dof's own block.
+pub fn empty_matrix(layout: &Layout, portion: &PieceRows, jobs: &[Job]) -> Result<Csr> {
     let space = |field: usize| layout.fields[field].space();
     let dof_map = |field: usize| -> &DofMap { space(field).dof_map(portion.piece) };
-    ensure_fits(layout, portion, layout.domain().mesh(portion.piece))?;
-    let most_nodes = portion.present().map(|field| dof_map(field).count).max().unwrap_or(0);
+    let mesh = layout.domain().mesh(portion.piece);
+    let stencil = Stencil::new(jobs, layout.fields.len(), mesh);
+    ensure_fits(layout, portion, mesh, stencil.neighbours.len())?;
+    let most_dofs = portion.present().map(|field| dof_map(field).count).max().unwrap_or(0);
     let mut parts: Vec<(Vec<u32>, Vec<u32>)> = Vec::new();
     for field in portion.present() {
-        let cells = dof_map(field).cells_at_nodes();
+        let (cells, coupled) = (dof_map(field).cells_at_dofs(), &stencil.coupled[field]);
+        let others =
+            portion.present().filter(|&other| other == field || coupled[other] != [false; 2]);
         let others: Vec<_> =
-            portion.present().filter(|&other| other == field || coupled(field, other)).collect();
-        let others: Vec<_> = others
-            .into_iter()
-            .map(|other| (other, dof_map(other), space(other).components() as u32))
-            .collect();
+            others.map(|other| (other, dof_map(other), space(other).block_size() as u32)).collect();
         let rows_of_chunk = |ends: &[usize]| {
             monitor::check_interrupt()?;
-            let mut marks = Marks { bits: vec![0; most_nodes.div_ceil(64)], words: Vec::new() };
+            let mut marks = Marks { bits: vec![0; most_dofs.div_ceil(64)], words: Vec::new() };
             let (mut lengths, mut columns) =
                 (Vec::new(), Vec::<u32>::with_capacity(16 * (ends[1] - ends[0])));
-            for node in ends[0]..ends[1] {
+            for dof in ends[0]..ends[1] {
                 let start = columns.len();
-                for &(other, dof_map, components) in &others {
-                    match (coupled(field, other), &dof_map.tables[..]) {
-                        (false, _) => marks.insert(&[node as u32]),
-                        (true, [table]) => cells
-                            .of(node)
+                for &(other, dof_map, copies) in &others {
+                    let of_cell = |cell: &u32| dof_map.block_of(*cell as usize).of(*cell as usize);
+                    match (coupled[other][0], &dof_map.blocks[..]) {
+                        (false, _) => marks.insert(&[dof as u32][..usize::from(other == field)]),
+                        (true, [block]) => cells
+                            .of(dof)
                             .iter()
-                            .for_each(|&cell| marks.insert(table.of(cell as usize))),
-                        (true, _) => cells.of(node).iter().for_each(|&c| {
-                            marks.insert(dof_map.table_of(c as usize).of(c as usize))
-                        }),
+                            .for_each(|&cell| marks.insert(block.of(cell as usize))),
+                        (true, _) => {
+                            cells.of(dof).iter().for_each(|cell| marks.insert(of_cell(cell)))
+                        }
+                    }
+                    if coupled[other][1] {
+                        let around = cells.of(dof).iter().flat_map(|&cell| stencil.around(cell));
+                        around.for_each(|cell| marks.insert(of_cell(cell)));
                     }
                     let first = portion.fields[other].start as u32;
-                    marks.drain(|node| {
-                        (0..components).for_each(|k| columns.push(first + node * components + k))
+                    marks.drain(|dof| {
+                        (0..copies).for_each(|k| columns.push(first + dof * copies + k))
                     });
                 }
                 let row = start..columns.len();
-                (1..space(field).components())
+                (1..space(field).block_size())
                     .for_each(|_| columns.extend_from_within(row.clone()));
-                lengths.extend(std::iter::repeat_n(row.len() as u32, space(field).components()));
+                lengths.extend(std::iter::repeat_n(row.len() as u32, space(field).block_size()));
             }
             Ok((lengths, columns))
         };
@@ -109,14 +148,16 @@ pub fn empty_matrix(
     Ok(unsafe { Csr::new_unchecked(sprs::CSR, (size, size), starts, columns, vec![0.0; entries]) })
 }
 
-fn ensure_fits(layout: &Layout, portion: &PieceRows, mesh: &Mesh) -> Result<()> {
+fn ensure_fits(layout: &Layout, portion: &PieceRows, mesh: &Mesh, neighbours: usize) -> Result<()> {
     let entries = mesh.blocks.iter().enumerate().map(|(index, block)| {
         let spaces = portion.present().map(|field| layout.fields[field].space());
         let rows: usize = spaces
-            .map(|s| s.dof_map(portion.piece).tables[index].basis.size() * s.components())
+            .map(|s| s.dof_map(portion.piece).blocks[index].element.size() * s.block_size())
             .sum();
         // Cells of low degree share about half of their entries with neighbours.
-        block.count() as f64 * (rows * rows) as f64 * 0.5
+        block.count() as f64
+            * (rows * rows) as f64
+            * (0.5 + neighbours as f64 / mesh.cell_count() as f64)
     });
     memory::ensure_fits(
         entries.sum::<f64>() * 12.0,

@@ -125,6 +125,12 @@ impl Program {
             Some(Scalar::Leaf(Leaf::Undefined(number))) => {
                 return graph.errors[number].clone().within(format!("at {place}"));
             }
+            Some(Scalar::Leaf(Leaf::Datum(number, _))) => {
+                return error!(
+                    "`{}` has no value at {place}", graph.data[number].name();
+                    "it exists only on its interfaces: integrate it with `dS(gamma)`"
+                );
+            }
             Some(Scalar::Unary(op, a)) => format!("`{}({})`", op.name(), value(a)),
             Some(Scalar::Binary(Binary::Divide, a, b)) => {
                 format!("the division `{} / {}`", value(a), value(b))

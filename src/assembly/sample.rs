@@ -1,21 +1,22 @@
 //! Expressions as arrays at equally spaced nodes, for files and pictures.
 
-use super::Evaluator;
+use super::{Cells, Evaluator};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, memory, monitor};
-use crate::form::{Expr, Graph, Leaf, Place};
-use crate::mesh::Domain;
-use crate::space::{DofMap, Element, number_nodes};
+use crate::element::{Element, Mapping, ReferenceElement};
+use crate::form::{Expr, Graph, Leaf, Op, Place};
+use crate::mesh::{Domain, PieceCell};
+use crate::space::DofMap;
 
 /// One piece, at a degree that holds its fields and its geometry exactly.
 pub struct Sampled {
     pub piece: usize,
-    /// Node k of a cell is at `basis.nodes[k].lattice / basis.degree` in the reference cell. Cells share
+    /// Node k of a cell is at `lagrange.nodes[k].lattice / lagrange.degree` in the reference cell. Cells share
     /// nodes unless an expression may jump between them.
     pub dof_map: DofMap,
     pub points: Vec<Point>,
-    /// For each expression, its scalars at each point in turn; nothing where its fields do not exist.
-    pub values: Vec<Option<Vec<f64>>>,
+    /// For each expression, its scalars at each point in turn; NaN where its fields do not exist.
+    pub values: Vec<Vec<f64>>,
 }
 
 /// Samples this rank's pieces at `least_degree` or more. With expressions, only the pieces on which
@@ -32,16 +33,6 @@ pub fn sample(domain: &Domain, exprs: &[Expr], least_degree: usize) -> Result<Ve
     monitor::timed("sampling", || domain.owned().filter_map(on_piece).collect())
 }
 
-/// False when the expression needs a field that the piece lacks.
-pub fn exists_on(expr: &Expr, domain: &Domain, piece: usize) -> Result<bool> {
-    if expr.fields(false).iter().all(|field| field.space().covers(piece)) {
-        return Ok(true);
-    }
-    let mut graph = Graph::default();
-    let roots = graph.lower(expr, Place::piece(domain, piece))?;
-    Ok(!graph.leaves(&roots).iter().any(|leaf| matches!(leaf, Leaf::Undefined(_))))
-}
-
 fn sample_piece(
     domain: &Domain,
     piece: usize,
@@ -49,53 +40,56 @@ fn sample_piece(
     least_degree: usize,
 ) -> Result<Option<Sampled>> {
     let (mesh, dimension) = (domain.mesh(piece), domain.dimension());
+    let all = Cells::All(0..mesh.cell_count());
     let mut degree =
         mesh.blocks.iter().map(|block| block.geometry().degree).fold(least_degree, usize::max);
-    let (mut continuous, mut present) = (true, Vec::new());
-    for expr in exprs {
-        let mut graph = Graph::default();
-        let roots = graph.lower(expr, Place::piece(domain, piece))?;
-        present.push(exists_on(expr, domain, piece)?);
-        for leaf in graph.leaves(&roots) {
-            if let Leaf::Physical(symbol) = leaf {
-                let space = graph.fields[symbol.field].space();
-                degree = degree.max(space.degree(piece));
-                continuous &= symbol.order == [0; 3]
-                    && space.elements()[piece].is_some_and(Element::is_continuous);
+    let (mut continuous, mut evaluators) = (true, Vec::new());
+    let position = Expr::apply(Op::Stack, Expr::coordinates()[..dimension].to_vec())?;
+    for expr in [&position].into_iter().chain(exprs) {
+        let (evaluator, mut present) = (Evaluator::new(expr, domain, piece)?, Vec::new());
+        for cells in evaluator.split(&all) {
+            let (mut graph, cell) = (Graph::default(), cells.get(0));
+            let roots = graph.lower(expr, Place::Cell(domain, PieceCell { piece, cell }))?;
+            for leaf in graph.leaves(&roots) {
+                if let Leaf::Physical(symbol) = leaf {
+                    let space = graph.fields[symbol.field].space();
+                    // Piola's maps make a function rational where the cell is not affine.
+                    let is_rational =
+                        space.mapping() != Mapping::Identity && !mesh.block_of(cell).affine;
+                    degree = degree.max(space.polynomial_degree(piece) + usize::from(is_rational));
+                    continuous &= symbol.order == [0; 3]
+                        && space.continuity(piece).is_some()
+                        && space.part_of(piece).is_none();
+                }
+                continuous &= !matches!(leaf, Leaf::Region(_) | Leaf::CellSize(_));
             }
-            continuous &= !matches!(leaf, Leaf::Region(_) | Leaf::CellSize);
+            present.extend(evaluator.exists_in(cell)?.then_some(cells));
         }
+        evaluators.push((evaluator, present));
     }
-    if !exprs.is_empty() && !present.contains(&true) {
+    if !exprs.is_empty() && evaluators[1..].iter().all(|(_, present)| present.is_empty()) {
         return Ok(None);
     }
     let degree = mesh.blocks.iter().map(|block| block.cell.max_degree()).fold(degree, usize::min);
-    let coordinates = Expr::coordinates();
-    let wanted = exprs.iter().zip(&present).filter(|(_, present)| **present).map(|(expr, _)| expr);
-    let evaluator = Evaluator::of_all(
-        &coordinates[..dimension].iter().chain(wanted).collect::<Vec<_>>(),
-        domain,
-        piece,
-    )?;
     let nodes = mesh.cell_count() as f64
         * ((degree + usize::from(!continuous)) as f64).powi(dimension as i32);
-    memory::ensure_fits(8.0 * nodes * evaluator.width() as f64, "the values to write or draw")?;
-    let dof_map = number_nodes(mesh, degree, continuous);
-    let all =
-        evaluator.at_nodes(&dof_map, |node| node.lattice.map(|i| f64::from(i) / degree as f64))?;
-    let (rows, mut start) = (all.chunks(evaluator.width()), dimension);
-    let column = |(expr, present): (&Expr, bool)| {
-        present.then(|| {
-            let range = start..start + expr.shape().size(dimension);
-            start = range.end;
-            rows.clone().flat_map(|row| &row[range.clone()]).copied().collect()
-        })
+    let width: usize = evaluators.iter().map(|own| own.0.width()).sum();
+    memory::ensure_fits(8.0 * nodes * width as f64, "the values to write or draw")?;
+    let dof_map = DofMap::of_mesh(
+        mesh,
+        if continuous { Element::Lagrange(degree) } else { Element::Discontinuous(degree) },
+    );
+    let lattice = |element: &ReferenceElement| {
+        element
+            .lagrange
+            .nodes
+            .iter()
+            .map(|node| node.lattice.map(|i| f64::from(i) / degree as f64))
+            .collect()
     };
-    let values = exprs.iter().zip(present).map(column).collect();
-    Ok(Some(Sampled {
-        piece,
-        dof_map,
-        points: rows.map(|row| padded(&row[..dimension])).collect(),
-        values,
-    }))
+    let values =
+        evaluators.iter().map(|(evaluator, cells)| evaluator.at_nodes(&dof_map, cells, lattice));
+    let mut values = values.collect::<Result<Vec<_>>>()?;
+    let points = values.remove(0).chunks(dimension).map(padded).collect();
+    Ok(Some(Sampled { piece, dof_map, points, values }))
 }

@@ -1,11 +1,11 @@
 //! Adds cells' tensors to a piece's vector or matrix, from many threads and in a fixed order.
 
-use super::contract::CellLayout;
+use super::job::{FieldSide, Job};
 use super::lanes::{Lanes, dispatched};
 use super::{Layout, PieceRows};
 use crate::space::BlockDofs;
 
-/// What one chunk of cells may write: for each field, the entries of the nodes that it owns.
+/// What one chunk of cells may write: for each field, the entries of the dofs that it owns.
 /// Entries that an earlier chunk owns are kept for later.
 #[derive(Default)]
 pub struct ChunkEntries<'a> {
@@ -29,7 +29,7 @@ pub fn shares<'a>(
                 false => start(
                     rows.start
                         + field.space().dof_map(portion.piece).chunk_starts[chunk]
-                            * field.space().components(),
+                            * field.space().block_size(),
                 ),
             };
             let part = entries.split_off_mut(..first_entry(chunk + 1) - first_entry(chunk));
@@ -39,49 +39,45 @@ pub fn shares<'a>(
     shares
 }
 
-/// One unknown on one block of cells.
+/// One unknown on one side of a job's cells.
 #[derive(Clone, Copy)]
 pub struct LocalDofs<'a> {
     pub field: usize,
-    table: &'a BlockDofs,
-    components: usize,
-    /// Its first row in the piece, and in a cell's tensor.
-    row: usize,
-    local: usize,
+    /// 0 or 1.
+    pub side: usize,
+    pub dofs: &'a BlockDofs,
+    pub copies: usize,
+    /// Its first row in the job's piece, and in a cell's tensor.
+    pub row: usize,
+    pub local: usize,
 }
 
 impl<'a> LocalDofs<'a> {
-    pub fn new(
-        layout: &'a Layout,
-        portion: &PieceRows,
-        field: usize,
-        (block, cell): (usize, &CellLayout),
-    ) -> Self {
-        let space = layout.fields[field].space();
-        let table = &space.dof_map(portion.piece).tables[block];
+    pub fn new(job: &'a Job, rows: &PieceRows, (field, side): FieldSide) -> Self {
+        let (space, starts) = &job.layout.fields[field];
         Self {
             field,
-            table,
-            components: space.components(),
-            row: portion.fields[field].start,
-            local: cell.fields[field].0,
+            side: side.index(),
+            dofs: job.kernel.source.dofs(space, side),
+            copies: space.block_size(),
+            row: rows.fields[field].start,
+            local: starts[side.index()],
         }
     }
 
     fn local_rows(&self) -> std::ops::Range<usize> {
-        self.local..self.local + self.components * self.table.basis.size()
+        self.local..self.local + self.copies * self.dofs.element.size()
     }
 }
 
 impl ChunkEntries<'_> {
-    pub fn add_vector(&mut self, test: LocalDofs, cells: &[usize], tensor: &[Lanes]) {
+    pub fn add_vector(&mut self, test: LocalDofs, cells: [&[usize]; 2], tensor: &[Lanes]) {
         let (start, part) = &mut self.parts[test.field];
-        for (component, tensor) in
-            tensor[test.local_rows()].chunks(test.table.basis.size()).enumerate()
+        for (copy, tensor) in tensor[test.local_rows()].chunks(test.dofs.element.size()).enumerate()
         {
-            for (lane, &cell) in cells.iter().enumerate() {
-                for (&node, values) in test.table.of(cell).iter().zip(tensor) {
-                    let row = test.row + node as usize * test.components + component;
+            for (lane, &cell) in cells[test.side].iter().enumerate() {
+                for (&dof, values) in test.dofs.of(cell).iter().zip(tensor) {
+                    let row = test.row + dof as usize * test.copies + copy;
                     match row.checked_sub(*start) {
                         Some(own) => part[own] += values.0[lane],
                         None => self.spill.push((row, values.0[lane])),
@@ -114,29 +110,29 @@ dispatched! {
         _simd,
         share: &'a mut ChunkEntries<'s>,
         pair: [LocalDofs<'a>; 2],
-        cells: &'a [usize],
+        cells: [&'a [usize]; 2],
         tensor: (&'a [Lanes], usize),
         pattern: (&'a [usize], &'a [u32]),
     ) -> () {
-        let ([test, unknown], (tensor, stride)) = (pair, tensor);
+        let ([test, trial], (tensor, stride)) = (pair, tensor);
         let (start, part) = &mut share.parts[test.field];
-        let (height, width) = (test.table.basis.size(), unknown.table.basis.size());
+        let (height, width) = (test.dofs.element.size(), trial.dofs.element.size());
         let (mut columns, mut places) =
             (vec![[0; 8]; width.div_ceil(8)], vec![[0; 8]; width.div_ceil(8)]);
-        for (lane, &cell) in cells.iter().enumerate() {
-            for (column, &node) in columns.as_flattened_mut().iter_mut().zip(unknown.table.of(cell))
+        for (lane, &cell) in cells[test.side].iter().enumerate() {
+            for (column, &dof) in columns.as_flattened_mut().iter_mut().zip(trial.dofs.of(cells[trial.side][lane]))
             {
-                *column = (unknown.row + node as usize * unknown.components) as u32;
+                *column = (trial.row + dof as usize * trial.copies) as u32;
             }
-            for (i, &node) in test.table.of(cell).iter().enumerate() {
-                let row = test.row + node as usize * test.components;
+            for (i, &dof) in test.dofs.of(cell).iter().enumerate() {
+                let row = test.row + dof as usize * test.copies;
                 for (places, columns) in places.iter_mut().zip(&columns) {
                     *places = locate(&pattern.1[pattern.0[row]..pattern.0[row + 1]], columns);
                 }
-                for c in 0..test.components {
-                    for d in 0..unknown.components {
+                for c in 0..test.copies {
+                    for d in 0..trial.copies {
                         let values = &tensor
-                            [(test.local + c * height + i) * stride + unknown.local + d * width..]
+                            [(test.local + c * height + i) * stride + trial.local + d * width..]
                             [..width];
                         let (first, entries) =
                             (pattern.0[row + c] + d, places.as_flattened().iter().zip(values));
@@ -167,7 +163,7 @@ dispatched! {
     ) -> bool {
         let mut excess = Lanes::ZERO;
         for i in pair[0].local_rows() {
-            for j in pair[1].local_rows().filter(|&j| pair[0].field != pair[1].field || j <= i) {
+            for j in pair[1].local_rows().filter(|&j| pair[0].local != pair[1].local || j <= i) {
                 let (a, b) = (&tensor[i * stride + j].0, &tensor[j * stride + i].0);
                 excess.add_scaled(
                     simd,

@@ -2,45 +2,10 @@
 
 use std::ops::Range;
 
-use super::{CellPoint, Evaluator};
+use super::{CellPoint, Cells, Evaluator};
 use crate::base::{Error, Result, error, text};
 use crate::form::{Expr, Selection};
-use crate::mesh::{Domain, Facet, FacetsByPiece, Interface, Part, Patch};
-
-/// Cells in ascending order.
-#[derive(Clone)]
-pub enum Cells {
-    All(Range<usize>),
-    Some(Vec<u32>),
-}
-
-impl Cells {
-    pub fn count(&self) -> usize {
-        match self {
-            Self::All(range) => range.len(),
-            Self::Some(cells) => cells.len(),
-        }
-    }
-
-    #[inline]
-    pub fn get(&self, index: usize) -> usize {
-        match self {
-            Self::All(range) => range.start + index,
-            Self::Some(cells) => cells[index] as usize,
-        }
-    }
-
-    pub fn within(&self, range: Range<usize>) -> Self {
-        match self {
-            Self::All(own) => Self::All(own.start.max(range.start)..own.end.min(range.end)),
-            Self::Some(cells) => {
-                let [from, to] = [range.start, range.end]
-                    .map(|end| cells.partition_point(|&cell| (cell as usize) < end));
-                Self::Some(cells[from..to].to_vec())
-            }
-        }
-    }
-}
+use crate::mesh::{Domain, Facet, FacetPair, FacetsByPiece, Interface, Part, Patch};
 
 fn pieces(domain: &Domain) -> Range<usize> {
     0..domain.pieces().len()
@@ -226,10 +191,14 @@ fn side(selection: &Selection, domain: &Domain) -> Result<FacetsByPiece> {
         Ok(match atom {
             Selection::Name(name) if name == domain.name(piece) => boundary.to_vec(),
             Selection::Name(name) if domain.piece_called(name).is_some() => Vec::new(),
-            _ => patches_of_atom(atom, (domain, piece), &whole(piece, boundary))?
-                .iter()
-                .map(|patch| patch.facet)
-                .collect(),
+            _ => {
+                let patches = patches_of_atom(atom, (domain, piece), &whole(piece, boundary))?;
+                patches
+                    .iter()
+                    .map(|patch| patch.facet)
+                    .chain(inner_rim(atom, domain, piece))
+                    .collect()
+            }
         })
     };
     let mut found = unite(selection, domain, of_atom, |atom| no_facets(atom, domain))?;
@@ -238,6 +207,24 @@ fn side(selection: &Selection, domain: &Domain) -> Result<FacetsByPiece> {
         facets.dedup();
     }
     Ok(found)
+}
+
+/// The facets on which a region of this name meets the rest of its mesh.
+fn inner_rim(atom: &Selection, domain: &Domain, piece: usize) -> Vec<Facet> {
+    let Selection::Name(name) = atom else { return Vec::new() };
+    let cells = domain
+        .region(piece, name)
+        .filter(|_| !domain.side_names().contains(&name.as_str()))
+        .unwrap_or_default();
+    let facets = cells.iter().flat_map(|&cell| {
+        let count = domain.mesh(piece).block_of(cell as usize).cell.facets().len();
+        (0..count as u8).map(move |local| Facet { cell, local })
+    });
+    let leaves = |pair: FacetPair| match pair.sides[1] {
+        (other, _) if other != piece => false,
+        (_, facet) => cells.binary_search(&facet.cell).is_err(),
+    };
+    facets.filter(|&facet| domain.pair_at(piece, facet).is_some_and(leaves)).collect()
 }
 
 pub fn interface(domain: &Domain, first: &Selection, second: &Selection) -> Result<Interface> {

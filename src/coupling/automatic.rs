@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::Constraint;
 use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel, WHOLE, Window};
+use super::trace::trace_width;
 use crate::base::Result;
 use crate::mesh::{InterfaceFacet, Part, Patch};
 use crate::space::Space;
@@ -63,7 +64,7 @@ fn resolutions(space: &Space, side: &InterfaceSide) -> Vec<FacetResolution> {
         };
         FacetResolution {
             window,
-            density: size.map(|size| space.nodes_per_edge(piece) / size),
+            density: size.map(|size| space.dofs_per_edge(piece) / size),
             degree: space.degree(piece),
         }
     };
@@ -110,7 +111,10 @@ struct Chooser {
     full: bool,
     may_split: bool,
     closed: bool,
-    chosen: Vec<(Window, [Modes1d; 2])>,
+    /// Whether the trace is a vector in the plane.
+    is_tangential: bool,
+    /// Each with its direction.
+    chosen: Vec<(Window, [Modes1d; 2], usize)>,
 }
 
 impl Chooser {
@@ -161,10 +165,26 @@ impl Chooser {
                 });
             }
         }
+        if self.is_tangential {
+            // Polynomials of Raviart and Thomas, whose divergences are a whole space again. Modes that are
+            // nearly free of divergence would turn gradients into spurious eigenfunctions.
+            let sizes = counts.map(|(most, wanted)| {
+                (wanted.min(1.2 * (degree as f64 * most).sqrt()) as usize).max(degree)
+            });
+            let lines = |direction| {
+                [0, 1].map(|k| Modes1d::Legendre {
+                    size: sizes[k] + usize::from(k == direction),
+                    unit: true,
+                })
+            };
+            return self
+                .chosen
+                .extend([0, 1].map(|direction| (window, lines(direction), direction)));
+        }
         let lines = [0, 1].map(|k| {
             if k < self.axes { line(counts[k], degree, is_periodic) } else { Modes1d::CONSTANT }
         });
-        self.chosen.push((window, lines));
+        self.chosen.push((window, lines, 0));
     }
 
     /// A window, less the margins that the interface does not reach.
@@ -233,13 +253,16 @@ pub fn panels(space: &Space, sides: &[InterfaceSide; 2], full: bool) -> Result<V
         full,
         may_split,
         closed: interface.contact.is_closed(),
+        is_tangential: trace_width(space) > 1,
         chosen: vec![],
     };
     chooser.choose(WHOLE, sides.each_ref().map(|side| resolutions(space, side)));
     chooser
         .chosen
         .into_par_iter()
-        .map(|(window, lines)| Panel::orthonormal(window, lines, sides))
+        .map(|(window, lines, direction)| {
+            Ok(Panel::orthonormal(window, lines, sides)?.along(direction))
+        })
         .collect()
 }
 

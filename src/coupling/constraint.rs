@@ -8,9 +8,11 @@ use rayon::prelude::*;
 
 use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel, WHOLE};
+use super::trace::trace_width;
 use super::{Basis, Method, Trace, automatic, internodes, mortar};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::{Communicator, Result, ensure, text};
+use crate::element::Mapping;
 use crate::form::Expr;
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
 use crate::space::Space;
@@ -20,6 +22,8 @@ pub struct Constraint {
     pub method: Method,
     /// The first multipliers are the coefficients of the flux in these panels' modes, in turn.
     pub(super) panels: Vec<Panel>,
+    /// Whether coefficients that are all one make a constant function.
+    has_constants: bool,
     /// The number of multipliers.
     pub size: usize,
     /// For each side, those of this rank's pieces.
@@ -36,7 +40,7 @@ pub struct MomentBlock {
     pub side: usize,
     pub piece: usize,
     pub modes: Range<usize>,
-    pub nodes: Vec<u32>,
+    pub dofs: Vec<u32>,
     /// How the nodes enter the multipliers' equations, with a row for each multiplier.
     pub moments: Mat<f64>,
     /// How the multipliers enter the nodes' equations, if differently.
@@ -57,10 +61,9 @@ impl Constraint {
                 .pieces(side.side)
                 .into_iter()
                 .filter(|&piece| interface.domain.owns(piece));
-            let patches = |piece| {
-                side.of_piece(piece).tiles.iter().map(|(tile, _)| tile.patch.clone()).collect()
-            };
-            pieces.map(|piece| Trace::new(space, piece, patches(piece), Vec::new())).collect()
+            pieces
+                .map(|piece| Trace::on_interface(space, piece, &interface.contact, side.side))
+                .collect()
         });
         let (interface, method) = (interface.clone(), method.clone());
         let mut constraint = Self {
@@ -69,6 +72,7 @@ impl Constraint {
             panels: vec![],
             size: 0,
             traces: Arc::new(traces),
+            has_constants: space.mapping() == Mapping::Identity,
             blocks: vec![],
             corner: vec![],
             optional: vec![],
@@ -77,7 +81,12 @@ impl Constraint {
             Method::Automatic { full } => {
                 constraint.panels = automatic::panels(space, &sides, full)?
             }
-            Method::Spectral(basis) => constraint.panels = vec![panel_of(&basis, &sides)?],
+            Method::Spectral(basis) => {
+                let panel = panel_of(&basis, &sides)?;
+                constraint.panels = (0..trace_width(space))
+                    .map(|direction| panel.clone().along(direction))
+                    .collect()
+            }
             Method::Mortar(slave) => mortar::choose_modes(&mut constraint, space, &slave)?,
             Method::Internodes(slave) => return internodes::build(constraint, space, &slave),
             Method::ThreeField(basis) => {
@@ -97,6 +106,7 @@ impl Constraint {
             panels,
             size: 0,
             traces,
+            has_constants: self.has_constants,
             blocks: vec![],
             corner: vec![],
             optional: vec![],
@@ -109,7 +119,7 @@ impl Constraint {
         let moments = |side: usize| self.moments(&self.panels, 0, &sides[side], gauss);
         let (first, second) = rayon::join(|| moments(0), || moments(1));
         self.blocks = first?.into_iter().chain(second?).collect();
-        if gauss.is_none() && sides.iter().all(InterfaceSide::is_rounded) {
+        if gauss.is_none() && self.has_constants && sides.iter().all(InterfaceSide::is_rounded) {
             self.balance();
         }
         Ok(self)
@@ -133,7 +143,7 @@ impl Constraint {
                     side: side.side,
                     piece: trace.piece,
                     modes,
-                    nodes,
+                    dofs: nodes,
                     moments,
                     action: None,
                 })
@@ -146,7 +156,7 @@ impl Constraint {
                     .collect::<Result<Vec<_>>>()?,
             );
         }
-        blocks.retain(|block| !block.nodes.is_empty());
+        blocks.retain(|block| !block.dofs.is_empty());
         Ok(blocks)
     }
 

@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::modes_1d::Modes1d;
 use super::{Basis, Constraint, Method, MultiplierGroup};
 use crate::base::{Lazy, Result, bail, ensure, error, monitor, text};
+use crate::element::Element;
 use crate::form::Expr;
-use crate::mesh::Interface;
-use crate::space::{Element, Field};
+use crate::mesh::{Interface, PieceCell};
+use crate::space::Field;
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -135,7 +136,7 @@ impl Coupling {
     }
 
     pub(crate) fn components(&self) -> Range<usize> {
-        self.0.component.map_or(0..self.field().space().components(), |only| only..only + 1)
+        self.0.component.map_or(0..self.field().space().block_size(), |only| only..only + 1)
     }
 
     /// The coupled field or component.
@@ -271,27 +272,39 @@ impl Coupling {
 fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec<Interface>> {
     let (space, name, is_named) = (field.space(), field.name(), named.is_some());
     let (mut usable, mut one_sided) = (Vec::new(), None);
-    for interface in named.unwrap_or_else(|| field.domain().interfaces()) {
+    // A constant is one number on all its pieces already.
+    let interfaces = named.unwrap_or_else(|| field.domain().interfaces());
+    for interface in interfaces.into_iter().filter(|_| !space.is_global()) {
         let interface = interface.on(field.domain())?;
-        let pieces = [interface.contact.pieces(0), interface.contact.pieces(1)].concat();
-        match pieces.iter().find(|&&piece| !space.covers(piece)) {
-            None => {
-                let is_continuous =
-                    |&piece: &usize| space.elements()[piece].is_some_and(Element::is_continuous);
-                ensure!(
-                    pieces.iter().all(is_continuous),
-                    "`{name}` is discontinuous between cells, so it has no trace to couple";
-                    "leave it uncoupled, as a pressure is"
-                );
-                usable.push(interface);
-            }
-            Some(&piece) if is_named || pieces.iter().any(|&piece| space.covers(piece)) => {
-                let (missing, between) = (interface.domain.name(piece), interface.between());
-                one_sided.get_or_insert(format!("`{name}` does not exist on the piece `{missing}`, so it cannot be coupled {between}"));
-            }
-            Some(_) => {}
+        let cells =
+            interface.contact.sides.iter().flatten().map(|own| PieceCell {
+                piece: own.patch.piece,
+                cell: own.patch.facet.cell as usize,
+            });
+        let covers = |own: PieceCell| space.covers_cell(own.piece, own.cell);
+        let Some(lacking) = cells.clone().find(|&own| !covers(own)) else {
+            usable.push(interface);
+            continue;
+        };
+        let parts =
+            if space.is_on_regions() { interface.between_cells(covers)? } else { Vec::new() };
+        if parts.is_empty() && (is_named || cells.clone().any(covers)) {
+            let (missing, between) = (interface.domain.name(lacking.piece), interface.between());
+            let place =
+                if space.covers(lacking.piece) { "that part of the piece" } else { "the piece" };
+            one_sided.get_or_insert(format!(
+                "`{name}` does not exist on {place} `{missing}`, so it cannot be coupled {between}"
+            ));
         }
+        usable.extend(parts);
     }
+    let mut pieces =
+        usable.iter().flat_map(|own| [0, 1].map(|side| own.contact.pieces(side))).flatten();
+    ensure!(
+        pieces.all(|piece| space.element(piece).is_some_and(Element::has_trace)),
+        "`{name}` is discontinuous between cells, so it has no trace to couple";
+        "leave it uncoupled, as a pressure is; terms with `dS` cross an interface by themselves"
+    );
     match one_sided {
         Some(reason) if is_named || usable.is_empty() => {
             bail!(

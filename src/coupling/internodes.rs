@@ -27,7 +27,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
     let (contact, meshes) = (&interface.contact, interface.domain.meshes());
     ensure!(
         constraint.traces[master].iter().all(|trace| space.is_nodal(trace.piece)),
-        "`{}` interpolates at nodes, which splines do not have", constraint.method;
+        "`{}` interpolates at nodes, which only Lagrange elements have", constraint.method;
         "use `couple(u)`, or `mortar` with the Lagrange piece as the slave"
     );
     let place =
@@ -75,7 +75,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
         );
         let mut flux = flux_at(&coordinates)?;
         if side == master && differ {
-            let points: Vec<Point> = (0..trace.nodes.len())
+            let points: Vec<Point> = (0..trace.dofs.len())
                 .map(|k| sub(trace.point(k), contact.shift_of(side)))
                 .collect();
             let radial = rescaled_radial(&points, &slave_points);
@@ -85,7 +85,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
             });
             flux = flux_at(&positions)? * rescaled_radial(&slave_points, &points).transpose();
         }
-        let mut action = Mat::zeros(constraint.size, trace.nodes.len());
+        let mut action = Mat::zeros(constraint.size, trace.dofs.len());
         for (&mass, (i, j)) in &trace.mass(false) {
             let mut column = action.col_mut(j as usize);
             column += sign * mass * flux.col(i as usize);
@@ -96,7 +96,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
             side,
             piece: trace.piece,
             modes: 0..constraint.size,
-            nodes: trace.nodes.clone(),
+            dofs: trace.dofs.clone(),
             moments,
             action: Some(action),
         });
@@ -111,12 +111,15 @@ fn values_at(
     (side, trace): (usize, &Trace),
     coordinates: &[f64],
 ) -> Mat<f64> {
-    let mut values = Mat::zeros(coordinates.len(), trace.nodes.len());
+    let mut values = Mat::zeros(coordinates.len(), trace.dofs.len());
     for (row, &s) in coordinates.iter().enumerate() {
         let tile = constraint.interface.contact.tile_at(side, s);
         if tile.patch.piece == trace.piece {
-            let (nodes, shapes) = trace
-                .shapes(tile.patch.facet, [[tile.local_at(trace.mesh(), s), 0.0, 0.0]].into_iter());
+            let (nodes, shapes) = trace.shapes(
+                tile.patch.facet,
+                [[tile.local_at(trace.mesh(), s), 0.0, 0.0]].into_iter(),
+                0,
+            );
             nodes
                 .iter()
                 .enumerate()
@@ -128,7 +131,7 @@ fn values_at(
 
 /// The interface's coordinate at each node of a trace.
 fn coordinates(constraint: &Constraint, side: usize, trace: &Trace) -> Vec<f64> {
-    let mut coordinates = vec![0.0; trace.nodes.len()];
+    let mut coordinates = vec![0.0; trace.dofs.len()];
     for (tile, _) in InterfaceSide::new(&constraint.interface, side).of_piece(trace.piece).tiles {
         for (node, site) in trace.node_sites(&constraint.interface.contact, (side, tile)) {
             coordinates[trace.position(node)] = site.coordinates[0];

@@ -8,7 +8,8 @@ use super::{Constraint, Coupling, Method};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::vector::{add, sub};
 use crate::base::{Result, monitor, text};
-use crate::form::Expr;
+use crate::element::Mapping;
+use crate::form::{Expr, Form, Measure, Op, Restriction, Selection};
 use crate::mesh::{Domain, Interface, InterfaceFacet, InterfacePoint};
 use crate::space::Space;
 
@@ -37,7 +38,7 @@ fn opposite(
     }
     let point = domain.mesh(tile.patch.piece).facet_point(tile.patch.facet, site.local);
     let moved = add(sub(point, contact.shift_of(side)), contact.shift_of(1 - side));
-    let (piece, found) = domain.locate(moved, |piece| others.contains(&piece))?;
+    let (piece, found) = domain.locate(moved, |own| others.contains(&own.piece))?;
     Some((piece, CellPoint { cell: found.cell, reference: found.reference, facet: None }))
 }
 
@@ -71,68 +72,30 @@ impl Constraint {
         let count = |side: usize| {
             self.interface.contact.sides[side]
                 .iter()
-                .map(|t| space.nodes_per_edge(t.patch.piece).powi(axes))
+                .map(|t| space.dofs_per_edge(t.patch.piece).powi(axes))
                 .sum::<f64>()
         };
         usize::from(count(1) > count(0))
     }
 
-    /// Quadrature on the interface: a weight, and the spot on each side.
-    fn facing_spots(&self, space: &Space) -> Vec<(f64, [Located; 2])> {
-        let (interface, side) = (&self.interface, self.finer_side(space));
-        let (contact, others) = (&interface.contact, interface.contact.pieces(1 - side));
-        let degree = 2 * [contact.pieces(0), contact.pieces(1)]
-            .concat()
-            .into_iter()
-            .map(|p| space.degree(p))
-            .max()
-            .unwrap_or(1)
-            + 2;
-        let mut found = Vec::new();
-        for tile in &contact.sides[side] {
-            let mesh = interface.domain.mesh(tile.patch.piece);
-            // On a curve each part lies within one edge of both sides, so the rule is exact.
-            let parts = if mesh.dimension == 3 {
-                vec![tile.clone()]
-            } else {
-                let ([low, high], tiles) = (tile.interval(), &contact.sides[1 - side]);
-                let overlapping = tiles[tiles.partition_point(|t| t.interval()[1] < low + 1e-13)..]
-                    .iter()
-                    .take_while(|t| t.interval()[0] < high - 1e-13);
-                overlapping
-                    .map(|other| {
-                        contact.clip((side, tile), mesh, other.interval().map(|s| [s, 0.0]))
-                    })
-                    .collect()
-            };
-            for site in parts.iter().flat_map(|part| {
-                contact.sites((side, part), mesh, part.patch.rule(mesh, degree).iter())
-            }) {
-                let own =
-                    (tile.patch.piece, CellPoint::on_facet(mesh, tile.patch.facet, site.local));
-                let pair = opposite(interface, (side, tile), &site, &others)
-                    .map(|other| if side == 0 { [own, other] } else { [other, own] });
-                found.extend(pair.map(|pair| (site.weight, pair)));
-            }
-        }
-        found
-    }
-
-    /// The square of the L² norm of the first side's `expr`, less `offset`, less the second's.
+    /// The square of the L² norm of the trace of the first side's `expr`, less `offset`, less the second's.
     fn jump_squared(&self, space: &Space, expr: &Expr, offset: Option<&Expr>) -> Result<f64> {
-        let (spots, domain) = (self.facing_spots(space), space.domain());
-        let first = offset
-            .filter(|offset| offset.domain().is_none_or(|own| own.is(domain)))
-            .map_or(expr.clone(), |offset| expr - offset);
-        let [first, second] = [(0, &first), (1, expr)]
-            .map(|(side, expr)| evaluate(expr, domain, spots.iter().map(|spot| spot.1[side])));
-        let (first, second, width) = (first?, second?, expr.shape().size(domain.dimension()));
-        Ok(first
-            .iter()
-            .zip(second)
-            .enumerate()
-            .map(|(k, (a, b))| spots[k / width].0 * (a - b).powi(2))
-            .sum())
+        let apply =
+            |op, operands: &[&Expr]| Expr::apply(op, operands.iter().copied().cloned().collect());
+        let mut jump = apply(Op::Restricted(Restriction::Jump), &[expr])?;
+        if let Some(offset) =
+            offset.filter(|offset| offset.domain().is_none_or(|own| own.is(space.domain())))
+        {
+            jump = jump - apply(Op::Restricted(Restriction::First), &[offset])?;
+        }
+        let trace = match space.mapping() {
+            Mapping::Identity => jump,
+            Mapping::Covariant => apply(Op::Cross, &[&Expr::leaf(Op::Normal), &jump])?,
+            Mapping::Contravariant => jump.dot(Expr::leaf(Op::Normal)),
+        };
+        let selection = Some(Selection::Interface(self.interface.clone()));
+        Form::new(trace.inner(&trace), Measure { selection, ..Measure::interior_facets() })?
+            .integrate()
     }
 
     /// The mean square of the jumps in the gradient between the cells along each side: a measure
@@ -160,7 +123,7 @@ impl Constraint {
         let (side, contact) = (self.finer_side(space), &self.interface.contact);
         let (others, mut nodes) = (contact.pieces(1 - side), Vec::new());
         for trace in &self.traces[side] {
-            let mut seen = vec![false; trace.nodes.len()];
+            let mut seen = vec![false; trace.dofs.len()];
             for tile in contact.sides[side].iter().filter(|tile| tile.patch.piece == trace.piece) {
                 for (node, site) in trace.node_sites(contact, (side, tile)) {
                     if !std::mem::replace(&mut seen[trace.position(node)], true) {
@@ -171,10 +134,15 @@ impl Constraint {
         }
         let ties = nodes.into_par_iter().filter_map(|(tile, node, site)| {
             let (piece, spot) = opposite(&self.interface, (side, tile), &site, &others)?;
-            let table = space.dof_map(piece).table_of(spot.cell);
-            let mut shapes = vec![0.0; table.basis.size()];
-            table.evaluate(spot.cell, spot.reference, &mut shapes);
-            let terms = table.of(spot.cell).iter().zip(shapes).filter(|term| term.1.abs() > 1e-9);
+            let block = space.dof_map(piece).block_of(spot.cell);
+            let mut shapes = vec![0.0; block.element.size()];
+            block.evaluate(
+                space.domain().mesh(piece),
+                (spot.cell, spot.reference),
+                [0.0; 3],
+                &mut shapes,
+            );
+            let terms = block.of(spot.cell).iter().zip(shapes).filter(|term| term.1.abs() > 1e-9);
             let terms = terms.map(|(&node, shape)| (piece, node, -shape));
             Some([(tile.patch.piece, node, 1.0)].into_iter().chain(terms).collect())
         });

@@ -2,6 +2,7 @@
 
 mod automatic;
 mod basis;
+mod boundary_values;
 mod constraint;
 mod fourier;
 mod glue;
@@ -16,8 +17,9 @@ mod stability;
 mod trace;
 
 pub use basis::{Basis, Family, Method};
+pub use boundary_values::boundary_values;
 pub use constraint::Constraint;
 pub use glue::{Coupling, Options};
 pub use multiplier::{Multiplier, Sketch};
 pub use selection::{MultiplierGroup, select_modes};
-pub use trace::{Trace, boundary_values};
+pub use trace::Trace;

@@ -2,13 +2,19 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Coupling;
 use super::glue::Solved;
 use super::panel::{Factor, InterfaceSide};
+use super::trace::{directions, trace_width};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, error, text};
 use crate::element::{Cell, Lagrange};
-use crate::mesh::Parametrisation;
+use crate::form::{Expr, FacetData, Op};
+use crate::linalg::{add_scaled, short_dot};
+use crate::mesh::{Facet, Parametrisation};
+use crate::space::Field;
 
 /// The multiplier that one solve found.
 #[derive(Clone)]
@@ -41,10 +47,11 @@ impl Coupling {
     /// The integral of the last solve's multiplier, for each component: the flux from the first
     /// side of each interface to its second.
     pub fn flux(&self) -> Result<Vec<f64>> {
-        let (multiplier, mut flux) = (self.multiplier()?, vec![0.0; self.components().len()]);
+        let multiplier = self.multiplier()?;
+        let mut flux = vec![0.0; multiplier.width()];
         for (number, constraint) in self.constraints().iter().enumerate() {
             let side = InterfaceSide::new(&constraint.interface, 0);
-            for panel in &constraint.panels {
+            for panel in constraint.panels.iter().filter(|panel| panel.direction == 0) {
                 side.integrate(panel, (Factor::Degree(0), None), |_, sites| {
                     let values = multiplier.on_interface(
                         number,
@@ -66,27 +73,39 @@ impl Coupling {
 impl Multiplier {
     /// The number of components.
     pub fn width(&self) -> usize {
-        self.coupling.components().len()
+        if trace_width(self.coupling.field().space()) > 1 {
+            3
+        } else {
+            self.coupling.components().len()
+        }
     }
 
     /// The components at each of these coordinates of one interface in turn.
-    fn on_interface(&self, constraint: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
+    fn on_interface(&self, number: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
+        let (constraint, width) = (&self.solved.constraints[number], self.width());
+        let axes = (trace_width(self.coupling.field().space()) > 1)
+            .then(|| directions(&constraint.interface.contact));
         let (mut values, mut done) =
-            (vec![0.0; coordinates.len() * self.width()], vec![false; coordinates.len()]);
-        for (panel, modes) in self.solved.constraints[constraint].flux_panels() {
-            let own: Vec<usize> = (0..coordinates.len())
-                .filter(|&k| panel.holds(coordinates[k]) && !std::mem::replace(&mut done[k], true))
-                .collect();
+            (vec![0.0; coordinates.len() * width], vec![[false; 2]; coordinates.len()]);
+        for (panel, modes) in constraint.flux_panels() {
+            let is_new = |&k: &usize| {
+                panel.holds(coordinates[k])
+                    && !std::mem::replace(&mut done[k][panel.direction], true)
+            };
+            let own: Vec<usize> = (0..coordinates.len()).filter(is_new).collect();
             for own in own.chunks(256) {
                 let table = panel.tabulate(own.iter().map(|&k| coordinates[k]))?;
-                for (component, coefficients) in
-                    self.solved.coefficients[constraint].iter().enumerate()
+                for (component, coefficients) in self.solved.coefficients[number].iter().enumerate()
                 {
                     for (column, k) in own.iter().enumerate() {
-                        values[k * self.width() + component] = crate::linalg::short_dot(
-                            table.col_as_slice(column),
-                            &coefficients[modes.clone()],
-                        );
+                        let value =
+                            short_dot(table.col_as_slice(column), &coefficients[modes.clone()]);
+                        match axes {
+                            Some(axes) => {
+                                add_scaled(&mut values[k * width..], value, &axes[panel.direction])
+                            }
+                            None => values[k * width + component] = value,
+                        }
                     }
                 }
             }
@@ -175,5 +194,64 @@ impl Multiplier {
             })
         };
         self.solved.constraints.iter().enumerate().map(sketch).collect()
+    }
+}
+
+/// A multiplier as a part of an integrand.
+struct OnFacets {
+    multiplier: Multiplier,
+    /// For each piece's facet: its interface, its side of that, and its number there.
+    facets: FxHashMap<(usize, Facet), Vec<[usize; 3]>>,
+    degree: usize,
+}
+
+impl From<&Multiplier> for Expr {
+    fn from(multiplier: &Multiplier) -> Self {
+        let (mut facets, mut degree) = (FxHashMap::<_, Vec<_>>::default(), 0);
+        for (number, constraint) in multiplier.solved.constraints.iter().enumerate() {
+            for side in [0, 1].map(|side| InterfaceSide::new(&constraint.interface, side)) {
+                for (index, (own, window)) in side.tiles.iter().enumerate() {
+                    facets
+                        .entry((own.patch.piece, own.patch.facet))
+                        .or_default()
+                        .push([number, side.side, index]);
+                    degree = constraint
+                        .panels
+                        .iter()
+                        .map(|panel| panel.degree_on(*window))
+                        .fold(degree, usize::max);
+                }
+            }
+        }
+        Self::leaf(Op::Data(Arc::new(OnFacets { multiplier: multiplier.clone(), facets, degree })))
+    }
+}
+
+impl FacetData for OnFacets {
+    fn name(&self) -> String {
+        format!("multiplier({})", self.multiplier.coupling.expr())
+    }
+
+    fn field(&self) -> &Field {
+        self.multiplier.coupling.field()
+    }
+
+    fn components(&self) -> usize {
+        self.multiplier.width()
+    }
+
+    fn degree(&self) -> usize {
+        self.degree
+    }
+
+    fn at(&self, piece: usize, facet: Facet, local: Point) -> Option<Vec<f64>> {
+        let mesh = self.field().domain().mesh(piece);
+        self.facets.get(&(piece, facet))?.iter().find_map(|&[number, side, index]| {
+            let contact = &self.multiplier.solved.constraints[number].interface.contact;
+            let own =
+                Some(&contact.sides[side][index]).filter(|own| own.patch.contains(mesh, local))?;
+            let site = contact.sites((side, own), mesh, [(local, 0.0)].into_iter())[0];
+            self.multiplier.on_interface(number, &[site.coordinates]).ok()
+        })
     }
 }

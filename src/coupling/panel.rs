@@ -21,6 +21,8 @@ pub struct Panel {
     pub window: Window,
     /// Along each coordinate. Mode `a * lines[1].size() + b` is a product of one from each.
     pub lines: [Modes1d; 2],
+    /// For a tangential trace in 3D, the coordinate along which its modes point.
+    pub direction: usize,
     scale: f64,
     /// The modes as combinations of those products, where these are not orthonormal already.
     combinations: Option<Mat<f64>>,
@@ -147,7 +149,7 @@ impl Panel {
         let orders = (0..along * across)
             .map(|mode| lines[0].order_of(mode / across).max(lines[1].order_of(mode % across)))
             .collect();
-        Ok(Self { window, lines, scale: 1.0, combinations: None, orders })
+        Ok(Self { window, lines, direction: 0, scale: 1.0, combinations: None, orders })
     }
 
     /// Modes that are orthonormal on the interface. Where it does not fill the window, the highest
@@ -185,6 +187,10 @@ impl Panel {
         Ok(panel)
     }
 
+    pub fn along(self, direction: usize) -> Self {
+        Self { direction, ..self }
+    }
+
     pub fn size(&self) -> usize {
         self.orders.len()
     }
@@ -198,6 +204,13 @@ impl Panel {
         (0..2).all(|k| {
             (self.window[0][k]..=self.window[1][k]).contains(&coordinates[k].clamp(0.0, 1.0))
         })
+    }
+
+    /// The degree of the polynomials that match its modes to round-off on a part of the interface.
+    pub fn degree_on(&self, [low, high]: Window) -> usize {
+        let [low, high] = [low, high].map(|corner| self.local(corner).map(|s| s.clamp(0.0, 1.0)));
+        let is_apart = (0..2).any(|k| high[k] <= low[k]);
+        if is_apart { 0 } else { (0..2).map(|k| self.lines[k].degree_on([low[k], high[k]])).sum() }
     }
 
     fn local(&self, coordinates: [f64; 2]) -> [f64; 2] {

@@ -110,7 +110,7 @@ pub fn select_modes(
                 modes: settled[constraint].1.clone(),
             };
             for trace in group.constraint().traces.iter().flatten() {
-                trace.nodes.iter().for_each(|&node| {
+                trace.dofs.iter().for_each(|&node| {
                     *users.entry((field, component, trace.piece, node)).or_default() += 1
                 });
             }
@@ -134,7 +134,7 @@ pub fn select_modes(
                 }
                 // Modes that their own coefficients determine cannot conflict with any others.
                 let mut shared = [f64::from(constraint.traces.iter().flatten().any(|t| {
-                    t.nodes.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
+                    t.dofs.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
                 }))];
                 constraint.communicator().sum(&mut shared);
                 if shared[0] > 0.0

@@ -43,14 +43,14 @@ impl Constraint {
         for (side, trace) in
             (0..2).flat_map(|side| self.traces[side].iter().map(move |trace| (side, trace)))
         {
-            let mut moments = Mat::zeros(trace.nodes.len(), size);
+            let mut moments = Mat::zeros(trace.dofs.len(), size);
             for block in self
                 .blocks
                 .iter()
                 .filter(|b| b.side == side && b.piece == trace.piece && b.modes.end <= size)
             {
                 let entries = block.action.as_ref().unwrap_or(&block.moments);
-                for (column, &node) in block.nodes.iter().enumerate() {
+                for (column, &node) in block.dofs.iter().enumerate() {
                     block
                         .modes
                         .clone()
@@ -69,7 +69,7 @@ impl Constraint {
     pub(super) fn inf_sup(&self, modes: &[usize]) -> Result<f64> {
         let modes: Vec<usize> =
             modes.iter().copied().filter(|&mode| mode < self.orders().len()).collect();
-        let own = self.traces.iter().flatten().map(|trace| trace.nodes.len() as f64).sum();
+        let own = self.traces.iter().flatten().map(|trace| trace.dofs.len() as f64).sum();
         let nodes = self.communicator().total(own);
         if modes.is_empty() || modes.len() as f64 > nodes {
             return Ok(if modes.is_empty() { f64::INFINITY } else { 0.0 });
@@ -131,7 +131,7 @@ impl Constraint {
                 (node, column, 1.0 / trace.diagonal()[trace.position(node)].sqrt())
             };
             let mut columns: Vec<_> = block
-                .nodes
+                .dofs
                 .iter()
                 .enumerate()
                 .filter(|(_, node)| usable(block.piece, **node))
@@ -215,8 +215,11 @@ impl Constraint {
         }
         let tile = contact.tile_at(side, s);
         let trace = self.traces[side].iter().find(|trace| trace.piece == tile.patch.piece)?;
-        let (nodes, shapes) = trace
-            .shapes(tile.patch.facet, [[tile.local_at(trace.mesh(), s), 0.0, 0.0]].into_iter());
+        let (nodes, shapes) = trace.shapes(
+            tile.patch.facet,
+            [[tile.local_at(trace.mesh(), s), 0.0, 0.0]].into_iter(),
+            0,
+        );
         (0..nodes.len())
             .max_by(|&a, &b| shapes[(a, 0)].total_cmp(&shapes[(b, 0)]))
             .map(|best| (trace.piece, nodes[best]))

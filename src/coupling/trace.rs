@@ -6,47 +6,94 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::panel::{Factor, InterfaceSide, Panel};
-use crate::assembly::{CellPoint, Evaluator, approached_from};
-use crate::base::vector::{Point, norm};
-use crate::base::{Lazy, Result, ensure};
-use crate::form::Expr;
-use crate::linalg::{Csr, add_scaled, solve_positive_definite, vectorised};
-use crate::mesh::{Contact, Facet, InterfaceFacet, InterfacePoint, Mesh, Part, Patch};
-use crate::space::{Field, Space};
+use crate::assembly::CellPoint;
+use crate::base::vector::{Point, cross, norm, scale, unit};
+use crate::base::{Lazy, Result};
+use crate::element::Mapping;
+use crate::linalg::{Csr, add_scaled, vectorised};
+use crate::mesh::{
+    Contact, Facet, InterfaceFacet, InterfacePoint, Mesh, Parametrisation, Part, Patch,
+};
+use crate::space::Space;
 
 pub struct Trace {
-    space: Space,
+    pub(super) space: Space,
     pub piece: usize,
-    patches: Vec<Patch>,
+    pub(super) patches: Vec<Patch>,
+    /// On an interface, which it is and whose directions its vector functions are taken along.
+    side: Option<(usize, [Point; 2])>,
     /// In ascending order.
-    pub nodes: Vec<u32>,
-    /// For each node, a spot at which it lies, or is largest.
-    pub spots: Vec<CellPoint>,
+    pub dofs: Vec<u32>,
+    /// For each dof, a point at which it lies, or its function is largest.
+    pub points: Vec<CellPoint>,
     diagonal: Lazy<Vec<f64>>,
 }
 
+/// The number of scalars in the trace of one copy of a space's element.
+pub fn trace_width(space: &Space) -> usize {
+    if space.mapping() == Mapping::Covariant { space.domain().dimension() - 1 } else { 1 }
+}
+
+/// The directions of a flat interface's coordinates.
+pub(super) fn directions(contact: &Contact) -> [Point; 2] {
+    match &contact.shape {
+        Parametrisation::Plane(plane) => plane.axes.map(unit),
+        Parametrisation::Curve { .. } => [[0.0; 3]; 2],
+    }
+}
+
 impl Trace {
-    /// The nodes on some patches, and on any further `spots`.
+    /// The dofs that a boundary condition fixes: those of some patches, and those at further `points`.
     pub fn new(
         space: &Space,
         piece: usize,
         patches: Vec<Patch>,
-        mut spots: Vec<(u32, CellPoint)>,
+        points: Vec<(u32, CellPoint)>,
     ) -> Self {
-        let dof_map = space.dof_map(piece);
-        for Patch { facet, .. } in &patches {
-            let (cell, basis) = (facet.cell as usize, dof_map.table_of(facet.cell as usize).basis);
-            let spot = |local: usize| CellPoint {
+        let trace = Self {
+            space: space.clone(),
+            piece,
+            patches,
+            side: None,
+            dofs: vec![],
+            points: vec![],
+            diagonal: Lazy::default(),
+        };
+        trace.with_dofs(points)
+    }
+
+    /// The functions of a piece that do not vanish on a side of an interface.
+    pub fn on_interface(space: &Space, piece: usize, contact: &Contact, side: usize) -> Self {
+        let patches =
+            contact.sides[side].iter().map(|own| &own.patch).filter(|own| own.piece == piece);
+        let (patches, side) = (patches.cloned().collect(), Some((side, directions(contact))));
+        Self { patches, side, ..Self::new(space, piece, Vec::new(), Vec::new()) }
+            .with_dofs(Vec::new())
+    }
+
+    fn with_dofs(mut self, mut points: Vec<(u32, CellPoint)>) -> Self {
+        for Patch { facet, .. } in &self.patches {
+            let cell = facet.cell as usize;
+            let element = self.space.dof_map(self.piece).block_of(cell).element;
+            let point = |local: usize| CellPoint {
                 cell,
-                reference: basis.nodes[local].point,
+                reference: element.dofs[local].point,
                 facet: Some(facet.local),
             };
-            spots.extend(dof_map.on_facet(*facet).map(|(local, node)| (node, spot(local))));
+            points.extend(
+                self.facet_dofs(*facet).into_iter().map(|(local, dof)| (dof, point(local))),
+            );
         }
-        spots.par_sort_by_key(|spot| spot.0);
-        spots.dedup_by_key(|spot| spot.0);
-        let (nodes, spots) = spots.into_iter().unzip();
-        Self { space: space.clone(), piece, patches, nodes, spots, diagonal: Lazy::default() }
+        points.par_sort_by_key(|point| point.0);
+        points.dedup_by_key(|point| point.0);
+        (self.dofs, self.points) = points.into_iter().unzip();
+        self
+    }
+
+    /// Its dofs on a facet: each one's number in its cell, and in the piece.
+    pub(super) fn facet_dofs(&self, facet: Facet) -> Vec<(usize, u32)> {
+        let dof_map = self.space.dof_map(self.piece);
+        if self.side.is_some() { dof_map.with_trace_on(facet) } else { dof_map.on_facet(facet) }
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -55,28 +102,39 @@ impl Trace {
 
     /// Where a node is among the trace's.
     pub fn position(&self, node: u32) -> usize {
-        self.nodes.partition_point(|&own| own < node)
+        self.dofs.partition_point(|&own| own < node)
     }
 
     pub fn point(&self, position: usize) -> Point {
-        self.mesh().map(self.spots[position].cell).point(self.spots[position].reference)
+        self.mesh().map(self.points[position].cell).point(self.points[position].reference)
     }
 
-    /// A facet's nodes, and their functions with a column for each of these points on it.
+    /// A facet's dofs, and their functions with a column for each of these points on it. Those of a vector
+    /// element are taken along the first side's normal or tangent, or along one `direction` of a plane.
     pub fn shapes(
         &self,
         facet: Facet,
         points: impl ExactSizeIterator<Item = Point>,
+        direction: usize,
     ) -> (Vec<u32>, Mat<f64>) {
-        let dof_map = self.space.dof_map(self.piece);
-        let table = dof_map.table_of(facet.cell as usize);
-        let (locals, nodes): (Vec<usize>, Vec<u32>) = dof_map.on_facet(facet).unzip();
+        let (mesh, cell) = (self.mesh(), facet.cell as usize);
+        let block = self.space.dof_map(self.piece).block_of(cell);
+        let (locals, dofs): (Vec<usize>, Vec<u32>) = self.facet_dofs(facet).into_iter().unzip();
         let (mut all, mut shapes) =
-            (vec![0.0; table.basis.size()], Mat::zeros(nodes.len(), points.len()));
+            (vec![0.0; block.element.size()], Mat::zeros(dofs.len(), points.len()));
+        let (side, axes) = self.side.unwrap_or_default();
         for (q, point) in points.enumerate() {
-            table.evaluate(
-                facet.cell as usize,
-                table.basis.cell.on_facet(facet.local.into(), point),
+            let normal =
+                || scale(unit(mesh.facet_normal(facet, point)), if side == 0 { 1.0 } else { -1.0 });
+            let along = match (block.element.mapping, mesh.dimension) {
+                (Mapping::Contravariant, _) => normal(),
+                (Mapping::Covariant, 2) => cross([0.0, 0.0, 1.0], normal()),
+                _ => axes[direction],
+            };
+            block.evaluate(
+                mesh,
+                (cell, block.element.cell.on_facet(facet.local.into(), point)),
+                along,
                 &mut all,
             );
             shapes
@@ -85,7 +143,7 @@ impl Trace {
                 .zip(&locals)
                 .for_each(|(shape, &local)| *shape = all[local]);
         }
-        (nodes, shapes)
+        (dofs, shapes)
     }
 
     /// The nodes of a tile's facet, each as a site of the interface.
@@ -94,17 +152,17 @@ impl Trace {
         contact: &Contact,
         (side, tile): (usize, &InterfaceFacet),
     ) -> Vec<(u32, InterfacePoint)> {
-        let (dof_map, facet) = (self.space.dof_map(self.piece), tile.patch.facet);
-        let basis = dof_map.table_of(facet.cell as usize).basis;
-        let (locals, nodes): (Vec<usize>, Vec<u32>) = dof_map.on_facet(facet).unzip();
+        let facet = tile.patch.facet;
+        let element = self.space.dof_map(self.piece).block_of(facet.cell as usize).element;
+        let (locals, nodes): (Vec<usize>, Vec<u32>) = self.facet_dofs(facet).into_iter().unzip();
         let points = locals.into_iter().map(|local| {
-            (basis.cell.facet_coordinates(facet.local.into(), basis.nodes[local].point), 0.0)
+            (element.cell.facet_coordinates(facet.local.into(), element.dofs[local].point), 0.0)
         });
         nodes.into_iter().zip(contact.sites((side, tile), self.mesh(), points)).collect()
     }
 
-    /// Visits each patch's spots, their weights, its nodes' positions and their functions there.
-    fn integrate(
+    /// Visits each patch's points, their weights, its nodes' positions and their functions there.
+    pub(super) fn integrate(
         &self,
         extra: usize,
         whole: bool,
@@ -126,20 +184,19 @@ impl Trace {
                 .iter()
                 .map(|(p, w)| w * constant.unwrap_or_else(|| norm(mesh.facet_normal(facet, p))))
                 .collect();
-            let (nodes, shapes) = self.shapes(facet, rule.points.iter().copied());
-            let positions: Vec<usize> = nodes.iter().map(|&node| self.position(node)).collect();
-            visit(
-                rule.points.iter().map(|&point| CellPoint::on_facet(mesh, facet, point)).collect(),
-                &weights,
-                &positions,
-                &shapes,
-            );
+            for direction in 0..trace_width(&self.space) {
+                let (dofs, shapes) = self.shapes(facet, rule.points.iter().copied(), direction);
+                let positions: Vec<usize> = dofs.iter().map(|&dof| self.position(dof)).collect();
+                let points =
+                    rule.points.iter().map(|&point| CellPoint::on_facet(mesh, facet, point));
+                visit(points.collect(), &weights, &positions, &shapes);
+            }
         }
     }
 
     /// The mass matrix on the patches, or on their `whole` facets.
     pub fn mass(&self, whole: bool) -> Csr {
-        let mut entries = sprs::TriMatI::<f64, u32>::new((self.nodes.len(), self.nodes.len()));
+        let mut entries = sprs::TriMatI::<f64, u32>::new((self.dofs.len(), self.dofs.len()));
         self.integrate(0, whole, |_, weights, positions, shapes| {
             for (i, &row) in positions.iter().enumerate() {
                 for (j, &column) in positions.iter().enumerate() {
@@ -167,7 +224,7 @@ impl Trace {
     /// The diagonal of the mass matrix on the patches.
     pub fn diagonal(&self) -> &[f64] {
         self.diagonal.get(|| {
-            let mut diagonal = vec![f64::MIN_POSITIVE; self.nodes.len()];
+            let mut diagonal = vec![f64::MIN_POSITIVE; self.dofs.len()];
             self.integrate(0, false, |_, weights, positions, shapes| {
                 for (i, &row) in positions.iter().enumerate() {
                     diagonal[row] += weights
@@ -211,9 +268,10 @@ impl Trace {
                 .entry((cell, facet.local, sites.len()))
                 .or_insert_with(|| (Vec::new(), Mat::new()));
             if !points.clone().eq(known.iter().copied()) {
-                (*known, *shapes) = (points.clone().collect(), self.shapes(facet, points).1);
+                (*known, *shapes) =
+                    (points.clone().collect(), self.shapes(facet, points, panel.direction).1);
             }
-            let own = self.space.dof_map(self.piece).on_facet(facet).map(|node| node.1);
+            let own = self.facet_dofs(facet).into_iter().map(|dof| dof.1);
             // One product serves all the facet's functions, each in its own band of rows.
             let rows = across * shapes.nrows();
             weighted.resize(rows * sites.len(), 0.0);
@@ -255,52 +313,4 @@ impl Trace {
         });
         Ok((nodes, panel.combine(products)))
     }
-}
-
-/// The coefficients that stand for an expression on a trace: its scalars for each node in turn.
-pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
-    let domain = trace.space.domain();
-    let evaluate = |spots: &[CellPoint]| {
-        if value.domain().is_none_or(|own| own.is(domain)) {
-            let own = Evaluator::new(value, domain, trace.piece).and_then(|value| value.at(spots));
-            // A field of the neighbouring piece has values on their interface.
-            let is_here = |field: &Field| field.space().covers(trace.piece);
-            if own.is_ok() || value.fields(false).iter().all(is_here) {
-                return own;
-            }
-        }
-        ensure!(
-            domain.communicator().size() == 1,
-            "boundary values from another mesh cannot be used with several ranks";
-            "`assign` them to a field on this domain first"
-        );
-        let points: Vec<Point> =
-            spots.iter().map(|spot| trace.mesh().map(spot.cell).point(spot.reference)).collect();
-        let centres: Vec<Point> =
-            spots.iter().map(|spot| trace.mesh().map(spot.cell).centre()).collect();
-        approached_from(value, &points, &centres, domain.dimension())
-    };
-    if trace.space.is_nodal(trace.piece) || trace.patches.is_empty() {
-        return evaluate(&trace.spots);
-    }
-    // Splines do not interpolate their coefficients, so the values are projected.
-    let (mut spots, mut terms) = (Vec::new(), Vec::new());
-    trace.integrate(4, true, |own, weights, positions, shapes| {
-        for (q, weight) in weights.iter().enumerate() {
-            terms.extend(
-                positions
-                    .iter()
-                    .enumerate()
-                    .map(|(i, &row)| (row, spots.len() + q, weight * shapes[(i, q)])),
-            );
-        }
-        spots.extend(own);
-    });
-    let (values, width) = (evaluate(&spots)?, value.shape().size(domain.dimension()));
-    let mut loads = Mat::zeros(trace.nodes.len(), width);
-    for (row, spot, weight) in terms {
-        (0..width).for_each(|k| loads[(row, k)] += weight * values[spot * width + k]);
-    }
-    solve_positive_definite(&trace.mass(true), &mut loads)?;
-    Ok(loads.row_iter().flat_map(|row| row.iter().copied()).collect())
 }

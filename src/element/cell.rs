@@ -159,6 +159,15 @@ impl Cell {
         cross(first, second)
     }
 
+    /// How an edge or face is turned, if the cell's vertices have these numbers: twice the place of its
+    /// lowest vertex, plus one if the vertex before that is lower than the one after.
+    pub fn orientation(self, (dimension, entity): (usize, usize), vertices: &[u32]) -> usize {
+        let corners = self.entities(dimension)[entity];
+        let number = |corner: usize| vertices[corners[corner % corners.len()]];
+        let lowest = (0..corners.len()).min_by_key(|&corner| number(corner)).unwrap_or(0);
+        2 * lowest + usize::from(number(lowest + corners.len() - 1) < number(lowest + 1))
+    }
+
     /// A point of the cell near `point`: itself when it is inside.
     pub fn clamp(self, point: Point) -> Point {
         if !self.is_simplex() {

@@ -73,15 +73,26 @@ impl Lagrange {
 
     /// The nodes that lie on a facet or its rim.
     pub fn facet_nodes(&self, facet: usize) -> impl Iterator<Item = usize> {
-        self.nodes_among(self.cell.facets()[facet])
-    }
-
-    /// The nodes on the entities that have no vertices but these.
-    pub fn nodes_among(&self, vertices: &[usize]) -> impl Iterator<Item = usize> {
+        let vertices = self.cell.facets()[facet];
         (0..self.size()).filter(move |&node| {
             let (dimension, entity) = self.nodes[node].entity;
             self.cell.entities(dimension)[entity].iter().all(|vertex| vertices.contains(vertex))
         })
+    }
+
+    /// A node's place inside its edge or face, counted from the entity's lowest vertex towards the
+    /// lower of its neighbours, so that every cell around the entity agrees.
+    pub(super) fn place(&self, node: usize, vertices: &[u32]) -> usize {
+        let (Node { along: [i, j], entity, .. }, k) = (self.nodes[node], self.degree);
+        let orientation = self.cell.orientation(entity, vertices);
+        // From each corner: the steps towards the next corner and towards the one before.
+        let (next, before) = match self.cell.entities(entity.0)[entity.1].len() {
+            2 => return if orientation == 0 { i - 1 } else { k - i - 1 },
+            3 => [(i, j), (j, k - i - j), (k - i - j, i)][orientation / 2],
+            _ => [(i, j), (j, k - i), (k - i, k - j), (k - j, i)][orientation / 2],
+        };
+        let (first, second) = if orientation % 2 == 0 { (next, before) } else { (before, next) };
+        (first - 1) * (k - 1) + second - 1
     }
 
     /// A derivative of every shape function at every point, as `[point][shape]`.

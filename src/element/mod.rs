@@ -1,11 +1,17 @@
-//! Reference cells, quadrature and shape functions.
+//! Reference cells, quadrature, and finite elements on them.
 
+mod catalogue;
 mod cell;
+mod ciarlet;
 mod lagrange;
+mod nodal;
 mod quadrature;
+mod reference;
 mod spline;
 
+pub use catalogue::Element;
 pub use cell::Cell;
-pub use lagrange::{Lagrange, MAX_DERIVATIVE, Node, Order};
+pub use lagrange::{Lagrange, MAX_DERIVATIVE, Order};
 pub use quadrature::Rule;
+pub use reference::{Conformity, Dof, Mapping, ReferenceElement};
 pub use spline::Knots;

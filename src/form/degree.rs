@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::differentiate::axes;
-use super::{Binary, Graph, Id, Leaf, Role, Scalar, Unary};
+use super::{Binary, Graph, Id, Leaf, Role, Scalar, Symbol, Unary};
 use crate::mesh::CellBlock;
 use crate::space::Field;
 
@@ -14,8 +14,8 @@ const NON_POLYNOMIAL: usize = 1 << 20;
 
 /// The cells that an integrand is to be integrated on.
 pub struct Setting<'a> {
-    pub piece: usize,
-    pub block: &'a CellBlock,
+    /// The piece and the block on each side.
+    pub sides: &'a [(usize, &'a CellBlock)],
     /// Whether the terms may have different rules.
     pub split: bool,
 }
@@ -78,29 +78,30 @@ impl Graph {
     ///
     /// Polynomials are integrated exactly. Anything else gets a degree just above twice that of
     /// the fields, which keeps the order of a solution and the leading digits of its error.
-    pub fn by_degree(
-        &mut self,
-        root: Id,
-        Setting { piece, block, split }: Setting,
-    ) -> Vec<(usize, Id)> {
+    pub fn by_degree(&mut self, root: Id, Setting { sides, split }: Setting) -> Vec<(usize, Id)> {
+        let block = sides[0].1;
         let (cell, geometry) = (block.cell, block.geometry().degree);
-        let degree_of = |field: usize| self.fields[field].space().degree(piece);
+        let degree_of =
+            |s: Symbol| self.fields[s.field].space().polynomial_degree(sides[s.side.index()].0);
         let degrees = self.degrees(root, |leaf| match leaf {
             Leaf::Coordinate(_) => geometry.min(3),
             Leaf::Normal(_) if !block.affine => geometry.min(2),
-            Leaf::Physical(s) if cell.is_simplex() => {
-                let lowered = degree_of(s.field).saturating_sub(axes(s.order).count());
-                lowered.max(usize::from(!block.affine && degree_of(s.field) > 0))
-            }
-            Leaf::Physical(s) => degree_of(s.field),
+            Leaf::Datum(number, _) => self.data[number].degree(),
+            Leaf::Physical(s) => match sides[s.side.index()].1 {
+                own if own.cell.is_simplex() => {
+                    let lowered = degree_of(s).saturating_sub(axes(s.order).count());
+                    lowered.max(usize::from(!own.affine && degree_of(s) > 0))
+                }
+                _ => degree_of(s),
+            },
             _ => 0,
         });
-        let used = self.leaves(&[root]).into_iter();
-        let highest = used
-            .filter_map(
-                |leaf| if let Leaf::Physical(s) = leaf { Some(degree_of(s.field)) } else { None },
-            )
-            .max();
+        let used = self.leaves(&[root]).into_iter().filter_map(|leaf| match leaf {
+            Leaf::Physical(symbol) => Some(degree_of(symbol)),
+            Leaf::Datum(number, _) => Some(self.data[number].degree()),
+            _ => None,
+        });
+        let highest = used.max();
         let non_polynomial = match highest {
             Some(degree) => 2 * degree.max(1) + if split { 1 } else { 2 },
             None => [8, 6][cell.dimension() - 2],

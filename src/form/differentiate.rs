@@ -46,6 +46,10 @@ impl Graph {
             Leaf::Physical(symbol) => {
                 graph.leaf(Leaf::Physical(Symbol { order: raised(symbol.order, axis), ..symbol }))
             }
+            Leaf::Datum(number, _) => graph.undefined(error!(
+                "`{}` has no derivative", graph.data[number].name();
+                "integrate by parts, so that the derivative falls on the other factor"
+            )),
             Leaf::Normal(_) => graph.undefined(error!(
                 "`normal` has no derivative";
                 "differentiate first, and multiply by `normal` afterwards"

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustc_hash::FxHashSet;
 
 use super::{Binary, Shape, Unary, shape};
+use crate::base::vector::Point;
 use crate::base::{Error, Result, bail, ensure, text};
-use crate::mesh::Domain;
-use crate::space::{Element, Field};
+use crate::mesh::{Domain, Facet};
+use crate::space::Field;
 
 /// A scalar, vector or matrix that depends on position, time and fields.
 ///
@@ -36,6 +37,28 @@ pub enum Role {
     Test,
 }
 
+/// What to make of the values on the two sides of a facet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Restriction {
+    First,
+    Second,
+    Jump,
+    Average,
+}
+
+/// A function that is known only on some facets, and that no solve changes.
+pub trait FacetData: Send + Sync {
+    fn name(&self) -> String;
+    /// A field of the same domain.
+    fn field(&self) -> &Field;
+    /// 1 for a scalar.
+    fn components(&self) -> usize;
+    /// That of the polynomials that match it on a facet.
+    fn degree(&self) -> usize;
+    /// Its components at a point in a facet's own coordinates, if it is known there.
+    fn at(&self, piece: usize, facet: Facet, local: Point) -> Option<Vec<f64>>;
+}
+
 #[derive(Clone)]
 pub enum Op {
     Number(f64),
@@ -47,6 +70,8 @@ pub enum Op {
     Identity(Option<usize>),
     Parameter(Parameter),
     Field(Field, Role),
+    Data(Arc<dyn FacetData>),
+    Restricted(Restriction),
     Unary(Unary),
     /// `*` is also the product of matrices and vectors.
     Binary(Binary),
@@ -120,14 +145,17 @@ impl Drop for Node {
 impl Expr {
     /// Checks that the operands suit the operation and each other.
     pub(crate) fn apply(op: Op, operands: Vec<Self>) -> Result<Self> {
-        let (mut witness, mut dimension) = (None::<&Field>, None);
-        if let Op::Field(field, _) | Op::Variation(field) = &op {
-            (witness, dimension) = (Some(field), Some(field.domain().dimension()));
+        let mut witness = None::<&Field>;
+        match &op {
+            Op::Field(field, _) | Op::Variation(field) => witness = Some(field),
+            Op::Data(data) => witness = Some(data.field()),
+            _ => {}
         }
+        let mut dimension = witness.map(|field| field.domain().dimension());
         for operand in &operands {
             operand.valid()?;
             if let (Some(first), Some(second)) = (witness, &operand.0.witness) {
-                ensure_same_domain(first, second)?;
+                first.ensure_same_domain(second)?;
             }
             witness = witness.or(operand.0.witness.as_ref());
             if let (Some(a), Some(b)) = (dimension, operand.0.dimension) {
@@ -146,6 +174,7 @@ impl Expr {
                 "look for a division by zero or an overflow in the number"
             );
         }
+        super::conformity::ensure_has(&op, &operands)?;
         let shape = shape::infer(&op, &operands, &mut dimension)?;
         let (tested, witness) = (is_tested(&op, &operands)?, witness.cloned());
         Ok(Self(Arc::new(Node { op, operands, shape, dimension, witness, tested })))
@@ -213,6 +242,17 @@ impl Expr {
         }
     }
 
+    /// Whether it is the same at every point.
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.nodes().iter().all(|node| match node.op() {
+            Op::Field(field, _) => field.space().is_global(),
+            op => !matches!(
+                op,
+                Op::Coordinate(_) | Op::Normal | Op::CellSize | Op::Piecewise(_) | Op::Data(_)
+            ),
+        })
+    }
+
     pub(crate) fn is_condition(&self) -> bool {
         matches!(self.op(), Op::Unary(Unary::Not))
             || matches!(self.op(), Op::Binary(op) if op.is_condition())
@@ -235,6 +275,20 @@ impl Expr {
 
     /// Every node once, operands first, without recursion.
     pub(crate) fn nodes(&self) -> Vec<&Self> {
+        self.nodes_through(Self::operands)
+    }
+
+    /// The same without the values that a substitution brings in.
+    pub(crate) fn written_nodes(&self) -> Vec<&Self> {
+        self.nodes_through(Self::written_operands)
+    }
+
+    pub(super) fn written_operands(&self) -> &[Self] {
+        if matches!(self.op(), Op::Substitute(_)) { &self.operands()[..1] } else { self.operands() }
+    }
+
+    /// Those that can be reached through some `operands` of each.
+    pub(super) fn nodes_through(&self, operands: impl Fn(&Self) -> &[Self]) -> Vec<&Self> {
         let (mut order, mut seen, mut pending) =
             (Vec::new(), FxHashSet::default(), vec![(self, false)]);
         while let Some((expr, expanded)) = pending.pop() {
@@ -242,7 +296,7 @@ impl Expr {
                 order.push(expr);
             } else if seen.insert(expr.key()) {
                 pending.push((expr, true));
-                pending.extend(expr.operands().iter().rev().map(|operand| (operand, false)));
+                pending.extend(operands(expr).iter().rev().map(|operand| (operand, false)));
             }
         }
         order
@@ -264,6 +318,19 @@ impl Expr {
         fields
     }
 
+    /// The fields whose test functions it has outright: not in a choice by place, nor by a variation.
+    pub(crate) fn plainly_tested(&self) -> Vec<&Field> {
+        let nodes = self.nodes_through(|node| match node.op() {
+            Op::Piecewise(_) | Op::Select => &[],
+            _ => node.written_operands(),
+        });
+        let tested = nodes.into_iter().filter_map(|node| match node.op() {
+            Op::Field(field, Role::Test) => Some(field),
+            _ => None,
+        });
+        tested.collect()
+    }
+
     /// This expression with each target replaced.
     pub(crate) fn substituted(&self, replacements: &[(Target, Self)]) -> Result<Self> {
         let (targets, values): (Vec<_>, Vec<_>) = replacements.iter().cloned().unzip();
@@ -279,27 +346,6 @@ impl Expr {
         );
         Ok(self)
     }
-}
-
-pub(super) fn ensure_same_domain(first: &Field, second: &Field) -> Result<()> {
-    if first.domain().is(second.domain()) {
-        return Ok(());
-    }
-    let is_spline = |element: &Element| matches!(element, Element::Spline { .. });
-    for (plain, spline) in [(first, second), (second, first)] {
-        let has_splines = spline.space().elements().iter().flatten().any(is_spline);
-        ensure!(
-            !(has_splines && plain.domain().stands_for(spline.domain())),
-            "`{}` is on the cells of a grid, and the splines of `{}` on its exact geometry",
-            plain.name(), spline.name();
-            "build the space of `{}` on `{}.domain`", plain.name(), spline.name()
-        );
-    }
-    bail!(
-        "the fields `{}` and `{}` are on different domains", first.name(), second.name();
-        "build both spaces on one domain, or make a field on `{}.domain` and `assign` `{}` to it",
-        first.name(), second.name()
-    )
 }
 
 /// Whether the result is linear in test functions; an error if it would be neither that nor free of them.
@@ -338,6 +384,7 @@ fn is_tested(op: &Op, operands: &[Expr]) -> Result<bool> {
         | Op::Sym
         | Op::Transpose
         | Op::Trace
+        | Op::Restricted(_)
         | Op::Index(_) => Ok(true),
         Op::Substitute(_) => Ok(operands[0].is_tested()),
         Op::Binary(Binary::Equal) => bail!(

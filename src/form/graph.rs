@@ -1,14 +1,33 @@
 //! The scalar graph. Equal nodes are one node, and trivial operations never enter it.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binary, Parameter, Role, Unary, select};
+use super::{Binary, FacetData, Parameter, Role, Unary, select};
 use crate::base::Error;
 use crate::element::Order;
 use crate::space::Field;
 
 /// A node's operands have lower numbers than it has.
 pub type Id = u32;
+
+/// The cell of a facet from which something is taken. An integral with one side has only the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Side {
+    First,
+    Second,
+    /// Not yet said. None is left once an expression is lowered for a place.
+    Either,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::First, Self::Second];
+
+    pub fn index(self) -> usize {
+        usize::from(self == Self::Second)
+    }
+}
 
 /// A derivative of one component of one of the graph's fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -17,13 +36,20 @@ pub struct Symbol {
     pub role: Role,
     pub component: usize,
     pub order: Order,
+    pub side: Side,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Leaf {
     Coordinate(u8),
     Time,
-    CellSize,
+    CellSize(Side),
+    /// A coordinate of the cell's centre.
+    Centre(Side, u8),
+    /// Holds on the first side and not on the second. Like [`Side::Either`], it does not outlast lowering.
+    IsFirst,
+    /// A component of the graph's facet data of this number.
+    Datum(usize, usize),
     Normal(u8),
     Parameter(usize),
     /// Whether the cell is in this region of its mesh.
@@ -35,7 +61,7 @@ pub enum Leaf {
     /// Differentiated along the reference cell's axes.
     Reference(Symbol),
     /// A derivative of a coordinate along the reference cell's axes.
-    Map(u8, Order),
+    Map(Side, u8, Order),
     /// A component of `Cell::facet_normal`.
     ReferenceNormal(u8),
 }
@@ -80,6 +106,7 @@ pub struct Graph {
     pub(super) derivatives: [FxHashMap<Id, Id>; 3],
     pub fields: Vec<Field>,
     pub parameters: Vec<Parameter>,
+    pub data: Vec<Arc<dyn FacetData>>,
     pub errors: Vec<Error>,
 }
 
@@ -93,6 +120,7 @@ impl Default for Graph {
             derivatives: Default::default(),
             fields: vec![],
             parameters: vec![],
+            data: vec![],
             errors: vec![],
         }
     }
@@ -249,6 +277,16 @@ impl Graph {
         self.needed(roots, |_| false).into_iter().filter_map(leaf).collect()
     }
 
+    /// A node's operation on the images of its operands.
+    pub(super) fn with_operands(&mut self, id: Id, images: &FxHashMap<Id, Id>) -> Id {
+        match self.node(id) {
+            Scalar::Number(_) | Scalar::Leaf(_) => id,
+            Scalar::Unary(op, a) => self.unary(op, images[&a]),
+            Scalar::Binary(op, a, b) => self.binary(op, images[&a], images[&b]),
+            Scalar::Select(c, a, b) => self.select(images[&c], images[&a], images[&b]),
+        }
+    }
+
     /// The roots with some leaves replaced.
     pub fn substitute(
         &mut self,
@@ -258,11 +296,8 @@ impl Graph {
         let mut images: FxHashMap<Id, Id> = FxHashMap::default();
         for id in self.needed(roots, |_| false) {
             let image = match self.node(id) {
-                Scalar::Number(_) => id,
                 Scalar::Leaf(leaf) => replace(self, leaf).unwrap_or(id),
-                Scalar::Unary(op, a) => self.unary(op, images[&a]),
-                Scalar::Binary(op, a, b) => self.binary(op, images[&a], images[&b]),
-                Scalar::Select(c, a, b) => self.select(images[&c], images[&a], images[&b]),
+                _ => self.with_operands(id, &images),
             };
             images.insert(id, image);
         }

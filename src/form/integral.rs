@@ -1,8 +1,8 @@
 //! Measures, forms as sums of integrals, and equations.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use super::expr::ensure_same_domain;
 use super::print::PRODUCT;
 use super::{Binary, Expr, Graph, Op, Place, Role, Selection, Unary};
 use crate::base::{Result, bail, ensure, text};
@@ -13,13 +13,15 @@ use crate::space::Field;
 pub enum Over {
     Cells,
     Facets,
+    /// Facets with a cell on each side, those of interfaces included.
+    InteriorFacets,
 }
 
 /// Where to integrate.
 #[derive(Clone, PartialEq)]
 pub struct Measure {
     pub(crate) over: Over,
-    /// Without one: every cell, or the outer boundary.
+    /// Without one: every cell, the outer boundary, or every facet with two sides.
     pub(crate) selection: Option<Selection>,
     /// The quadrature's degree, where it is not to be estimated.
     pub(crate) degree: Option<usize>,
@@ -39,6 +41,11 @@ impl Measure {
         Self { over: Over::Facets, ..Self::dx() }
     }
 
+    /// Every interior facet and every interface.
+    pub(crate) fn interior_facets() -> Self {
+        Self { over: Over::InteriorFacets, ..Self::dx() }
+    }
+
     /// Only the piece, region or side of this name.
     pub fn on(self, name: &str) -> Self {
         Self { selection: Some(Selection::Name(name.to_owned())), ..self }
@@ -47,7 +54,11 @@ impl Measure {
 
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if self.over == Over::Cells { "dx" } else { "ds" })?;
+        f.write_str(match self.over {
+            Over::Cells => "dx",
+            Over::Facets => "ds",
+            Over::InteriorFacets => "dS",
+        })?;
         let degree = self.degree.map(|degree| format!("#{{degree: {degree}}}"));
         let arguments: Vec<String> =
             self.selection.iter().map(Selection::to_string).chain(degree).collect();
@@ -61,10 +72,31 @@ pub struct Integral {
     pub measure: Measure,
 }
 
+impl Integral {
+    /// Whether adding another's integrand to this one keeps the meaning of both. On a side between
+    /// regions, `ds` takes its normal from the fields of the integrand.
+    fn can_take(&self, other: &Self) -> bool {
+        let regions = |integral: &Self| {
+            let fields = integral.integrand.fields(false);
+            let spaces = fields.iter().map(Field::space).filter(|space| space.is_on_regions());
+            spaces
+                .flat_map(|space| space.named_elements())
+                .map(|own| own.0)
+                .collect::<BTreeSet<_>>()
+        };
+        let has_regions =
+            || self.integrand.domain().is_some_and(|own| !own.region_names().is_empty());
+        self.measure == other.measure
+            && (self.measure.over != Over::Facets
+                || !has_regions()
+                || regions(self) == regions(other))
+    }
+}
+
 /// A sum of integrals: an expression times a [`Measure`] is one.
 #[derive(Clone)]
 pub struct Form {
-    /// At least one, each with its own measure.
+    /// At least one.
     pub(crate) integrals: Vec<Integral>,
 }
 
@@ -104,7 +136,7 @@ impl Form {
     /// The sum or the difference.
     pub(crate) fn combine(&self, op: Binary, other: &Self) -> Result<Self> {
         if let (Some(first), Some(second)) = (self.valid()?.witness(), other.valid()?.witness()) {
-            ensure_same_domain(first, second)?;
+            first.ensure_same_domain(second)?;
         }
         if self.is_tested() != other.is_tested() {
             let bare = if self.is_tested() { other } else { self };
@@ -119,8 +151,9 @@ impl Form {
             }
         }
         let mut sum = self.clone();
-        for Integral { integrand, measure } in other.integrals.iter().cloned() {
-            match sum.integrals.iter_mut().find(|integral| integral.measure == measure) {
+        for next in &other.integrals {
+            let Integral { integrand, measure } = next.clone();
+            match sum.integrals.iter_mut().find(|integral| integral.can_take(next)) {
                 Some(same) => {
                     same.integrand =
                         Expr::apply(Op::Binary(op), vec![same.integrand.clone(), integrand])?
@@ -180,15 +213,13 @@ impl Form {
         fields
     }
 
-    /// Visits each integrand's scalar graph on each piece.
+    /// Visits each integrand's scalar graph, with all that it has anywhere.
     pub(crate) fn inspect(&self, mut visit: impl FnMut(&mut Graph, super::Id)) -> Result<()> {
         let Some(domain) = self.domain() else { return Ok(()) };
-        for piece in 0..domain.pieces().len() {
-            let mut graph = Graph::default();
-            for integrand in self.integrands() {
-                let root = graph.lower(integrand, Place::piece(domain, piece))?[0];
-                visit(&mut graph, root);
-            }
+        let mut graph = Graph::default();
+        for integrand in self.integrands() {
+            let root = graph.lower(integrand, Place::Anywhere(domain))?[0];
+            visit(&mut graph, root);
         }
         Ok(())
     }

@@ -3,31 +3,20 @@
 use rustc_hash::FxHashMap;
 
 use super::differentiate::axes;
-use super::{Binary, Expr, Graph, Id, Leaf, Op, Role, Symbol, Target, Unary};
-use crate::base::{Result, bail, ensure, error, text};
-use crate::mesh::Domain;
+use super::restrict::is_shared_trace;
+use super::tensor::entry;
+use super::{Expr, Graph, Id, Leaf, Op, Place, Restriction, Role, Side, Symbol, Target, TwoSides};
+use crate::base::{Error, Result, bail, ensure, error, text};
+use crate::mesh::{Domain, PieceCell};
 use crate::space::Field;
-
-/// Where an expression is to be evaluated.
-#[derive(Clone, Copy)]
-pub struct Place<'a> {
-    pub dimension: usize,
-    /// Nothing, for points that belong to no mesh.
-    pub piece: Option<(&'a Domain, usize)>,
-}
-
-impl<'a> Place<'a> {
-    pub fn piece(domain: &'a Domain, piece: usize) -> Self {
-        Self { dimension: domain.dimension(), piece: Some((domain, piece)) }
-    }
-}
 
 impl Graph {
     pub fn lower(&mut self, expr: &Expr, place: Place) -> Result<Vec<Id>> {
-        let needed = expr.valid()?.dimension().unwrap_or(place.dimension);
+        let dimension = place.dimension();
+        let needed = expr.valid()?.dimension().unwrap_or(dimension);
         ensure!(
-            needed == place.dimension,
-            "`{}` belongs in {needed}D, but is used in {}D", expr.brief(), place.dimension;
+            needed == dimension,
+            "`{}` belongs in {needed}D, but is used in {dimension}D", expr.brief();
             "`z` exists only in 3D, and points and vectors have one component for each dimension"
         );
         let mut lowered: FxHashMap<usize, Vec<Id>> = FxHashMap::default();
@@ -52,164 +41,194 @@ impl Graph {
             };
             lowered.insert(node.key(), scalars);
         }
-        Ok(lowered.remove(&expr.key()).unwrap_or_default())
+        let roots = lowered.remove(&expr.key()).unwrap_or_default();
+        match place {
+            Place::Facet(domain, sides) => self.resolve_sides(&roots, domain, sides),
+            _ => Ok(roots),
+        }
     }
 
     fn lower_node(&mut self, node: &Expr, operands: &[&[Id]], place: Place) -> Result<Vec<Id>> {
-        let d = place.dimension;
-        let size = node.shape().size(d);
-        let (a, b) = (
-            operands.first().copied().unwrap_or_default(),
-            operands.get(1).copied().unwrap_or_default(),
-        );
-        let extents = |k: usize| node.operands()[k].shape().extents(d);
-        let width = || extents(0).last().copied().unwrap_or(1);
-        // A scalar beside a tensor stands for each of its entries.
-        let entry = |tensor: &[Id], k: usize| tensor[k % tensor.len()];
-        let mut each = |make: &dyn Fn(&mut Self, usize) -> Id| {
-            (0..size).map(|k| make(self, k)).collect::<Vec<Id>>()
-        };
-        let contraction = |graph: &mut Self, k: usize| {
-            let (n, columns) = (width(), b.len() / width());
-            graph.sum_of_products(
-                (0..n).map(|m| (a[k / columns * n + m], b[m * columns + k % columns])),
-            )
-        };
+        let (size, a) =
+            (node.shape().size(place.dimension()), operands.first().copied().unwrap_or_default());
+        let side = if matches!(place, Place::Cell(..)) { Side::First } else { Side::Either };
+        let mut leaves =
+            |leaf: &dyn Fn(usize) -> Leaf| (0..size).map(|k| self.leaf(leaf(k))).collect();
         Ok(match node.op() {
-            Op::Number(value) => each(&|g, _| g.number(*value)),
-            Op::Coordinate(axis) => each(&|g, _| g.leaf(Leaf::Coordinate(*axis))),
-            Op::Time => each(&|g, _| g.leaf(Leaf::Time)),
-            Op::CellSize => each(&|g, _| g.leaf(Leaf::CellSize)),
-            Op::Normal => each(&|g, k| g.leaf(Leaf::Normal(k as u8))),
-            Op::Identity(_) => {
-                each(&|_, k| if k % (size.isqrt() + 1) == 0 { Self::ONE } else { Self::ZERO })
+            Op::Coordinate(axis) => leaves(&|_| Leaf::Coordinate(*axis)),
+            Op::Time => leaves(&|_| Leaf::Time),
+            Op::CellSize => leaves(&|_| Leaf::CellSize(side)),
+            Op::Normal => leaves(&|k| Leaf::Normal(k as u8)),
+            Op::Number(value) => vec![self.number(*value)],
+            Op::Data(data) => {
+                self.data.push(data.clone());
+                (0..size).map(|k| self.leaf(Leaf::Datum(self.data.len() - 1, k))).collect()
             }
-            Op::Field(field, role) => each(&|g, k| g.field_component(field, *role, k, place)),
-            Op::Unary(op) => each(&|g, k| g.unary(*op, a[k])),
-            Op::Binary(Binary::Multiply) if !extents(0).is_empty() && !extents(1).is_empty() => {
-                each(&contraction)
+            Op::Field(field, role) => {
+                (0..size).map(|k| self.field_component(field, *role, (k, side), place)).collect()
             }
-            Op::Binary(op) => each(&|g, k| g.binary(*op, entry(a, k), entry(b, k))),
-            Op::Dot => each(&contraction),
-            Op::Inner => each(&|g, _| g.sum_of_products(a.iter().copied().zip(b.iter().copied()))),
-            Op::Outer => each(&|g, k| g.mul(a[k / b.len()], b[k % b.len()])),
-            Op::Grad => each(&|g, k| g.spatial_derivative(a[k / d], k % d)),
-            Op::Div => each(&|g, k| {
-                let derivatives: Vec<Id> =
-                    (0..d).map(|axis| g.spatial_derivative(a[k * d + axis], axis)).collect();
-                g.sum(derivatives)
-            }),
-            Op::Curl if a.len() == 1 => each(&|g, k| {
-                let derivative = g.spatial_derivative(a[0], 1 - k);
-                if k == 0 { derivative } else { g.neg(derivative) }
-            }),
-            Op::Curl | Op::Cross => each(&|g, k| {
-                let [i, j] = if size == 1 { [0, 1] } else { [(k + 1) % 3, (k + 2) % 3] };
-                let [plus, minus] = [(i, j), (j, i)].map(|(i, j)| {
-                    if b.is_empty() { g.spatial_derivative(a[j], i) } else { g.mul(a[i], b[j]) }
-                });
-                g.sub(plus, minus)
-            }),
-            Op::Transpose => each(&|_, k| a[k % extents(0)[0] * width() + k / extents(0)[0]]),
-            Op::Sym => each(&|g, k| match a[k % width() * width() + k / width()] {
-                mirrored if mirrored == a[k] => mirrored,
-                mirrored => {
-                    let (sum, half) = (g.add(a[k], mirrored), g.number(0.5));
-                    g.mul(half, sum)
-                }
-            }),
-            Op::Trace => each(&|g, _| g.sum(a.iter().copied().step_by(width() + 1))),
-            Op::Det => vec![self.determinant(a)],
-            Op::Inverse => self.inverse(a),
-            Op::Norm => vec![self.length(a)],
-            Op::Index(index) => a[index * size..][..size].to_vec(),
-            Op::Stack => operands.concat(),
-            Op::Select => each(&|g, k| g.select(a[0], entry(b, k), entry(operands[2], k))),
             Op::Piecewise(names) => {
-                let choose = |k: usize| {
-                    self.piecewise(
-                        names,
-                        &operands.iter().map(|o| entry(o, k)).collect::<Vec<_>>(),
-                        place,
-                    )
-                };
-                (0..size).map(choose).collect::<Result<_>>()?
+                ensure_known(names, place)?;
+                let values =
+                    |k: usize| operands.iter().map(|own| entry(own, k)).collect::<Vec<_>>();
+                (0..size).map(|k| self.piecewise(names, &values(k), place)).collect()
             }
-            Op::Ddt => self.derivative(a, |graph, leaf| match leaf {
-                Leaf::Time => Self::ONE,
-                Leaf::Physical(symbol) if symbol.role == Role::Value => {
-                    graph.leaf(Leaf::Physical(Symbol { role: Role::Rate, ..symbol }))
+            Op::Restricted(restriction) => {
+                ensure!(
+                    matches!(place, Place::Anywhere(_) | Place::Facet(_, TwoSides { is_boundary: false, .. })),
+                    "`{}` needs two sides, so it has a value only in an integral with `dS`", node.brief();
+                    "integrate it with `dS`, or leave out `{}`", node.op().name()
+                );
+                self.restricted(*restriction, a)
+            }
+            Op::Ddt => self.time_derivative(a),
+            Op::Variation(field) => self.variation(a, field, place),
+            Op::Substitute(targets) => self.replace(a, targets, &operands[1..], side),
+            _ => {
+                let result = self.operate(node, operands, place.dimension());
+                match place {
+                    Place::Facet(_, sides) if is_shared_trace(node, sides) => {
+                        self.restrict(&result, Side::First)
+                    }
+                    _ => result,
                 }
-                Leaf::Physical(symbol) => graph.undefined(error!(
-                    "`{}` has a second time derivative", graph.fields[symbol.field].name();
-                    "add a field `w` with the equation `ddt(u) = w`, and write `ddt(w)`"
-                )),
-                _ => Self::ZERO,
-            }),
-            Op::Variation(field)
-                if place.piece.is_some_and(|(_, piece)| !field.space().covers(piece)) =>
-            {
-                vec![Self::ZERO; size]
             }
-            Op::Variation(field) => {
-                let varied = self.field_number(field);
-                self.derivative(a, |graph, leaf| match leaf {
-                    Leaf::Physical(symbol)
-                        if symbol.field == varied && symbol.role == Role::Value =>
-                    {
-                        graph.leaf(Leaf::Physical(Symbol { role: Role::Test, ..symbol }))
-                    }
-                    _ => Self::ZERO,
-                })
-            }
-            Op::Substitute(targets) => self.substitute(a, |graph, leaf| {
-                targets.iter().zip(&operands[1..]).find_map(|(target, value)| {
-                    match (target, leaf) {
-                        (Target::Time, Leaf::Time) => Some(value[0]),
-                        (Target::Field(field, role), Leaf::Physical(symbol))
-                            if symbol.role == *role && graph.fields[symbol.field].is(field) =>
-                        {
-                            Some(
-                                axes(symbol.order)
-                                    .fold(entry(value, symbol.component), |id, axis| {
-                                        graph.spatial_derivative(id, axis)
-                                    }),
-                            )
-                        }
-                        _ => None,
-                    }
-                })
-            }),
-            Op::Parameter(_) | Op::Invalid(_) => unreachable!("`lower` deals with these"),
         })
     }
 
-    fn field_component(&mut self, field: &Field, role: Role, component: usize, place: Place) -> Id {
-        match place.piece {
-            Some((_, piece)) if field.space().covers(piece) => {
-                let field = self.field_number(field);
-                self.leaf(Leaf::Physical(Symbol { field, role, component, order: [0; 3] }))
+    fn restricted(&mut self, restriction: Restriction, roots: &[Id]) -> Vec<Id> {
+        let [first, second] = Side::BOTH.map(|side| self.restrict(roots, side));
+        let half = self.number(0.5);
+        let combine = |(first, second)| match restriction {
+            Restriction::First => first,
+            Restriction::Second => second,
+            Restriction::Jump => self.sub(first, second),
+            Restriction::Average => self.sum_of_products([(half, first), (half, second)]),
+        };
+        first.into_iter().zip(second).map(combine).collect()
+    }
+
+    fn time_derivative(&mut self, roots: &[Id]) -> Vec<Id> {
+        self.derivative(roots, |graph, leaf| match leaf {
+            Leaf::Time => Self::ONE,
+            Leaf::Physical(symbol) if symbol.role == Role::Value => {
+                graph.leaf(Leaf::Physical(Symbol { role: Role::Rate, ..symbol }))
             }
-            _ if role == Role::Test => Self::ZERO,
-            Some((domain, piece)) => self.undefined(error!(
-                "the field `{}` does not exist on the piece `{}`", field.name(), domain.name(piece);
-                "integrate the terms that use it over its own pieces only, as in `dx(\"{}\")`",
-                domain.name(field.space().elements().iter().position(Option::is_some).unwrap_or(0))
+            Leaf::Physical(symbol) => graph.undefined(error!(
+                "`{}` has a second time derivative", graph.fields[symbol.field].name();
+                "add a field `w` with the equation `ddt(u) = w`, and write `ddt(w)`"
             )),
-            None => self.undefined(
+            _ => Self::ZERO,
+        })
+    }
+
+    fn variation(&mut self, roots: &[Id], field: &Field, place: Place) -> Vec<Id> {
+        if matches!(place, Place::Cell(_, own) if !field.space().covers_cell(own.piece, own.cell)) {
+            return vec![Self::ZERO; roots.len()];
+        }
+        let varied = self.field_number(field);
+        self.derivative(roots, |graph, leaf| match leaf {
+            Leaf::Physical(symbol) if symbol.field == varied && symbol.role == Role::Value => {
+                graph.leaf(Leaf::Physical(Symbol { role: Role::Test, ..symbol }))
+            }
+            _ => Self::ZERO,
+        })
+    }
+
+    /// The roots with each target replaced by its value, whose leaves are on the `default` side.
+    fn replace(
+        &mut self,
+        roots: &[Id],
+        targets: &[Target],
+        values: &[&[Id]],
+        default: Side,
+    ) -> Vec<Id> {
+        self.substitute(roots, |graph, leaf| {
+            targets.iter().zip(values).find_map(|(target, value)| match (target, leaf) {
+                (Target::Time, Leaf::Time) => Some(value[0]),
+                (Target::Field(field, role), Leaf::Physical(symbol))
+                    if symbol.role == *role && graph.fields[symbol.field].is(field) =>
+                {
+                    let value = entry(value, symbol.component);
+                    let value = axes(symbol.order)
+                        .fold(value, |id, axis| graph.spatial_derivative(id, axis));
+                    Some(if symbol.side == default {
+                        value
+                    } else {
+                        graph.restrict(&[value], symbol.side)[0]
+                    })
+                }
+                _ => None,
+            })
+        })
+    }
+
+    fn field_component(
+        &mut self,
+        field: &Field,
+        role: Role,
+        (component, side): (usize, Side),
+        place: Place,
+    ) -> Id {
+        match place {
+            Place::Cell(domain, own) if !field.space().covers_cell(own.piece, own.cell) => {
+                match role {
+                    Role::Test => Self::ZERO,
+                    _ => self.undefined(absence(field, domain, own, "dx")),
+                }
+            }
+            Place::Free(_) => self.undefined(
                 error!("the field `{}` cannot be used here", field.name(); "use x, y and z only"),
             ),
+            _ => {
+                let field = self.field_number(field);
+                self.leaf(Leaf::Physical(Symbol { field, role, component, order: [0; 3], side }))
+            }
+        }
+    }
+
+    fn piecewise(&mut self, names: &[String], values: &[Id], place: Place) -> Id {
+        match place {
+            Place::Free(_) => self.undefined(error!(
+                "`piecewise` has no mesh to look its names up in";
+                "use it with a field, or use `select`"
+            )),
+            Place::Anywhere(_) => {
+                values.iter().enumerate().fold(Self::ZERO, |rest, (k, &value)| {
+                    let inside = self.leaf(Leaf::Region(k));
+                    self.select(inside, value, rest)
+                })
+            }
+            Place::Cell(domain, own) => {
+                self.choose(names, values, (domain, own.piece), |graph, region| {
+                    graph.leaf(Leaf::Region(region))
+                })
+            }
+            Place::Facet(domain, sides) => {
+                let [first, second] = sides.cells.map(|PieceCell { piece, cell }| {
+                    self.choose(names, values, (domain, piece), |_, region| {
+                        let members = &domain.mesh(piece).regions[region].members;
+                        if members.binary_search(&(cell as u32)).is_ok() {
+                            Self::ONE
+                        } else {
+                            Self::ZERO
+                        }
+                    })
+                });
+                let is_first = self.leaf(Leaf::IsFirst);
+                self.select(is_first, first, second)
+            }
         }
     }
 
     /// A region's value goes before its piece's, and `piece.region` before either.
-    fn piecewise(&mut self, names: &[String], values: &[Id], place: Place) -> Result<Id> {
-        let Some((domain, piece)) = place.piece else {
-            return Ok(self.undefined(error!(
-                "`piecewise` has no mesh to look its names up in";
-                "use it with a field, or use `select`"
-            )));
-        };
+    fn choose(
+        &mut self,
+        names: &[String],
+        values: &[Id],
+        (domain, piece): (&Domain, usize),
+        is_inside: impl Fn(&mut Self, usize) -> Id,
+    ) -> Id {
         let (mesh, own) = (domain.mesh(piece), domain.name(piece));
         let mut unnamed =
             mesh.regions.iter().filter(|region| !names.iter().any(|name| region.is_called(name)));
@@ -232,53 +251,50 @@ impl Graph {
                     .iter()
                     .position(|region| name.is_some_and(|name| region.is_called(name)))
                 {
-                    let inside = self.leaf(Leaf::Region(region));
+                    let inside = is_inside(self, region);
                     value = self.select(inside, choice, value);
                 }
             }
         }
-        for name in names.iter().filter(|name| domain.piece_called(name).is_none()) {
-            let known = || [domain.names(), domain.region_names()].concat();
-            ensure!(
-                (0..domain.pieces().len()).any(|piece| domain.region(piece, name).is_some()),
-                "`piecewise` names `{name}`, which is no piece or region of the domain";
-                "{}", text::choices(name, "pieces and regions", &known())
-            );
-        }
-        Ok(value)
+        value
     }
+}
 
-    pub(super) fn length(&mut self, vector: &[Id]) -> Id {
-        let square = self.sum_of_products(vector.iter().map(|&entry| (entry, entry)));
-        self.unary(Unary::Length, square)
+fn ensure_known(names: &[String], place: Place) -> Result<()> {
+    let Some(domain) = place.domain() else { return Ok(()) };
+    for name in names.iter().filter(|name| domain.piece_called(name).is_none()) {
+        let known = || [domain.names(), domain.region_names()].concat();
+        ensure!(
+            (0..domain.pieces().len()).any(|piece| domain.region(piece, name).is_some()),
+            "`piecewise` names `{name}`, which is no piece or region of the domain";
+            "{}", text::choices(name, "pieces and regions", &known())
+        );
     }
+    Ok(())
+}
 
-    fn cofactor(&mut self, matrix: &[Id], row: usize, column: usize) -> Id {
-        match matrix.len() {
-            1 => Self::ONE,
-            4 if row == column => matrix[3 - 3 * row],
-            4 => self.neg(matrix[2 * column + row]),
-            _ => {
-                let at = |i: usize, j: usize| matrix[(row + i) % 3 * 3 + (column + j) % 3];
-                let (plus, minus) = (self.mul(at(1, 1), at(2, 2)), self.mul(at(1, 2), at(2, 1)));
-                self.sub(plus, minus)
-            }
-        }
+/// The error for a field that is used in a cell where it does not exist, under this `measure`.
+pub(super) fn absence(
+    field: &Field,
+    domain: &Domain,
+    PieceCell { piece, cell }: PieceCell,
+    measure: &str,
+) -> Error {
+    let (space, name) = (field.space(), field.name());
+    let own = &space.named_elements()[0].0;
+    if !space.is_on_regions() {
+        return error!(
+            "the field `{name}` does not exist on the piece `{}`", domain.name(piece);
+            "integrate the terms that use it over its own pieces only, as in `{measure}(\"{own}\")`"
+        );
     }
-
-    pub(super) fn determinant(&mut self, matrix: &[Id]) -> Id {
-        let pairs: Vec<_> =
-            (0..matrix.len().isqrt()).map(|j| (matrix[j], self.cofactor(matrix, 0, j))).collect();
-        self.sum_of_products(pairs)
-    }
-
-    pub(super) fn inverse(&mut self, matrix: &[Id]) -> Vec<Id> {
-        let (n, determinant) = (matrix.len().isqrt(), self.determinant(matrix));
-        let reciprocal = self.div(Self::ONE, determinant);
-        let entry = |k: usize| {
-            let cofactor = self.cofactor(matrix, k % n, k / n);
-            self.mul(cofactor, reciprocal)
-        };
-        (0..n * n).map(entry).collect()
-    }
+    let regions = domain.mesh(piece).regions.iter();
+    let around = regions.filter(|region| region.members.binary_search(&(cell as u32)).is_ok());
+    let place = around.min_by_key(|region| region.members.len());
+    let place = place
+        .map_or(format!("outside `{own}`"), |region| format!("in the region `{}`", region.name));
+    error!(
+        "the field `{name}` does not exist {place}";
+        "integrate the terms that use it over its own regions only, as in `{measure}(\"{own}\")`"
+    )
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Binary, Expr, Op, Role, Unary};
+use super::{Binary, Expr, Op, Restriction, Role, Unary};
 use crate::base::text;
 
 /// A shared graph may stand for an astronomically long formula, so printing stops somewhere.
@@ -22,6 +22,11 @@ impl Op {
             Self::Index(index) => return format!("[{index}]"),
             Self::Field(field, Role::Rate) => return format!("ddt({})", field.name()),
             Self::Field(field, Role::Test) => return format!("test({})", field.name()),
+            Self::Data(data) => return data.name(),
+            Self::Restricted(Restriction::First) => "first",
+            Self::Restricted(Restriction::Second) => "second",
+            Self::Restricted(Restriction::Jump) => "jump",
+            Self::Restricted(Restriction::Average) => "avg",
             Self::Unary(function) => return function.name(),
             Self::Field(field, Role::Value) => field.name(),
             Self::Binary(function) => function.name(),

@@ -98,9 +98,12 @@ impl Fitter<'_> {
             Op::Identity(None) => Some(vec![SPATIAL; 2]),
             Op::Identity(Some(size)) => (1..=9).contains(size).then(|| vec![*size; 2]),
             Op::Field(field, _) => Some(vec![SPATIAL; usize::from(field.space().is_vector())]),
-            Op::Unary(Unary::Negate) | Op::Ddt | Op::Variation(_) | Op::Substitute(_) => {
-                Some(a.to_vec())
-            }
+            Op::Data(data) => Some(vec![data.components(); usize::from(data.components() > 1)]),
+            Op::Restricted(_)
+            | Op::Unary(Unary::Negate)
+            | Op::Ddt
+            | Op::Variation(_)
+            | Op::Substitute(_) => Some(a.to_vec()),
             Op::Binary(Binary::Add | Binary::Subtract) | Op::Piecewise(_) => self.common(operands),
             Op::Binary(Binary::Multiply) if a.is_empty() || b.is_empty() => Some([a, b].concat()),
             Op::Binary(Binary::Multiply) => {

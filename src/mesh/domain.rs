@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::contact::{Contact, Search, Skin, refuse_overlaps};
+use super::facet_pair::{Cuts, find_cuts};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Location, Mesh, Patch};
 use crate::base::vector::{Bounds, Point};
@@ -28,6 +29,7 @@ struct Parts {
     boxes: BoxTree,
     /// For the parts of one mesh: by piece, each vertex's number in that mesh.
     origins: Vec<Vec<u32>>,
+    cuts: Lazy<Cuts>,
 }
 
 pub struct Piece {
@@ -35,6 +37,13 @@ pub struct Piece {
     pub mesh: Arc<Mesh>,
     /// The rank that holds its coefficients.
     pub owner: usize,
+}
+
+/// A cell of a domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PieceCell {
+    pub piece: usize,
+    pub cell: usize,
 }
 
 impl From<Mesh> for Domain {
@@ -63,6 +72,7 @@ impl Parts {
             tolerance,
             boxes,
             origins: Vec::new(),
+            cuts: Lazy::default(),
         }
     }
 
@@ -194,21 +204,20 @@ impl Domain {
         &self.0.origins[piece]
     }
 
-    /// This domain, with meshes that follow their grids exactly on the pieces that have `splines`.
-    pub(crate) fn with_exact_grids(&self, splines: impl Fn(usize) -> bool) -> Result<Self> {
+    pub(super) fn cuts(&self) -> &Cuts {
+        self.0.cuts.get(|| find_cuts(self))
+    }
+
+    /// This domain, with meshes that follow their grids exactly on the `chosen` pieces. `refusal`
+    /// gives the error for a piece of this name that is no grid.
+    pub(crate) fn with_exact_grids(
+        &self,
+        chosen: impl Fn(usize) -> bool,
+        refusal: impl Fn(&str) -> crate::Error,
+    ) -> Result<Self> {
         let mesh = |(number, Piece { name, mesh, .. }): (usize, &Piece)| {
-            let exact = if splines(number) { mesh.exact_grid() } else { Some(Ok(mesh.clone())) };
-            let advice = "make it with `rectangle` or `nurbs`; it may then be refined, moved, and \
-                 transformed by a map in x and y";
-            Ok((
-                name.clone(),
-                exact.ok_or_else(|| {
-                    error!(
-                        "splines need a 2D grid, and the mesh of `{name}` is not one";
-                        "{advice}"
-                    )
-                })??,
-            ))
+            let exact = if chosen(number) { mesh.exact_grid() } else { Some(Ok(mesh.clone())) };
+            Ok((name.clone(), exact.ok_or_else(|| refusal(name))??))
         };
         let pieces: Vec<_> = self.pieces().iter().enumerate().map(mesh).collect::<Result<_>>()?;
         let is_same =
@@ -321,19 +330,25 @@ impl Domain {
                 && self.pieces().iter().zip(other.pieces()).all(same)
     }
 
-    /// The first of the `allowed` pieces that holds `point`, or else one whose curved boundary
+    /// The first piece that holds `point` in an `allowed` cell, or else one whose curved boundary
     /// passes beside it.
     pub(crate) fn locate(
         &self,
         point: Point,
-        allowed: impl Fn(usize) -> bool,
+        allowed: impl Fn(PieceCell) -> bool,
     ) -> Option<(usize, Location)> {
-        let mut near: Vec<usize> =
-            meeting(&self.0.boxes, Bounds::of([point])).filter(|&p| allowed(p)).collect();
+        let mut near: Vec<usize> = meeting(&self.0.boxes, Bounds::of([point])).collect();
+        let among = |piece: usize| {
+            let allowed = &allowed;
+            move |cell| allowed(PieceCell { piece, cell })
+        };
         near.sort_unstable();
-        let inside = near.iter().find_map(|&p| Some((p, self.mesh(p).locate_inside(point)?)));
+        let inside =
+            near.iter().find_map(|&p| Some((p, self.mesh(p).locate_among(point, among(p))?)));
         inside.or_else(|| {
-            let beside = near.iter().filter_map(|&p| Some((p, self.mesh(p).locate_beside(point)?)));
+            let beside = near
+                .iter()
+                .filter_map(|&p| Some((p, self.mesh(p).locate_beside(point, among(p))?)));
             beside.min_by(|a, b| a.1.gap.total_cmp(&b.1.gap))
         })
     }

@@ -24,6 +24,13 @@ impl Mesh {
         map.point(map.cell().on_facet(facet.local.into(), local))
     }
 
+    /// The same point less `origin`, without the loss of digits far from the origin of coordinates.
+    pub(crate) fn facet_offset(&self, facet: Facet, local: Point, origin: Point) -> Point {
+        let map = self.map(facet.cell as usize);
+        let reference = map.cell().on_facet(facet.local.into(), local);
+        add(sub(map.node(0), origin), map.derivative(reference, [0; 3]))
+    }
+
     /// The outward normal there, as long as the ratio of the facet's measure to its reference's.
     pub(crate) fn facet_normal(&self, facet: Facet, local: Point) -> Point {
         let [first, second] = self.facet_tangents(facet, local);
@@ -152,11 +159,11 @@ impl CellMap<'_> {
         edges.map(|edge| dot(edge, edge)).fold(0.0, f64::max).sqrt()
     }
 
-    /// A box that holds the whole cell.
     pub fn centre(&self) -> Point {
         self.point(self.cell().centre())
     }
 
+    /// A box that holds the whole cell.
     pub fn bounds(&self) -> Bounds {
         self.padded(Bounds::of((0..self.basis.size()).map(|node| self.node(node))))
     }

@@ -1,7 +1,7 @@
-//! Meshes that are the image of a grid, as splines need.
+//! Meshes that are the image of a grid.
 //!
 //! A transformed grid keeps straight or low-order cells, which suit Lagrange elements, and also
-//! remembers its map. Splines get a twin of it whose cells follow that map to round-off.
+//! remembers its map. On request it makes a twin whose cells follow that map to round-off.
 
 use std::sync::Arc;
 
@@ -21,13 +21,13 @@ pub struct Grid {
     pub lines: [Vec<(f64, usize)>; 2],
     /// From coordinates that count the lines.
     chart: Chart,
-    knot_spans: Lazy<Option<Vec<KnotSpan>>>,
+    grid_cells: Lazy<Option<Vec<GridCell>>>,
     twin: Lazy<Result<Arc<Mesh>>>,
 }
 
 /// A cell's place in the grid.
 #[derive(Clone, Copy, Default)]
-pub struct KnotSpan {
+pub struct GridCell {
     pub index: [usize; 2],
     /// Whether the cell's first reference axis runs along the grid's second.
     pub is_swapped: bool,
@@ -35,7 +35,7 @@ pub struct KnotSpan {
 
 impl Grid {
     pub(super) fn new(lines: [Vec<(f64, usize)>; 2], chart: Chart) -> Self {
-        Self { lines, chart, knot_spans: Lazy::default(), twin: Lazy::default() }
+        Self { lines, chart, grid_cells: Lazy::default(), twin: Lazy::default() }
     }
 
     /// The grid of a rectangle.
@@ -70,15 +70,21 @@ impl Grid {
         )
     }
 
+    /// How often the geometry is differentiable across every inner line.
+    pub fn smoothness(&self) -> usize {
+        let inner = self.lines.iter().flat_map(|lines| &lines[1..lines.len() - 1]);
+        inner.map(|line| line.1).min().unwrap_or(SMOOTH)
+    }
+
     fn counts(&self) -> [usize; 2] {
         self.lines.each_ref().map(|lines| lines.len() - 1)
     }
 
     /// Each cell's place, if the mesh is of quads that follow the chart to round-off.
-    fn knot_spans_of(&self, mesh: &Mesh) -> Option<Vec<KnotSpan>> {
+    fn cells_of(&self, mesh: &Mesh) -> Option<Vec<GridCell>> {
         const SAMPLES: [[f64; 2]; 4] = [[0.47, 0.56], [0.11, 0.32], [0.93, 0.79], [0.71, 0.04]];
         let [nx, ny] = self.counts();
-        let mut knot_spans = vec![KnotSpan::default(); mesh.cell_count()];
+        let mut grid_cells = vec![GridCell::default(); mesh.cell_count()];
         let tolerance = 1e-4 * mesh.bounds.resolution()
             + 1e-15 * crate::base::vector::norm(mesh.bounds.centre());
         for j in (0..ny).filter(|_| mesh.blocks.iter().all(|block| block.cell == Cell::Quad)) {
@@ -96,11 +102,11 @@ impl Grid {
                         .zip(images)
                         .all(|(&sample, &image)| distance(point(sample), image) <= tolerance)
                 };
-                knot_spans[cell] =
-                    KnotSpan { index: [i, j], is_swapped: [false, true].into_iter().find(fits)? };
+                grid_cells[cell] =
+                    GridCell { index: [i, j], is_swapped: [false, true].into_iter().find(fits)? };
             }
         }
-        (mesh.cell_count() == nx * ny).then_some(knot_spans)
+        (mesh.cell_count() == nx * ny).then_some(grid_cells)
     }
 
     /// The mesh of the lowest order that follows the chart to round-off.
@@ -118,7 +124,7 @@ impl Grid {
                 continue;
             };
             mesh.grid = Some(Self::new(self.lines.clone(), self.chart.clone()));
-            if mesh.knot_spans().is_some() {
+            if mesh.grid_cells().is_some() {
                 return Ok(mesh);
             }
         }
@@ -131,15 +137,15 @@ impl Grid {
 
 impl Mesh {
     /// Each cell's place in the grid, if the mesh is exactly its image.
-    pub(crate) fn knot_spans(&self) -> Option<&[KnotSpan]> {
+    pub(crate) fn grid_cells(&self) -> Option<&[GridCell]> {
         let grid = self.grid.as_ref()?;
-        grid.knot_spans.get(|| grid.knot_spans_of(self)).as_deref()
+        grid.grid_cells.get(|| grid.cells_of(self)).as_deref()
     }
 
     /// Itself or its twin, whichever is exactly the image of its grid; nothing without a grid.
     pub(crate) fn exact_grid(self: &Arc<Self>) -> Option<Result<Arc<Self>>> {
         let grid = self.grid.as_ref()?;
-        Some(if self.knot_spans().is_some() {
+        Some(if self.grid_cells().is_some() {
             Ok(self.clone())
         } else {
             grid.twin.get(|| grid.mesh().map(Arc::new)).clone()

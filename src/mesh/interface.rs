@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::contact::{Contact, Findings, InterfaceFacet, Parametrisation, Skin, join};
-use super::{Domain, Facet};
+use super::contact::{Contact, Findings, InterfaceFacet, Parametrisation, Skin, join, segments};
+use super::{Domain, Facet, FacetPair, PieceCell};
 use crate::base::vector::{Bounds, Point, lerp, norm, step, sub};
 use crate::base::{Result, bail, ensure, text};
 
@@ -135,7 +135,7 @@ impl Domain {
 }
 
 impl Interface {
-    /// The same interface in a field's domain, which may have other meshes where it has splines.
+    /// The same interface in a field's domain, which may have the exact twins of some grids.
     pub(crate) fn on(self, domain: &Domain) -> Result<Self> {
         if self.domain.is(domain) {
             return Ok(self);
@@ -162,6 +162,39 @@ impl Interface {
         domain.interface_between(
             &[0, 1].map(|side| (0..meshes.len()).map(|piece| facets(side, piece)).collect()),
         )
+    }
+
+    /// The parts of it that lie between `chosen` cells.
+    pub(crate) fn between_cells(&self, chosen: impl Fn(PieceCell) -> bool) -> Result<Vec<Self>> {
+        let sides = self.contact.sides.each_ref().map(|tiles| {
+            let mut facets = vec![Vec::new(); self.domain.pieces().len()];
+            for (piece, facet) in tiles.iter().map(|tile| (tile.patch.piece, tile.patch.facet)) {
+                facets[piece].extend(
+                    chosen(PieceCell { piece, cell: facet.cell as usize }).then_some(facet),
+                );
+            }
+            facets.iter_mut().for_each(|facets| facets.sort_unstable());
+            facets.iter_mut().for_each(Vec::dedup);
+            facets
+        });
+        let contacts = self.domain.meet(&sides, self.contact.shift)?.contacts;
+        Ok(contacts.into_iter().map(|contact| self.domain.interface(Arc::new(contact))).collect())
+    }
+
+    /// Pairs that cover it once, in the order of the first side's facets.
+    pub(crate) fn facet_pairs(&self) -> Vec<FacetPair> {
+        let pair = |segment| {
+            let segment: Arc<super::contact::Segment> = Arc::new(segment);
+            let sides @ [(piece, facet), _] = segment.sides();
+            // Between the regions of one mesh, the two are one facet.
+            let is_inner = piece == sides[1].0 || self.domain.is_partitioned();
+            let inner = is_inner.then(|| self.domain.pair_at(piece, facet)).flatten();
+            inner.unwrap_or(FacetPair { sides, segment: Some(segment) })
+        };
+        let mut pairs: Vec<_> =
+            segments(&self.contact, &self.domain).into_iter().map(pair).collect();
+        pairs.dedup_by(|a, b| a.is_conforming() && a.sides == b.sides);
+        pairs
     }
 
     /// The names of the pieces on the first (0) or the second (1) side.

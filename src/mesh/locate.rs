@@ -59,6 +59,15 @@ impl Mesh {
 
     /// The cell that holds `point`, up to round-off.
     pub(crate) fn locate_inside(&self, point: Point) -> Option<Location> {
+        self.locate_among(point, |_| true)
+    }
+
+    /// The same among the `allowed` cells.
+    pub(super) fn locate_among(
+        &self,
+        point: Point,
+        allowed: impl Fn(usize) -> bool,
+    ) -> Option<Location> {
         let tolerance = self.bounds.resolution();
         if !self.bounds.grown(tolerance).contains(point) {
             return None;
@@ -66,11 +75,17 @@ impl Mesh {
         let cells =
             meeting(&self.locator().groups, Bounds::of([point])).flat_map(|g| self.group(g));
         let near = cells.filter(|&cell| self.map(cell).bounds().grown(tolerance).contains(point));
-        near.map(|cell| self.relative_to(cell, point)).find(|found| found.gap <= tolerance)
+        near.filter(|&cell| allowed(cell))
+            .map(|cell| self.relative_to(cell, point))
+            .find(|found| found.gap <= tolerance)
     }
 
     /// A cell at a curved boundary, when `point` is outside the mesh but may be on the true shape.
-    pub(crate) fn locate_beside(&self, point: Point) -> Option<Location> {
+    pub(super) fn locate_beside(
+        &self,
+        point: Point,
+        allowed: impl Fn(usize) -> bool,
+    ) -> Option<Location> {
         let (facets, slack) = (self.boundary(), self.slack());
         let rim = self.locator().rim.get_or_init(|| {
             let curved = (0..facets.len()).filter(|&k| slack[k] > 0.0);
@@ -80,7 +95,7 @@ impl Mesh {
             let local = self.facet_cell(facets[k]).clamp(self.project_on_facet(facets[k], point));
             let gap = distance(self.facet_point(facets[k], local), point);
             let found = Location { gap, ..self.relative_to(facets[k].cell as usize, point) };
-            (gap <= slack[k]).then_some(found)
+            (gap <= slack[k] && allowed(found.cell)).then_some(found)
         });
         candidates.min_by(|a, b| a.gap.total_cmp(&b.gap))
     }

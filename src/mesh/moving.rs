@@ -40,7 +40,7 @@ impl Mesh {
         Ok(draft.build()?.with_grid_of(self, chart))
     }
 
-    /// Marks this mesh as the image of `source` under a map, so that splines can follow that.
+    /// Marks this mesh as the image of `source` under a map, so that its exact twin can follow that.
     pub(crate) fn with_grid_of(self, source: &Self, map: Chart) -> Self {
         Self { grid: source.grid.as_ref().map(|grid| grid.followed_by(map)), ..self }
     }

@@ -86,6 +86,28 @@ impl Patch {
         }
     }
 
+    /// Whether it holds a point of its facet, given in the facet's own coordinates.
+    pub fn contains(&self, mesh: &Mesh, local: Point) -> bool {
+        const ROUND_OFF: f64 = 1e-9;
+        let Part::Polygons(polygons) = &self.part else {
+            let [from, to] = self.part.span();
+            return (from - ROUND_OFF..=to + ROUND_OFF).contains(&local[0]);
+        };
+        // A curved facet bulges beyond its polygons.
+        let is_curved = mesh.block_of(self.facet.cell as usize).curved.is_some();
+        let (point, margin) =
+            (mesh.facet_point(self.facet, local), if is_curved { 0.1 } else { ROUND_OFF });
+        polygons.iter().any(|polygon| {
+            let areas = polygon.iter().zip(polygon.iter().cycle().skip(1));
+            let areas: Vec<Point> =
+                areas.map(|(&a, &b)| cross(sub(a, point), sub(b, point))).collect();
+            let whole = areas.iter().fold([0.0; 3], |sum, &area| step(sum, 1.0, area));
+            areas.into_iter().map(norm).sum::<f64>()
+                <= norm(whole) * (1.0 + margin)
+                    + ROUND_OFF * mesh.facet_diameter(self.facet).powi(2)
+        })
+    }
+
     /// A point of the patch, near its middle, in the facet's own coordinates.
     pub fn middle(&self, mesh: &Mesh) -> Point {
         match &self.part {

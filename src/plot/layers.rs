@@ -40,14 +40,11 @@ impl<'a> Layers<'a> {
         Self { domain, view, cells: domain.meshes().into_iter().map(shown).collect() }
     }
 
-    /// One raster for each scalar of an expression, over the pieces on which it exists.
+    /// One raster for each scalar of an expression, where it exists.
     pub fn expression(&self, expr: &Expr) -> Result<Vec<Raster>> {
         let width = expr.shape().size(self.domain.dimension());
         let mut rasters: Vec<_> = (0..width).map(|_| Raster::new(self.view.frame.size())).collect();
         for piece in self.domain.owned() {
-            if !assembly::exists_on(expr, self.domain, piece)? {
-                continue;
-            }
             let (evaluator, mesh) =
                 (Evaluator::new(expr, self.domain, piece)?, self.domain.mesh(piece));
             let values = |cells: &[usize], points: &[Point]| {
@@ -62,7 +59,11 @@ impl<'a> Layers<'a> {
                     cells.iter().flat_map(|&cell| points.iter().map(move |&p| spot(cell, p)));
                 evaluator.at(&spots.collect::<Vec<_>>())
             };
-            self.paint(piece, self.cells[piece].iter().copied(), &values, &mut rasters)?;
+            let mut cells = Vec::new();
+            for &own in &self.cells[piece] {
+                cells.extend(evaluator.exists_in(own.0)?.then_some(own));
+            }
+            self.paint(piece, cells.into_iter(), &values, &mut rasters)?;
         }
         rasters.iter_mut().for_each(Raster::gather);
         Ok(rasters)

@@ -43,10 +43,10 @@ impl Pin {
         if !space.domain().owns(self.piece) {
             return Vec::new();
         }
-        let table = space.dof_map(self.piece).table_of(self.spot.cell);
-        let mut shapes = vec![0.0; table.basis.size()];
-        table.evaluate(self.spot.cell, self.spot.reference, &mut shapes);
-        table
+        let block = space.dof_map(self.piece).block_of(self.spot.cell);
+        let (mesh, mut shapes) = (space.domain().mesh(self.piece), vec![0.0; block.element.size()]);
+        block.evaluate(mesh, (self.spot.cell, self.spot.reference), [0.0; 3], &mut shapes);
+        block
             .of(self.spot.cell)
             .iter()
             .copied()
@@ -82,12 +82,7 @@ pub(super) fn whole(coupling: &Coupling) -> Part {
 }
 
 impl Border {
-    /// `is_advected` says of an unknown whether a flow carries it.
-    pub fn new(
-        layout: &Layout,
-        conditions: &[Condition],
-        is_advected: impl Fn(usize) -> bool,
-    ) -> Result<Self> {
+    pub fn new(layout: &Layout, conditions: &[Condition], jacobian: &Assembler) -> Result<Self> {
         let (mut is_fixed, mut couplings, mut scalars) =
             (vec![false; layout.size()], Vec::new(), Vec::new());
         for (number, condition) in conditions.iter().enumerate() {
@@ -109,7 +104,8 @@ impl Border {
                 Kind::Coupling(coupling) => couplings.push((unknown, coupling)),
             }
         }
-        super::review::couplings(layout, &couplings)?;
+        super::review::couplings(layout, &couplings, &jacobian.joined_pieces())?;
+        let advected = jacobian.advected_fields(layout);
         let is_held = |(field, component, piece, node): (usize, usize, usize, u32)| {
             let part = Part { field: layout.fields[field].clone(), component: None };
             is_fixed[row_of(layout, &part, piece, node, component)]
@@ -120,10 +116,12 @@ impl Border {
             let range = next - group.modes.len()..next;
             (group, range)
         };
-        let groups = monitor::timed("coupling", || select_modes(&couplings, is_advected, is_held))?
-            .into_iter()
-            .map(place)
-            .collect();
+        let groups = monitor::timed("coupling", || {
+            select_modes(&couplings, |field| advected[field], is_held)
+        })?
+        .into_iter()
+        .map(place)
+        .collect();
         Ok(Self {
             cuts: Cuts::new(layout, &is_fixed),
             conditions: conditions.to_vec(),
@@ -173,7 +171,7 @@ impl Border {
                     })
                 };
                 let rows = block
-                    .nodes
+                    .dofs
                     .iter()
                     .filter(|_| from < to)
                     .map(|&node| row_of(layout, &part, block.piece, node, group.component));
@@ -215,7 +213,7 @@ impl Border {
                         let rows: Vec<usize> = portion
                             .rows_of(field)
                             .skip(component)
-                            .step_by(part.field.space().components())
+                            .step_by(part.field.space().block_size())
                             .collect();
                         let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
                         add(portion.piece, multiplier..multiplier + 1, rows, row(&weights), None);
@@ -333,7 +331,7 @@ fn jump_moments(group: &MultiplierGroup, jump: &Expr) -> Result<Vec<f64>> {
         for block in
             constraint.blocks.iter().filter(|block| block.side == 0 && block.piece == trace.piece)
         {
-            for (column, &node) in block.nodes.iter().enumerate() {
+            for (column, &node) in block.dofs.iter().enumerate() {
                 let value = values
                     [trace.position(node) * components.len() + group.component - components.start];
                 moments[block.modes.clone()]

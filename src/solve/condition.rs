@@ -7,6 +7,7 @@ use crate::assembly::{CellPoint, Layout};
 use crate::base::vector::padded;
 use crate::base::{Result, ensure, error, text};
 use crate::coupling::Coupling;
+use crate::element::Mapping;
 use crate::form::{Expr, Selection};
 use crate::space::Field;
 
@@ -46,11 +47,37 @@ impl Part {
                 "give a field `u`, or one of its components `u[0]`"
             )
         })?;
+        ensure!(
+            component.is_none() || field.space().mapping() == Mapping::Identity,
+            "`{}` has no coefficients of its own: those of a vector element mix the components", expr.brief();
+            "give the whole field `{}`; the condition acts on its tangential or its normal part", field.name()
+        );
         Ok(Self { field: field.clone(), component })
     }
 
+    /// A field or component that the condition of this name can fix a constant of.
+    fn with_constants(expr: &Expr, name: &str) -> Result<Self> {
+        let part = Self::of(expr)?;
+        ensure!(
+            part.field.space().mapping() == Mapping::Identity,
+            "`{name}` fixes a constant of a scalar element, and `{part}` has a vector one";
+            "use `dirichlet`, or add an unknown in `constant()` as a multiplier"
+        );
+        Ok(part)
+    }
+
+    /// Only the residuals of functions that sum to one add up to a force.
+    pub(super) fn ensure_has_reaction(&self) -> Result<()> {
+        ensure!(
+            self.field.space().mapping() == Mapping::Identity,
+            "`{self}` has a vector element, whose conditions have no single reaction";
+            "integrate the quantity that you want with `ds`"
+        );
+        Ok(())
+    }
+
     pub fn components(&self) -> std::ops::Range<usize> {
-        self.component.map_or(0..self.field.space().components(), |only| only..only + 1)
+        self.component.map_or(0..self.field.space().block_size(), |only| only..only + 1)
     }
 }
 
@@ -79,11 +106,11 @@ impl Condition {
 
     /// Prescribes a field's value at one point.
     pub fn pin(field: impl Into<Expr>, point: &[f64], value: impl Into<Expr>) -> Result<Self> {
-        let (part, value) = (Part::of(&field.into())?, value.into());
+        let (part, value) = (Part::with_constants(&field.into(), "pin")?, value.into());
         let (space, domain) = (part.field.space(), part.field.domain());
         part.field.ensure_suits(&value, part.component)?;
         let found = domain
-            .locate(padded(point), |piece| space.covers(piece))
+            .locate(padded(point), |own| space.covers_cell(own.piece, own.cell))
             .filter(|_| point.len() == domain.dimension());
         let (piece, found) = found.ok_or_else(|| {
             error!(
@@ -97,7 +124,7 @@ impl Condition {
 
     /// Makes a field's integral vanish.
     pub fn zero_mean(field: impl Into<Expr>) -> Result<Self> {
-        Ok(Self(Kind::ZeroMean(Part::of(&field.into())?)))
+        Ok(Self(Kind::ZeroMean(Part::with_constants(&field.into(), "zero_mean")?)))
     }
 
     fn field(&self) -> &Field {

@@ -1,10 +1,12 @@
-//! Holds a partitioned mesh together: every copy of a node on a cut equals one chosen copy.
+//! Makes every piece's copy of a coefficient equal one chosen copy: on the cuts of a partitioned mesh,
+//! and for a field that is one number.
 
 use crate::assembly::Layout;
+use crate::element::Element;
 use crate::linalg::{Csr, Link, System, Tie};
-use crate::space::Element;
+use crate::space::Space;
 
-/// One piece's copy of a coefficient: the field, the component and the node's identity in the whole
+/// One piece's copy of a coefficient: the field, the component and the dof's identity in the whole
 /// mesh; then whether it is free, the piece, and its row there.
 type Replica = [u32; 9];
 const KEY: usize = 6;
@@ -13,34 +15,45 @@ const KEY: usize = 6;
 #[derive(Default)]
 pub struct Cuts(Vec<[(usize, u32); 2]>);
 
+/// The dofs of a piece that another may have too, each with what identifies it on both.
+fn shared_dofs(space: &Space, piece: usize) -> Vec<(u32, [u32; 4])> {
+    let (domain, mesh) = (space.domain(), space.domain().mesh(piece));
+    if space.is_global() {
+        return vec![(0, [0; 4])];
+    }
+    if !domain.is_partitioned() || !space.element(piece).is_some_and(Element::has_trace) {
+        return Vec::new();
+    }
+    let is_cut =
+        |facet: &&_| domain.outer(piece).binary_search_by_key(*facet, |patch| patch.facet).is_err();
+    let mut marked = vec![false; mesh.points.len()];
+    let vertices =
+        mesh.boundary().iter().filter(is_cut).flat_map(|&facet| mesh.facet_vertices(facet));
+    vertices.for_each(|vertex| marked[vertex as usize] = true);
+    let of_cell =
+        |cell| space.dof_map(piece).identities(mesh, cell, &marked, domain.origins(piece));
+    (0..mesh.cell_count()).flat_map(of_cell).collect()
+}
+
 impl Cuts {
     pub fn new(layout: &Layout, is_fixed: &[bool]) -> Self {
         let (domain, mut copies) = (layout.domain(), Vec::<Replica>::new());
-        if !domain.is_partitioned() {
+        if !domain.is_partitioned() && !layout.fields.iter().any(|field| field.space().is_global())
+        {
             return Self::default();
         }
         for portion in &layout.portions {
-            let (piece, mesh) = (portion.piece, domain.mesh(portion.piece));
-            let is_cut = |facet: &&_| {
-                domain.outer(piece).binary_search_by_key(*facet, |patch| patch.facet).is_err()
-            };
-            for field in portion.present().filter(|&f| {
-                layout.fields[f].space().elements()[piece].is_some_and(Element::is_continuous)
-            }) {
+            let piece = portion.piece;
+            for field in portion.present() {
                 let space = layout.fields[field].space();
-                for (node, [a, b, c, d]) in
-                    mesh.boundary().iter().filter(is_cut).flat_map(|&facet| {
-                        space.dof_map(piece).identities(mesh, facet, domain.origins(piece))
-                    })
-                {
-                    for component in 0..space.components() {
-                        let row = portion.fields[field].start
-                            + node as usize * space.components()
-                            + component;
+                for (dof, [a, b, c, d]) in shared_dofs(space, piece) {
+                    for copy in 0..space.block_size() {
+                        let row =
+                            portion.fields[field].start + dof as usize * space.block_size() + copy;
                         let is_free = u32::from(!is_fixed[portion.rows.start + row]);
                         copies.push([
                             field as u32,
-                            component as u32,
+                            copy as u32,
                             a,
                             b,
                             c,

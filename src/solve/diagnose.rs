@@ -106,7 +106,7 @@ impl<'a> Undetermined<'a> {
     }
 
     fn is_everywhere(&self) -> bool {
-        self.pieces.len() == self.field.space().elements().iter().flatten().count()
+        self.pieces.len() == self.field.space().elements().count()
     }
 
     /// The words that name the pieces, unless they are all.
@@ -180,7 +180,7 @@ impl<'a> Undetermined<'a> {
             true => "equal-order velocity and pressure are",
             false => "on this mesh these elements are",
         };
-        let pair = match self.pieces.iter().all(|&piece| space.is_nodal(piece)) {
+        let pair = match self.pieces.iter().all(|&piece| space.is_interpolatory(piece)) {
             true => "`lagrange(k + 1)` for the velocity with `lagrange(k)`",
             false => "`spline(k + 1, #{smoothness: k - 1})` for the velocity with `spline(k)`",
         };

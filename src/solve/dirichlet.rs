@@ -7,9 +7,10 @@ use super::condition::Part;
 use crate::assembly::{CellPoint, Layout, select};
 use crate::base::{Result, ensure, error, monitor};
 use crate::coupling::Trace;
+use crate::element::Element;
 use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Patch};
-use crate::space::{Element, Space};
+use crate::space::Space;
 
 #[derive(Clone)]
 pub struct Dirichlet(Arc<Parts>);
@@ -26,6 +27,11 @@ struct Parts {
 impl Dirichlet {
     pub fn new(part: Part, selection: Selection, value: Expr) -> Result<Self> {
         part.field.ensure_suits(&value, part.component)?;
+        ensure!(
+            !part.field.space().is_global() || value.is_uniform(),
+            "`{part}` is the same everywhere, but the value `{}` is not", value.brief();
+            "give a number; `integrate` gives the mean of an expression"
+        );
         let traces = traces(&part, &selection)?;
         warn_of_closed_interfaces(&part, &selection)?;
         Ok(Self(Arc::new(Parts { part, selection, value, traces, reaction: Mutex::new(None) })))
@@ -54,6 +60,7 @@ impl Dirichlet {
 
     /// The force or flux that it applied to the domain in the last solve or time step.
     pub fn reaction(&self) -> Result<Vec<f64>> {
+        self.part().ensure_has_reaction()?;
         let reaction = self.0.reaction.lock().unwrap_or_else(PoisonError::into_inner).clone();
         reaction.ok_or_else(
             || error!("the condition has no reaction yet"; "pass it to `solve` or `evolve` first"),
@@ -67,7 +74,7 @@ pub(super) fn rows<'a>(
     part: &'a Part,
     trace: &'a Trace,
 ) -> impl Iterator<Item = usize> {
-    trace.nodes.iter().flat_map(move |&node| {
+    trace.dofs.iter().flat_map(move |&node| {
         part.components().map(move |component| row_of(layout, part, trace.piece, node, component))
     })
 }
@@ -82,7 +89,7 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         "name at least one side"
     );
     ensure!(
-        !space.elements().contains(&Some(Element::Discontinuous(0))),
+        space.elements().all(|element| element != Element::Discontinuous(0)),
         "`{part}` is constant on each cell, so it has no boundary values";
         "use `pin` or `zero_mean`, or a term with `ds`"
     );
@@ -92,6 +99,7 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         let patches = (0..found.len()).map(of_piece).collect::<Result<Vec<_>>>()?;
         let has_facets = patches.iter().any(|patches| !patches.is_empty());
         let mut counts = [0.0, 0.0];
+        let patches = on_own_side(space, atom, patches)?;
         for (piece, patches) in
             patches.into_iter().enumerate().filter(|(piece, _)| space.covers(*piece))
         {
@@ -114,6 +122,34 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         .enumerate()
         .filter(|(piece, (patches, spots))| domain.owns(*piece) && patches.len() + spots.len() > 0);
     Ok(own.map(|(piece, (patches, spots))| Trace::new(space, piece, patches, spots)).collect())
+}
+
+/// By piece, the patches on cells that a space covers. Where it exists only behind an inner side or an
+/// interface, those of that side.
+fn on_own_side(
+    space: &Space,
+    atom: &Selection,
+    patches: Vec<Vec<Patch>>,
+) -> Result<Vec<Vec<Patch>>> {
+    let (domain, mut found) = (space.domain(), vec![Vec::new(); patches.len()]);
+    let covers = |patch: &Patch| space.covers_cell(patch.piece, patch.facet.cell as usize);
+    let mut patches = patches.concat();
+    if let (Selection::Interface(interface), false) = (atom, patches.iter().any(covers)) {
+        patches = interface.clone().on(domain)?.contact.sides[1]
+            .iter()
+            .map(|own| own.patch.clone())
+            .collect();
+    }
+    for patch in patches {
+        let behind = |patch: &Patch| {
+            let (piece, facet) = domain.pair_at(patch.piece, patch.facet)?.sides[1];
+            Some(Patch::whole(piece, facet)).filter(covers)
+        };
+        if let Some(own) = if covers(&patch) { Some(patch) } else { behind(&patch) } {
+            found[own.piece].push(own);
+        }
+    }
+    Ok(found)
 }
 
 /// Holding a facet that an interface covers in part takes that part from the interface.
@@ -153,9 +189,10 @@ fn nothing_selected(
 ) -> crate::Error {
     match has_facets {
         true => {
+            let parts = if part.field.space().is_on_regions() { "region" } else { "piece" };
             error!(
-                "{atom} lies outside the pieces of `{part}`";
-                "select a side of a piece that its space covers"
+                "{atom} lies outside the {parts}s of `{part}`";
+                "select a side of a {parts} that its space covers"
             )
         }
         false => select::no_facets(atom, domain),
@@ -180,20 +217,18 @@ fn lone_nodes(
                 for cell in
                     mesh.cells_at_vertices().of(ends[0] as usize).iter().map(|&cell| cell as usize)
                 {
-                    let (vertices, table) =
-                        (mesh.block_of(cell).vertices_of(cell), dof_map.table_of(cell));
+                    let (vertices, block) =
+                        (mesh.block_of(cell).vertices_of(cell), dof_map.block_of(cell));
                     let corners: Vec<usize> =
                         (0..vertices.len()).filter(|&v| ends.contains(&vertices[v])).collect();
-                    let spot = |node: usize| CellPoint {
+                    let point = |dof: usize| CellPoint {
                         cell,
-                        reference: table.basis.nodes[node].point,
+                        reference: block.element.dofs[dof].point,
                         facet: None,
                     };
+                    let dofs = block.element.dofs_among(&corners);
                     spots.extend(
-                        table
-                            .basis
-                            .nodes_among(&corners)
-                            .map(|node| (table.of(cell)[node], spot(node))),
+                        dofs.filter_map(|dof| Some((*block.of(cell).get(dof)?, point(dof)))),
                     );
                 }
             }
@@ -211,7 +246,7 @@ fn lone_nodes(
             spots = select::satisfying(
                 condition,
                 (domain, piece),
-                outer.nodes.into_iter().zip(outer.spots).collect(),
+                outer.dofs.into_iter().zip(outer.points).collect(),
                 |node| node.1,
             )?;
         }
@@ -219,7 +254,7 @@ fn lone_nodes(
     }
     ensure!(
         spots.is_empty() || space.is_nodal(piece),
-        "{atom} selects single points, where a spline has no coefficient of its own";
+        "{atom} selects single points, where `{}` has no coefficient of its own", space.element(piece).map(|own| own.to_string()).unwrap_or_default();
         "select whole edges, or use `pin`"
     );
     Ok(spots)

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::border::Border;
 use crate::assembly::{Layout, PieceRows};
 use crate::base::{error, monitor};
+use crate::element::Element;
 use crate::linalg::{
     Analysis, Coarsening, Factors, Failure, Hints, Multigrid, Refusal, System, prefers_multigrid,
 };
-use crate::space::Element;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Solver {
@@ -170,11 +170,11 @@ impl Linear {
         self.ready = None;
         self.preparations += 1;
         let dimension = layout.domain().dimension();
-        let suits = |element: &Element| matches!(element, Element::Lagrange(..=4));
+        let suits = |element: Element| matches!(element, Element::Lagrange(..=4));
         let wants_multigrid = match self.choice {
             Solver::Auto => {
-                let is_plain = layout.fields[0].space().elements().iter().flatten().all(suits)
-                    && border.scalars.is_empty();
+                let is_plain =
+                    layout.fields[0].space().elements().all(suits) && border.scalars.is_empty();
                 is_plain
                     && (!self.is_reused || dimension == 3 && system.size() > LARGE_IN_3D)
                     && prefers_multigrid(system, dimension)
@@ -271,10 +271,10 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
     let space = layout.fields[0].space();
     let coarsening = |portion: &PieceRows| {
         let mesh = layout.domain().mesh(portion.piece);
-        let is_high = matches!(space.elements()[portion.piece], Some(Element::Lagrange(2..)));
-        is_high.then(|| Coarsening {
-            prolongation: space.dof_map(portion.piece).prolongation(mesh),
-            points: Arc::new(mesh.points.clone()),
+        let is_high = matches!(space.element(portion.piece), Some(Element::Lagrange(2..)));
+        is_high.then(|| {
+            let (prolongation, points) = space.dof_map(portion.piece).prolongation(mesh);
+            Coarsening { prolongation, points: Arc::new(points) }
         })
     };
     let mut hints = Hints::default();

@@ -6,7 +6,7 @@ use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure};
 use crate::coupling::Coupling;
 use crate::form::{Form, time_of};
-use crate::linalg::{Csr, DiagonalBlock, Link, System};
+use crate::linalg::{Csr, Link};
 
 fn ensure_whole(layout: Layout) -> Result<Layout> {
     ensure!(
@@ -26,23 +26,9 @@ pub fn form_matrix(form: &Form) -> Result<Csr> {
         "for a load use `assemble_vector`"
     );
     let assembler = Assembler::new(form, &layout, Goal::Jacobian)?;
-    let mut matrices = assembler.empty_matrices(&layout)?;
-    let symmetric = assembler.add_to_matrices(
-        &layout,
-        matrices.iter_mut().collect(),
-        time_of(&form.fields(false)),
-    )?;
-    let block = |matrix: Csr| {
-        let fixed = vec![false; matrix.rows()];
-        DiagonalBlock::new(matrix, Vec::new(), fixed)
-    };
-    Ok(System {
-        communicator: layout.communicator(),
-        blocks: matrices.into_iter().map(block).collect(),
-        symmetric,
-        ..System::default()
-    }
-    .to_csr())
+    let mut system = assembler.empty_system(&layout)?;
+    assembler.add_to_system(&layout, &mut system, time_of(&form.fields(false)))?;
+    Ok(system.to_csr())
 }
 
 /// A form's value for each test function, at the fields' present values.
@@ -74,6 +60,29 @@ pub fn system_matrix(form: &Form, conditions: &[Condition], settings: &Settings)
             entries.add_triplet(system.first_multiplier() + k, rows.start + row, value);
         }
     }
+    let mut ghost_rows = vec![0; system.ghosts];
+    for (block, rows) in system.block_rows() {
+        block
+            .ghosted
+            .iter()
+            .for_each(|&(row, ghost)| ghost_rows[ghost as usize] = rows.start + row as usize);
+    }
+    for (block, rows) in system.block_rows() {
+        for (link, (column, row)) in
+            block.off_diagonal.iter().flat_map(|link| link.columns().map(move |own| (link, own)))
+        {
+            for (ghost, [lower, upper]) in link.pairs(column) {
+                let (i, j) = (rows.start + row, ghost_rows[link.multipliers.start + ghost]);
+                let stays = |&(i, j, _): &(usize, usize, f64)| {
+                    !problem.border.is_fixed[i] && problem.border.is_fixed[j]
+                };
+                [(i, j, upper), (j, i, lower)]
+                    .into_iter()
+                    .filter(stays)
+                    .for_each(|(i, j, value)| entries.add_triplet(i, j, value));
+            }
+        }
+    }
     Ok(entries.to_csr())
 }
 
@@ -89,7 +98,7 @@ pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
                     modes.iter().enumerate().filter(|(_, mode)| block.modes.contains(mode))
                 {
                     let values =
-                        block.nodes.iter().zip(block.moments.row(mode - block.modes.start).iter());
+                        block.dofs.iter().zip(block.moments.row(mode - block.modes.start).iter());
                     values.for_each(|(&node, &value)| {
                         entries.add_triplet(
                             first + row,

@@ -7,7 +7,7 @@ use super::{Condition, Settings, Solver, diagnose};
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, ensure, monitor, text};
 use crate::form::{Binary, Expr, Form, Parameter};
-use crate::linalg::{DiagonalBlock, Eigenpairs, Failure, System, eigen};
+use crate::linalg::{Eigenpairs, Failure, System, eigen};
 use crate::space::Field;
 
 const ADVICE: &str = "give two forms that are linear in the unknown and in its test function, and \
@@ -23,25 +23,18 @@ pub struct Spectrum {
 /// The matrix of `m`, without the fixed rows and columns.
 fn mass_system(problem: &Problem, m: &Form) -> Result<System> {
     let assembler = Assembler::new(m, &problem.layout, Goal::Jacobian)?;
-    let mut matrices = assembler.empty_matrices(&problem.layout)?;
-    let symmetric =
-        assembler.add_to_matrices(&problem.layout, matrices.iter_mut().collect(), problem.time)?;
-    let block = |(mut matrix, block): (crate::linalg::Csr, &DiagonalBlock)| {
-        for (i, mut row) in matrix.outer_iterator_mut().enumerate() {
+    let mut mass = assembler.empty_system(&problem.layout)?;
+    assembler.add_to_system(&problem.layout, &mut mass, problem.time)?;
+    mass.multipliers = problem.system.multipliers;
+    for (block, stiff) in mass.blocks.iter_mut().zip(&problem.system.blocks) {
+        block.fixed.clone_from(&stiff.fixed);
+        for (i, mut row) in block.matrix.outer_iterator_mut().enumerate() {
             row.iter_mut()
-                .filter(|(j, _)| block.fixed[i] || block.fixed[*j])
+                .filter(|(j, _)| stiff.fixed[i] || stiff.fixed[*j])
                 .for_each(|(_, value)| *value = 0.0);
         }
-        DiagonalBlock::new(matrix, Vec::new(), block.fixed.clone())
-    };
-    let blocks = matrices.into_iter().zip(&problem.system.blocks).map(block).collect();
-    Ok(System {
-        communicator: problem.layout.communicator(),
-        blocks,
-        multipliers: problem.system.multipliers,
-        symmetric,
-        ..System::default()
-    })
+    }
+    Ok(mass)
 }
 
 /// A little below zero on the scale of the lowest eigenvalues, so that rigid modes do no harm.

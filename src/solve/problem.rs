@@ -14,7 +14,7 @@ use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor};
 use crate::coupling::Coupling;
 use crate::form::{Form, time_of};
-use crate::linalg::{Csr, DiagonalBlock, Failure, FieldRows, System};
+use crate::linalg::{Failure, System};
 
 /// From this many unknowns, Newton's method tries factors in single precision.
 const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
@@ -50,6 +50,7 @@ impl Problem {
     ) -> Result<Self> {
         settings.check()?;
         let time = settings.time.unwrap_or_else(|| time_of(&form.fields(false)));
+        form.ensure_conforming()?;
         let is_linear = form.order()? <= 1;
         let (residual, jacobian) = monitor::timed("compilation", || {
             let residual =
@@ -57,35 +58,12 @@ impl Problem {
             (residual, Assembler::new(form, &layout, Goal::Jacobian))
         });
         let (residual, jacobian) = (residual?, jacobian?);
-        let advected = jacobian.advected_fields(&layout);
-        let border = Border::new(&layout, conditions, |field| advected[field])?;
-        let blocks = monitor::timed("pattern", || -> Result<Vec<DiagonalBlock>> {
-            let block = |(matrix, portion): (Csr, &crate::assembly::PieceRows)| {
-                let run = |field: usize| {
-                    let space = layout.fields[field].space();
-                    let points = space
-                        .dof_map(portion.piece)
-                        .points(layout.domain().mesh(portion.piece))
-                        .clone();
-                    FieldRows::new(space.components(), points)
-                };
-                let fixed = border.is_fixed[portion.rows.clone()].to_vec();
-                DiagonalBlock::new(matrix, portion.present().map(run).collect(), fixed)
-            };
-            Ok(jacobian
-                .empty_matrices(&layout)?
-                .into_iter()
-                .zip(&layout.portions)
-                .map(block)
-                .collect())
-        })?;
-        let system = System {
-            communicator: layout.communicator(),
-            blocks,
-            multipliers: border.multipliers(),
-            symmetric: true,
-            ..System::default()
-        };
+        let border = Border::new(&layout, conditions, &jacobian)?;
+        let mut system = monitor::timed("pattern", || jacobian.empty_system(&layout))?;
+        system.multipliers = border.multipliers();
+        for (block, portion) in system.blocks.iter_mut().zip(&layout.portions) {
+            block.fixed.copy_from_slice(&border.is_fixed[portion.rows.clone()]);
+        }
         let has_kinks = !is_linear && form.has_kinks(&layout.fields);
         let mut linear = Linear::new(settings.solver);
         let size: f64 = layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
@@ -136,15 +114,11 @@ impl Problem {
     }
 
     fn assemble_blocks(&mut self) -> Result<()> {
-        let mut matrices: Vec<&mut Csr> =
-            self.system.blocks.iter_mut().map(|block| &mut block.matrix).collect();
-        if !self.signs.is_empty() {
-            matrices.iter_mut().for_each(|matrix| {
-                matrix.data_mut().par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0))
-            });
+        for block in self.system.blocks.iter_mut().filter(|_| !self.signs.is_empty()) {
+            block.matrix.data_mut().par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0));
         }
-        self.system.symmetric = self.jacobian.add_to_matrices(&self.layout, matrices, self.time)?
-            && self.border.is_symmetric();
+        self.jacobian.add_to_system(&self.layout, &mut self.system, self.time)?;
+        self.system.symmetric &= self.border.is_symmetric();
         if self.signs.is_empty() {
             // A sample of the diagonal tells the sign.
             let trace = |rows: std::ops::Range<usize>| {
@@ -205,10 +179,11 @@ impl Problem {
         self.border.targets(&self.layout, &self.signs, self.time)
     }
 
-    /// Adds the entries that the system lacks, and the border, times `x`.
+    /// Adds the entries that the system lacks, the border, and the blocks between pieces, times `x`.
     fn add_outer_product(&self, x: &[f64], sum: &mut [f64]) {
         self.cut.iter().for_each(|&(i, j, value)| sum[i] += value * x[j]);
         self.system.add_border_product(x, sum);
+        self.system.add_off_diagonal_product(x, sum);
     }
 
     /// The right-hand side for the step from `state`, and the part of that step in the fixed rows.

@@ -88,6 +88,7 @@ impl Report {
     /// For each component, the force or flux that the Dirichlet conditions on a selection apply.
     pub(crate) fn reaction(&self, field: &Expr, selection: &Selection) -> Result<Vec<f64>> {
         let (part, (layout, signs, reactions)) = (Part::of(field)?, &*self.reactions);
+        part.ensure_has_reaction()?;
         let field = layout
             .position(&part.field)
             .ok_or_else(|| error!("`{part}` was not an unknown of that solve"))?;

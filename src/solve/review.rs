@@ -1,5 +1,7 @@
 //! Mistakes in a set of conditions that would otherwise give a plausible, wrong answer.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::condition::Kind;
@@ -7,8 +9,9 @@ use super::problem::Problem;
 use crate::assembly::Layout;
 use crate::base::{Result, bail, monitor, text};
 use crate::coupling::Coupling;
-use crate::mesh::{Contact, Facet};
-use crate::space::{Element, Field};
+use crate::element::Element;
+use crate::mesh::{Contact, Facet, Patch};
+use crate::space::Field;
 
 /// Which constraints have each facet, and on which side.
 #[derive(Default)]
@@ -44,8 +47,13 @@ impl Claims {
     }
 }
 
-/// Refuses an interface that is coupled twice, and warns of one that is not coupled at all.
-pub fn couplings(layout: &Layout, couplings: &[(usize, &Coupling)]) -> Result<()> {
+/// Refuses an interface that is coupled twice, and warns of one that is neither coupled nor between
+/// pieces that the form has `joined`.
+pub fn couplings(
+    layout: &Layout,
+    couplings: &[(usize, &Coupling)],
+    joined: &BTreeSet<[usize; 2]>,
+) -> Result<()> {
     let (mut claims, mut owners) = (Claims::default(), Vec::<(usize, &Coupling)>::new());
     for &(field, coupling) in couplings {
         let constraints = coupling.constraints();
@@ -67,17 +75,17 @@ pub fn couplings(layout: &Layout, couplings: &[(usize, &Coupling)]) -> Result<()
         }
     }
     let mut loose = layout.domain().interfaces().into_iter().filter_map(|interface| {
-        let pieces = [interface.contact.pieces(0), interface.contact.pieces(1)].concat();
+        let pieces = interface.contact.sides.each_ref().map(|side| side[0].patch.piece);
         let spans = |field: &&Field| {
-            pieces
-                .iter()
-                .all(|&piece| field.space().elements()[piece].is_some_and(Element::is_continuous))
+            let has_trace = |Patch { piece, facet, .. }: &Patch| {
+                field.space().covers_cell(*piece, facet.cell as usize)
+                    && field.space().element(*piece).is_some_and(Element::has_trace)
+            };
+            interface.contact.sides.iter().all(|side| side.iter().any(|own| has_trace(&own.patch)))
         };
-        let field = layout
-            .fields
-            .iter()
-            .find(spans)
-            .filter(|_| claims.sharing(&interface.contact).is_empty())?;
+        let field = layout.fields.iter().find(spans).filter(|_| {
+            !joined.contains(&pieces) && claims.sharing(&interface.contact).is_empty()
+        })?;
         Some((field.name(), interface.between()))
     });
     if let Some((name, between)) = loose.next() {

@@ -1,6 +1,6 @@
-//! Numbers the nodes of one piece.
+//! The dof map of one piece.
 //!
-//! Nodes are numbered as the cells first meet them. So each chunk of cells owns a range of nodes
+//! Dofs are numbered as the cells first meet them. So each chunk of cells owns a range of dofs
 //! and touches no later ones, which lets threads add to a vector or a matrix without locks.
 
 use std::ops::Range;
@@ -8,52 +8,98 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Element;
-use super::extraction::Extraction;
+use super::spline::Extraction;
+use super::transformation::{Orientations, Transformation};
 use crate::base::Lazy;
 use crate::base::vector::{Point, add};
-use crate::element::{Lagrange, Node};
-use crate::linalg::{Csr, row_starts};
+use crate::element::{Conformity, Dof, Element, Lagrange, Mapping, ReferenceElement};
+use crate::linalg::{Csr, add_scaled, row_starts};
 use crate::mesh::{Adjacency, CellBlock, Facet, Mesh, lowest_three};
+
+/// Stands for the dofs of a cell that the map leaves out.
+const NONE: u32 = u32::MAX;
 
 pub struct DofMap {
     pub count: usize,
-    /// By block.
-    pub tables: Vec<BlockDofs>,
-    /// The first node that each chunk of cells owns, and the count last.
+    /// One for each of the mesh's blocks.
+    pub blocks: Vec<BlockDofs>,
+    /// The first dof that each chunk of cells owns, and the count last.
     pub chunk_starts: Vec<usize>,
+    conformity: Conformity,
     points: Lazy<Arc<Vec<Point>>>,
 }
 
 pub struct BlockDofs {
-    pub basis: &'static Lagrange,
+    pub element: &'static ReferenceElement,
     first: usize,
-    /// `basis.size()` for each cell.
-    pub nodes: Vec<u32>,
-    /// For splines, whose functions are combinations of the basis.
-    pub extraction: Option<Arc<Extraction>>,
+    /// `element.size()` for each cell.
+    pub dofs: Vec<u32>,
+    pub transformation: Option<Arc<dyn Transformation>>,
 }
 
 impl BlockDofs {
+    /// None for a cell that the map leaves out.
     #[inline]
     pub fn of(&self, cell: usize) -> &[u32] {
-        let width = self.basis.size();
-        &self.nodes[(cell - self.first) * width..][..width]
+        let width = self.element.size();
+        let dofs = &self.dofs[(cell - self.first) * width..][..width];
+        if dofs[0] == NONE { &[] } else { dofs }
     }
 
-    /// The value at a reference point of the function of each of the cell's nodes.
-    pub fn evaluate(&self, cell: usize, point: Point, values: &mut [f64]) {
-        self.basis.evaluate(point, [0; 3], values);
-        if let Some(extraction) = &self.extraction {
-            let nodal = values.to_vec();
-            for (function, value) in values.iter_mut().enumerate() {
-                *value = nodal
-                    .iter()
-                    .enumerate()
-                    .map(|(node, own)| own * extraction.value(cell, node, function))
-                    .sum();
+    /// The value at a reference point of the function of each of a cell's dofs; of a vector
+    /// element, the part along `direction`.
+    pub fn evaluate(
+        &self,
+        mesh: &Mesh,
+        (cell, point): (usize, Point),
+        direction: Point,
+        values: &mut [f64],
+    ) {
+        if self.element.mapping == Mapping::Identity {
+            self.element.evaluate(point, 0, [0; 3], values);
+        } else {
+            let weights = self.element.mapping.dual(mesh.map(cell).jacobian(point), direction);
+            values.fill(0.0);
+            for (component, &weight) in weights.iter().enumerate().take(mesh.dimension) {
+                add_scaled(values, weight, &self.element.tabulate(&[point], component, [0; 3]));
             }
         }
+        let Some(transformation) = &self.transformation else { return };
+        for (block, dofs) in transformation.blocks().into_iter().enumerate() {
+            let own = values[dofs.clone()].to_vec();
+            let matrix = transformation.matrix(cell, block, false);
+            for (value, column) in values[dofs].iter_mut().zip(matrix.col_iter()) {
+                *value = column.iter().zip(&own).map(|(a, b)| a * b).sum();
+            }
+        }
+    }
+
+    /// Some of a cell's coefficients for a function whose value at each of the element's interpolation
+    /// points is known. Each comes with the factor by which the transformation can magnify an error.
+    pub fn interpolate(
+        &self,
+        cell: usize,
+        dofs: &[usize],
+        reference_value: impl Fn(usize) -> Point,
+    ) -> Vec<(f64, f64)> {
+        let moment = |dof: usize| -> f64 {
+            let terms = self.element.dofs[dof].terms.iter();
+            terms
+                .map(|&(point, weight)| crate::base::vector::dot(weight, reference_value(point)))
+                .sum()
+        };
+        let mut found = vec![(0.0, 1.0); self.element.size()];
+        dofs.iter().for_each(|&dof| found[dof].0 = moment(dof));
+        if let Some(transformation) = &self.transformation {
+            for (block, range) in transformation.blocks().into_iter().enumerate() {
+                let own = found[range.clone()].to_vec();
+                let inverse = transformation.matrix(cell, block, true);
+                for (found, row) in found[range].iter_mut().zip(inverse.row_iter()) {
+                    *found = (row.iter().zip(&own).map(|(a, b)| a * b.0).sum(), row.norm_l1());
+                }
+            }
+        }
+        dofs.iter().map(|&dof| found[dof]).collect()
     }
 }
 
@@ -65,125 +111,129 @@ pub fn chunks(mesh: &Mesh) -> Vec<Range<usize>> {
 }
 
 impl DofMap {
-    pub(super) fn new(mesh: &Mesh, element: Element) -> Self {
-        let (Element::Spline { degree, smoothness }, Some(grid), Some(knot_spans)) =
-            (element, &mesh.grid, mesh.knot_spans())
-        else {
-            return number_nodes(mesh, element.degree(), element.is_continuous());
-        };
-        let extraction = Extraction::new(grid, knot_spans, degree, smoothness);
-        let table = |block: &CellBlock| {
-            let basis = Lagrange::get(block.cell, degree);
-            let numbers = block
-                .cells()
-                .flat_map(|cell| (0..basis.size()).map(move |function| (cell, function)));
-            let nodes =
-                numbers.map(|(cell, function)| extraction.number(cell, function) as u32).collect();
-            BlockDofs { basis, first: block.first, nodes, extraction: Some(extraction.clone()) }
-        };
-        Self::in_order_of_use(
-            mesh,
-            mesh.blocks.iter().map(table).collect(),
-            extraction.sizes.iter().product(),
-        )
+    /// The map of all cells.
+    pub fn of_mesh(mesh: &Mesh, element: Element) -> Self {
+        Self::new(mesh, element, None, None)
     }
 
-    /// Renumbers tables of provisional numbers below `bound` in the order that cells meet them.
-    fn in_order_of_use(mesh: &Mesh, mut tables: Vec<BlockDofs>, bound: usize) -> Self {
-        let (mut numbers, mut count) = (vec![u32::MAX; bound], 0);
-        let mut chunk_starts = vec![0];
-        for chunk in chunks(mesh) {
-            for (block, table) in mesh.blocks.iter().zip(&mut tables) {
-                let slot = |cell: usize| {
-                    (cell.clamp(block.first, block.cells().end) - block.first) * table.basis.size()
-                };
-                let slots = slot(chunk.start)..slot(chunk.end);
-                for node in &mut table.nodes[slots] {
-                    let number = &mut numbers[*node as usize];
-                    let fresh = *number == u32::MAX;
-                    *number = if fresh { count } else { *number };
-                    count += u32::from(fresh);
-                    *node = *number;
-                }
+    /// The map of some `cells`, in ascending order. The parts of one mesh orient their edges and faces
+    /// alike if each is given its vertices' `origins`.
+    pub(super) fn new(
+        mesh: &Mesh,
+        element: Element,
+        cells: Option<&[u32]>,
+        origins: Option<&[u32]>,
+    ) -> Self {
+        let (mut blocks, bound) = match (element, &mesh.grid) {
+            (Element::Spline { degree, smoothness }, Some(grid)) => {
+                let places = mesh.grid_cells().expect("a space gives splines an exact grid");
+                number_splines(mesh, element, Extraction::new(grid, places, degree, smoothness))
             }
-            chunk_starts.push(count as usize);
+            _ => number_by_entity(mesh, element, origins),
+        };
+        if let Some(mut cells) = cells.map(|cells| cells.iter().peekable()) {
+            for block in &mut blocks {
+                let all = block.dofs.chunks_mut(block.element.size()).zip(block.first as u32..);
+                all.filter(|(_, cell)| cells.next_if_eq(&cell).is_none())
+                    .for_each(|(dofs, _)| dofs.fill(NONE));
+            }
         }
-        Self { count: count as usize, tables, chunk_starts, points: Lazy::default() }
+        let chunk_starts = renumber_in_order_of_use(mesh, &mut blocks, bound);
+        let count = chunk_starts[chunk_starts.len() - 1];
+        Self {
+            count,
+            blocks,
+            chunk_starts,
+            conformity: element.conformity(),
+            points: Lazy::default(),
+        }
     }
 
     #[inline]
-    pub fn table_of(&self, cell: usize) -> &BlockDofs {
-        self.tables.iter().rfind(|table| table.first <= cell).unwrap_or(&self.tables[0])
+    pub fn block_of(&self, cell: usize) -> &BlockDofs {
+        self.blocks.iter().rfind(|block| block.first <= cell).unwrap_or(&self.blocks[0])
     }
 
-    /// The nodes on a facet: each one's number in its cell, and in the piece.
-    pub fn on_facet(&self, facet: Facet) -> impl Iterator<Item = (usize, u32)> {
-        let table = self.table_of(facet.cell as usize);
-        table
-            .basis
-            .facet_nodes(facet.local.into())
-            .map(move |node| (node, table.of(facet.cell as usize)[node]))
+    /// The dofs of a facet and its rim: each one's number in its cell, and in the piece.
+    pub fn on_facet(&self, facet: Facet) -> Vec<(usize, u32)> {
+        self.facet_dofs(facet, self.conformity == Conformity::Global)
     }
 
-    /// The nodes on a facet, each with numbers that identify it in a larger mesh, in which the
-    /// vertices have the numbers `origins`.
-    pub fn identities(&self, mesh: &Mesh, facet: Facet, origins: &[u32]) -> Vec<(u32, [u32; 4])> {
-        let (cell, basis) = (facet.cell as usize, self.table_of(facet.cell as usize).basis);
-        let vertices: Vec<u32> =
-            mesh.block_of(cell).vertices_of(cell).iter().map(|&v| origins[v as usize]).collect();
-        let identify = |(local, number): (usize, u32)| {
-            let node = &basis.nodes[local];
-            let entity = basis.cell.entities(node.entity.0)[node.entity.1];
-            let [a, b, c] = lowest_three(entity, &vertices);
-            (
-                number,
-                [
-                    a,
-                    b,
-                    c,
-                    if entity.len() == 1 {
-                        0
-                    } else {
-                        place(node, basis.degree, entity, &vertices) as u32
-                    },
-                ],
-            )
-        };
-        self.on_facet(facet).map(identify).collect()
-    }
-
-    pub fn cells_at_nodes(&self) -> Adjacency {
-        Adjacency::invert(
-            self.count,
-            self.tables.iter().map(|t| (t.basis.size(), t.nodes.as_slice())),
+    /// The same for all the dofs whose functions have a trace on the facet.
+    pub fn with_trace_on(&self, facet: Facet) -> Vec<(usize, u32)> {
+        self.facet_dofs(
+            facet,
+            matches!(self.conformity, Conformity::Global | Conformity::FacetMeans),
         )
     }
 
-    /// Splits `width` values for each node into the ranges that the chunks own.
+    fn facet_dofs(&self, facet: Facet, whole_cell: bool) -> Vec<(usize, u32)> {
+        let block = self.block_of(facet.cell as usize);
+        let dofs = block.of(facet.cell as usize);
+        match whole_cell || dofs.is_empty() {
+            true => dofs.iter().copied().enumerate().collect(),
+            false => block.element.facet_dofs(facet.local.into()).map(|k| (k, dofs[k])).collect(),
+        }
+    }
+
+    /// The dofs of a cell's entities that have only `marked` vertices, each with numbers that identify
+    /// it in a larger mesh, in which the vertices have the numbers `origins`.
+    pub fn identities(
+        &self,
+        mesh: &Mesh,
+        cell: usize,
+        marked: &[bool],
+        origins: &[u32],
+    ) -> Vec<(u32, [u32; 4])> {
+        let (block, own) = (self.block_of(cell), mesh.block_of(cell).vertices_of(cell));
+        let corners: Vec<usize> = (0..own.len()).filter(|&k| marked[own[k] as usize]).collect();
+        if corners.is_empty() || block.of(cell).is_empty() {
+            return Vec::new();
+        }
+        let (element, vertices) =
+            (block.element, own.iter().map(|&v| origins[v as usize]).collect::<Vec<_>>());
+        let identify = |dof: usize| {
+            let (dimension, entity) = element.dofs[dof].entity;
+            (dimension < mesh.dimension).then(|| {
+                let [a, b, c] = lowest_three(element.cell.entities(dimension)[entity], &vertices);
+                (block.of(cell)[dof], [a, b, c, element.place(dof, &vertices) as u32])
+            })
+        };
+        element.dofs_among(&corners).filter_map(identify).collect()
+    }
+
+    pub fn cells_at_dofs(&self) -> Adjacency {
+        Adjacency::invert(
+            self.count,
+            self.blocks.iter().map(|t| (t.element.size(), t.dofs.as_slice())),
+        )
+    }
+
+    /// Splits `width` values for each dof into the ranges that the chunks own.
     pub fn split<'a, T>(&self, mut values: &'a mut [T], width: usize) -> Vec<&'a mut [T]> {
         let sizes = self.chunk_starts.windows(2).map(|ends| (ends[1] - ends[0]) * width);
         sizes.filter_map(|size| values.split_off_mut(..size)).collect()
     }
 
-    /// For each chunk, `describe` of each node that it owns: called with a cell that has the node,
-    /// and the values at the node of the shape functions that `basis` gives for that cell's block.
-    fn describe_nodes<T: Default + Send>(
+    /// For each chunk, `describe` of each dof that it owns: called with a cell that has the dof,
+    /// and the values at the dof of the shape functions that `basis` gives for that cell's block.
+    fn describe_dofs<T: Default + Send>(
         &self,
         mesh: &Mesh,
         basis: impl Fn(&CellBlock) -> &'static Lagrange,
         describe: impl Fn(&mut T, usize, &[f64]) + Sync,
     ) -> Vec<T> {
-        let shapes = mesh.blocks.iter().zip(&self.tables).map(|(block, table)| {
-            let at = |node: &Node| basis(block).tabulate(&[node.point], [0; 3]);
-            table.basis.nodes.iter().map(at).collect::<Vec<_>>()
+        let shapes = mesh.blocks.iter().zip(&self.blocks).map(|(block, table)| {
+            let at = |dof: &Dof| basis(block).tabulate(&[dof.point], [0; 3]);
+            table.element.dofs.iter().map(at).collect::<Vec<_>>()
         });
         let shapes: Vec<_> = shapes.collect();
         let of_chunk = |(cells, &(mut next)): (Range<usize>, &usize)| {
             let mut found = T::default();
             for cell in cells {
                 let block = mesh.block_index(cell);
-                for (&node, shapes) in self.tables[block].of(cell).iter().zip(&shapes[block]) {
-                    if node as usize == next {
+                for (&dof, shapes) in self.blocks[block].of(cell).iter().zip(&shapes[block]) {
+                    if dof as usize == next {
                         describe(&mut found, cell, shapes);
                         next += 1;
                     }
@@ -194,28 +244,29 @@ impl DofMap {
         chunks(mesh).into_par_iter().zip(&self.chunk_starts).map(of_chunk).collect()
     }
 
-    /// Where the nodes are.
+    /// Where the dofs are.
     pub fn points(&self, mesh: &Mesh) -> &Arc<Vec<Point>> {
         let place = |points: &mut Vec<Point>, cell: usize, shapes: &[f64]| {
             let map = mesh.map(cell);
             let own = shapes.iter().position(|&shape| shape == 1.0);
             points.push(
-                own.map_or_else(|| add(map.node(0), map.combine(shapes)), |node| map.node(node)),
+                own.map_or_else(|| add(map.node(0), map.combine(shapes)), |dof| map.node(dof)),
             );
         };
-        self.points.get(|| Arc::new(self.describe_nodes(mesh, CellBlock::geometry, place).concat()))
+        self.points.get(|| Arc::new(self.describe_dofs(mesh, CellBlock::geometry, place).concat()))
     }
 
-    /// For each node, the centre of a cell that has it.
+    /// For each dof, the centre of a cell that has it.
     pub fn cell_centres(&self, mesh: &Mesh) -> Vec<Point> {
         let centre = |centres: &mut Vec<Point>, cell: usize, _: &[f64]| {
             centres.push(mesh.map(cell).centre())
         };
-        self.describe_nodes(mesh, CellBlock::geometry, centre).concat()
+        self.describe_dofs(mesh, CellBlock::geometry, centre).concat()
     }
 
-    /// The value of each vertex's function of degree 1 at each node, as nodes × vertices.
-    pub fn prolongation(&self, mesh: &Mesh) -> Csr {
+    /// The value at each node of each vertex's function of degree 1, as nodes × vertices, and where those
+    /// vertices are.
+    pub fn prolongation(&self, mesh: &Mesh) -> (Csr, Vec<Point>) {
         let row = |(lengths, entries): &mut (Vec<u8>, Vec<(u32, f64)>),
                    cell: usize,
                    shapes: &[f64]| {
@@ -225,79 +276,107 @@ impl DofMap {
             entries[start..].sort_unstable_by_key(|entry| entry.0);
             lengths.push((entries.len() - start) as u8);
         };
-        let parts = self.describe_nodes(mesh, |block| Lagrange::get(block.cell, 1), row);
+        let parts = self.describe_dofs(mesh, |block| Lagrange::get(block.cell, 1), row);
         let starts = row_starts(parts.iter().flat_map(|part| &part.0).map(|&length| length.into()));
-        let (columns, values) = parts.iter().flat_map(|part| &part.1).copied().unzip();
-        Csr::new((self.count, mesh.points.len()), starts, columns, values)
+        let (mut columns, values): (Vec<u32>, _) =
+            parts.iter().flat_map(|part| &part.1).copied().unzip();
+        let (mut numbers, mut points) = (vec![NONE; mesh.points.len()], Vec::new());
+        columns.iter().for_each(|&vertex| numbers[vertex as usize] = 0);
+        for (number, &point) in numbers.iter_mut().zip(&mesh.points).filter(|own| *own.0 != NONE) {
+            *number = points.len() as u32;
+            points.push(point);
+        }
+        if points.len() < numbers.len() {
+            columns.iter_mut().for_each(|vertex| *vertex = numbers[*vertex as usize]);
+        }
+        (Csr::new((self.count, points.len()), starts, columns, values), points)
     }
 }
 
-/// Numbers the Lagrange nodes of a degree, shared between cells or not.
-pub fn number_nodes(mesh: &Mesh, degree: usize, shared: bool) -> DofMap {
-    let bases: Vec<&Lagrange> =
-        mesh.blocks.iter().map(|block| Lagrange::get(block.cell, degree)).collect();
-    // Provisional numbers: for each dimension, a run of equal length for each entity.
-    let mut starts = [0; 4];
-    let mut entities = [None; 3];
-    starts[1] = mesh.points.len();
+/// Provisional numbers for the functions of a grid, and a bound on them.
+fn number_splines(
+    mesh: &Mesh,
+    element: Element,
+    extraction: Arc<Extraction>,
+) -> (Vec<BlockDofs>, usize) {
+    let of_block = |block: &CellBlock| {
+        let element = element.on(block.cell);
+        let functions = block.cells().flat_map(|cell| (0..element.size()).map(move |k| (cell, k)));
+        let dofs =
+            functions.map(|(cell, function)| extraction.number(cell, function) as u32).collect();
+        BlockDofs { element, first: block.first, dofs, transformation: Some(extraction.clone()) }
+    };
+    (mesh.blocks.iter().map(of_block).collect(), extraction.sizes.iter().product())
+}
+
+/// Provisional numbers, and a bound on them: for each dimension, a run of equal length for each entity.
+fn number_by_entity(
+    mesh: &Mesh,
+    element: Element,
+    origins: Option<&[u32]>,
+) -> (Vec<BlockDofs>, usize) {
+    let elements: Vec<_> = mesh.blocks.iter().map(|block| element.on(block.cell)).collect();
+    let (is_shared, is_global) = (element.has_trace(), element.conformity() == Conformity::Global);
+    let (mut starts, mut places, mut entities) = ([0, mesh.points.len(), 0, 0], [1; 3], [None; 3]);
     for dimension in 1..mesh.dimension {
-        let used =
-            shared && bases.iter().any(|basis| basis.nodes.iter().any(|n| n.entity.0 == dimension));
-        entities[dimension] = used.then(|| mesh.entities(dimension));
-        let count = entities[dimension]
-            .map_or(0, |all| all.uses.len() * (degree - 1).pow(dimension as u32));
+        places[dimension] = elements.iter().map(|own| own.places(dimension)).max().unwrap_or(0);
+        entities[dimension] =
+            (is_shared && places[dimension] > 0).then(|| mesh.entities(dimension));
+        let count = entities[dimension].map_or(0, |all| all.uses.len() * places[dimension]);
         starts[dimension + 1] = starts[dimension] + count;
     }
     let mut bound = starts[mesh.dimension];
-    let tables = mesh.blocks.iter().zip(bases).enumerate().map(|(index, (block, basis))| {
-        let is_own = |node: &Node| !shared || node.entity.0 == mesh.dimension;
-        let first_own = basis.nodes.iter().position(is_own).unwrap_or(basis.size());
-        let (own, start) = (basis.size() - first_own, bound);
+    let blocks = mesh.blocks.iter().zip(elements).enumerate().map(|(index, (block, element))| {
+        let is_own = |dof: &Dof| !is_shared || dof.entity.0 == mesh.dimension;
+        let first_own = element.dofs.iter().position(is_own).unwrap_or(element.size());
+        let (own, start) = (element.size() - first_own, bound);
         bound += own * block.count();
-        let mut nodes = vec![0; block.count() * basis.size()];
-        let cells = nodes.par_chunks_mut(basis.size()).enumerate().with_min_len(1024);
-        cells.for_each(|(cell, numbers)| {
+        let mut dofs = vec![0; block.count() * element.size()];
+        let cells = dofs.par_chunks_mut(element.size()).enumerate().with_min_len(1024);
+        cells.filter(|_| !is_global).for_each(|(cell, numbers)| {
             let vertices = block.vertices_of(block.first + cell);
-            for (local, (number, node)) in numbers.iter_mut().zip(&basis.nodes).enumerate() {
-                let (dimension, entity) = node.entity;
+            for (local, (number, dof)) in numbers.iter_mut().zip(&element.dofs).enumerate() {
+                let (dimension, entity) = dof.entity;
                 *number = match entities.get(dimension).copied().flatten() {
                     _ if local >= first_own => start + cell * own + local - first_own,
                     None => vertices[entity] as usize,
                     Some(all) => {
-                        let list = block.cell.entities(dimension);
-                        let number = all.numbers[index][cell * list.len() + entity] as usize;
-                        let place = if degree == 2 {
-                            0
-                        } else {
-                            place(node, degree, list[entity], vertices)
-                        };
-                        starts[dimension] + number * (degree - 1).pow(dimension as u32) + place
+                        let count = block.cell.entities(dimension).len();
+                        let number = all.numbers[index][cell * count + entity] as usize;
+                        starts[dimension]
+                            + number * places[dimension]
+                            + element.place(local, vertices)
                     }
                 } as u32;
             }
         });
-        BlockDofs { basis, first: block.first, nodes, extraction: None }
+        let number = |vertex: u32| origins.map_or(vertex, |origins| origins[vertex as usize]);
+        let transformation = (!element.reorientations.is_empty()).then(|| {
+            Arc::new(Orientations::new(element, block, number)) as Arc<dyn Transformation>
+        });
+        BlockDofs { element, first: block.first, dofs, transformation }
     });
-    let tables = tables.collect();
-    DofMap::in_order_of_use(mesh, tables, bound)
+    (blocks.collect(), bound)
 }
 
-/// A node's place inside an edge or face, counted from the entity's lowest vertex towards the
-/// lower of its neighbours, so that every cell around the entity agrees.
-fn place(node: &Node, degree: usize, entity: &[usize], vertices: &[u32]) -> usize {
-    let ([i, j], k, count) = (node.along, degree, entity.len());
-    let number = |corner: usize| vertices[entity[corner % count]];
-    let lowest = (0..count).min_by_key(|&corner| number(corner)).unwrap_or(0);
-    // From each corner: the steps towards the next corner and towards the one before.
-    let (next, before) = match count {
-        2 => return if lowest == 0 { i - 1 } else { k - i - 1 },
-        3 => [(i, j), (j, k - i - j), (k - i - j, i)][lowest],
-        _ => [(i, j), (j, k - i), (k - i, k - j), (k - j, i)][lowest],
-    };
-    let (first, second) = if number(lowest + 1) < number(lowest + count - 1) {
-        (next, before)
-    } else {
-        (before, next)
-    };
-    (first - 1) * (k - 1) + second - 1
+/// Replaces provisional numbers below `bound`, and gives the first number of each chunk and the count.
+fn renumber_in_order_of_use(mesh: &Mesh, blocks: &mut [BlockDofs], bound: usize) -> Vec<usize> {
+    let (mut numbers, mut count, mut chunk_starts) = (vec![NONE; bound], 0, vec![0]);
+    for chunk in chunks(mesh) {
+        for (cells, block) in mesh.blocks.iter().zip(&mut *blocks) {
+            let slot = |cell: usize| {
+                (cell.clamp(cells.first, cells.cells().end) - cells.first) * block.element.size()
+            };
+            let slots = slot(chunk.start)..slot(chunk.end);
+            for dof in &mut block.dofs[slots] {
+                let Some(number) = numbers.get_mut(*dof as usize) else { continue };
+                let fresh = *number == NONE;
+                *number = if fresh { count } else { *number };
+                count += u32::from(fresh);
+                *dof = *number;
+            }
+        }
+        chunk_starts.push(count as usize);
+    }
+    chunk_starts
 }

@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Space;
+use crate::base::{Result, bail, ensure};
+use crate::element::Element;
 use crate::mesh::Domain;
 
 /// A handle to a function in a space. Clones name the same function.
@@ -21,7 +23,7 @@ struct Parts {
 /// A field's values at one moment. Taking a copy costs nothing.
 #[derive(Clone)]
 pub struct State {
-    /// By piece: the components of each node in turn, or nothing while they are all zero.
+    /// By piece: the coefficients of each dof in turn, or nothing while they are all zero.
     values: Vec<Option<Arc<Vec<f64>>>>,
     /// The time that the values belong to.
     time: f64,
@@ -33,7 +35,7 @@ impl Field {
     /// A field that is zero everywhere.
     pub fn new(space: &Space, name: &str) -> Self {
         let state =
-            State { values: vec![None; space.elements().len()], time: 0.0, abandoned: None };
+            State { values: vec![None; space.domain().pieces().len()], time: 0.0, abandoned: None };
         Self(Arc::new(Parts {
             name: name.to_owned(),
             space: space.clone(),
@@ -69,6 +71,29 @@ impl Field {
 
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Refuses two fields that cannot be parts of one expression.
+    pub(crate) fn ensure_same_domain(&self, other: &Self) -> Result<()> {
+        let (first, second) = (self, other);
+        if first.domain().is(second.domain()) {
+            return Ok(());
+        }
+        let is_spline = |element: Element| matches!(element, Element::Spline { .. });
+        for (plain, spline) in [(first, second), (second, first)] {
+            let has_splines = spline.space().elements().any(is_spline);
+            ensure!(
+                !(has_splines && plain.domain().stands_for(spline.domain())),
+                "`{}` is on the cells of a grid, and the splines of `{}` on its exact geometry",
+                plain.name(), spline.name();
+                "build the space of `{}` on `{}.domain`", plain.name(), spline.name()
+            );
+        }
+        bail!(
+            "the fields `{}` and `{}` are on different domains", first.name(), second.name();
+            "build both spaces on one domain, or make a field on `{}.domain` and `assign` `{}` to it",
+            first.name(), second.name()
+        )
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

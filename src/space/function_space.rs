@@ -1,102 +1,12 @@
-//! A space: an element on each piece that it covers.
+//! A space: an element on each piece, or on the regions of it, that it covers.
 
 use std::fmt;
 use std::sync::Arc;
 
 use super::DofMap;
-use crate::base::{Lazy, Result, ensure, memory, monitor, text};
+use crate::base::{Lazy, Result, bail, ensure, error, memory, monitor, text};
+use crate::element::{Conformity, Element, Mapping};
 use crate::mesh::{Domain, Mesh};
-
-const MAX_SPLINE_DEGREE: usize = 8;
-
-/// The functions on one piece.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Element {
-    /// Continuous polynomials of this degree.
-    Lagrange(usize),
-    /// Polynomials of this degree on each cell.
-    Discontinuous(usize),
-    /// Products of B-splines on a 2D grid.
-    Spline {
-        /// Their degree.
-        degree: usize,
-        /// How many of their derivatives are continuous: less than the degree.
-        smoothness: usize,
-    },
-}
-
-impl Element {
-    pub(crate) fn degree(self) -> usize {
-        let (Self::Lagrange(degree) | Self::Discontinuous(degree) | Self::Spline { degree, .. }) =
-            self;
-        degree
-    }
-
-    pub(crate) fn is_continuous(self) -> bool {
-        !matches!(self, Self::Discontinuous(_))
-    }
-
-    /// Refuses a degree that no cell has.
-    pub(crate) fn checked(self) -> Result<Self> {
-        ensure!(
-            self.degree() > 0 || !self.is_continuous(),
-            "`{self}` does not exist: a continuous element has degree 1 or more";
-            "for constants on each cell use `discontinuous(0)`"
-        );
-        if let Self::Spline { degree, smoothness } = self {
-            ensure!(
-                degree <= MAX_SPLINE_DEGREE,
-                "the highest degree of splines is {MAX_SPLINE_DEGREE}";
-                "lower the degree and refine the grid"
-            );
-            ensure!(
-                smoothness < degree,
-                "splines of degree {degree} cannot have {smoothness} continuous derivatives";
-                "`smoothness` must be less than the degree"
-            );
-        }
-        Ok(self)
-    }
-
-    fn ensure_fits(self, mesh: &Mesh, components: usize) -> Result<()> {
-        let mut entries = 0.0;
-        for block in &mesh.blocks {
-            let most = block.cell.max_degree();
-            ensure!(
-                self.degree() <= most,
-                "`{self}` is beyond the highest degree on {}, which is {most}", block.cell.plural();
-                "lower the degree and refine the mesh"
-            );
-            entries += (block.count()
-                * crate::element::Lagrange::get(block.cell, self.degree()).size())
-                as f64;
-        }
-        let what = format!("`{self}` on {} cells", mesh.cell_count());
-        memory::ensure_fits(entries * (16.0 + 4.0 * components as f64), &what)?;
-        ensure!(
-            entries * (components as f64) < 4e9,
-            "{what} has too many coefficients for one piece";
-            "split the mesh into pieces"
-        );
-        Ok(())
-    }
-}
-
-impl fmt::Display for Element {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Lagrange(degree) => write!(f, "lagrange({degree})"),
-            Self::Discontinuous(degree) => write!(f, "discontinuous({degree})"),
-            Self::Spline { degree, smoothness } if smoothness + 1 >= *degree => {
-                write!(f, "spline({degree})")
-            }
-            Self::Spline { degree, smoothness } => {
-                write!(f, "spline({degree}, #{{smoothness: {smoothness}}})")
-            }
-        }
-    }
-}
 
 /// Scalar or vector functions on some or all of a domain's pieces.
 #[derive(Clone)]
@@ -104,26 +14,70 @@ pub struct Space(Arc<Parts>);
 
 struct Parts {
     domain: Domain,
-    vector: bool,
-    elements: Vec<Option<Element>>,
-    dof_maps: Vec<Lazy<DofMap>>,
+    mapping: Mapping,
+    /// How many copies of the element a function has: one for each component of a `vector_space`.
+    block_size: usize,
+    /// By piece.
+    covers: Vec<Option<Cover>>,
+    /// The names of the pieces and regions that it was given, if any is a region.
+    regions: Vec<(String, Element)>,
     /// On all ranks together.
     size: usize,
 }
 
+struct Cover {
+    element: Element,
+    /// In ascending order, unless it is all of them.
+    cells: Option<Vec<u32>>,
+    dof_map: Lazy<DofMap>,
+}
+
+impl Cover {
+    fn new(mesh: &Mesh, element: Element, cells: Option<Vec<u32>>) -> Self {
+        let cells = cells.filter(|cells| cells.len() < mesh.cell_count());
+        Self { element, cells, dof_map: Lazy::default() }
+    }
+
+    fn dof_map(&self, domain: &Domain, piece: usize) -> &DofMap {
+        let origins = domain.is_partitioned().then(|| domain.origins(piece));
+        self.dof_map
+            .get(|| DofMap::new(domain.mesh(piece), self.element, self.cells.as_deref(), origins))
+    }
+
+    fn ensure_fits(&self, mesh: &Mesh, block_size: usize) -> Result<()> {
+        let (element, mut entries) = (self.element.checked()?, 0.0);
+        for block in &mesh.blocks {
+            element.ensure_exists_on(block.cell)?;
+            entries += (block.count() * element.on(block.cell).size()) as f64;
+        }
+        let what = format!("`{element}` on {} cells", mesh.cell_count());
+        memory::ensure_fits(entries * (16.0 + 4.0 * block_size as f64), &what)?;
+        ensure!(
+            entries * (block_size as f64) < 4e9,
+            "{what} has too many coefficients for one piece";
+            "split the mesh into pieces"
+        );
+        Ok(())
+    }
+}
+
 impl Space {
-    /// Scalar functions, with one element on every piece.
+    /// The functions of one element on every piece. They are vectors if the element's are.
     pub fn scalar(domain: &Domain, element: Element) -> Result<Self> {
-        Self::new(domain, vec![Some(element); domain.pieces().len()], false)
+        Self::everywhere(domain, element, false)
     }
 
-    /// Vector functions, with one element on every piece.
+    /// Vector functions, with one scalar element for each component on every piece.
     pub fn vector(domain: &Domain, element: Element) -> Result<Self> {
-        Self::new(domain, vec![Some(element); domain.pieces().len()], true)
+        Self::everywhere(domain, element, true)
     }
 
-    /// Functions on the named pieces only, each with its own element.
-    pub(crate) fn by_piece(
+    fn everywhere(domain: &Domain, element: Element, vector: bool) -> Result<Self> {
+        Self::on_cells(domain, vec![Some((element, None)); domain.pieces().len()], vector)
+    }
+
+    /// Functions on the named pieces and regions only, each with its own element.
+    pub(crate) fn by_name(
         domain: &Domain,
         named: &[(String, Element)],
         vector: bool,
@@ -133,41 +87,77 @@ impl Space {
             "the space covers no piece";
             "name at least one of {}", text::names(domain.names())
         );
-        let mut elements = vec![None; domain.pieces().len()];
+        let mut covers = vec![None; domain.pieces().len()];
         for (name, element) in named {
-            elements[domain.piece(name)?] = Some(*element);
+            for (piece, cells) in cells_called(domain, name)? {
+                let (known, all) = covers[piece].get_or_insert((*element, Some(Vec::new())));
+                ensure!(
+                    known == element,
+                    "the space has `{element}` on `{name}`, and `{known}` elsewhere in the same mesh";
+                    "a field has one element in each mesh: use two fields and join them with `dS`, \
+                     or give each region a mesh of its own and `couple` them"
+                );
+                *all = all.take().zip(cells).map(|(all, cells)| [&all, cells].concat());
+            }
         }
-        Self::new(domain, elements, vector)
-    }
-
-    pub(crate) fn new(
-        domain: &Domain,
-        elements: Vec<Option<Element>>,
-        vector: bool,
-    ) -> Result<Self> {
-        let domain = &domain
-            .with_exact_grids(|piece| matches!(elements[piece], Some(Element::Spline { .. })))?;
+        for cells in covers.iter_mut().flatten().filter_map(|cover| cover.1.as_mut()) {
+            cells.sort_unstable();
+            cells.dedup();
+        }
+        let has_regions = named.iter().any(|(name, _)| domain.piece_called(name).is_none());
+        let is_uniform = named.iter().all(|other| other.1 == named[0].1);
         ensure!(
-            !domain.is_partitioned() || elements.iter().all(|element| *element == elements[0]),
+            !domain.is_partitioned() || is_uniform && (has_regions || named.len() == covers.len()),
             "the parts of a partitioned mesh must all have one element";
             "for unlike pieces, build a `domain` and `couple` them"
         );
-        let components = if vector { domain.dimension() } else { 1 };
-        let covered = || (0..).zip(&elements).filter_map(|(piece, own)| Some((piece, (*own)?)));
-        for (piece, element) in covered() {
-            element.checked()?.ensure_fits(domain.mesh(piece), components)?;
-        }
-        let dof_maps: Vec<Lazy<DofMap>> = elements.iter().map(|_| Lazy::default()).collect();
-        let count = |(piece, element): (usize, Element)| {
-            let count = dof_maps[piece].get(|| DofMap::new(domain.mesh(piece), element)).count;
-            monitor::check_interrupt().map(|()| count)
+        Self::new(domain, covers, vector, if has_regions { named.to_vec() } else { Vec::new() })
+    }
+
+    /// By piece, an element and perhaps the only cells that have it, in ascending order.
+    pub(crate) fn on_cells(
+        domain: &Domain,
+        covers: Vec<Option<(Element, Option<Vec<u32>>)>>,
+        vector: bool,
+    ) -> Result<Self> {
+        Self::new(domain, covers, vector, Vec::new())
+    }
+
+    fn new(
+        domain: &Domain,
+        covers: Vec<Option<(Element, Option<Vec<u32>>)>>,
+        vector: bool,
+        regions: Vec<(String, Element)>,
+    ) -> Result<Self> {
+        let elements: Vec<Element> = covers.iter().flatten().map(|cover| cover.0).collect();
+        ensure_alike(&elements, vector)?;
+        let has_splines = |piece: usize| matches!(covers[piece], Some((Element::Spline { .. }, _)));
+        let domain = domain.with_exact_grids(has_splines, |name| {
+            error!(
+                "splines need a 2D grid, and the mesh of `{name}` is not one";
+                "make it with `rectangle` or `nurbs`; it may then be refined, moved, and transformed \
+                 by a map in x and y"
+            )
+        })?;
+        let cover = |(own, mesh): (Option<_>, _)| {
+            own.map(|(element, cells)| Cover::new(mesh, element, cells))
+        };
+        let covers: Vec<_> = covers.into_iter().zip(domain.meshes()).map(cover).collect();
+        let covered = || (0..).zip(&covers).filter_map(|(piece, own)| Some((piece, own.as_ref()?)));
+        let block_size = if vector { domain.dimension() } else { 1 };
+        covered()
+            .try_for_each(|(piece, cover)| cover.ensure_fits(domain.mesh(piece), block_size))?;
+        let count = |(piece, cover): (usize, &Cover)| {
+            monitor::check_interrupt().map(|()| cover.dof_map(&domain, piece).count)
         };
         let own: Result<usize> = monitor::timed("numbering", || {
             covered().filter(|(piece, _)| domain.owns(*piece)).map(count).sum()
         });
-        let communicator = domain.communicator();
-        let size = components * communicator.total(communicator.agree(own)? as f64) as usize;
-        Ok(Self(Arc::new(Parts { domain: domain.clone(), vector, elements, dof_maps, size })))
+        let (communicator, conformity) = (domain.communicator(), elements[0].conformity());
+        let count = communicator.total(communicator.agree(own)? as f64) as usize;
+        let size = block_size * if conformity == Conformity::Global { 1 } else { count };
+        let mapping = conformity.mapping();
+        Ok(Self(Arc::new(Parts { domain, mapping, block_size, covers, regions, size })))
     }
 
     /// The number of coefficients.
@@ -176,43 +166,114 @@ impl Space {
     }
 
     pub(crate) fn size_on(&self, piece: usize) -> usize {
-        self.dof_map(piece).count * self.components()
+        self.dof_map(piece).count * self.block_size()
     }
 
     pub(crate) fn domain(&self) -> &Domain {
         &self.0.domain
     }
 
+    pub(crate) fn mapping(&self) -> Mapping {
+        self.0.mapping
+    }
+
     pub(crate) fn is_vector(&self) -> bool {
-        self.0.vector
+        self.block_size() > 1 || self.mapping() != Mapping::Identity
     }
 
+    /// Of a function's value.
     pub(crate) fn components(&self) -> usize {
-        if self.0.vector { self.0.domain.dimension() } else { 1 }
+        if self.is_vector() { self.0.domain.dimension() } else { 1 }
     }
 
-    /// By piece.
-    pub(crate) fn elements(&self) -> &[Option<Element>] {
-        &self.0.elements
+    /// The number of coefficients for each dof, which are consecutive.
+    pub(crate) fn block_size(&self) -> usize {
+        self.0.block_size
     }
 
+    pub(crate) fn element(&self, piece: usize) -> Option<Element> {
+        self.0.covers[piece].as_ref().map(|cover| cover.element)
+    }
+
+    /// Those of the pieces that it covers.
+    pub(crate) fn elements(&self) -> impl Iterator<Item = Element> {
+        self.0.covers.iter().flatten().map(|cover| cover.element)
+    }
+
+    /// Whether a function is one number or vector, of which each piece holds a copy.
+    pub(crate) fn is_global(&self) -> bool {
+        self.elements().take(1).all(|element| element.conformity() == Conformity::Global)
+    }
+
+    /// Whether it has functions anywhere on a piece.
     pub(crate) fn covers(&self, piece: usize) -> bool {
-        self.0.elements[piece].is_some()
+        self.0.covers[piece].is_some()
     }
 
-    /// The degree on a piece; zero where the space has no functions.
+    /// The cells that it covers, in ascending order, where these are some but not all of a piece.
+    pub(crate) fn part_of(&self, piece: usize) -> Option<&[u32]> {
+        self.0.covers[piece].as_ref()?.cells.as_deref()
+    }
+
+    pub(crate) fn covers_cell(&self, piece: usize, cell: usize) -> bool {
+        let has = |cells: &[u32]| cells.binary_search(&(cell as u32)).is_ok();
+        self.covers(piece) && self.part_of(piece).is_none_or(has)
+    }
+
+    pub(crate) fn covers_all(&self) -> bool {
+        self.0.covers.iter().all(|cover| cover.as_ref().is_some_and(|cover| cover.cells.is_none()))
+    }
+
+    /// Whether it was given by the names of regions.
+    pub(crate) fn is_on_regions(&self) -> bool {
+        !self.0.regions.is_empty()
+    }
+
+    /// The pieces or regions that it covers, each with its element.
+    pub(crate) fn named_elements(&self) -> Vec<(String, Element)> {
+        let names = self.0.domain.names().into_iter().enumerate();
+        let pieces =
+            names.filter_map(|(piece, name)| Some((name.to_owned(), self.element(piece)?)));
+        if self.is_on_regions() { self.0.regions.clone() } else { pieces.collect() }
+    }
+
+    /// The element's degree on a piece; zero where the space has no functions.
     pub(crate) fn degree(&self, piece: usize) -> usize {
-        self.0.elements[piece].map_or(0, Element::degree)
+        self.element(piece).map_or(0, Element::degree)
     }
 
-    /// Whether the coefficients on a piece are the values at its nodes.
+    /// The highest degree of any of its functions on a piece, which a bubble may raise.
+    pub(crate) fn polynomial_degree(&self, piece: usize) -> usize {
+        let cell = self.0.domain.mesh(piece).blocks[0].cell;
+        self.element(piece).map_or(0, |element| element.on(cell).lagrange.degree)
+    }
+
+    /// How many derivatives are continuous between the cells of a piece, if the values are.
+    pub(crate) fn continuity(&self, piece: usize) -> Option<usize> {
+        match (self.element(piece)?, &self.0.domain.mesh(piece).grid) {
+            (Element::Spline { smoothness, .. }, Some(grid)) => {
+                Some(smoothness.min(grid.smoothness()))
+            }
+            (element, _) if element.conformity() == Conformity::Global => Some(usize::MAX),
+            (element, _) => (element.conformity() == Conformity::H1).then_some(0),
+        }
+    }
+
+    /// Whether the coefficients on a covered piece are the values at its nodes.
     pub(crate) fn is_nodal(&self, piece: usize) -> bool {
-        !matches!(self.0.elements[piece], Some(Element::Spline { .. }))
+        let cell = self.0.domain.mesh(piece).blocks[0].cell;
+        self.is_interpolatory(piece)
+            && self.element(piece).is_some_and(|own| own.on(cell).is_nodal())
+    }
+
+    /// Whether the coefficients of a facet follow from the values on that facet alone.
+    pub(crate) fn is_interpolatory(&self, piece: usize) -> bool {
+        !matches!(self.element(piece), Some(Element::Spline { .. }))
     }
 
     /// How many coefficients each further edge adds to a line of cells.
-    pub(crate) fn nodes_per_edge(&self, piece: usize) -> f64 {
-        match self.0.elements[piece] {
+    pub(crate) fn dofs_per_edge(&self, piece: usize) -> f64 {
+        match self.element(piece) {
             Some(Element::Spline { degree, smoothness }) => (degree - smoothness) as f64,
             _ => self.degree(piece) as f64,
         }
@@ -220,34 +281,56 @@ impl Space {
 
     /// The space must cover the piece.
     pub(crate) fn dof_map(&self, piece: usize) -> &DofMap {
-        let element = self.0.elements[piece].expect("callers ask only for covered pieces");
-        self.0.dof_maps[piece].get(|| DofMap::new(self.0.domain.mesh(piece), element))
+        let cover = self.0.covers[piece].as_ref().expect("callers ask only for covered pieces");
+        cover.dof_map(&self.0.domain, piece)
     }
+}
 
-    /// `lagrange(2)`, or the element of each piece.
-    pub(crate) fn describe_elements(&self) -> String {
-        match self.elements() {
-            [Some(first), rest @ ..] if rest.iter().all(|element| *element == Some(*first)) => {
-                first.to_string()
-            }
-            elements => {
-                let named = elements.iter().zip(self.0.domain.names());
-                let covered =
-                    named.filter_map(|(element, name)| Some(format!("{} on {name}", (*element)?)));
-                covered.collect::<Vec<_>>().join(", ")
-            }
-        }
+/// The pieces that a name means, each with its cells if the name is a region's.
+fn cells_called<'a>(domain: &'a Domain, name: &str) -> Result<Vec<(usize, Option<&'a [u32]>)>> {
+    if let Some(piece) = domain.piece_called(name) {
+        return Ok(vec![(piece, None)]);
     }
+    let regions =
+        (0..domain.pieces().len()).filter_map(|p| Some((p, Some(domain.region(p, name)?))));
+    let regions: Vec<_> = regions.collect();
+    if regions.is_empty() && !domain.region_names().is_empty() {
+        let known = [domain.names(), domain.region_names()].concat();
+        bail!(
+            "the domain has no piece or region `{name}`";
+            "{}", text::choices(name, "pieces and regions", &known)
+        );
+    }
+    if regions.is_empty() { domain.piece(name).map(|_| regions) } else { Ok(regions) }
+}
+
+/// Refuses elements whose functions cannot be the parts of one field.
+fn ensure_alike(elements: &[Element], vector: bool) -> Result<()> {
+    let kind = |own: &Element| (own.conformity().mapping(), own.conformity() == Conformity::Global);
+    let first = elements[0];
+    if let Some(other) = elements.iter().find(|other| kind(other) != kind(&first)) {
+        bail!(
+            "`{first}` and `{other}` cannot be parts of one space";
+            "use a field for each, and join them with `dS`"
+        );
+    }
+    ensure!(
+        !vector || kind(&first).0 == Mapping::Identity,
+        "the functions of `{first}` are vectors already"; "use `space` in place of `vector_space`"
+    );
+    Ok(())
 }
 
 impl fmt::Display for Space {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let kind = if self.is_vector() { "vector space" } else { "space" };
-        write!(
-            f,
-            "{kind} of {}: {}",
-            text::count(self.size(), "coefficient"),
-            self.describe_elements()
-        )
+        let kind = if self.block_size() > 1 { "vector space" } else { "space" };
+        write!(f, "{kind} of {}: ", text::count(self.size(), "coefficient"))?;
+        let named = self.named_elements();
+        if self.covers_all() && named.iter().all(|other| other.1 == named[0].1) {
+            return named[0].1.fmt(f);
+        }
+        let parts: Vec<_> =
+            named.iter().map(|(name, element)| format!("{element} on {name}")).collect();
+        f.write_str(&parts.join(", "))
     }
 }

@@ -1,10 +1,12 @@
 //! Spaces of functions on a domain, their dof maps, and fields.
 
 mod dof_map;
-mod extraction;
 mod field;
 mod function_space;
+mod spline;
+mod transformation;
 
-pub use dof_map::{BlockDofs, DofMap, chunks, number_nodes};
+pub use dof_map::{BlockDofs, DofMap, chunks};
 pub use field::Field;
-pub use function_space::{Element, Space};
+pub use function_space::Space;
+pub use transformation::Transformation;

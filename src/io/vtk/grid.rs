@@ -54,7 +54,7 @@ impl Array {
 
 impl Grid {
     /// The pieces of a domain, each at the degree that its fields and geometry have. An expression
-    /// is NaN on the pieces where its fields do not exist.
+    /// is NaN where its fields do not exist.
     pub fn of_domain(
         domain: &Domain,
         named: &[(String, Expr)],
@@ -80,14 +80,14 @@ impl Grid {
         for sampled in sample(domain, &exprs, least_degree)? {
             let (mesh, before) = (domain.mesh(sampled.piece), grid.points.len() as u32);
             grid.points.extend(sampled.points);
-            for mut table in sampled.dof_map.tables {
-                table.nodes.iter_mut().for_each(|node| *node += before);
-                grid.blocks.push((table.basis, table.nodes));
+            for mut block in sampled.dof_map.blocks {
+                block.dofs.iter_mut().for_each(|node| *node += before);
+                grid.blocks.push((block.element.lagrange, block.dofs));
             }
-            for (array, values) in grid.point_arrays.iter_mut().zip(sampled.values) {
-                array.append(&values.unwrap_or_default());
-                array.values.resize(array.width() * grid.points.len(), f64::NAN);
-            }
+            grid.point_arrays
+                .iter_mut()
+                .zip(sampled.values)
+                .for_each(|(array, values)| array.append(&values));
             pieces.resize(pieces.len() + mesh.cell_count(), sampled.piece as i32);
             if has_regions {
                 regions.extend(region_numbers(mesh));

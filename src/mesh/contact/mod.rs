@@ -8,9 +8,11 @@ mod overlap;
 mod planes;
 mod polygon;
 mod search;
+mod segment;
 mod shape;
 
 pub(super) use chain::join;
 pub(super) use overlap::refuse_overlaps;
 pub(super) use search::{Findings, Search, Skin};
+pub(super) use segment::{Segment, segments};
 pub use shape::{Contact, InterfaceFacet, InterfacePoint, Parametrisation, Plane};

@@ -86,7 +86,12 @@ impl InterfaceFacet {
 
 impl Plane {
     pub fn coordinates(&self, point: Point) -> [f64; 2] {
-        self.axes.map(|axis| dot(sub(point, self.origin), axis) / dot(axis, axis))
+        self.along_axes(sub(point, self.origin))
+    }
+
+    /// The change of the coordinates along a vector.
+    pub(super) fn along_axes(&self, vector: Point) -> [f64; 2] {
+        self.axes.map(|axis| dot(vector, axis) / dot(axis, axis))
     }
 }
 

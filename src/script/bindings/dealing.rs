@@ -7,6 +7,7 @@ use rhai::{Array, FnPtr, Map};
 
 use crate::base::{ensure, world};
 use crate::coupling::{Basis, Method};
+use crate::element::Element;
 use crate::form::{Expr, Op};
 use crate::io::Cell;
 use crate::mesh::shape::Shape;
@@ -14,7 +15,7 @@ use crate::mesh::{Domain, Interface, Mesh};
 use crate::script::convert::is_range;
 use crate::script::prelude::*;
 use crate::script::value::show_quoted;
-use crate::space::{Element, Space};
+use crate::space::Space;
 
 /// What a run returned, by column; `None` if it failed.
 pub type Outcome = Option<Vec<(String, Cell)>>;

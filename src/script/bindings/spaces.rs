@@ -1,10 +1,11 @@
 //! Elements, spaces, fields and parameters.
 
 use crate::base::{ensure, text};
+use crate::element::Element;
 use crate::form::{Expr, Parameter};
 use crate::mesh::Domain;
 use crate::script::prelude::*;
-use crate::space::{Element, Field, Space};
+use crate::space::{Field, Space};
 
 impl Value for Element {
     const NAME: &'static str = "element";
@@ -70,8 +71,8 @@ pub fn register(registry: &mut Registry) {
         )
     });
     registry.function(
-        "space(omega: domain, element: element or map by piece) -> space
-         vector_space(omega: domain, element: element or map by piece) -> space",
+        "space(omega: domain, element: element or map by piece or region) -> space
+         vector_space(omega: domain, element: element or map by piece or region) -> space",
         space,
     );
     registry.function("field(V: space, name?: string) -> field", |call| {
@@ -94,11 +95,7 @@ pub fn register(registry: &mut Registry) {
         give(space_of(call)?.domain().clone())
     });
     registry.function("space.element -> map\nfield.element -> map", |call| {
-        let space = space_of(call)?;
-        let named = space.domain().names().into_iter().zip(space.elements());
-        give(Named(
-            named.filter_map(|(name, element)| Some((name.to_owned(), (*element)?))).collect(),
-        ))
+        give(Named(space_of(call)?.named_elements()))
     });
     registry.function("field.space -> space", |call| give(space_of(call)?));
     registry.function("field.name -> string", |call| give(call.get::<Field>(0)?.name()));
@@ -116,7 +113,7 @@ pub fn register(registry: &mut Registry) {
 fn space(call: &Call) -> Result<Dynamic> {
     let (domain, vector): (Domain, _) = (call.get(0)?, call.name() == "vector_space");
     give(match call.arguments()[1].is_map() {
-        true => Space::by_piece(&domain, &call.get::<Named<Element>>(1)?.0, vector)?,
+        true => Space::by_name(&domain, &call.get::<Named<Element>>(1)?.0, vector)?,
         false if vector => Space::vector(&domain, call.get(1)?)?,
         false => Space::scalar(&domain, call.get(1)?)?,
     })

@@ -1,15 +1,19 @@
-//! Splines as Lagrange functions, cell by cell, so that one assembler serves both.
+//! B-splines as a transformation of each cell's Lagrange functions: the Lagrange extraction of
+//! Schillinger, Ruthala and Nguyen (2016).
 //!
 //! A cell's spline functions stand in the order of the Lagrange nodes at the same lattice points.
 //! On a boundary facet, those that do not vanish are then the facet's own.
 
+use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
+use super::Transformation;
 use crate::element::{Cell, Knots, Lagrange};
-use crate::mesh::{Grid, KnotSpan};
+use crate::mesh::{Grid, GridCell};
 
 pub struct Extraction {
     basis: &'static Lagrange,
@@ -17,7 +21,7 @@ pub struct Extraction {
     spans: [Vec<Span>; 2],
     /// The numbers of functions along each axis.
     pub sizes: [usize; 2],
-    knot_spans: Vec<KnotSpan>,
+    grid_cells: Vec<GridCell>,
 }
 
 struct Span {
@@ -31,7 +35,7 @@ impl Extraction {
     /// Splines that can be differentiated `smoothness` times, or as often as the geometry can.
     pub fn new(
         grid: &Grid,
-        knot_spans: &[KnotSpan],
+        grid_cells: &[GridCell],
         degree: usize,
         smoothness: usize,
     ) -> Arc<Self> {
@@ -67,12 +71,12 @@ impl Extraction {
             grid.lines[axis].windows(2).map(span).collect()
         });
         let (basis, sizes) = (Lagrange::get(Cell::Quad, degree), knots.each_ref().map(Knots::size));
-        Arc::new(Self { basis, spans, sizes, knot_spans: knot_spans.to_vec() })
+        Arc::new(Self { basis, spans, sizes, grid_cells: grid_cells.to_vec() })
     }
 
     /// Along each axis of the grid: the cell's span, and where in it one of the cell's nodes is.
     fn place(&self, cell: usize, node: usize) -> [(&Span, usize); 2] {
-        let KnotSpan { index, is_swapped } = self.knot_spans[cell];
+        let GridCell { index, is_swapped } = self.grid_cells[cell];
         [0, 1].map(|axis| {
             (
                 &self.spans[axis][index[axis]],
@@ -86,25 +90,21 @@ impl Extraction {
         let [i, j] = self.place(cell, function).map(|(span, own)| span.first + own);
         j * self.sizes[0] + i
     }
+}
 
-    fn entry(
-        &self,
-        cell: usize,
-        [row, column]: [usize; 2],
-        matrix: impl Fn(&Span) -> &Mat<f64>,
-    ) -> f64 {
-        let (rows, columns) = (self.place(cell, row), self.place(cell, column));
-        (0..2).map(|axis| matrix(rows[axis].0)[(rows[axis].1, columns[axis].1)]).product()
+impl Transformation for Extraction {
+    fn blocks(&self) -> Vec<Range<usize>> {
+        std::iter::once(0..self.basis.size()).collect()
     }
 
-    /// One of a cell's functions at one of its Lagrange nodes.
-    #[inline]
-    pub fn value(&self, cell: usize, node: usize, function: usize) -> f64 {
-        self.entry(cell, [node, function], |span| &span.values)
-    }
-
-    /// The weight of the value at a node in a function's coefficient, for a polynomial on the cell.
-    pub fn dual(&self, cell: usize, function: usize, node: usize) -> f64 {
-        self.entry(cell, [function, node], |span| &span.inverse)
+    fn matrix(&self, cell: usize, _: usize, inverse: bool) -> Cow<'_, Mat<f64>> {
+        let places: Vec<_> = (0..self.basis.size()).map(|node| self.place(cell, node)).collect();
+        Cow::Owned(Mat::from_fn(places.len(), places.len(), |row, column| {
+            let factor = |axis: usize| {
+                let (span, own) = places[row][axis];
+                (if inverse { &span.inverse } else { &span.values })[(own, places[column][axis].1)]
+            };
+            factor(0) * factor(1)
+        }))
     }
 }
