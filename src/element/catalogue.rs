@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use super::{Cell, Conformity, ReferenceElement, nodal};
+use super::{
+    Cell, Conformity, ReferenceElement, bdm, crouzeix_raviart, nedelec, nodal, raviart_thomas,
+};
 use crate::base::{Result, bail, ensure};
 
 const MAX_SPLINE_DEGREE: usize = 8;
@@ -16,6 +18,11 @@ pub struct Family {
     /// Nothing on a cell that it does not exist on.
     pub max_degree: fn(Cell) -> Option<usize>,
     pub build: fn(Cell, usize) -> ReferenceElement,
+}
+
+/// Beyond this the monomials that vector elements are built from lose too many digits.
+pub(super) fn max_vector_degree(cell: Cell) -> Option<usize> {
+    Some(if cell.dimension() == 2 { 6 } else { 4 })
 }
 
 /// The functions on one piece.
@@ -33,6 +40,16 @@ pub enum Element {
         /// How many of their derivatives are continuous: less than the degree.
         smoothness: usize,
     },
+    /// Vectors with continuous tangential parts. The lowest degree is 1.
+    Nedelec(usize),
+    /// Vectors with continuous normal parts. The lowest degree is 1.
+    RaviartThomas(usize),
+    /// All the vector polynomials of this degree on simplices, with continuous normal parts.
+    Bdm(usize),
+    /// Linear functions on simplices, continuous at the middles of facets.
+    CrouzeixRaviart,
+    /// One number for all the cells.
+    Constant,
 }
 
 impl Element {
@@ -42,6 +59,11 @@ impl Element {
             Self::Lagrange(degree) => (&nodal::LAGRANGE, Some(degree)),
             Self::Discontinuous(degree) => (&nodal::DISCONTINUOUS, Some(degree)),
             Self::Spline { degree, .. } => (&nodal::SPLINE, Some(degree)),
+            Self::Nedelec(degree) => (&nedelec::NEDELEC, Some(degree)),
+            Self::RaviartThomas(degree) => (&raviart_thomas::RAVIART_THOMAS, Some(degree)),
+            Self::Bdm(degree) => (&bdm::BDM, Some(degree)),
+            Self::CrouzeixRaviart => (&crouzeix_raviart::CROUZEIX_RAVIART, None),
+            Self::Constant => (&nodal::CONSTANT, None),
         }
     }
 

@@ -33,13 +33,16 @@ pub fn monomials(
     cell: Cell,
     degrees: &[isize],
     field: impl Fn(Point) -> Point + Copy + 'static,
-) -> impl Iterator<Item = Polynomial> {
-    exponents(cell.is_simplex(), degrees).into_iter().map(move |powers| -> Polynomial {
-        Box::new(move |point| {
-            let centred = scale(sub(point, cell.centre()), 2.0);
-            scale(field(centred), (0..3).map(|k| centred[k].powi(powers[k] as i32)).product())
+) -> Vec<Polynomial> {
+    exponents(cell.is_simplex(), degrees)
+        .into_iter()
+        .map(move |powers| -> Polynomial {
+            Box::new(move |point| {
+                let centred = scale(sub(point, cell.centre()), 2.0);
+                scale(field(centred), (0..3).map(|k| centred[k].powi(powers[k] as i32)).product())
+            })
         })
-    })
+        .collect()
 }
 
 pub fn unit_vector(axis: usize) -> Point {

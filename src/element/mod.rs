@@ -1,11 +1,15 @@
 //! Reference cells, quadrature, and finite elements on them.
 
+mod bdm;
 mod catalogue;
 mod cell;
 mod ciarlet;
+mod crouzeix_raviart;
 mod lagrange;
+mod nedelec;
 mod nodal;
 mod quadrature;
+mod raviart_thomas;
 mod reference;
 mod spline;
 

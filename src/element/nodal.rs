@@ -16,6 +16,9 @@ pub static DISCONTINUOUS: Family =
 /// The dof map combines a cell's Lagrange functions to B-splines.
 pub static SPLINE: Family = Family { name: "spline", ..LAGRANGE };
 
+pub static CONSTANT: Family =
+    Family { name: "constant", conformity: Conformity::Global, ..LAGRANGE };
+
 fn build(cell: Cell, degree: usize) -> ReferenceElement {
     let lagrange = Lagrange::get(cell, degree);
     let dofs = lagrange.nodes.iter().enumerate().map(|(number, node)| Dof {

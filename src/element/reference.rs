@@ -108,11 +108,6 @@ impl ReferenceElement {
         self.dofs.len()
     }
 
-    /// The number of components of a function.
-    pub fn value_size(&self) -> usize {
-        self.expansion.len().max(1)
-    }
-
     /// Whether each dof is the value at its point.
     pub fn is_nodal(&self) -> bool {
         self.mapping == Mapping::Identity && self.dofs.iter().all(|dof| dof.terms.len() == 1)

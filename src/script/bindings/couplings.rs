@@ -59,6 +59,11 @@ impl Value for Multiplier {
 }
 
 pub fn register(registry: &mut Registry) {
+    register_conditions(registry);
+    register_couplings(registry);
+}
+
+fn register_conditions(registry: &mut Registry) {
     registry.topic("conditions", include_str!("../manual/conditions.md"));
     registry.value::<Condition>();
     registry
@@ -77,7 +82,9 @@ pub fn register(registry: &mut Registry) {
     registry.function("zero_mean(p: field) -> condition", |call| {
         give(Condition::zero_mean(call.get::<Expr>(0)?)?)
     });
+}
 
+fn register_couplings(registry: &mut Registry) {
     registry.topic("coupling", include_str!("../manual/coupling.md"));
     registry.value::<Coupling>();
     registry.value::<Basis>();

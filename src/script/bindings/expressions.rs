@@ -2,6 +2,7 @@
 
 use crate::assembly::stagnation_point;
 use crate::base::ensure;
+use crate::coupling::Multiplier;
 use crate::form::{Expr, Op, Parameter, Target};
 use crate::script::convert::Point;
 use crate::script::number::Number;
@@ -29,6 +30,7 @@ impl Value for Expr {
         let field = || other.read_lock::<Field>().map(|field| Ok(Self::from(&*field)));
         number
             .or_else(field)
+            .or_else(|| other.read_lock::<Multiplier>().map(|own| Ok(Self::from(&*own))))
             .or_else(|| other.read_lock::<Parameter>().map(|own| Ok(Self::from(&*own))))
     }
 }
@@ -104,7 +106,7 @@ pub fn register(registry: &mut Registry) {
         },
     );
     registry
-        .function("expression[i: count] -> expression\nfield[i: count] -> expression", |call| {
+        .function("expression[i: count] -> expression\nfield[i: count] -> expression\nmultiplier[i: count] -> expression", |call| {
             give(Expr::apply(Op::Index(call.get(1)?), vec![call.get(0)?])?)
         });
     registry.function("e.at(point: array) -> number or array", |call| {

@@ -2,7 +2,7 @@
 
 use crate::assembly::Norm;
 use crate::base::{ensure, error};
-use crate::form::{Binary, Equation, Expr, Form, Measure, Selection};
+use crate::form::{Binary, Equation, Expr, Form, Measure, Op, Restriction, Selection};
 use crate::mesh::Domain;
 use crate::script::prelude::*;
 use crate::space::Field;
@@ -58,10 +58,17 @@ pub fn register(registry: &mut Registry) {
     registry.overload(super::algebra::overload);
     registry.constant("dx", || Measure::dx().into_script());
     registry.constant("ds", || Measure::ds().into_script());
+    registry.constant("dS", || Measure::interior_facets().into_script());
     registry.function(
         "dx(part: selection, options?) -> measure\ndx(options) -> measure
-         ds(part: selection, options?) -> measure\nds(options) -> measure",
+         ds(part: selection, options?) -> measure\nds(options) -> measure
+         dS(part: selection, options?) -> measure\ndS(options) -> measure",
         measure,
+    );
+    registry.function(
+        "first(e: expression) -> expression\nsecond(e: expression) -> expression
+         jump(e: expression) -> expression\navg(e: expression) -> expression",
+        restricted,
     );
     registry.function("derivative(energy: form, u: field or array of fields) -> form", |call| {
         let (energy, OneOrMany(fields)): (Form, OneOrMany<Field>) = (call.get(0)?, call.get(1)?);
@@ -93,11 +100,22 @@ fn measure(call: &Call) -> Result<Dynamic> {
         "refine the mesh instead"
     );
     let selection = (last == 1).then(|| call.get::<Selection>(0)).transpose()?;
-    give(Measure {
-        selection,
-        degree,
-        ..if call.name() == "dx" { Measure::dx() } else { Measure::ds() }
-    })
+    let whole = match call.name() {
+        "dx" => Measure::dx(),
+        "ds" => Measure::ds(),
+        _ => Measure::interior_facets(),
+    };
+    give(Measure { selection, degree, ..whole })
+}
+
+fn restricted(call: &Call) -> Result<Dynamic> {
+    let restriction = match call.name() {
+        "first" => Restriction::First,
+        "second" => Restriction::Second,
+        "jump" => Restriction::Jump,
+        _ => Restriction::Average,
+    };
+    give(Expr::apply(Op::Restricted(restriction), vec![call.get(0)?])?)
 }
 
 fn norm(call: &Call) -> Result<Dynamic> {

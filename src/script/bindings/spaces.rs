@@ -1,5 +1,6 @@
 //! Elements, spaces, fields and parameters.
 
+use super::couplings::components;
 use crate::base::{ensure, text};
 use crate::element::Element;
 use crate::form::{Expr, Parameter};
@@ -56,12 +57,12 @@ pub fn register(registry: &mut Registry) {
     registry.value::<Space>();
     registry.value::<Field>();
     registry.value::<Parameter>();
-    registry.function("lagrange(degree: count) -> element", |call| {
-        give(Element::Lagrange(call.get(0)?).checked()?)
-    });
-    registry.function("discontinuous(degree: count) -> element", |call| {
-        give(Element::Discontinuous(call.get(0)?))
-    });
+    registry.function(
+        "lagrange(degree: count) -> element\ndiscontinuous(degree: count) -> element
+         nedelec(degree: count) -> element\nraviart_thomas(degree: count) -> element
+         bdm(degree: count) -> element\ncrouzeix_raviart() -> element\nconstant() -> element",
+        element,
+    );
     registry.function("spline(degree: count, options?) -> element", |call| {
         let degree: usize = call.get(0)?;
         let smoothness = call.options(1, &["smoothness"])?.get("smoothness")?;
@@ -100,6 +101,7 @@ pub fn register(registry: &mut Registry) {
     registry.function("field.space -> space", |call| give(space_of(call)?));
     registry.function("field.name -> string", |call| give(call.get::<Field>(0)?.name()));
     registry.function("field.time -> number", |call| give(call.get::<Field>(0)?.time()));
+    registry.function("field.value -> number or array", value);
     registry.function("parameter(value: number) -> parameter", |call| {
         give(Parameter::new(call.get(0)?))
     });
@@ -108,6 +110,29 @@ pub fn register(registry: &mut Registry) {
         give(())
     });
     registry.function("parameter.value -> number", |call| give(call.get::<Parameter>(0)?.get()));
+}
+
+fn element(call: &Call) -> Result<Dynamic> {
+    let element = match call.name() {
+        "lagrange" => Element::Lagrange(call.get(0)?),
+        "discontinuous" => Element::Discontinuous(call.get(0)?),
+        "nedelec" => Element::Nedelec(call.get(0)?),
+        "raviart_thomas" => Element::RaviartThomas(call.get(0)?),
+        "bdm" => Element::Bdm(call.get(0)?),
+        "crouzeix_raviart" => Element::CrouzeixRaviart,
+        _ => Element::Constant,
+    };
+    give(element.checked()?)
+}
+
+fn value(call: &Call) -> Result<Dynamic> {
+    let field: Field = call.get(0)?;
+    ensure!(
+        field.space().is_global(),
+        "`{}` has no single value, as a field in `constant()` has", field.name();
+        "take its value at a point as `{}.at([x, y])`", field.name()
+    );
+    Ok(components(&Expr::from(&field).uniform_value(field.domain().dimension())?))
 }
 
 fn space(call: &Call) -> Result<Dynamic> {

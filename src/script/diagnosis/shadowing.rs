@@ -7,6 +7,9 @@ use crate::script::registry::registry;
 use crate::script::scan::{Kind, Scan, Token, closers, function_definitions};
 use crate::script::source::{Place, Source};
 
+/// Constants that are younger than some scripts, which may have their own variables of these names.
+const QUIET: [&str; 1] = ["dS"];
+
 /// Warns of `let t = 0.1; fn f() { t }`, where `f` sees the symbol for time and not 0.1.
 pub fn warn_of_hidden_variables(source: &Rc<Source>) {
     let tokens = Scan::new(&source.text).code();
@@ -38,7 +41,7 @@ fn outer_variables(tokens: &[Token]) -> Vec<&'static str> {
     while let [token, next, ..] = &tokens[index.min(tokens.len())..] {
         if token.kind == Kind::Keyword && matches!(token.text, "let" | "const") {
             let constants = registry().constants.iter().map(|constant| constant.name);
-            names.extend(constants.filter(|name| *name == next.text));
+            names.extend(constants.filter(|name| *name == next.text && !QUIET.contains(name)));
         }
         index = closers[index].unwrap_or(index) + 1;
     }
