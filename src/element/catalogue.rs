@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 use super::{
-    Cell, Conformity, ReferenceElement, bdm, crouzeix_raviart, nedelec, nodal, raviart_thomas,
+    Cell, Conformity, ReferenceElement, bdm, crouzeix_raviart, mini, nedelec, nodal, raviart_thomas,
 };
 use crate::base::{Result, bail, ensure};
 
@@ -48,6 +48,8 @@ pub enum Element {
     Bdm(usize),
     /// Linear functions on simplices, continuous at the middles of facets.
     CrouzeixRaviart,
+    /// Continuous linear functions plus a bubble in each simplex.
+    Mini,
     /// One number for all the cells.
     Constant,
 }
@@ -63,6 +65,7 @@ impl Element {
             Self::RaviartThomas(degree) => (&raviart_thomas::RAVIART_THOMAS, Some(degree)),
             Self::Bdm(degree) => (&bdm::BDM, Some(degree)),
             Self::CrouzeixRaviart => (&crouzeix_raviart::CROUZEIX_RAVIART, None),
+            Self::Mini => (&mini::MINI, None),
             Self::Constant => (&nodal::CONSTANT, None),
         }
     }

@@ -6,6 +6,7 @@ mod cell;
 mod ciarlet;
 mod crouzeix_raviart;
 mod lagrange;
+mod mini;
 mod nedelec;
 mod nodal;
 mod quadrature;

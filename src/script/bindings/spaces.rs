@@ -60,7 +60,8 @@ pub fn register(registry: &mut Registry) {
     registry.function(
         "lagrange(degree: count) -> element\ndiscontinuous(degree: count) -> element
          nedelec(degree: count) -> element\nraviart_thomas(degree: count) -> element
-         bdm(degree: count) -> element\ncrouzeix_raviart() -> element\nconstant() -> element",
+         bdm(degree: count) -> element\ncrouzeix_raviart() -> element\nmini() -> element
+         constant() -> element",
         element,
     );
     registry.function("spline(degree: count, options?) -> element", |call| {
@@ -120,6 +121,7 @@ fn element(call: &Call) -> Result<Dynamic> {
         "raviart_thomas" => Element::RaviartThomas(call.get(0)?),
         "bdm" => Element::Bdm(call.get(0)?),
         "crouzeix_raviart" => Element::CrouzeixRaviart,
+        "mini" => Element::Mini,
         _ => Element::Constant,
     };
     give(element.checked()?)
