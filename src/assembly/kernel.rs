@@ -94,34 +94,7 @@ impl Kernel {
                 _ => part,
             };
             root = frame.pull_back(&mut graph, &[root])[0];
-            let mut terms =
-                vec![(Term { test: None, trial: None }, graph.mul(root, frame.measure))];
-            if goal != Goal::Value {
-                terms = coefficients(
-                    &mut graph,
-                    &terms,
-                    |leaf| slot(leaf, Role::Test),
-                    |_, slot| Term { test: Some(slot), trial: None },
-                );
-            }
-            if goal == Goal::Jacobian {
-                terms = coefficients(
-                    &mut graph,
-                    &terms,
-                    |leaf| slot(leaf, Role::Value),
-                    |term, slot| Term { trial: Some(slot), ..term },
-                );
-            }
-            if terms.is_empty() && goal != Goal::Jacobian {
-                // An integrand that has no value may have lost its test function too.
-                terms.extend(
-                    graph
-                        .leaves(&[root])
-                        .iter()
-                        .any(|leaf| matches!(leaf, Leaf::Undefined(_)))
-                        .then_some((Term { test: None, trial: None }, root)),
-                );
-            }
+            let terms = terms_of(&mut graph, root, frame.measure, goal, slot);
             outputs.push((degree, terms));
         }
         let source = CellGraph::new(graph, domain, place.cells());
@@ -140,6 +113,44 @@ impl Kernel {
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.stages.iter().flat_map(|stage| &stage.terms)
     }
+}
+
+/// The coefficient of each test and trial function that a goal needs, in a pulled-back integrand.
+fn terms_of(
+    graph: &mut Graph,
+    root: Id,
+    measure: Id,
+    goal: Goal,
+    slot: impl Fn(Leaf, Role) -> Option<Slot>,
+) -> Vec<(Term, Id)> {
+    let mut terms = vec![(Term { test: None, trial: None }, graph.mul(root, measure))];
+    if goal != Goal::Value {
+        terms = coefficients(
+            graph,
+            &terms,
+            |leaf| slot(leaf, Role::Test),
+            |_, slot| Term { test: Some(slot), trial: None },
+        );
+    }
+    if goal == Goal::Jacobian {
+        terms = coefficients(
+            graph,
+            &terms,
+            |leaf| slot(leaf, Role::Value),
+            |term, slot| Term { trial: Some(slot), ..term },
+        );
+    }
+    if terms.is_empty() && goal != Goal::Jacobian {
+        // An integrand that has no value may have lost its test function too.
+        terms.extend(
+            graph
+                .leaves(&[root])
+                .iter()
+                .any(|leaf| matches!(leaf, Leaf::Undefined(_)))
+                .then_some((Term { test: None, trial: None }, root)),
+        );
+    }
+    terms
 }
 
 /// Each term's derivatives with respect to the leaves that have a slot, less those that vanish.

@@ -26,6 +26,8 @@ pub mod select;
 mod select_pairs;
 mod stagnation;
 mod support;
+#[cfg(test)]
+mod tests;
 mod transform;
 
 pub use assembler::{Assembler, Fingerprint};

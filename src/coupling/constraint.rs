@@ -8,8 +8,7 @@ use rayon::prelude::*;
 
 use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel, WHOLE};
-use super::trace::trace_width;
-use super::{Basis, Method, Trace, automatic, internodes, mortar};
+use super::{Basis, Method, Trace};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::{Communicator, Result, ensure, text};
 use crate::element::Mapping;
@@ -48,25 +47,20 @@ pub struct MomentBlock {
 }
 
 impl Constraint {
-    pub(super) fn new(
-        space: &Space,
-        interface: &Interface,
-        method: &Method,
-        gauss: Option<usize>,
-    ) -> Result<Self> {
-        let sides = [0, 1].map(|side| InterfaceSide::new(interface, side));
-        let traces = sides.each_ref().map(|side| {
+    /// One without multipliers.
+    pub(super) fn empty(space: &Space, interface: &Interface, method: &Method) -> Self {
+        let traces = [0, 1].map(|side| {
             let pieces = interface
                 .contact
-                .pieces(side.side)
+                .pieces(side)
                 .into_iter()
                 .filter(|&piece| interface.domain.owns(piece));
             pieces
-                .map(|piece| Trace::on_interface(space, piece, &interface.contact, side.side))
+                .map(|piece| Trace::on_interface(space, piece, &interface.contact, side))
                 .collect()
         });
         let (interface, method) = (interface.clone(), method.clone());
-        let mut constraint = Self {
+        Self {
             interface,
             method,
             panels: vec![],
@@ -76,24 +70,7 @@ impl Constraint {
             blocks: vec![],
             corner: vec![],
             optional: vec![],
-        };
-        match constraint.method.clone() {
-            Method::Automatic { full } => {
-                constraint.panels = automatic::panels(space, &sides, full)?
-            }
-            Method::Spectral(basis) => {
-                let panel = panel_of(&basis, &sides)?;
-                constraint.panels = (0..trace_width(space))
-                    .map(|direction| panel.clone().along(direction))
-                    .collect()
-            }
-            Method::Mortar(slave) => mortar::choose_modes(&mut constraint, space, &slave)?,
-            Method::Internodes(slave) => return internodes::build(constraint, space, &slave),
-            Method::ThreeField(basis) => {
-                return mortar::three_field(constraint, space, (&basis, gauss), &sides);
-            }
         }
-        constraint.integrated(&sides, gauss)
     }
 
     /// The same interface with other panels.
@@ -114,7 +91,11 @@ impl Constraint {
         constraint.integrated(&[0, 1].map(|side| InterfaceSide::new(&self.interface, side)), gauss)
     }
 
-    fn integrated(mut self, sides: &[InterfaceSide; 2], gauss: Option<usize>) -> Result<Self> {
+    pub(super) fn integrated(
+        mut self,
+        sides: &[InterfaceSide; 2],
+        gauss: Option<usize>,
+    ) -> Result<Self> {
         self.size = self.panels.iter().map(Panel::size).sum();
         let moments = |side: usize| self.moments(&self.panels, 0, &sides[side], gauss);
         let (first, second) = rayon::join(|| moments(0), || moments(1));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::modes_1d::Modes1d;
-use super::{Basis, Constraint, Method, MultiplierGroup};
+use super::{Basis, Constraint, Method};
 use crate::base::{Lazy, Result, bail, ensure, error, monitor, text};
 use crate::element::Element;
 use crate::form::Expr;
@@ -45,7 +45,7 @@ struct Parts {
 pub(super) struct Solved {
     pub constraints: Constraints,
     pub coefficients: Vec<Vec<Vec<f64>>>,
-    modes: Vec<Vec<Vec<usize>>>,
+    pub modes: Vec<Vec<Vec<usize>>>,
 }
 
 impl Coupling {
@@ -191,23 +191,7 @@ impl Coupling {
         self.0.solved.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Keeps the multipliers of a solve, given for each of this coupling's groups in turn.
-    pub(crate) fn record<'a>(
-        &self,
-        groups: impl Iterator<Item = (&'a MultiplierGroup, &'a [f64])>,
-    ) {
-        let mut solved = Solved {
-            constraints: self.constraints(),
-            coefficients: vec![vec![]; self.constraints().len()],
-            modes: vec![vec![]; self.constraints().len()],
-        };
-        for (group, values) in groups {
-            solved.constraints = group.constraints.clone();
-            let mut coefficients = vec![0.0; group.constraint().size];
-            group.modes.iter().zip(values).for_each(|(&mode, &value)| coefficients[mode] = value);
-            solved.coefficients[group.constraint].push(coefficients);
-            solved.modes[group.constraint].push(group.modes.clone());
-        }
+    pub(super) fn set_solved(&self, solved: Solved) {
         *self.0.solved.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(solved));
     }
 

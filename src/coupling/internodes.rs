@@ -32,19 +32,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
     );
     let place =
         |side: usize, s: f64| sub(contact.point_at(&meshes, side, s), contact.shift_of(side));
-    let positions: Vec<f64> = constraint
-        .panels
-        .iter()
-        .flat_map(|panel| {
-            let Modes1d::Piecewise(piecewise) = &panel.lines[0] else { return Vec::new() };
-            let [from, to] = [panel.window[0][0], panel.window[1][0]];
-            piecewise
-                .positions()
-                .into_iter()
-                .map(|t| from + t.clamp(1e-15, 1.0 - 1e-15) * (to - from))
-                .collect()
-        })
-        .collect();
+    let positions = node_positions(&constraint.panels);
     let slave_points: Vec<Point> = positions.iter().map(|&s| place(slave, s)).collect();
     let differ = positions
         .iter()
@@ -103,6 +91,22 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
     }
     constraint.blocks = blocks;
     Ok(constraint)
+}
+
+/// The interface's coordinate at the node of each of the slave's functions.
+fn node_positions(panels: &[Panel]) -> Vec<f64> {
+    panels
+        .iter()
+        .flat_map(|panel| {
+            let Modes1d::Piecewise(piecewise) = &panel.lines[0] else { return Vec::new() };
+            let [from, to] = [panel.window[0][0], panel.window[1][0]];
+            piecewise
+                .positions()
+                .into_iter()
+                .map(|t| from + t.clamp(1e-15, 1.0 - 1e-15) * (to - from))
+                .collect()
+        })
+        .collect()
 }
 
 /// A trace's functions at these coordinates, with a row for each.

@@ -6,7 +6,7 @@ use std::f64::consts::{E, PI, SQRT_2};
 use faer::Mat;
 
 use super::fourier::Fourier;
-use super::mortar::Piecewise;
+use super::piecewise::Piecewise;
 use crate::assembly::at_points;
 use crate::base::{Result, ensure};
 use crate::element::Rule;

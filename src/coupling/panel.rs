@@ -3,8 +3,8 @@
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par, Side};
 
+use super::gram::independent;
 use super::modes_1d::Modes1d;
-use super::selection::independent;
 use crate::base::{Result, error, memory, monitor};
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint, Parametrisation, Part};
 

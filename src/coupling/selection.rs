@@ -7,11 +7,10 @@ use std::sync::Arc;
 use faer::Mat;
 use rustc_hash::FxHashMap;
 
-use super::glue::Constraints;
-use super::stability::summed;
+use super::glue::{Constraints, Solved};
+use super::gram::{independent, summed};
 use super::{Constraint, Coupling, Method, automatic};
 use crate::base::Result;
-use crate::linalg::short_dot;
 
 /// The least β̃², on the free coefficients, of the default modes that stay.
 const STABLE: f64 = 0.04;
@@ -35,45 +34,26 @@ impl MultiplierGroup {
     }
 }
 
-/// Takes modes in the order of `sequence`, and keeps each that leaves `gram − diag(least)` positive
-/// definite on those kept.
-pub(super) fn independent(
-    gram: &Mat<f64>,
-    sequence: &[usize],
-    least: impl Fn(usize) -> f64,
-) -> Vec<usize> {
-    const BLOCK: usize = 48;
-    let entry = |i: usize, j: usize| gram[(i, j)] - if i == j { least(i) } else { 0.0 };
-    // The transposed Cholesky factor of the modes kept so far.
-    let (mut kept, mut factor) =
-        (Vec::<usize>::new(), Mat::<f64>::zeros(sequence.len(), sequence.len()));
-    for block in sequence.chunks(BLOCK) {
-        let known = kept.len();
-        let mut above = Mat::from_fn(known, block.len(), |i, j| gram[(kept[i], block[j])]);
-        factor
-            .submatrix(0, 0, known, known)
-            .transpose()
-            .solve_lower_triangular_in_place(above.as_mut());
-        let rest = Mat::from_fn(block.len(), block.len(), |i, j| entry(block[i], block[j]))
-            - above.transpose() * &above;
-        let mut taken = Vec::<usize>::new();
-        for (j, &mode) in block.iter().enumerate() {
-            let mut column = Vec::with_capacity(BLOCK);
-            for (k, &other) in taken.iter().enumerate() {
-                let earlier = &factor.col_as_slice(known + k)[known..];
-                column.push((rest[(other, j)] - short_dot(&column, &earlier[..k])) / earlier[k]);
-            }
-            let pivot = rest[(j, j)] - short_dot(&column, &column);
-            // A pivot near zero would make every later mode look unstable.
-            if pivot > least(mode) && pivot > 0.0 {
-                let whole = [above.col_as_slice(j), &column, &[pivot.sqrt()]].concat();
-                factor.col_as_slice_mut(kept.len())[..whole.len()].copy_from_slice(&whole);
-                kept.push(mode);
-                taken.push(j);
-            }
+impl Coupling {
+    /// Keeps the multipliers of a solve, given for each of this coupling's groups in turn.
+    pub(crate) fn record<'a>(
+        &self,
+        groups: impl Iterator<Item = (&'a MultiplierGroup, &'a [f64])>,
+    ) {
+        let mut solved = Solved {
+            constraints: self.constraints(),
+            coefficients: vec![vec![]; self.constraints().len()],
+            modes: vec![vec![]; self.constraints().len()],
+        };
+        for (group, values) in groups {
+            solved.constraints = group.constraints.clone();
+            let mut coefficients = vec![0.0; group.constraint().size];
+            group.modes.iter().zip(values).for_each(|(&mode, &value)| coefficients[mode] = value);
+            solved.coefficients[group.constraint].push(coefficients);
+            solved.modes[group.constraint].push(group.modes.clone());
         }
+        self.set_solved(solved);
     }
-    kept
 }
 
 /// A coefficient: the number of its field, its component, its piece and its node.
@@ -120,62 +100,73 @@ pub fn select_modes(
     }
     let mut entangled = Vec::new();
     for (index, (group, &field)) in groups.iter_mut().zip(&fields).enumerate() {
-        let (coupling, component) = (group.coupling.clone(), group.component);
-        let constraint = &group.constraints.clone()[group.constraint];
+        let component = group.component;
         let is_free = |piece, node| !is_fixed((field, component, piece, node));
         let is_private =
             |piece, node| is_free(piece, node) && users[&(field, component, piece, node)] == 1;
 
-        match &constraint.method {
-            Method::Automatic { .. } => {
-                // The modes of `settle` stand unless this component has more free coefficients.
-                if group.modes.len() < constraint.size && coupling.components().len() > 1 {
-                    group.modes = stable_modes(constraint, is_free);
-                }
-                // Modes that their own coefficients determine cannot conflict with any others.
-                let mut shared = [f64::from(constraint.traces.iter().flatten().any(|t| {
-                    t.dofs.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
-                }))];
-                constraint.communicator().sum(&mut shared);
-                if shared[0] > 0.0
-                    && independent(&constraint.lumped_gram(is_private), &group.modes, |_| 1e-5)
-                        .len()
-                        < group.modes.len()
-                {
-                    entangled.push(index);
-                }
-            }
-            Method::Spectral(basis) if coupling.is_checked() && !basis.raw => {
-                let gram = constraint.lumped_gram(is_free);
-                if independent(&gram, &constraint.sequence(), |_| REDUNDANT).len() < constraint.size
-                {
-                    return Err(constraint.too_rich(
-                        coupling.field(),
-                        basis,
-                        &gram,
-                        "too few of its coefficients there are free",
-                    ));
-                }
-            }
-            _ => {
-                let end = |&(_, side, s): &(usize, usize, f64)| {
-                    f64::from(constraint.end_node(side, s).is_some_and(|(p, n)| is_private(p, n)))
-                };
-                let mut open: Vec<f64> = constraint.optional.iter().map(end).collect();
-                constraint.communicator().sum(&mut open);
-                group.modes.retain(|mode| {
-                    !constraint
-                        .optional
-                        .iter()
-                        .zip(&open)
-                        .any(|(own, open)| own.0 == *mode && *open == 0.0)
-                });
-            }
-        }
+        entangled.extend(narrow(group, is_free, is_private)?.then_some(index));
     }
     disentangle(&mut groups, entangled, &fields, is_fixed);
     groups.iter_mut().for_each(|group| group.modes.sort_unstable());
     Ok(groups)
+}
+
+/// Leaves a group the modes that its coefficients can carry, of which some are free and some of those
+/// its own. Says whether it competes with other groups for the rest.
+fn narrow(
+    group: &mut MultiplierGroup,
+    is_free: impl Fn(usize, u32) -> bool + Copy,
+    is_private: impl Fn(usize, u32) -> bool + Copy,
+) -> Result<bool> {
+    let (coupling, constraint) =
+        (group.coupling.clone(), &group.constraints.clone()[group.constraint]);
+    match &constraint.method {
+        Method::Automatic { .. } => {
+            // The modes of `settle` stand unless this component has more free coefficients.
+            if group.modes.len() < constraint.size && coupling.components().len() > 1 {
+                group.modes = stable_modes(constraint, is_free);
+            }
+            // Modes that their own coefficients determine cannot conflict with any others.
+            let mut shared =
+                [f64::from(constraint.traces.iter().flatten().any(|t| {
+                    t.dofs.iter().any(|&n| is_free(t.piece, n) && !is_private(t.piece, n))
+                }))];
+            constraint.communicator().sum(&mut shared);
+            if shared[0] > 0.0
+                && independent(&constraint.lumped_gram(is_private), &group.modes, |_| 1e-5).len()
+                    < group.modes.len()
+            {
+                return Ok(true);
+            }
+        }
+        Method::Spectral(basis) if coupling.is_checked() && !basis.raw => {
+            let gram = constraint.lumped_gram(is_free);
+            if independent(&gram, &constraint.sequence(), |_| REDUNDANT).len() < constraint.size {
+                return Err(constraint.too_rich(
+                    coupling.field(),
+                    basis,
+                    &gram,
+                    "too few of its coefficients there are free",
+                ));
+            }
+        }
+        _ => {
+            let end = |&(_, side, s): &(usize, usize, f64)| {
+                f64::from(constraint.end_node(side, s).is_some_and(|(p, n)| is_private(p, n)))
+            };
+            let mut open: Vec<f64> = constraint.optional.iter().map(end).collect();
+            constraint.communicator().sum(&mut open);
+            group.modes.retain(|mode| {
+                !constraint
+                    .optional
+                    .iter()
+                    .zip(&open)
+                    .any(|(own, open)| own.0 == *mode && *open == 0.0)
+            });
+        }
+    }
+    Ok(false)
 }
 
 fn stable_modes(constraint: &Constraint, is_free: impl Fn(usize, u32) -> bool) -> Vec<usize> {

@@ -4,9 +4,9 @@ use faer::{Mat, Side};
 use rayon::prelude::*;
 
 use super::constraint::MomentBlock;
-use super::selection::independent;
+use super::gram::{independent, summed};
 use super::{Basis, Constraint, Family, Method};
-use crate::base::{Communicator, Error, Result, error, monitor, text};
+use crate::base::{Error, Result, error, monitor, text};
 use crate::linalg::solve_positive_definite;
 use crate::space::Field;
 
@@ -232,15 +232,4 @@ impl Constraint {
             self.interface.contact.tile_at(side, s).local_at(self.interface.domain.mesh(node.0), s);
         (local.min(1.0 - local) < 1e-9).then_some(node)
     }
-}
-
-/// The sum of every rank's matrix.
-pub(super) fn summed(communicator: Communicator, matrix: Mat<f64>) -> Mat<f64> {
-    if communicator.size() == 1 {
-        return matrix;
-    }
-    let mut entries: Vec<f64> =
-        (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect();
-    communicator.sum(&mut entries);
-    Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| entries[j * matrix.nrows() + i])
 }

@@ -13,6 +13,8 @@ mod quadrature;
 mod raviart_thomas;
 mod reference;
 mod spline;
+#[cfg(test)]
+mod tests;
 
 pub use catalogue::Element;
 pub use cell::Cell;

@@ -25,6 +25,8 @@ mod restrict;
 mod selection;
 mod shape;
 mod tensor;
+#[cfg(test)]
+mod tests;
 mod time;
 
 pub use degree::Setting;

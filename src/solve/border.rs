@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use faer::Mat;
 
-use super::condition::{Condition, Kind, Part, Pin};
+use super::Part;
+use super::condition::{Condition, Kind, Pin};
 use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::{Result, monitor};
-use crate::coupling::{Coupling, MultiplierGroup, boundary_values, select_modes};
+use crate::coupling::{MultiplierGroup, boundary_values, select_modes};
 use crate::form::{Expr, Form, Measure, Timed};
 use crate::linalg::{Link, System};
 
@@ -61,24 +62,9 @@ impl Pin {
     }
 
     pub(super) fn rows(&self, layout: &Layout, component: usize) -> Vec<usize> {
-        let row = |(node, _)| row_of(layout, &self.part, self.piece, node, component);
+        let row = |(node, _)| self.part.row(layout, self.piece, node, component);
         self.weights().into_iter().map(row).collect()
     }
-}
-
-pub(super) fn row_of(
-    layout: &Layout,
-    part: &Part,
-    piece: usize,
-    node: u32,
-    component: usize,
-) -> usize {
-    let field = layout.position(&part.field).expect("conditions are on unknowns");
-    layout.row(field, piece, node, component)
-}
-
-pub(super) fn whole(coupling: &Coupling) -> Part {
-    Part { field: coupling.field().clone(), component: None }
 }
 
 impl Border {
@@ -104,11 +90,11 @@ impl Border {
                 Kind::Coupling(coupling) => couplings.push((unknown, coupling)),
             }
         }
-        super::review::couplings(layout, &couplings, &jacobian.joined_pieces())?;
+        super::interfaces::review(layout, &couplings, &jacobian.joined_pieces())?;
         let advected = jacobian.advected_fields(layout);
         let is_held = |(field, component, piece, node): (usize, usize, usize, u32)| {
             let part = Part { field: layout.fields[field].clone(), component: None };
-            is_fixed[row_of(layout, &part, piece, node, component)]
+            is_fixed[part.row(layout, piece, node, component)]
         };
         let mut next = 0;
         let place = |group: MultiplierGroup| {
@@ -161,7 +147,8 @@ impl Border {
             }
         };
         for (group, range) in &self.groups {
-            let (part, sign) = (whole(&group.coupling), self.sign(layout, group, signs));
+            let (part, sign) =
+                (Part::whole(group.coupling.field()), self.sign(layout, group, signs));
             for block in &group.constraint().blocks {
                 let [from, to] = [block.modes.start, block.modes.end]
                     .map(|end| group.modes.partition_point(|&mode| mode < end));
@@ -174,7 +161,7 @@ impl Border {
                     .dofs
                     .iter()
                     .filter(|_| from < to)
-                    .map(|&node| row_of(layout, &part, block.piece, node, group.component));
+                    .map(|&node| part.row(layout, block.piece, node, group.component));
                 add(
                     block.piece,
                     range.start + from..range.start + to,
@@ -198,17 +185,10 @@ impl Border {
                     );
                 }
                 Kind::ZeroMean(part) => {
-                    let (test, field) =
-                        (part.field.test(), layout.position(&part.field).unwrap_or(0));
-                    let form = Form::new(
-                        if part.field.space().is_vector() {
-                            test.component(component)
-                        } else {
-                            test
-                        },
-                        Measure::dx(),
-                    )?;
-                    let weights = Assembler::new(&form, layout, Goal::Load)?.vector(layout, 0.0)?;
+                    let (field, weights) = (
+                        layout.position(&part.field).unwrap_or(0),
+                        mean_weights(layout, part, component)?,
+                    );
                     for portion in &layout.portions {
                         let rows: Vec<usize> = portion
                             .rows_of(field)
@@ -320,6 +300,13 @@ impl Border {
         }
         Ok(Targets { fixed, constraints })
     }
+}
+
+/// The integral of each test function of a component, in the layout's rows.
+fn mean_weights(layout: &Layout, part: &Part, component: usize) -> Result<Vec<f64>> {
+    let test = part.field.test();
+    let test = if part.field.space().is_vector() { test.component(component) } else { test };
+    Assembler::new(&Form::new(test, Measure::dx())?, layout, Goal::Load)?.vector(layout, 0.0)
 }
 
 /// The first side's constraints applied to the interpolant of a prescribed jump.

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::border::{Border, row_of, whole};
+use super::Part;
+use super::border::Border;
 use crate::assembly::Layout;
 use crate::base::{monitor, text};
 use crate::coupling::{Method, MultiplierGroup};
@@ -62,7 +63,7 @@ impl Border {
         for (&(group, s), facts) in ends.iter().zip(facts.chunks_mut(2)) {
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
                 let row = |(piece, node)| {
-                    row_of(layout, &whole(&group.coupling), piece, node, group.component)
+                    Part::whole(group.coupling.field()).row(layout, piece, node, group.component)
                 };
                 if let Some(value) =
                     group.constraint().end_vertex(side, s).and_then(|node| values.get(&row(node)))

@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::border::row_of;
-use super::condition::Part;
+use super::Part;
 use crate::assembly::{CellPoint, Layout, select};
 use crate::base::{Result, ensure, error, monitor};
 use crate::coupling::Trace;
@@ -75,7 +74,7 @@ pub(super) fn rows<'a>(
     trace: &'a Trace,
 ) -> impl Iterator<Item = usize> {
     trace.dofs.iter().flat_map(move |&node| {
-        part.components().map(move |component| row_of(layout, part, trace.piece, node, component))
+        part.components().map(move |component| part.row(layout, trace.piece, node, component))
     })
 }
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::condition::Part;
+use super::Part;
 use super::problem::Problem;
 use super::{dirichlet, review};
 use crate::assembly::Layout;

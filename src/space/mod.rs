@@ -4,6 +4,8 @@ mod dof_map;
 mod field;
 mod function_space;
 mod spline;
+#[cfg(test)]
+mod tests;
 mod transformation;
 
 pub use dof_map::{BlockDofs, DofMap, chunks};

@@ -121,6 +121,32 @@ fn a_partitioned_mesh_gives_the_whole_meshs_solution() {
 }
 
 #[test]
+fn integrals_with_two_sides() {
+    let script = include_str!("../checks/modules/dg.rhai").to_owned()
+        + HALVES
+        + r#"
+        for place in [omega, partition(box([0, 0, 0], [1, 1, 1], [3, 2, 2]), 5)] {
+            let c = poisson(place, 2, sin(3 * x + y));
+            print([h1_norm(c), integrate(jump(c) * dS)]);
+            evolve(ddt(c) * test(c) * dx + diffusion(c, 1 + c^2, 2, x) == 0, [], #{ step: 0.05, end: 0.1 });
+            print(h1_norm(c));
+        }
+        let a = field(space(omega, #{ west: lagrange(1) }), "a");
+        let b = field(space(omega, #{ east: lagrange(2) }), "b");
+        let k = field(space(omega, constant()), "k");
+        let F = (dot(grad(a), grad(test(a))) + dot(grad(b), grad(test(b))) - k * test(a) + (k - 1) * test(k)) * dx;
+        let cold = dirichlet(b, "outer", y);
+        solve(F + (a - b) * (test(a) - test(b)) * ds("west.right") + a * test(k) * dx("west") == 0, [cold]);
+        let glue = couple(u);
+        solve(dot(grad(u), grad(v)) * dx == 0, [dirichlet(u, "outer", x * y), glue]);
+        print([k.value, cold.reaction, l2_norm(a), integrate(y * glue.multiplier * dS(interfaces(omega)))]);
+        let E = field(space(partition(box([0, 0, 0], [1, 1, 1], [2, 2, 2]), 3), nedelec(2)), "E");
+        solve((dot(curl(E), curl(test(E))) + dot(E - [y, 0, 1], test(E))) * dx == 0, [dirichlet(E, "left", [0, z, 0])]);
+        print(l2_norm(E));"#;
+    agrees(&script, &[2, 3]);
+}
+
+#[test]
 fn all_ranks_catch_a_failed_write() {
     let script = HALVES.to_owned()
         + r#"

@@ -72,6 +72,43 @@ fn fields(map: [&str; 2]) -> Vec<String> {
 
 #[test]
 #[ignore = "needs Python"]
+fn vtk_probes_the_same_values_of_every_element() {
+    let (mut cases, vectors) = (Vec::new(), ["nedelec", "raviart_thomas", "bdm"]);
+    for cells in ["triangle", "quad", "tet", "hex"] {
+        let (mesh, depth) = match cells {
+            "triangle" | "quad" => (
+                format!(
+                    "rectangle([0, 0], [1, 1], [2, 1], #{{cells: {cells:?}}}), [x + 0.3 * y, y]"
+                ),
+                "0",
+            ),
+            _ => (
+                format!(
+                    "box([0, 0, 0], [1, 1, 1], [2, 1, 1], #{{cells: {cells:?}}}), [x + 0.3 * y, y, z - 0.2 * x]"
+                ),
+                "z",
+            ),
+        };
+        let is_simplex = cells.starts_with('t');
+        let mut case = |element: String, value: &str| {
+            cases.push(format!(
+                "let m = transform({mesh}); let u = field(space(m, {element}), \"u\");
+                 let w = sin(3 * x + 2 * y * y + {depth}); u.assign({value})"
+            ))
+        };
+        for name in &vectors[..2 + usize::from(is_simplex)] {
+            (1..=3).for_each(|k| case(format!("{name}({k})"), "grad(w) * (1 + x)"));
+        }
+        let scalars = ["constant()", "mini()", "crouzeix_raviart()"];
+        scalars[..if is_simplex { 3 } else { 1 }]
+            .iter()
+            .for_each(|name| case(name.to_string(), "w"));
+    }
+    compare_with_vtk(&cases, "u", "probe", 1e-6);
+}
+
+#[test]
+#[ignore = "needs Python"]
 fn vtk_probes_the_same_values_between_nodes() {
     compare_with_vtk(&fields(["[x + y / 4, y]", "[x + y / 4, y - z / 8, z]"]), "u", "probe", 1e-10);
 }
