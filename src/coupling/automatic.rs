@@ -1,4 +1,5 @@
-//! The default basis: as rich as the meshes can use, and no richer than they can carry.
+//! A basis from the meshes alone, where there is no complete constraint to check it against: for
+//! edge elements in 3D, and with a quadrature that the user chose.
 //!
 //! The interface is cut into panels on which the meshes are nearly uniform. Each has cosines plus s
 //! and s²: a share of the finer side's coefficients along each coordinate, but no more than the
@@ -237,12 +238,7 @@ fn line((coefficients, wanted): (f64, f64), degree: usize, periodic: bool) -> Mo
             unit: true,
         };
     }
-    enriched(whole(inner.min(wanted + 2.0)))
-}
-
-/// A few polynomials are as stable as cosines, and more accurate.
-fn enriched(size: usize) -> Modes1d {
-    if size < 6 { Modes1d::Legendre { size, unit: true } } else { Modes1d::enriched(size) }
+    Modes1d::smooth(whole(inner.min(wanted + 2.0)))
 }
 
 pub fn panels(space: &Space, sides: &[InterfaceSide; 2], full: bool) -> Result<Vec<Panel>> {
@@ -281,7 +277,7 @@ pub fn thinned(constraint: &Constraint, kept: &[usize]) -> Result<Option<Vec<Pan
                 return line.clone();
             }
             has_changed = true;
-            enriched((line.size() - lost()).max(1))
+            Modes1d::smooth((line.size() - lost()).max(1))
         })
     };
     let lines: Vec<[Modes1d; 2]> = constraint.flux_panels().map(lines).collect();

@@ -7,10 +7,11 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::modes_1d::Modes1d;
+use super::mortar::Mortar;
 use super::panel::{InterfaceSide, Panel, WHOLE};
 use super::{Basis, Method, Trace};
 use crate::assembly::{CellPoint, Evaluator};
-use crate::base::{Communicator, Result, ensure, text};
+use crate::base::{Communicator, Lazy, Result, ensure, text};
 use crate::element::Mapping;
 use crate::form::Expr;
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
@@ -19,6 +20,10 @@ use crate::space::Space;
 pub struct Constraint {
     pub interface: Interface,
     pub method: Method,
+    /// Whether its multipliers are chosen in each solve, from the complete constraint. Then it has
+    /// no panels or blocks of its own.
+    pub is_in_mortar_space: bool,
+    mortar: Lazy<Arc<Mortar>>,
     /// The first multipliers are the coefficients of the flux in these panels' modes, in turn.
     pub(super) panels: Vec<Panel>,
     /// Whether coefficients that are all one make a constant function.
@@ -63,6 +68,8 @@ impl Constraint {
         Self {
             interface,
             method,
+            is_in_mortar_space: false,
+            mortar: Lazy::default(),
             panels: vec![],
             size: 0,
             traces: Arc::new(traces),
@@ -73,6 +80,11 @@ impl Constraint {
         }
     }
 
+    pub(super) fn mortar(&self, space: &Space) -> Option<Arc<Mortar>> {
+        let build = || Arc::new(Mortar::new(space, &self.interface));
+        (super::trace::trace_width(space) == 1).then(|| self.mortar.get(build).clone())
+    }
+
     /// The same interface with other panels.
     pub(super) fn with_panels(&self, panels: Vec<Panel>, gauss: Option<usize>) -> Result<Self> {
         let (interface, method, traces) =
@@ -80,6 +92,8 @@ impl Constraint {
         let constraint = Self {
             interface,
             method,
+            is_in_mortar_space: false,
+            mortar: Lazy::default(),
             panels,
             size: 0,
             traces,
@@ -200,12 +214,7 @@ impl Constraint {
             };
             let values = evaluators[pieces.partition_point(|&p| p < tile.patch.piece)]
                 .at(&sites.iter().map(spot).collect::<Vec<_>>())?;
-            let least = values.iter().copied().fold(0.0, f64::min);
-            ensure!(
-                least == 0.0,
-                "the resistance {} is {}", self.interface.between(), text::rounded(least, 4);
-                "a contact resistance is zero or positive"
-            );
+            ensure_resistance(&values, &self.interface)?;
             Ok(values)
         };
         let mut entries = Vec::new();
@@ -220,6 +229,16 @@ impl Constraint {
         }
         Ok(entries)
     }
+}
+
+pub(super) fn ensure_resistance(values: &[f64], interface: &Interface) -> Result<()> {
+    let least = values.iter().copied().fold(0.0, f64::min);
+    ensure!(
+        least == 0.0,
+        "the resistance {} is {}", interface.between(), text::rounded(least, 4);
+        "a contact resistance is zero or positive"
+    );
+    Ok(())
 }
 
 pub(super) fn ranges(

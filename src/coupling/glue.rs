@@ -1,12 +1,11 @@
 //! A coupling: one field, tied across some interfaces.
 
-use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::modes_1d::Modes1d;
-use super::{Basis, Constraint, Method};
-use crate::base::{Lazy, Result, bail, ensure, error, monitor, text};
+use super::mortar::{Flux, complete_rows};
+use super::{Basis, Constraint, Method, Multipliers};
+use crate::base::{Lazy, Result, bail, ensure, error, monitor};
 use crate::element::Element;
 use crate::form::Expr;
 use crate::mesh::{Interface, PieceCell};
@@ -20,7 +19,51 @@ pub struct Options {
     pub jump: Option<Expr>,
     /// The jump for each unit of flux.
     pub resistance: Option<Expr>,
+    /// The bound that the fewest modes must meet.
+    pub tolerance: Option<f64>,
     pub unchecked: bool,
+}
+
+impl Options {
+    fn check(&self, field: &Field, component: Option<usize>, method: &Method) -> Result<()> {
+        ensure!(
+            self.gauss.is_none_or(|points| (1..=200).contains(&points)),
+            "`gauss` must be from 1 to 200 points"
+        );
+        self.jump.iter().try_for_each(|jump| {
+            field.ensure_suits(jump, component).map_err(|e| e.within("`jump`"))
+        })?;
+        if let Some(resistance) = &self.resistance {
+            ensure!(
+                resistance.untested()?.shape().rank() == 0 && resistance.witness().is_none(),
+                "the resistance `{}` must be a scalar without fields", resistance.brief();
+                "use a number, a parameter, or an expression in x, y, z"
+            );
+            ensure!(
+                !matches!(method, Method::Internodes(_)),
+                "`{method}` equates nodal values, so it has no `resistance`";
+                "use `couple(u)` or `mortar`"
+            );
+        }
+        if let Some(tolerance) = self.tolerance {
+            ensure!(
+                tolerance > 0.0 && tolerance < 1.0,
+                "`tolerance` must be between 0 and 1, not {tolerance}";
+                "it is a share of the solution's energy norm, such as 1e-4"
+            );
+            ensure!(
+                matches!(method, Method::Automatic { .. }) && self.gauss.is_none(),
+                "`tolerance` chooses the modes, so it cannot go with a basis, a method or `gauss`";
+                "leave out one of the two; after a solve, `.error` gives the bound of any basis"
+            );
+            ensure!(
+                super::trace::trace_width(field.space()) == 1,
+                "edge elements in 3D have no bound on their coupling, so they take no `tolerance`";
+                "compare the results of two bases, such as `legendre(4)` and `legendre(6)`"
+            );
+        }
+        Ok(())
+    }
 }
 
 /// The condition that a field is weakly continuous across interfaces.
@@ -38,18 +81,29 @@ struct Parts {
     /// With the default basis in full.
     full_constraints: Lazy<Result<Constraints>>,
     options: Options,
-    solved: Mutex<Option<Arc<Solved>>>,
+    /// Before any solve: for each constraint in the mortar space, as if nothing were fixed.
+    provisional: Lazy<Vec<Vec<Multipliers>>>,
+    /// With the bound, if there is one.
+    solved: Mutex<Option<(Arc<Solved>, Option<f64>)>>,
 }
 
-/// What the last solve found, for each constraint and within it each component.
+/// What the last solve found.
 pub(super) struct Solved {
     pub constraints: Constraints,
-    pub coefficients: Vec<Vec<Vec<f64>>>,
-    pub modes: Vec<Vec<Vec<usize>>>,
+    pub interfaces: Vec<SolvedInterface>,
+}
+
+/// For each component: either the first two, for a constraint's own modes, or the last two.
+#[derive(Default)]
+pub(super) struct SolvedInterface {
+    pub coefficients: Vec<Vec<f64>>,
+    pub modes: Vec<Vec<usize>>,
+    pub multipliers: Vec<Multipliers>,
+    pub fluxes: Vec<Flux>,
 }
 
 impl Coupling {
-    /// Couples a field on every interface, with a basis that suits the meshes.
+    /// Couples a field on every interface, with as many multipliers as each solve shows it to need.
     pub fn new(field: &Field) -> Result<Self> {
         Self::build((field, None), None, &Method::Automatic { full: false }, Options::default())
     }
@@ -72,25 +126,7 @@ impl Coupling {
         options: Options,
     ) -> Result<Self> {
         let interfaces = usable_interfaces(field, interfaces)?;
-        ensure!(
-            options.gauss.is_none_or(|points| (1..=200).contains(&points)),
-            "`gauss` must be from 1 to 200 points"
-        );
-        options.jump.iter().try_for_each(|jump| {
-            field.ensure_suits(jump, component).map_err(|e| e.within("`jump`"))
-        })?;
-        if let Some(resistance) = &options.resistance {
-            ensure!(
-                resistance.untested()?.shape().rank() == 0 && resistance.witness().is_none(),
-                "the resistance `{}` must be a scalar without fields", resistance.brief();
-                "use a number, a parameter, or an expression in x, y, z"
-            );
-            ensure!(
-                !matches!(method, Method::Internodes(_)),
-                "`{method}` equates nodal values, so it has no `resistance`";
-                "use `couple(u)` or `mortar`"
-            );
-        }
+        options.check(field, component, method)?;
         let constraint = |interface: &Interface| {
             if let (Method::Spectral(basis), false) = (method, options.unchecked) {
                 // More modes than coefficients are hopeless, and need not all be built to show it.
@@ -127,6 +163,7 @@ impl Coupling {
             constraints,
             full_constraints: Lazy::default(),
             options,
+            provisional: Lazy::default(),
             solved: Mutex::new(None),
         })))
     }
@@ -158,7 +195,7 @@ impl Coupling {
         if !is_advected
             || !constraints
                 .iter()
-                .any(|constraint| matches!(constraint.method, Method::Automatic { .. }))
+                .any(|own| matches!(own.method, Method::Automatic { .. }) && !own.is_in_mortar_space)
         {
             return Ok(constraints.clone());
         }
@@ -187,15 +224,56 @@ impl Coupling {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    fn last_solve(&self) -> MutexGuard<'_, Option<(Arc<Solved>, Option<f64>)>> {
+        self.0.solved.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(super) fn solved(&self) -> Option<Arc<Solved>> {
-        self.0.solved.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.last_solve().as_ref().map(|own| own.0.clone())
     }
 
     pub(super) fn set_solved(&self, solved: Solved) {
-        *self.0.solved.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(solved));
+        let is_complete = |own: &SolvedInterface| {
+            own.modes.is_empty() && own.multipliers.iter().all(Multipliers::is_complete)
+        };
+        let error = solved.interfaces.iter().all(is_complete).then_some(0.0);
+        *self.last_solve() = Some((Arc::new(solved), error));
     }
 
-    /// For each component, a constraint's multipliers in the last solve, or else those that are certain.
+    pub(crate) fn record_error(&self, error: f64) {
+        self.last_solve().iter_mut().for_each(|own| own.1 = Some(error));
+    }
+
+    /// The bound on how far the last solution is from that with the complete constraint, against
+    /// its own energy norm.
+    pub fn error(&self) -> Result<f64> {
+        let last = self.last_solve().as_ref().map(|own| own.1);
+        let last = last.ok_or_else(|| error!("the coupling has no bound yet"; "pass it to `solve` first"))?;
+        last.ok_or_else(|| {
+            error!(
+                "the last solve could not bound the error of the coupling of `{}`", self.expr();
+                "a chosen basis gets a bound from `solve`, without a `resistance`; edge elements \
+                 in 3D get none"
+            )
+        })
+    }
+
+    /// For each component, those of a constraint in the mortar space.
+    pub(crate) fn multipliers(&self, constraint: usize) -> Vec<Multipliers> {
+        if let Some(solved) = self.solved() {
+            return solved.interfaces[constraint].multipliers.clone();
+        }
+        let provisional = || {
+            let own = self.0.constraints.iter().filter(|own| own.is_in_mortar_space);
+            let requests: Vec<_> = own.filter_map(|own| self.request(own).ok()?).collect();
+            let rows = complete_rows(&requests, &[], std::iter::empty()).unwrap_or_default();
+            let complete = |rows| Multipliers::complete(Arc::new(rows));
+            rows.into_iter().map(|own| own.into_iter().map(complete).collect()).collect()
+        };
+        self.0.provisional.get(provisional).get(constraint).cloned().unwrap_or_default()
+    }
+
+    /// For each component, a constraint's own modes in the last solve, or else those that are certain.
     pub(crate) fn modes(&self, constraint: usize) -> Vec<Vec<usize>> {
         let own = &self.constraints()[constraint];
         let certain = || {
@@ -205,21 +283,30 @@ impl Coupling {
         };
         self.solved().map_or_else(
             || self.components().map(|_| certain()).collect(),
-            |solved| solved.modes[constraint].clone(),
+            |solved| solved.interfaces[constraint].modes.clone(),
         )
     }
 
     /// The number of multipliers.
     pub fn size(&self) -> usize {
-        (0..self.constraints().len())
-            .flat_map(|constraint| self.modes(constraint))
-            .map(|modes| modes.len())
-            .sum()
+        (0..self.constraints().len()).flat_map(|constraint| self.sizes(constraint)).sum()
     }
 
-    fn inf_sup_of(&self, number: usize) -> Result<f64> {
+    /// Those of one constraint, for each component.
+    pub(super) fn sizes(&self, constraint: usize) -> Vec<usize> {
+        match self.constraints()[constraint].is_in_mortar_space {
+            true => self.multipliers(constraint).iter().map(Multipliers::size).collect(),
+            false => self.modes(constraint).iter().map(Vec::len).collect(),
+        }
+    }
+
+    pub(super) fn inf_sup_of(&self, number: usize) -> Result<f64> {
         let (constraints, mut sets) = (self.constraints(), self.modes(number));
         let constraint = &constraints[number];
+        if constraint.is_in_mortar_space {
+            let least = |least: f64, own: &Multipliers| Ok(least.min(own.inf_sup()?));
+            return self.multipliers(number).iter().try_fold(f64::INFINITY, least);
+        }
         sets.dedup();
         let twin = match &constraint.method {
             Method::Spectral(basis) if basis.raw => {
@@ -303,41 +390,4 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
         None => {}
     }
     Ok(usable)
-}
-
-impl fmt::Display for Coupling {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (modes, interfaces) = (
-            text::count(self.size(), "multiplier"),
-            text::count(self.constraints().len(), "interface"),
-        );
-        write!(f, "coupling of `{}` with {modes} on {interfaces}", self.expr())?;
-        for (number, constraint) in self.constraints().iter().enumerate() {
-            let mut kinds: Vec<&str> = constraint
-                .panels
-                .iter()
-                .map(|panel| match panel.lines[0] {
-                    Modes1d::Enriched(_) => "cosines + s, s²",
-                    Modes1d::Waves { .. } => "periodic Fourier",
-                    _ => "Legendre",
-                })
-                .collect();
-            kinds.sort_unstable();
-            kinds.dedup();
-            let chosen = match (&constraint.method, constraint.panels.len()) {
-                (Method::Automatic { .. }, 1) => kinds.concat(),
-                (Method::Automatic { .. }, panels) => {
-                    format!("{} on {panels} panels", kinds.join(" and "))
-                }
-                (method, _) => method.to_string(),
-            };
-            let modes =
-                text::count(self.modes(number).iter().map(Vec::len).max().unwrap_or(0), "mode");
-            write!(f, "\n  {}: {modes} of {chosen}", constraint.interface.between())?;
-            if let Some(beta) = self.inf_sup_of(number).ok().filter(|beta| beta.is_finite()) {
-                write!(f, ", inf-sup {}", text::rounded(beta, 4))?;
-            }
-        }
-        Ok(())
-    }
 }

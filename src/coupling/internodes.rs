@@ -6,7 +6,7 @@ use faer::linalg::solvers::Solve;
 use super::constraint::MomentBlock;
 use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel};
-use super::{Constraint, Trace, mortar};
+use super::{Constraint, Trace, trace_space};
 use crate::base::vector::{Point, distance, sub};
 use crate::base::{Result, ensure};
 use crate::space::Space;
@@ -20,8 +20,8 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
         "`{}` cannot run on several ranks", constraint.method;
         "use `couple(u)`, or run on one rank"
     );
-    let slave = mortar::slave_side(&constraint, slave)?;
-    constraint.panels = mortar::trace_panels(&mut constraint, space, slave, 0)?;
+    let slave = trace_space::slave_side(&constraint, slave)?;
+    constraint.panels = trace_space::trace_panels(&mut constraint, space, slave, 0)?;
     constraint.size = constraint.panels.iter().map(Panel::size).sum();
     let (interface, master) = (constraint.interface.clone(), 1 - slave);
     let (contact, meshes) = (&interface.contact, interface.domain.meshes());

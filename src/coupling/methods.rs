@@ -3,8 +3,8 @@
 use super::constraint::panel_of;
 use super::panel::InterfaceSide;
 use super::trace::trace_width;
-use super::{Constraint, Method, automatic, internodes, mortar};
-use crate::base::Result;
+use super::{Constraint, Method, automatic, internodes, trace_space};
+use crate::base::{Result, ensure};
 use crate::mesh::Interface;
 use crate::space::Space;
 
@@ -15,8 +15,21 @@ impl Constraint {
         method: &Method,
         gauss: Option<usize>,
     ) -> Result<Self> {
-        let sides = [0, 1].map(|side| InterfaceSide::new(interface, side));
         let mut constraint = Self::empty(space, interface, method);
+        if let Method::Mortar(slave) = method {
+            trace_space::slave_side(&constraint, slave)?;
+            ensure!(
+                trace_width(space) == 1,
+                "`{method}` does not exist for the tangential traces of edge elements in 3D";
+                "use `couple(u)`, or a basis such as `legendre(6)`"
+            );
+        }
+        let is_mortar = matches!(method, Method::Automatic { .. } | Method::Mortar(_));
+        if is_mortar && gauss.is_none() && trace_width(space) == 1 {
+            constraint.is_in_mortar_space = true;
+            return Ok(constraint);
+        }
+        let sides = [0, 1].map(|side| InterfaceSide::new(interface, side));
         match constraint.method.clone() {
             Method::Automatic { full } => {
                 constraint.panels = automatic::panels(space, &sides, full)?
@@ -27,10 +40,10 @@ impl Constraint {
                     .map(|direction| panel.clone().along(direction))
                     .collect()
             }
-            Method::Mortar(slave) => mortar::choose_modes(&mut constraint, space, &slave)?,
+            Method::Mortar(slave) => trace_space::choose_modes(&mut constraint, space, &slave)?,
             Method::Internodes(slave) => return internodes::build(constraint, space, &slave),
             Method::ThreeField(basis) => {
-                return mortar::three_field(constraint, space, (&basis, gauss), &sides);
+                return trace_space::three_field(constraint, space, (&basis, gauss), &sides);
             }
         }
         constraint.integrated(&sides, gauss)

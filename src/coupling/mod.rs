@@ -1,9 +1,12 @@
-//! Ties a field together across interfaces. Every method reduces to dense constraint blocks.
+//! Ties a field together across interfaces. By default that is the mortar constraint, or spectral
+//! modes within it; a basis or method that the user chose reduces to dense blocks.
 
 mod automatic;
 mod basis;
 mod boundary_values;
+mod completion;
 mod constraint;
+mod display;
 mod fourier;
 mod glue;
 mod gram;
@@ -18,11 +21,14 @@ mod piecewise;
 mod selection;
 mod stability;
 mod trace;
+mod trace_space;
 
 pub use basis::{Basis, Family, Method};
 pub use boundary_values::boundary_values;
+pub use completion::Coefficients;
 pub use constraint::Constraint;
 pub use glue::{Coupling, Options};
+pub use mortar::{Coefficient, Multipliers, Rows};
 pub use multiplier::{Multiplier, Sketch};
-pub use selection::{MultiplierGroup, select_modes};
+pub use selection::{Key, MultiplierGroup, select_modes};
 pub use trace::Trace;

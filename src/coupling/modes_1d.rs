@@ -61,8 +61,9 @@ fn multiples(angle: f64, count: usize, mut visit: impl FnMut(usize, f64, f64)) {
 impl Modes1d {
     pub const CONSTANT: Self = Self::Legendre { size: 1, unit: true };
 
-    pub fn enriched(size: usize) -> Self {
-        Self::Enriched(Ends::new(size - 2))
+    /// Enriched cosines; but a few polynomials are as stable, and more accurate.
+    pub fn smooth(size: usize) -> Self {
+        if size < 6 { Self::Legendre { size, unit: true } } else { Self::Enriched(Ends::new(size - 2)) }
     }
 
     /// Halves [0, 1] until the rule agrees with itself on every part, which also finds any jumps.

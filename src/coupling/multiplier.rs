@@ -50,6 +50,9 @@ impl Coupling {
         let multiplier = self.multiplier()?;
         let mut flux = vec![0.0; multiplier.width()];
         for (number, constraint) in self.constraints().iter().enumerate() {
+            for own in &multiplier.solved.interfaces[number].fluxes {
+                add_scaled(&mut flux, 1.0, &own.resultant[self.components()]);
+            }
             let side = InterfaceSide::new(&constraint.interface, 0);
             for panel in constraint.panels.iter().filter(|panel| panel.direction == 0) {
                 side.integrate(panel, (Factor::Degree(0), None), |_, sites| {
@@ -87,6 +90,11 @@ impl Multiplier {
             .then(|| directions(&constraint.interface.contact));
         let (mut values, mut done) =
             (vec![0.0; coordinates.len() * width], vec![[false; 2]; coordinates.len()]);
+        for flux in &self.solved.interfaces[number].fluxes {
+            for (values, &at) in values.chunks_mut(width).zip(coordinates) {
+                add_scaled(values, 1.0, &flux.at(at)[self.coupling.components()]);
+            }
+        }
         for (panel, modes) in constraint.flux_panels() {
             let is_new = |&k: &usize| {
                 panel.holds(coordinates[k])
@@ -95,7 +103,7 @@ impl Multiplier {
             let own: Vec<usize> = (0..coordinates.len()).filter(is_new).collect();
             for own in own.chunks(256) {
                 let table = panel.tabulate(own.iter().map(|&k| coordinates[k]))?;
-                for (component, coefficients) in self.solved.coefficients[number].iter().enumerate()
+                for (component, coefficients) in self.solved.interfaces[number].coefficients.iter().enumerate()
                 {
                     for (column, k) in own.iter().enumerate() {
                         let value =
@@ -179,7 +187,7 @@ impl Multiplier {
                 }
                 coordinates.extend(points.iter().map(|&point| plane.coordinates(point)));
             } else {
-                let count = (8 * constraint.size).max(2 * contact.sides[0].len()).max(200);
+                let count = (8 * constraint.size).max(2 * contact.sides[0].len().max(contact.sides[1].len())).max(200);
                 coordinates.extend((0..=count).map(|k| [k as f64 / count as f64, 0.0]));
                 points.extend(coordinates.iter().map(|s| contact.point_at(&meshes, 0, s[0])));
                 cells.extend((0..count as u32).map(|k| vec![k, k + 1]));
@@ -209,6 +217,8 @@ impl From<&Multiplier> for Expr {
     fn from(multiplier: &Multiplier) -> Self {
         let (mut facets, mut degree) = (FxHashMap::<_, Vec<_>>::default(), 0);
         for (number, constraint) in multiplier.solved.constraints.iter().enumerate() {
+            let fluxes = &multiplier.solved.interfaces[number].fluxes;
+            degree = fluxes.iter().map(|own| own.degree()).fold(degree, usize::max);
             for side in [0, 1].map(|side| InterfaceSide::new(&constraint.interface, side)) {
                 for (index, (own, window)) in side.tiles.iter().enumerate() {
                     facets

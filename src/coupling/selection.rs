@@ -7,9 +7,9 @@ use std::sync::Arc;
 use faer::Mat;
 use rustc_hash::FxHashMap;
 
-use super::glue::{Constraints, Solved};
+use super::glue::{Constraints, Solved, SolvedInterface};
 use super::gram::{independent, summed};
-use super::{Constraint, Coupling, Method, automatic};
+use super::{Coefficients, Constraint, Coupling, Method, Multipliers, automatic};
 use crate::base::Result;
 
 /// The least β̃², on the free coefficients, of the default modes that stay.
@@ -23,14 +23,22 @@ pub struct MultiplierGroup {
     /// The coupling's constraints for this solve, and the number of the group's own.
     pub constraints: Constraints,
     pub constraint: usize,
+    /// The number of its field among the unknowns.
+    pub field: usize,
     pub component: usize,
-    /// Those that take part, in ascending order.
+    /// Those of the constraint's own modes that take part, in ascending order.
     pub modes: Vec<usize>,
+    /// In their place, for a constraint in the mortar space.
+    pub multipliers: Option<Multipliers>,
 }
 
 impl MultiplierGroup {
     pub fn constraint(&self) -> &Constraint {
         &self.constraints[self.constraint]
+    }
+
+    pub fn size(&self) -> usize {
+        self.multipliers.as_ref().map_or(self.modes.len(), Multipliers::size)
     }
 }
 
@@ -42,31 +50,37 @@ impl Coupling {
     ) {
         let mut solved = Solved {
             constraints: self.constraints(),
-            coefficients: vec![vec![]; self.constraints().len()],
-            modes: vec![vec![]; self.constraints().len()],
+            interfaces: self.constraints().iter().map(|_| SolvedInterface::default()).collect(),
         };
         for (group, values) in groups {
             solved.constraints = group.constraints.clone();
+            let own = &mut solved.interfaces[group.constraint];
+            if let Some(multipliers) = &group.multipliers {
+                own.fluxes.push(multipliers.rows.flux(&multipliers.prolong(values)));
+                own.multipliers.push(multipliers.clone());
+                continue;
+            }
             let mut coefficients = vec![0.0; group.constraint().size];
             group.modes.iter().zip(values).for_each(|(&mode, &value)| coefficients[mode] = value);
-            solved.coefficients[group.constraint].push(coefficients);
-            solved.modes[group.constraint].push(group.modes.clone());
+            own.coefficients.push(coefficients);
+            own.modes.push(group.modes.clone());
         }
         self.set_solved(solved);
     }
 }
 
 /// A coefficient: the number of its field, its component, its piece and its node.
-type Key = (usize, usize, usize, u32);
+pub type Key = (usize, usize, usize, u32);
 
 /// The groups of some couplings, each given with the number of its field.
 /// `is_advected` says of a field whether a flow carries it.
 pub fn select_modes(
     couplings: &[(usize, &Coupling)],
     is_advected: impl Fn(usize) -> bool,
-    is_fixed: impl Fn(Key) -> bool,
+    coefficients: &Coefficients,
 ) -> Result<Vec<MultiplierGroup>> {
-    let (mut groups, mut fields) = (Vec::new(), Vec::new());
+    let is_fixed = coefficients.is_fixed;
+    let mut groups = Vec::new();
     let mut users: FxHashMap<Key, u32> = FxHashMap::default();
     for &(field, coupling) in couplings {
         let is_free = |piece, node| {
@@ -86,7 +100,9 @@ pub fn select_modes(
                 coupling: coupling.clone(),
                 constraints: constraints.clone(),
                 constraint,
+                field,
                 component,
+                multipliers: None,
                 modes: settled[constraint].1.clone(),
             };
             for trace in group.constraint().traces.iter().flatten() {
@@ -95,20 +111,24 @@ pub fn select_modes(
                 });
             }
             groups.push(group);
-            fields.push(field);
         }
     }
     let mut entangled = Vec::new();
-    for (index, (group, &field)) in groups.iter_mut().zip(&fields).enumerate() {
-        let component = group.component;
+    for (index, group) in groups.iter_mut().enumerate().filter(|own| !own.1.constraint().is_in_mortar_space) {
+        let (field, component) = (group.field, group.component);
         let is_free = |piece, node| !is_fixed((field, component, piece, node));
         let is_private =
             |piece, node| is_free(piece, node) && users[&(field, component, piece, node)] == 1;
 
         entangled.extend(narrow(group, is_free, is_private)?.then_some(index));
     }
-    disentangle(&mut groups, entangled, &fields, is_fixed);
+    disentangle(&mut groups, entangled, is_fixed);
     groups.iter_mut().for_each(|group| group.modes.sort_unstable());
+    let all: Vec<&MultiplierGroup> = groups.iter().collect();
+    if all.iter().any(|group| group.constraint().is_in_mortar_space) {
+        let rows = coefficients.rows(&all, |group| group.constraint().is_in_mortar_space)?;
+        groups.iter_mut().zip(rows).for_each(|(group, rows)| group.multipliers = rows.map(Multipliers::complete));
+    }
     Ok(groups)
 }
 
@@ -185,7 +205,7 @@ fn settle(
     coupling: &Coupling,
     is_free: impl Fn(usize, u32) -> bool + Copy,
 ) -> Result<(Arc<Constraint>, Vec<usize>)> {
-    while matches!(constraint.method, Method::Automatic { .. }) {
+    while matches!(constraint.method, Method::Automatic { .. }) && !constraint.is_in_mortar_space {
         let modes = stable_modes(&constraint, is_free);
         let Some(panels) = automatic::thinned(&constraint, &modes)? else {
             return Ok((constraint, modes));
@@ -204,7 +224,6 @@ fn least(order: usize) -> f64 {
 fn disentangle(
     groups: &mut [MultiplierGroup],
     mut entangled: Vec<usize>,
-    fields: &[usize],
     is_fixed: impl Fn(Key) -> bool,
 ) {
     // By place rather than by name, so that renaming the pieces changes nothing.
@@ -214,7 +233,7 @@ fn disentangle(
             .middle()
             .map(|x| (x / (1e3 * interface.domain.bounds().resolution()) + 0.123).floor())
     };
-    let kind = |index: usize| (fields[index], groups[index].component);
+    let kind = |index: usize| (groups[index].field, groups[index].component);
     entangled.sort_by(|a, b| {
         kind(*a).cmp(&kind(*b)).then(place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal))
     });
@@ -229,7 +248,7 @@ fn disentangle(
             let (constraint, orders) = (group.constraint(), group.constraint().orders());
             members.extend(group.modes.iter().map(|&mode| (index, mode, orders[mode])));
             for (block, usable) in constraint.scaled_columns(|piece, node| {
-                !is_fixed((fields[index], group.component, piece, node))
+                !is_fixed((group.field, group.component, piece, node))
             }) {
                 for (node, column, scale) in usable {
                     let rows = group

@@ -8,6 +8,7 @@ use super::gram::{independent, summed};
 use super::{Basis, Constraint, Family, Method};
 use crate::base::{Error, Result, error, monitor, text};
 use crate::linalg::solve_positive_definite;
+use crate::mesh::Interface;
 use crate::space::Field;
 
 /// Below this β̃ a chosen basis is refused.
@@ -33,6 +34,20 @@ fn lumped_product(
         })
     };
     (!shared.is_empty()).then(|| scaled(a, 0) * scaled(b, 1).transpose())
+}
+
+/// The root of the least eigenvalue of a Gram matrix, against a mass matrix or the identity.
+pub(super) fn least_ratio(mut gram: Mat<f64>, mass: Option<Mat<f64>>, interface: &Interface) -> Result<f64> {
+    let failed = || error!("the inf-sup constant {} could not be computed", interface.between());
+    if gram.nrows() == 0 {
+        return Ok(f64::INFINITY);
+    }
+    if let Some(mass) = mass {
+        let factor = mass.llt(Side::Lower).map_err(|_| failed())?;
+        factor.L().solve_lower_triangular_in_place(gram.as_mut());
+        factor.L().solve_lower_triangular_in_place(gram.transpose_mut());
+    }
+    Ok(gram.self_adjoint_eigenvalues(Side::Lower).map_err(|_| failed())?[0].max(0.0).sqrt())
 }
 
 impl Constraint {
@@ -77,9 +92,7 @@ impl Constraint {
         let pick = |all: Mat<f64>| {
             Mat::from_fn(modes.len(), modes.len(), |i, j| all[(modes[i], modes[j])])
         };
-        let mut gram = pick(self.trace_gram()?);
-        let failed =
-            || error!("the inf-sup constant {} could not be computed", self.interface.between());
+        let (gram, mut masses) = (pick(self.trace_gram()?), None);
         if !matches!(self.method, Method::Automatic { .. } | Method::Spectral(_)) {
             // These modes are not orthonormal.
             let (side, size) =
@@ -90,11 +103,9 @@ impl Constraint {
                 mass.submatrix_mut(range.start, range.start, range.len(), range.len())
                     .copy_from(own);
             }
-            let factor = pick(mass).llt(Side::Lower).map_err(|_| failed())?;
-            factor.L().solve_lower_triangular_in_place(gram.as_mut());
-            factor.L().solve_lower_triangular_in_place(gram.transpose_mut());
+            masses = Some(pick(mass));
         }
-        Ok(gram.self_adjoint_eigenvalues(Side::Lower).map_err(|_| failed())?[0].max(0.0).sqrt())
+        least_ratio(gram, masses, &self.interface)
     }
 
     /// Σ B D⁻¹ Bᵀ over the `usable` nodes, with D the diagonal of the mass matrix. It is within a

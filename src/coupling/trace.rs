@@ -71,6 +71,25 @@ impl Trace {
             .with_dofs(Vec::new())
     }
 
+    /// With all the dofs of some patches that hold its own.
+    pub fn extended(self, further: Vec<Patch>) -> Self {
+        if further.is_empty() {
+            return self;
+        }
+        let own = self.patches.clone();
+        Self { patches: own, ..Self { patches: further, ..self }.with_dofs(Vec::new()) }
+    }
+
+    /// The derivatives of an edge's scalar functions along its own coordinate.
+    pub fn slopes(&self, facet: Facet, points: &[Point]) -> Mat<f64> {
+        // A central difference of the fourth order, which serves splines too.
+        const STEP: f64 = 1e-3;
+        let at = |steps: f64| {
+            self.shapes(facet, points.iter().map(|own| [own[0] + steps * STEP, 0.0, 0.0]), 0).1
+        };
+        (8.0 * (at(1.0) - at(-1.0)) - (at(2.0) - at(-2.0))) / (12.0 * STEP)
+    }
+
     fn with_dofs(mut self, mut points: Vec<(u32, CellPoint)>) -> Self {
         for Patch { facet, .. } in &self.patches {
             let cell = facet.cell as usize;
@@ -218,6 +237,9 @@ impl Trace {
                 }
             }
         });
+        for (row, _) in self.diagonal().iter().enumerate().filter(|own| !whole && *own.1 == f64::MIN_POSITIVE) {
+            entries.add_triplet(row, row, 1.0);
+        }
         entries.to_csr()
     }
 

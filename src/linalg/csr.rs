@@ -1,5 +1,7 @@
 //! Sparse matrices in compressed rows.
 
+use rayon::prelude::*;
+
 /// Compressed rows with sorted columns.
 pub type Csr = sprs::CsMatI<f64, u32, usize>;
 
@@ -20,14 +22,28 @@ pub fn row_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
     starts
 }
 
+/// The sum of (row, column, value) entries.
+pub fn from_entries(shape: (usize, usize), entries: impl Iterator<Item = (u32, u32, f64)>) -> Csr {
+    let mut rows = vec![Vec::<(u32, f64)>::new(); shape.0];
+    entries.for_each(|(i, j, value)| rows[i as usize].push((j, value)));
+    rows.par_iter_mut().with_min_len(256).for_each(|row| {
+        row.sort_by_key(|entry| entry.0);
+        row.dedup_by(|later, first| {
+            first.1 += if later.0 == first.0 { later.1 } else { 0.0 };
+            later.0 == first.0
+        });
+    });
+    let (columns, values) = rows.iter().flatten().copied().unzip();
+    Csr::new(shape, row_starts(rows.iter().map(Vec::len)), columns, values)
+}
+
+pub fn transposed(matrix: &Csr) -> Csr {
+    matrix.transpose_view().to_other_storage()
+}
+
 /// The sum of (row, column, value) entries, with zeros stored to make its pattern symmetric.
 pub fn on_symmetric_pattern(size: usize, entries: impl Iterator<Item = (u32, u32, f64)>) -> Csr {
-    let mut triplets = sprs::TriMatI::<f64, u32>::new((size, size));
-    for (i, j, value) in entries {
-        triplets.add_triplet(i as usize, j as usize, value);
-        triplets.add_triplet(j as usize, i as usize, 0.0);
-    }
-    triplets.to_csr()
+    from_entries((size, size), entries.flat_map(|(i, j, value)| [(i, j, value), (j, i, 0.0)]))
 }
 
 /// For each entry (i, j) of a symmetric pattern, how far along row j the entry (j, i) is.

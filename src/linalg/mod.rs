@@ -17,12 +17,12 @@ mod samples;
 mod system;
 mod vector;
 
-pub use csr::{Csr, row, row_starts};
+pub use csr::{Csr, from_entries, row, row_starts, transposed};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen};
 pub use link::Link;
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
-pub use plain::{condition_number, solve_positive_definite};
+pub use plain::{condition_number, solve_positive_definite, solve_square};
 pub use system::{DiagonalBlock, FieldRows, System};
 pub use vector::{add_scaled, short_dot, vectorised};
 

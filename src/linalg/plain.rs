@@ -39,6 +39,17 @@ pub fn solve_positive_definite(matrix: &Csr, rhs: &mut Mat<f64>) -> Result<()> {
     Ok(())
 }
 
+/// A⁻¹ times `rhs`.
+pub fn solve_square(matrix: &Csr, rhs: &[f64]) -> Result<Vec<f64>> {
+    let mut solution = Mat::from_fn(rhs.len(), 1, |i, _| rhs[i]);
+    if matrix.rows() > 0 {
+        let factors = with_transpose(matrix, |matrix| matrix.sp_lu())?;
+        factors.map_err(|_| error!("the matrix is singular"))?.solve_transpose_in_place(&mut solution);
+    }
+    ensure!(solution.is_all_finite(), "the matrix is singular");
+    Ok(solution.col_as_slice(0).to_vec())
+}
+
 /// ‖A‖₁ ‖A⁻¹‖₁, the second factor by the block estimate of Higham and Tisseur: a lower bound that
 /// is nearly always attained.
 pub fn condition_number(matrix: &Csr) -> Result<f64> {

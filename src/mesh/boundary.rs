@@ -92,7 +92,7 @@ impl Mesh {
             && (0..reference.vertex_count()).any(bends)
     }
 
-    pub(super) fn facet_diameter(&self, facet: Facet) -> f64 {
+    pub(crate) fn facet_diameter(&self, facet: Facet) -> f64 {
         let vertices = self.facet_vertices(facet);
         let point = |&v: &u32| self.points[v as usize];
         let from = |a: Point| vertices.iter().map(point).map(move |b| distance(a, b));

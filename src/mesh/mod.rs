@@ -24,7 +24,7 @@ mod structured;
 mod topology;
 
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
-pub use contact::{Contact, InterfaceFacet, InterfacePoint, Parametrisation};
+pub use contact::{Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
 pub use domain::{Domain, PieceCell};
 pub use draft::{Draft, Fault};
 pub use facet_pair::{FacetPair, PairPoint};

@@ -9,10 +9,10 @@ use super::condition::{Condition, Kind, Pin};
 use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
-use crate::base::{Result, monitor};
-use crate::coupling::{MultiplierGroup, boundary_values, select_modes};
+use crate::base::Result;
+use crate::coupling::{Coefficients, Key, MultiplierGroup, boundary_values, select_modes};
 use crate::form::{Expr, Form, Measure, Timed};
-use crate::linalg::{Link, System};
+use crate::linalg::{Link, System, add_scaled};
 
 pub struct Border {
     pub conditions: Vec<Condition>,
@@ -25,6 +25,8 @@ pub struct Border {
     pub cuts: Cuts,
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
     pub midpoint: bool,
+    /// By field, whether a flow carries it.
+    advected: Vec<bool>,
     has_remarked: bool,
     has_checked_ends: bool,
 }
@@ -91,33 +93,51 @@ impl Border {
             }
         }
         super::interfaces::review(layout, &couplings, &jacobian.joined_pieces())?;
-        let advected = jacobian.advected_fields(layout);
-        let is_held = |(field, component, piece, node): (usize, usize, usize, u32)| {
-            let part = Part { field: layout.fields[field].clone(), component: None };
-            is_fixed[part.row(layout, piece, node, component)]
-        };
-        let mut next = 0;
-        let place = |group: MultiplierGroup| {
-            next += group.modes.len();
-            let range = next - group.modes.len()..next;
-            (group, range)
-        };
-        let groups = monitor::timed("coupling", || {
-            select_modes(&couplings, |field| advected[field], is_held)
-        })?
-        .into_iter()
-        .map(place)
-        .collect();
         Ok(Self {
             cuts: Cuts::new(layout, &is_fixed),
             conditions: conditions.to_vec(),
             is_fixed,
-            groups,
+            groups: Vec::new(),
+            advected: jacobian.advected_fields(layout),
             scalars,
             midpoint: false,
             has_remarked: false,
             has_checked_ends: false,
         })
+    }
+
+    /// Lends what the couplings need to know, given the matrix's diagonal.
+    pub fn with_coefficients<T>(
+        &self,
+        layout: &Layout,
+        diagonal: &dyn Fn(usize) -> f64,
+        work: impl FnOnce(&Coefficients) -> T,
+    ) -> T {
+        let row = |(field, component, piece, dof): Key| layout.row(field, piece, dof, component);
+        work(&Coefficients {
+            is_fixed: &|key| self.is_fixed[row(key)],
+            diagonal: &|key| diagonal(row(key)),
+            equal: self.cuts.coefficients(),
+        })
+    }
+
+    /// The couplings' multipliers, with the complete constraint wherever the user chose no other.
+    pub fn select(&self, layout: &Layout, diagonal: &dyn Fn(usize) -> f64) -> Result<Vec<MultiplierGroup>> {
+        let couplings = self.conditions.iter().filter_map(|condition| match &condition.0 {
+            Kind::Coupling(coupling) => Some((layout.position(coupling.field())?, coupling)),
+            _ => None,
+        });
+        let couplings: Vec<_> = couplings.collect();
+        self.with_coefficients(layout, diagonal, |all| select_modes(&couplings, |field| self.advected[field], all))
+    }
+
+    /// Numbers the groups' multipliers.
+    pub fn number(&mut self) {
+        let mut next = 0;
+        for (group, range) in &mut self.groups {
+            *range = next..next + group.size();
+            next = range.end;
+        }
     }
 
     pub fn first_scalar(&self) -> usize {
@@ -132,6 +152,15 @@ impl Border {
     /// way round, so that a multiplier is the same flux for `a == L` and for `L == a`.
     pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
         self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
+        for (group, range) in &self.groups {
+            let row = |piece, dof, component| {
+                (layout.row(group.field, piece, dof, component) - layout.portion(piece).rows.start) as u32
+            };
+            let links = group.multipliers.iter().flat_map(|own| own.links((range.start, signs[group.field]), row));
+            for (portion, link) in links.filter_map(|(piece, link)| Some((layout.portion_of(piece)?, link))) {
+                system.blocks[portion].links.push(link);
+            }
+        }
         let mut add = |piece: usize, multipliers, rows: Vec<usize>, constraint, action| {
             if let Some(portion) = layout.portion_of(piece).filter(|_| !rows.is_empty()) {
                 let rows = rows
@@ -148,7 +177,7 @@ impl Border {
         };
         for (group, range) in &self.groups {
             let (part, sign) =
-                (Part::whole(group.coupling.field()), self.sign(layout, group, signs));
+                (Part::whole(group.coupling.field()), signs[group.field]);
             for block in &group.constraint().blocks {
                 let [from, to] = [block.modes.start, block.modes.end]
                     .map(|end| group.modes.partition_point(|&mode| mode < end));
@@ -205,31 +234,23 @@ impl Border {
         Ok(())
     }
 
-    fn sign(&self, layout: &Layout, group: &MultiplierGroup, signs: &[f64]) -> f64 {
-        layout.position(group.coupling.field()).map_or(1.0, |field| signs[field])
-    }
-
     /// The multipliers' own block, which a contact resistance may change.
-    pub fn corner(
-        &self,
-        layout: &Layout,
-        signs: &[f64],
-        time: f64,
-    ) -> Result<Vec<(u32, u32, f64)>> {
+    pub fn corner(&self, signs: &[f64], time: f64) -> Result<Vec<(u32, u32, f64)>> {
         let mut corner = Vec::new();
         for (group, range) in &self.groups {
             let mut entries = group.constraint().corner.clone();
             if let Some(resistance) = &group.coupling.options().resistance {
                 let factor = if self.midpoint { -2.0 } else { -1.0 };
-                entries.extend(
-                    group
-                        .constraint()
-                        .resistance(&resistance.at_time(time))?
-                        .into_iter()
-                        .map(|(i, j, value)| (i, j, factor * value)),
-                );
+                let resistance = resistance.at_time(time);
+                if let Some(multipliers) = &group.multipliers {
+                    let (first, factor) = (range.start as u32, factor * signs[group.field]);
+                    let gram = multipliers.rows.gram(Some(&resistance))?;
+                    corner.extend(gram.iter().map(|(own, (i, j))| (first + i, first + j, factor * own)));
+                }
+                let own = group.constraint().resistance(&resistance)?;
+                entries.extend(own.into_iter().map(|(i, j, value)| (i, j, factor * value)));
             }
-            let (sign, place) = (self.sign(layout, group, signs), |mode| {
+            let (sign, place) = (signs[group.field], |mode| {
                 Some((range.start + group.modes.binary_search(&mode).ok()?) as u32)
             });
             corner.extend(
@@ -284,11 +305,7 @@ impl Border {
         for (group, range) in &self.groups {
             if let Some(jump) = &group.coupling.options().jump {
                 let moments = jump_moments(group, &jump.at_time(time))?;
-                let sign = self.sign(layout, group, signs);
-                constraints[range.clone()]
-                    .iter_mut()
-                    .zip(&group.modes)
-                    .for_each(|(target, &mode)| *target = sign * moments[mode]);
+                add_scaled(&mut constraints[range.clone()], signs[group.field], &moments);
             }
         }
         layout.communicator().sum(&mut constraints);
@@ -312,6 +329,9 @@ fn mean_weights(layout: &Layout, part: &Part, component: usize) -> Result<Vec<f6
 /// The first side's constraints applied to the interpolant of a prescribed jump.
 fn jump_moments(group: &MultiplierGroup, jump: &Expr) -> Result<Vec<f64>> {
     let (constraint, components) = (group.constraint(), group.coupling.components());
+    if let Some(multipliers) = &group.multipliers {
+        return Ok(multipliers.restrict(&multipliers.rows.jump_moments(jump, components)?));
+    }
     let mut moments = vec![0.0; constraint.size];
     for trace in &constraint.traces[0] {
         let values = boundary_values(trace, jump)?;
@@ -328,5 +348,5 @@ fn jump_moments(group: &MultiplierGroup, jump: &Expr) -> Result<Vec<f64>> {
             }
         }
     }
-    Ok(moments)
+    Ok(group.modes.iter().map(|&mode| moments[mode]).collect())
 }

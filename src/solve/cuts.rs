@@ -2,18 +2,19 @@
 //! and for a field that is one number.
 
 use crate::assembly::Layout;
+use crate::coupling::Coefficient;
 use crate::element::Element;
 use crate::linalg::{Csr, Link, System, Tie};
 use crate::space::Space;
 
 /// One piece's copy of a coefficient: the field, the component and the dof's identity in the whole
-/// mesh; then whether it is free, the piece, and its row there.
-type Replica = [u32; 9];
+/// mesh; then whether it is free, the piece, its row there, and its dof.
+type Replica = [u32; 10];
 const KEY: usize = 6;
 
-/// Pairs of coefficients that must be equal, each as a piece and a row in it.
+/// Pairs of coefficients that must be equal, each as a piece and a row in it, and in full.
 #[derive(Default)]
-pub struct Cuts(Vec<[(usize, u32); 2]>);
+pub struct Cuts(Vec<[(usize, u32); 2]>, Vec<[Replica; 2]>);
 
 /// The dofs of a piece that another may have too, each with what identifies it on both.
 fn shared_dofs(space: &Space, piece: usize) -> Vec<(u32, [u32; 4])> {
@@ -61,6 +62,7 @@ impl Cuts {
                             is_free,
                             piece as u32,
                             row as u32,
+                            dof,
                         ]);
                     }
                 }
@@ -75,11 +77,18 @@ impl Cuts {
             same[1..]
                 .iter()
                 .filter(|copy| copy[KEY] == 1)
-                .map(|&copy| [same[0], copy].map(|[.., piece, row]| (piece as usize, row)))
+                .map(|&copy| [same[0], copy])
         });
-        let mut pairs: Vec<_> = pairs.collect();
-        pairs.sort_unstable_by_key(|&[first, second]| (first.0, second.0, first.1));
-        Self(pairs)
+        let mut pairs: Vec<[Replica; 2]> = pairs.collect();
+        let place = |[.., piece, row, _]: Replica| (piece as usize, row);
+        pairs.sort_unstable_by_key(|&[first, second]| (place(first).0, place(second).0, place(first).1));
+        Self(pairs.iter().map(|pair| pair.map(place)).collect(), pairs)
+    }
+
+    /// The pairs, each with the number of its field.
+    pub fn coefficients(&self) -> Vec<(usize, [Coefficient; 2])> {
+        let of = |[_, copy, .., piece, _, dof]: Replica| ((piece as usize, dof), copy as usize);
+        self.1.iter().map(|pair| (pair[0][0] as usize, pair.map(of))).collect()
     }
 
     /// The number of multipliers.

@@ -126,6 +126,7 @@ impl Stepper<'_> {
         is_stale: bool,
     ) -> Result<Outcome> {
         state.extend(&self.multipliers);
+        state.resize(self.problem.system.size(), 0.0);
         self.problem.layout.write(&state);
         let mut newton = Newton::new(&mut self.problem, targets, self.settings);
         newton.is_verbose = false;
@@ -237,13 +238,12 @@ pub fn evolve(
     problem.linear.is_reused = true;
     let is_resistive = problem.couplings().any(|coupling| coupling.options().resistance.is_some());
     problem.border.midpoint = is_resistive && stepping.scheme == Scheme::CrankNicolson;
-    let multipliers = vec![0.0; problem.system.multipliers];
     let mut stepper = Stepper {
         step,
         problem,
         settings,
         data,
-        multipliers,
+        multipliers: Vec::new(),
         fresh_cost: 0,
         excess: 0,
         newton_steps: 0,

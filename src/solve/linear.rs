@@ -144,6 +144,11 @@ impl Linear {
         }
     }
 
+    /// For a system whose multipliers have changed.
+    pub fn forget_border(&mut self) {
+        (self.analysis, self.ready) = (None, None);
+    }
+
     pub fn is_ready(&self) -> bool {
         self.ready.is_some()
     }

@@ -92,6 +92,13 @@ pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
     let (mut entries, mut first) =
         (sprs::TriMatI::<f64, u32>::new((coupling.size(), layout.size())), 0);
     for (number, constraint) in coupling.constraints().iter().enumerate() {
+        for multipliers in coupling.multipliers(number) {
+            let row = |piece, dof, component| layout.row(0, piece, dof, component) as u32;
+            for (_, link) in multipliers.links((first, 1.0), row) {
+                link.constraint_entries().for_each(|(i, j, value)| entries.add_triplet(i, j, value));
+            }
+            first += multipliers.size();
+        }
         for (modes, component) in coupling.modes(number).into_iter().zip(coupling.components()) {
             for block in &constraint.blocks {
                 for (row, mode) in

@@ -1,11 +1,15 @@
 //! Conditions, the system that they make with a form, and the ways to solve it.
 
 mod border;
+mod bound;
+mod chosen_basis;
 mod condition;
 mod conflicts;
 mod cuts;
 mod diagnose;
 mod dirichlet;
+mod enrichment;
+mod estimate;
 mod evolve;
 mod interfaces;
 mod linear;

@@ -127,8 +127,8 @@ pub fn spectrum(
         conditions,
         &Settings { solver: Solver::Direct, ..settings.clone() },
     )?;
-    let mass = mass_system(&problem, m)?;
     problem.assemble()?;
+    let mass = mass_system(&problem, m)?;
     ensure!(
         mass.symmetric && problem.system.symmetric,
         "the eigenproblem is not symmetric";

@@ -12,7 +12,7 @@ use super::settings::Settings;
 use super::{diagnose, dirichlet};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor};
-use crate::coupling::Coupling;
+use crate::coupling::{Coupling, MultiplierGroup};
 use crate::form::{Form, time_of};
 use crate::linalg::{Failure, System};
 
@@ -27,6 +27,8 @@ pub struct Problem {
     pub is_linear: bool,
     /// Beyond a kink old factors can make a large error look small, so they are never reused.
     pub has_kinks: bool,
+    /// Whether the solve checks its couplings, so that they may start with few modes.
+    pub is_adaptive: bool,
     pub system: System,
     pub linear: Linear,
     /// For a linear problem, with the unknowns taken as zero.
@@ -60,7 +62,6 @@ impl Problem {
         let (residual, jacobian) = (residual?, jacobian?);
         let border = Border::new(&layout, conditions, &jacobian)?;
         let mut system = monitor::timed("pattern", || jacobian.empty_system(&layout))?;
-        system.multipliers = border.multipliers();
         for (block, portion) in system.blocks.iter_mut().zip(&layout.portions) {
             block.fixed.copy_from_slice(&border.is_fixed[portion.rows.clone()]);
         }
@@ -73,6 +74,7 @@ impl Problem {
         }
         Ok(Self {
             has_kinks,
+            is_adaptive: false,
             time,
             layout,
             border,
@@ -109,7 +111,7 @@ impl Problem {
 
     /// Brings the multipliers' own block up to date, and says whether it changed.
     pub fn refresh_corner(&mut self) -> Result<bool> {
-        let corner = self.border.corner(&self.layout, &self.signs, self.time)?;
+        let corner = self.border.corner(&self.signs, self.time)?;
         Ok(std::mem::replace(&mut self.system.corner, corner) != self.system.corner)
     }
 
@@ -118,7 +120,6 @@ impl Problem {
             block.matrix.data_mut().par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0));
         }
         self.jacobian.add_to_system(&self.layout, &mut self.system, self.time)?;
-        self.system.symmetric &= self.border.is_symmetric();
         if self.signs.is_empty() {
             // A sample of the diagonal tells the sign.
             let trace = |rows: std::ops::Range<usize>| {
@@ -130,14 +131,41 @@ impl Problem {
                 .into_iter()
                 .map(|sum| if sum < 0.0 { -1.0 } else { 1.0 })
                 .collect();
-            self.border.link(&self.layout, &mut self.system, &self.signs)?;
+            monitor::timed("coupling", || self.select_multipliers())?;
         }
+        self.system.symmetric &= self.border.is_symmetric();
         self.cut.clear();
         for (block, portion) in self.system.blocks.iter_mut().zip(&self.layout.portions) {
             let start = portion.rows.start;
             self.cut.extend(block.cut_fixed().map(|(i, j, value)| (start + i, start + j, value)));
         }
         Ok(())
+    }
+
+    /// The slave sides depend on the stiffness, so the multipliers wait for the first matrix.
+    fn select_multipliers(&mut self) -> Result<()> {
+        let mut groups = self.border.select(&self.layout, &|row| self.diagonal(row))?;
+        let is_checkable = |group: &MultiplierGroup| {
+            group.multipliers.as_ref().is_some_and(|own| own.rows.is_triangular || own.rows.is_matching())
+        };
+        let has_bound = self.layout.fields.len() == 1
+            && !self.layout.communicator().any(!self.system.symmetric || self.system.ghosts > 0)
+            && groups.iter().all(is_checkable);
+        for group in groups.iter_mut().filter(|_| self.is_adaptive && has_bound) {
+            let fewest = group.coupling.options().tolerance.is_some();
+            group.multipliers.iter_mut().try_for_each(|own| own.reduce(fewest))?;
+        }
+        self.border.groups = groups.into_iter().map(|group| (group, 0..0)).collect();
+        self.relink()
+    }
+
+    /// Gives the system the border's multipliers as they now are.
+    pub fn relink(&mut self) -> Result<()> {
+        self.border.number();
+        self.system.multipliers = self.border.multipliers();
+        self.system.blocks.iter_mut().for_each(|block| block.links.clear());
+        self.linear.forget_border();
+        self.border.link(&self.layout, &mut self.system, &self.signs)
     }
 
     pub fn diagonal(&self, row: usize) -> f64 {
@@ -156,13 +184,9 @@ impl Problem {
         match failure {
             // A term that has no value explains more than the singular matrix that it leaves.
             Failure::Singular(null) => match self.residual.vector(&self.layout, self.time) {
-                Ok(_) => diagnose::singular(
-                    &self.layout,
-                    &self.border,
-                    &self.system,
-                    self.is_linear,
-                    &null,
-                ),
+                Ok(_) => self.mechanism(&null).unwrap_or_else(|| {
+                    diagnose::singular(&self.layout, &self.border, &self.system, self.is_linear, &null)
+                }),
                 Err(error) => error,
             },
             Failure::Other(error) => error,

@@ -23,12 +23,12 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
     let start = Instant::now();
     let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, settings)?;
     let outcome = undone_on_failure(&problem.layout.fields.clone(), || {
+        problem.is_adaptive = problem.is_linear;
         problem.assemble()?;
-        let targets = problem.targets()?;
         if problem.is_linear {
-            problem.prepare()?;
-            return solve_linear(&mut problem, &targets);
+            return problem.solve_adaptively(form);
         }
+        let targets = problem.targets()?;
         let state = problem.state();
         let mut newton = Newton::new(&mut problem, &targets, settings);
         let state = newton.run(state, false)?;
@@ -40,7 +40,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         })
     })?;
     review::constants(&problem, &outcome.state, &outcome.loads);
-    problem.couplings().try_for_each(|coupling| coupling.remark_on_jump())?;
+    crate::base::monitor::timed("coupling check", || problem.review_chosen_bases(form, &outcome.state))?;
     Ok(Report::new(problem, &outcome, 0, start))
 }
 

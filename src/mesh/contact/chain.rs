@@ -68,7 +68,7 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         before += link.measure;
     }
     let mut joined =
-        Contact { sides, shape: Parametrisation::Curve { closed }, measure, gap, shift };
+        Contact { sides, shape: Parametrisation::Curve { closed }, measure, gap, shift, faces: Default::default() };
     joined.orient(meshes);
     Ok(joined)
 }

@@ -3,6 +3,7 @@
 mod chain;
 mod curves;
 mod facing;
+mod locator;
 mod outline;
 mod overlap;
 mod planes;
@@ -12,6 +13,7 @@ mod segment;
 mod shape;
 
 pub(super) use chain::join;
+pub use locator::FacetLocator;
 pub(super) use overlap::refuse_overlaps;
 pub(super) use search::{Findings, Search, Skin};
 pub(super) use segment::{Segment, segments};

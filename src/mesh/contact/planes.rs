@@ -227,15 +227,16 @@ impl<'a> Matching<'a> {
         });
         let rounded =
             (0..2).all(|side| overlaps.iter().any(|o| !pair[side].has_straight_edges(o.0[side])));
-        let sides = [0, 1].map(|side| match alone && rounded {
-            true => {
-                let facets = &pair[side].faces[&faces[side].1].facets;
-                facets.iter().map(|&k| pair[side].patch(k, None)).collect()
-            }
-            false => patches(pair[side], side, overlaps),
-        });
+        let whole = |side: usize| {
+            let facets = &pair[side].faces[&faces[side].1].facets;
+            facets.iter().map(|&k| pair[side].patch(k, None)).collect()
+        };
+        let sides: [Vec<Patch>; 2] =
+            [0, 1].map(|side| if alone && rounded { whole(side) } else { patches(pair[side], side, overlaps) });
+        let differ = alone && (rounded || sides.iter().flatten().any(|own| own.part != Part::Whole));
         let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
-        planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), shift)
+        let contact = planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), shift);
+        if differ { Contact { faces: [0, 1].map(whole), ..contact } } else { contact }
     }
 
     /// What the contacts leave of a skin.
@@ -329,5 +330,5 @@ pub(super) fn planar_contact(
     let sides = sides.map(|patches| {
         patches.into_iter().map(|patch| InterfaceFacet { patch, range: [0.0; 2] }).collect()
     });
-    Contact { sides, shape, measure, gap, shift }
+    Contact { sides, shape, measure, gap, shift, faces: Default::default() }
 }

@@ -41,7 +41,7 @@ fn decompose([a, b]: [Point; 2], target: Point) -> Point {
 
 impl Contact {
     /// A facet's own coordinates of a point that is given in the contact's.
-    fn local_on(&self, (side, tile): (usize, &InterfaceFacet), mesh: &Mesh, point: Point) -> Point {
+    pub(super) fn local_on(&self, (side, tile): (usize, &InterfaceFacet), mesh: &Mesh, point: Point) -> Point {
         let Parametrisation::Plane(plane) = &self.shape else {
             return [tile.local_at(mesh, point[0]), 0.0, 0.0];
         };

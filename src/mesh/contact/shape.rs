@@ -15,6 +15,8 @@ pub struct Contact {
     pub gap: f64,
     /// The translation that takes the first side to the second; zero unless periodic.
     pub shift: Point,
+    /// Where two flat faces are meant to be one, but their rims differ: all the facets of each.
+    pub faces: [Vec<Patch>; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +64,7 @@ impl InterfaceFacet {
     }
 
     /// The arc lengths along the facet at the patch's ends.
-    pub(super) fn arcs(&self, mesh: &Mesh) -> [f64; 2] {
+    pub fn arcs(&self, mesh: &Mesh) -> [f64; 2] {
         self.patch.part.span().map(|t| mesh.arc(self.patch.facet, t))
     }
 

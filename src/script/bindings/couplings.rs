@@ -135,6 +135,7 @@ fn register_couplings(registry: &mut Registry) {
         give(call.get::<Coupling>(0)?.inf_sup()?)
     });
     registry.function("coupling.size -> count", |call| give(call.get::<Coupling>(0)?.size()));
+    registry.function("coupling.error -> number", |call| give(call.get::<Coupling>(0)?.error()?));
     registry.function("coupling.jump -> number", |call| give(call.get::<Coupling>(0)?.jump()?));
     registry.function("coupling.flux -> number or array", |call| {
         Ok(components(&call.get::<Coupling>(0)?.flux()?))
@@ -172,11 +173,12 @@ fn couple(call: &Call, interfaces: Option<Vec<Interface>>, next: usize) -> Resul
     if call.arguments().len() > last + 1 {
         return Err(call.wrong(last, "the options, `#{…}`, as the last argument"));
     }
-    let given = call.options(last, &["gauss", "jump", "resistance", "check"])?;
+    let given = call.options(last, &["gauss", "jump", "resistance", "tolerance", "check"])?;
     let options = Options {
         gauss: given.get("gauss")?,
         jump: given.get("jump")?,
         resistance: given.get("resistance")?,
+        tolerance: given.get("tolerance")?,
         unchecked: given.get("check")? == Some(false),
     };
     give(Coupling::build((&field, component), interfaces, &method, options)?)

@@ -1,4 +1,5 @@
-//! Multipliers that live on a side's own mesh: the mortar and the three-field method.
+//! Dense multipliers in the trace space of a side of a curve, as the three-field method, INTERNODES
+//! and the mortar method with a chosen quadrature need them.
 
 use super::constraint::{panel_of, ranges};
 use super::modes_1d::Modes1d;

@@ -1,0 +1,149 @@
+//! Shares the test functions that have no row among their neighbours, so that the multiplier can
+//! still equal a polynomial flux. At the end of a curve this is the mortar method's usual lowering
+//! of the degree.
+
+use std::collections::BTreeMap;
+
+use faer::Mat;
+use faer::linalg::solvers::SolveLstsq;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Mortar;
+use super::moments::Moments;
+use super::test_space::{exponents, monomial};
+use crate::element::Rule;
+use crate::linalg::{Csr, add_scaled, from_entries, short_dot};
+
+/// How many rings of facets around a function are searched for neighbours.
+const RINGS: usize = 4;
+/// A condition that is new by less than this share would need huge weights.
+const NEW: f64 = 2e-3;
+
+/// The weights w of least norm with `row · w = target` for each condition, taken in turn. Those
+/// that nearly depend on earlier ones are left out; it says whether all hold.
+pub fn least_weights(conditions: impl Iterator<Item = (Vec<f64>, f64)>) -> (Vec<f64>, bool) {
+    let (mut basis, mut weights, mut holds) = (Vec::<Vec<f64>>::new(), Vec::new(), true);
+    for (row, target) in conditions {
+        weights.resize(row.len(), 0.0);
+        let (defect, mut new) = (target - short_dot(&row, &weights), row);
+        for earlier in basis.iter().chain(&basis) {
+            let share = short_dot(&new, earlier);
+            add_scaled(&mut new, -share, earlier);
+        }
+        let size = short_dot(&new, &new).sqrt();
+        if size > NEW {
+            new.iter_mut().for_each(|entry| *entry /= size);
+            add_scaled(&mut weights, defect / size, &new);
+            basis.push(new);
+        } else {
+            holds &= defect.abs() < 1e-10;
+        }
+    }
+    (weights, holds)
+}
+
+struct Neighbourhoods<'a> {
+    mortar: &'a Mortar,
+    moments: &'a Moments,
+    at_vertices: FxHashMap<(usize, u32), Vec<usize>>,
+}
+
+impl Neighbourhoods<'_> {
+    fn vertices(&self, number: usize) -> Vec<(usize, u32)> {
+        let patch = &self.moments.tests.facet(self.mortar, number).patch;
+        let vertices = self.mortar.interface.domain.mesh(patch.piece).facet_vertices(patch.facet);
+        vertices.into_iter().map(|vertex| (patch.piece, vertex)).collect()
+    }
+
+    fn widen(&self, facets: &mut Vec<usize>) {
+        let around = facets.iter().flat_map(|&own| self.vertices(own));
+        *facets = around.flat_map(|vertex| self.at_vertices[&vertex].clone()).collect();
+        facets.sort_unstable();
+        facets.dedup();
+    }
+
+    /// For each function of some facets, its coefficient in each monomial of their own scale.
+    fn coefficients(&self, facets: &[usize]) -> BTreeMap<u32, Vec<f64>> {
+        let (mortar, tests) = (self.mortar, &self.moments.tests);
+        let rule = |&number: &usize| {
+            let patch = &tests.facet(mortar, number).patch;
+            let cell = mortar.interface.domain.mesh(patch.piece).facet_cell(patch.facet);
+            Rule::new(cell, 2 * mortar.space.degree(patch.piece) + 1).points
+        };
+        let places = |number: &usize| match &self.moments.nodes {
+            Some(nodes) => tests.on_facets[*number].iter().map(|&k| nodes[k as usize]).collect(),
+            None => tests.coordinates(mortar, *number, &rule(number)),
+        };
+        let mut places: Vec<Vec<[f64; 2]>> = facets.iter().map(places).collect();
+        let (first, is_closed) = (places[0][0][0], mortar.interface.contact.is_closed());
+        for place in places.iter_mut().flatten().filter(|_| is_closed) {
+            place[0] -= (place[0] - first).round();
+        }
+        for k in 0..mortar.axes() {
+            let all = || places.iter().flatten().map(|place| place[k]);
+            let (low, high) = (all().fold(f64::MAX, f64::min), all().fold(f64::MIN, f64::max));
+            let scaled = |s: f64| (2.0 * s - low - high) / (high - low).max(f64::MIN_POSITIVE);
+            places.iter_mut().flatten().for_each(|place| place[k] = scaled(place[k]));
+        }
+        let (exponents, mut found) = (exponents(tests.degree, mortar.axes()), BTreeMap::new());
+        for (number, places) in facets.iter().zip(places) {
+            let mut table =
+                Mat::from_fn(places.len(), exponents.len(), |q, k| monomial(exponents[k], places[q]));
+            if self.moments.nodes.is_none() {
+                let values = tests.tabulate(mortar, *number, &rule(number));
+                table = values.transpose().qr().solve_lstsq(table);
+            }
+            let rows = table.row_iter().map(|row| row.iter().copied().collect());
+            found.extend(tests.on_facets[*number].iter().copied().zip(rows));
+        }
+        found
+    }
+
+    /// The weights of a function on the kept ones of the smallest neighbourhood that serves.
+    fn share(&self, function: u32, mut facets: Vec<usize>, rows: &[Option<u32>]) -> Shares {
+        let mut best = (Vec::new(), false);
+        for _ in 0..RINGS {
+            let all = self.coefficients(&facets);
+            let kept: Vec<_> = all.iter().filter_map(|(&k, own)| Some((rows[k as usize]?, own))).collect();
+            let conditions = all[&function].iter().enumerate();
+            let (weights, holds) = least_weights(
+                conditions.map(|(k, &own)| (kept.iter().map(|other| other.1[k]).collect(), own)),
+            );
+            best = (kept.iter().map(|own| own.0).zip(weights).collect(), holds);
+            if holds {
+                break;
+            }
+            self.widen(&mut facets);
+        }
+        best
+    }
+}
+
+/// Rows with their weights, and whether they reproduce the polynomials.
+type Shares = (Vec<(u32, f64)>, bool);
+
+/// The multiplier's functions, one for each of `kept`, in terms of the test functions; and whether
+/// they reproduce the polynomials.
+pub fn multiplier_basis(mortar: &Mortar, moments: &Moments, kept: &[u32]) -> (Csr, bool) {
+    let tests = &moments.tests;
+    let mut rows = vec![None; tests.size()];
+    (0..).zip(kept).for_each(|(row, &function)| rows[function as usize] = Some(row));
+    let mut near = Neighbourhoods { mortar, moments, at_vertices: FxHashMap::default() };
+    let mut dropped = BTreeMap::<u32, Vec<usize>>::new();
+    for (number, functions) in tests.on_facets.iter().enumerate() {
+        for vertex in near.vertices(number) {
+            near.at_vertices.entry(vertex).or_default().push(number);
+        }
+        for &function in functions.iter().filter(|&&own| rows[own as usize].is_none()) {
+            dropped.entry(function).or_default().push(number);
+        }
+    }
+    let shares: Vec<(u32, Shares)> =
+        dropped.into_par_iter().map(|(own, facets)| (own, near.share(own, facets, &rows))).collect();
+    let shared = shares.iter().flat_map(|(function, (weights, _))| {
+        weights.iter().map(move |&(row, weight)| (row, *function, weight))
+    });
+    let entries = (0..).zip(kept).map(|(row, &function)| (row, function, 1.0)).chain(shared);
+    (from_entries((kept.len(), tests.size()), entries), shares.iter().all(|own| own.1.1))
+}

@@ -1,0 +1,217 @@
+//! The complete constraint of one interface on one component.
+
+use std::sync::Arc;
+
+use super::moments::Moments;
+use super::reproduction::multiplier_basis;
+use super::{Mortar, Request};
+use crate::assembly::{CellPoint, Evaluator};
+use crate::base::vector::Point;
+use crate::base::Result;
+use crate::coupling::boundary_values;
+use crate::coupling::constraint::ensure_resistance;
+use crate::form::Expr;
+use crate::linalg::{Csr, from_entries, row, solve_square, transposed};
+
+pub struct Rows {
+    pub mortar: Arc<Mortar>,
+    pub(super) moments: Arc<Moments>,
+    component: usize,
+    /// Whether components 0 and 1 of the multiplier are normal and tangential.
+    is_turning: bool,
+    is_resistive: bool,
+    /// Its place in the order in which the rows of a field are block triangular.
+    pub turn: usize,
+    /// The test function of each row that has an anchor. Those rows come first.
+    pub(super) kept: Vec<u32>,
+    /// The multiplier's functions, in terms of the test functions.
+    basis: Csr,
+    /// With a column for each component of each of the mortar's.
+    pub matrix: Csr,
+    pub(super) lacks_polynomials: bool,
+    /// Whether changing the anchors alone satisfies these rows, and spoils none of an earlier turn.
+    pub is_triangular: bool,
+}
+
+impl Rows {
+    pub(super) fn new(
+        request: &Request,
+        moments: &Arc<Moments>,
+        kept: Vec<u32>,
+        (component, is_turning): (usize, bool),
+        turn: usize,
+    ) -> Self {
+        let (basis, reproduces) = multiplier_basis(&request.mortar, moments, &kept);
+        let mut rows = Self {
+            mortar: request.mortar.clone(),
+            moments: moments.clone(),
+            component,
+            is_turning,
+            is_resistive: request.is_resistive,
+            turn,
+            kept,
+            basis,
+            matrix: Csr::zero((0, 0)),
+            lacks_polynomials: false,
+            is_triangular: false,
+        };
+        let is_narrow = || {
+            let facets = &request.mortar.interface.contact.sides[rows.slave()];
+            rows.width() > 1 && facets.iter().all(|own| own.patch.part != crate::mesh::Part::Whole)
+        };
+        rows.lacks_polynomials = !rows.is_matching() && (!reproduces || is_narrow());
+        rows.is_triangular = !rows.lacks_polynomials && !is_turning && !request.is_resistive;
+        rows.matrix = &rows.basis * &rows.tested(request, moments);
+        rows
+    }
+
+    /// A row for each test function.
+    fn tested(&self, request: &Request, moments: &Moments) -> Csr {
+        if let Some(turning) = self.is_turning.then(|| moments.turning(&self.mortar)).flatten() {
+            return turning[self.component].clone();
+        }
+        let (width, tests) = (self.width(), moments.tests.size());
+        let place = |column: u32| column * width as u32 + self.component as u32;
+        let overhang = self.mortar.overhang(moments, |own| request.fixed[place(own as u32) as usize]);
+        let entries = moments.matrix.iter().map(|(&value, (i, j))| (i, j, value)).chain(overhang);
+        let shape = (tests, width * self.mortar.column_count());
+        from_entries(shape, entries.map(|(i, j, value)| (i, place(j), value)))
+    }
+
+    /// A row for each polynomial of the whole interface.
+    pub(super) fn polynomial_rows(&self, request: &Request) -> Csr {
+        let moments = self.mortar.moments(self.slave(), true);
+        self.tested(request, moments).slice_outer(moments.tests.anchors.len()..).to_owned()
+    }
+
+    pub(super) fn add_polynomials(&mut self, request: &Request, chosen: &[usize]) {
+        self.moments = self.mortar.moments(self.slave(), true).clone();
+        let (tests, size) = (&self.moments.tests, self.size());
+        let added = (size as u32..).zip(chosen).map(|(i, k)| (i, (tests.anchors.len() + k) as u32, 1.0));
+        let entries = self.basis.iter().map(|(&value, (i, j))| (i, j, value)).chain(added);
+        self.basis = from_entries((size + chosen.len(), tests.size()), entries);
+        self.matrix = &self.basis * &self.tested(request, &self.moments);
+    }
+
+    pub fn size(&self) -> usize {
+        self.basis.rows()
+    }
+
+    pub fn slave(&self) -> usize {
+        self.moments.tests.slave
+    }
+
+    /// The number of the field's coefficients for each dof.
+    pub fn width(&self) -> usize {
+        self.mortar.space.block_size()
+    }
+
+    /// Whether the rows make the field conforming.
+    pub fn is_matching(&self) -> bool {
+        self.moments.twins.is_some() && !self.is_resistive
+    }
+
+    /// The column of the matrix that each of the first rows determines.
+    pub fn anchors(&self) -> impl Iterator<Item = usize> {
+        let column = |&test: &u32| self.moments.tests.anchors[test as usize].unwrap_or(0) as usize;
+        self.kept.iter().map(move |test| column(test) * self.width() + self.component)
+    }
+
+    /// The matrix times a value for each of its columns.
+    pub fn apply(&self, values: &[f64]) -> Vec<f64> {
+        let product = |(columns, own): (&[u32], &[f64])| {
+            columns.iter().zip(own).map(|(&k, own)| own * values[k as usize]).sum()
+        };
+        (0..self.size()).map(|k| product(row(&self.matrix, k))).collect()
+    }
+
+    /// The change of the anchors that removes a violation of their rows.
+    pub fn correction(&self, violation: &[f64]) -> Result<Vec<f64>> {
+        let (size, mut numbers) = (self.kept.len(), vec![None; self.matrix.cols()]);
+        self.anchors().zip(0..).for_each(|(column, number)| numbers[column] = Some(number));
+        let entries = self.matrix.iter().filter(|(_, (i, _))| (*i as usize) < size);
+        let square = entries.filter_map(|(&value, (i, j))| Some((i, numbers[j as usize]?, -value)));
+        solve_square(&from_entries((size, size), square), &violation[..size])
+    }
+
+    /// This rank's share of the rows' right-hand side for a prescribed jump of some components.
+    pub fn jump_moments(&self, jump: &Expr, components: std::ops::Range<usize>) -> Result<Vec<f64>> {
+        let (mut values, domain) = (vec![0.0; self.matrix.cols()], &self.mortar.interface.domain);
+        let first = self.mortar.traces.iter().filter(|own| own.0 == 0 && domain.owns(own.1.piece));
+        for (_, trace, columns) in first {
+            for (column, own) in columns.clone().zip(boundary_values(trace, jump)?.chunks(components.len())) {
+                values[column * self.width()..][components.clone()].copy_from_slice(own);
+            }
+        }
+        Ok(self.apply(&values))
+    }
+
+    /// The integrals of each pair of the multiplier's functions, times a contact resistance if given.
+    pub fn gram(&self, resistance: Option<&Expr>) -> Result<Csr> {
+        let (mortar, tests) = (&*self.mortar, &self.moments.tests);
+        let domain = &mortar.interface.domain;
+        let pieces = mortar.interface.contact.pieces(0);
+        let evaluators = resistance.map(|own| pieces.iter().map(|&piece| Evaluator::new(own, domain, piece)).collect());
+        let evaluators: Option<Vec<Evaluator>> = Option::<Result<_>>::transpose(evaluators)?;
+        let mut entries = Vec::new();
+        for sample in mortar.samples(tests, mortar.pairs()) {
+            let (piece, facet) = sample.facets[0];
+            let at = |&local: &Point| CellPoint::on_facet(domain.mesh(piece), facet, local);
+            let factors = match &evaluators {
+                Some(all) => all[pieces.partition_point(|&own| own < piece)]
+                    .at(&sample.points[0].iter().map(at).collect::<Vec<_>>())?,
+                None => vec![1.0; sample.weights.len()],
+            };
+            ensure_resistance(&factors, &mortar.interface)?;
+            for (i, first) in tests.functions(sample.number).enumerate() {
+                let integral = |j: usize| sample.integral(i, |q| factors[q] * sample.tests[(j, q)]);
+                let others = tests.functions(sample.number).enumerate();
+                entries.extend(others.map(|(j, second)| (first, second, integral(j))));
+            }
+        }
+        let gram = from_entries((tests.size(), tests.size()), entries.into_iter());
+        Ok(&(&self.basis * &gram) * &transposed(&self.basis))
+    }
+
+    /// The multiplier with these coefficients.
+    pub fn flux(self: &Arc<Self>, coefficients: &[f64]) -> Flux {
+        let (mut of_tests, mut resultant) = (vec![0.0; self.basis.cols()], [0.0; 3]);
+        self.basis.iter().for_each(|(own, (i, j))| of_tests[j as usize] += own * coefficients[i as usize]);
+        if self.mortar.space.mapping() == crate::element::Mapping::Identity {
+            let first = self.matrix.iter().filter(|(_, (_, j))| self.mortar.side_of(*j as usize / self.width()) == 0);
+            first.for_each(|(own, (i, j))| resultant[j as usize % self.width()] += own * coefficients[i as usize]);
+        } else {
+            resultant[0] = of_tests.iter().zip(&self.moments.integrals).map(|(a, b)| a * b).sum();
+        }
+        Flux { rows: self.clone(), of_tests, resultant }
+    }
+}
+
+/// What the multipliers of some rows add to the flux across their interface.
+pub struct Flux {
+    rows: Arc<Rows>,
+    /// The coefficients of the test functions.
+    of_tests: Vec<f64>,
+    /// Its integral, for each of the field's components.
+    pub resultant: Point,
+}
+
+impl Flux {
+    /// Its polynomial degree on a facet of the slave.
+    pub fn degree(&self) -> usize {
+        self.rows.moments.tests.degree + 1
+    }
+
+    /// For each of the field's components, at the interface's coordinates.
+    pub fn at(&self, coordinates: [f64; 2]) -> Point {
+        let Rows { mortar, moments, component, is_turning, .. } = &*self.rows;
+        let (number, local) = moments.tests.locate(mortar, coordinates);
+        let table = moments.tests.tabulate(mortar, number, &[local]);
+        let terms = moments.tests.functions(number).zip(table.col_as_slice(0));
+        let value: f64 = terms.map(|(test, own)| self.of_tests[test as usize] * own).sum();
+        match is_turning {
+            true => mortar.frame(coordinates[0])[*component].map(|own| own * value),
+            false => [0, 1, 2].map(|k| if k == *component { value } else { 0.0 }),
+        }
+    }
+}
