@@ -7,12 +7,16 @@ use super::selection::Key;
 use super::trace_space::slave_side;
 use super::{Constraint, Coupling, Method, MultiplierGroup};
 use crate::base::Result;
+use crate::mesh::PieceCell;
+
+/// The equation's coefficient for a field in some cells: zero where it is unknown, or another rank's.
+pub type Moduli<'a> = &'a dyn Fn(usize, &[PieceCell]) -> Vec<f64>;
 
 /// What a solve knows of its coefficients.
 pub struct Coefficients<'a> {
-    /// These two are asked only of this rank's pieces.
+    /// It is asked only of this rank's pieces.
     pub is_fixed: &'a dyn Fn(Key) -> bool,
-    pub diagonal: &'a dyn Fn(Key) -> f64,
+    pub moduli: Moduli<'a>,
     /// Pairs that are equal already, each with the number of its field.
     pub equal: Vec<(usize, [Coefficient; 2])>,
 }
@@ -29,7 +33,7 @@ impl Coupling {
             },
             components: self.components(),
             fixed: vec![false; columns * self.field().space().block_size()],
-            diagonal: vec![0.0; columns],
+            moduli: constraint.interface.contact.sides.each_ref().map(|own| vec![0.0; own.len()]),
             is_resistive: self.options().resistance.is_some(),
             may_turn: constraint.is_in_mortar_space,
             mortar,
@@ -38,18 +42,30 @@ impl Coupling {
 }
 
 impl Coefficients<'_> {
-    fn inform(&self, field: usize, request: &mut Request) {
-        let (domain, columns) = (&request.mortar.interface.domain, request.diagonal.len());
-        let (width, mut fixed) = (request.fixed.len() / columns.max(1), vec![0.0; request.fixed.len()]);
-        for (column, (piece, dof)) in (0..columns).map(|own| (own, request.mortar.dof(own))) {
-            for k in request.components.clone().filter(|_| domain.owns(piece)) {
-                fixed[column * width + k] = f64::from((self.is_fixed)((field, k, piece, dof)));
-                request.diagonal[column] += (self.diagonal)((field, k, piece, dof));
+    fn inform(&self, field: usize, requests: &mut [Request]) {
+        let Some(domain) = requests.first().map(|own| own.mortar.interface.domain.clone()) else {
+            return;
+        };
+        let facets =
+            requests.iter().flat_map(|own| own.mortar.interface.contact.sides.iter().flatten());
+        let cells = facets
+            .map(|own| PieceCell { piece: own.patch.piece, cell: own.patch.facet.cell as usize });
+        let mut moduli = (self.moduli)(field, &cells.collect::<Vec<_>>());
+        domain.communicator().sum(&mut moduli);
+        let places = requests.iter_mut().flat_map(|own| own.moduli.iter_mut().flatten());
+        places.zip(moduli).for_each(|(place, own)| *place = own);
+        for request in requests {
+            let (columns, mut fixed) =
+                (request.mortar.column_count(), vec![0.0; request.fixed.len()]);
+            for (column, own) in fixed.chunks_mut(request.fixed.len() / columns).enumerate() {
+                let (piece, dof) = request.mortar.dof(column);
+                for k in request.components.clone().filter(|_| domain.owns(piece)) {
+                    own[k] = f64::from((self.is_fixed)((field, k, piece, dof)));
+                }
             }
+            domain.communicator().sum(&mut fixed);
+            request.fixed = fixed.into_iter().map(|own| own > 0.0).collect();
         }
-        domain.communicator().sum(&mut fixed);
-        domain.communicator().sum(&mut request.diagonal);
-        request.fixed = fixed.into_iter().map(|own| own > 0.0).collect();
     }
 
     /// The complete rows of the groups that are `wanted`, as far as they have any.
@@ -64,20 +80,30 @@ impl Coefficients<'_> {
             for (index, group) in groups.iter().enumerate().filter(|own| own.1.field == field) {
                 if !wanted(group) {
                     let traces = group.constraint().traces.iter().flatten();
-                    let dofs = traces.flat_map(|own| own.dofs.iter().map(|&dof| [own.piece as u32, dof]));
+                    let dofs =
+                        traces.flat_map(|own| own.dofs.iter().map(|&dof| [own.piece as u32, dof]));
                     let all = group.constraint().communicator().gather(dofs.collect()).concat();
-                    taken.extend(all.into_iter().map(|[piece, dof]| ((piece as usize, dof), group.component)));
+                    taken.extend(
+                        all.into_iter()
+                            .map(|[piece, dof]| ((piece as usize, dof), group.component)),
+                    );
                 } else if group.component == group.coupling.components().start
-                    && let Some(mut request) = group.coupling.request(group.constraint())?
+                    && let Some(request) = group.coupling.request(group.constraint())?
                 {
-                    self.inform(field, &mut request);
                     requests.push(request);
                     firsts.push(index);
                 }
             }
-            let equal: Vec<_> = self.equal.iter().filter(|own| own.0 == field).map(|own| own.1).collect();
-            for (first, rows) in firsts.into_iter().zip(complete_rows(&requests, &equal, taken.into_iter())?) {
-                found[first..].iter_mut().zip(rows).for_each(|(place, own)| *place = Some(Arc::new(own)));
+            self.inform(field, &mut requests);
+            let equal: Vec<_> =
+                self.equal.iter().filter(|own| own.0 == field).map(|own| own.1).collect();
+            for (first, rows) in
+                firsts.into_iter().zip(complete_rows(&requests, &equal, taken.into_iter())?)
+            {
+                found[first..]
+                    .iter_mut()
+                    .zip(rows)
+                    .for_each(|(place, own)| *place = Some(Arc::new(own)));
             }
         }
         Ok(found)

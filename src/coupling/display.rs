@@ -13,7 +13,8 @@ fn family(constraint: &Constraint) -> String {
         Modes1d::Waves { .. } => "periodic Fourier",
         _ => "Legendre",
     };
-    let mut kinds: Vec<&str> = constraint.panels.iter().map(|panel| name(&panel.lines[0])).collect();
+    let mut kinds: Vec<&str> =
+        constraint.panels.iter().map(|panel| name(&panel.lines[0])).collect();
     kinds.sort_unstable();
     kinds.dedup();
     match (&constraint.method, constraint.panels.len()) {
@@ -29,7 +30,10 @@ fn share(constraint: &Constraint, all: &[Multipliers]) -> String {
     let slave = text::names(constraint.interface.side_names(own.rows.slave()));
     if all.iter().all(Multipliers::is_complete) {
         let place = if own.rows.is_matching() { "matching meshes" } else { &slave };
-        return format!("the complete constraint, {} on {place}", text::count(own.size(), "multiplier"));
+        return format!(
+            "the complete constraint, {} on {place}",
+            text::count(own.size(), "multiplier")
+        );
     }
     let (panels, spectral) = (own.panel_count(), own.spectral_panels().count());
     let modes = text::count(own.size(), if panels == spectral { "mode" } else { "multiplier" });

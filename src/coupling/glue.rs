@@ -193,9 +193,9 @@ impl Coupling {
     pub(super) fn constraints_for(&self, is_advected: bool) -> Result<Constraints> {
         let Parts { field, constraints, full_constraints, options, .. } = &*self.0;
         if !is_advected
-            || !constraints
-                .iter()
-                .any(|own| matches!(own.method, Method::Automatic { .. }) && !own.is_in_mortar_space)
+            || !constraints.iter().any(|own| {
+                matches!(own.method, Method::Automatic { .. }) && !own.is_in_mortar_space
+            })
         {
             return Ok(constraints.clone());
         }
@@ -248,7 +248,8 @@ impl Coupling {
     /// its own energy norm.
     pub fn error(&self) -> Result<f64> {
         let last = self.last_solve().as_ref().map(|own| own.1);
-        let last = last.ok_or_else(|| error!("the coupling has no bound yet"; "pass it to `solve` first"))?;
+        let last = last
+            .ok_or_else(|| error!("the coupling has no bound yet"; "pass it to `solve` first"))?;
         last.ok_or_else(|| {
             error!(
                 "the last solve could not bound the error of the coupling of `{}`", self.expr();

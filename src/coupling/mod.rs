@@ -25,7 +25,7 @@ mod trace_space;
 
 pub use basis::{Basis, Family, Method};
 pub use boundary_values::boundary_values;
-pub use completion::Coefficients;
+pub use completion::{Coefficients, Moduli};
 pub use constraint::Constraint;
 pub use glue::{Coupling, Options};
 pub use mortar::{Coefficient, Multipliers, Rows};

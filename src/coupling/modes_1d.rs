@@ -63,7 +63,11 @@ impl Modes1d {
 
     /// Enriched cosines; but a few polynomials are as stable, and more accurate.
     pub fn smooth(size: usize) -> Self {
-        if size < 6 { Self::Legendre { size, unit: true } } else { Self::Enriched(Ends::new(size - 2)) }
+        if size < 6 {
+            Self::Legendre { size, unit: true }
+        } else {
+            Self::Enriched(Ends::new(size - 2))
+        }
     }
 
     /// Halves [0, 1] until the rule agrees with itself on every part, which also finds any jumps.

@@ -103,7 +103,8 @@ impl Multiplier {
             let own: Vec<usize> = (0..coordinates.len()).filter(is_new).collect();
             for own in own.chunks(256) {
                 let table = panel.tabulate(own.iter().map(|&k| coordinates[k]))?;
-                for (component, coefficients) in self.solved.interfaces[number].coefficients.iter().enumerate()
+                for (component, coefficients) in
+                    self.solved.interfaces[number].coefficients.iter().enumerate()
                 {
                     for (column, k) in own.iter().enumerate() {
                         let value =
@@ -187,7 +188,9 @@ impl Multiplier {
                 }
                 coordinates.extend(points.iter().map(|&point| plane.coordinates(point)));
             } else {
-                let count = (8 * constraint.size).max(2 * contact.sides[0].len().max(contact.sides[1].len())).max(200);
+                let count = (8 * constraint.size)
+                    .max(2 * contact.sides[0].len().max(contact.sides[1].len()))
+                    .max(200);
                 coordinates.extend((0..=count).map(|k| [k as f64 / count as f64, 0.0]));
                 points.extend(coordinates.iter().map(|s| contact.point_at(&meshes, 0, s[0])));
                 cells.extend((0..count as u32).map(|k| vec![k, k + 1]));

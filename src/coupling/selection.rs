@@ -114,7 +114,9 @@ pub fn select_modes(
         }
     }
     let mut entangled = Vec::new();
-    for (index, group) in groups.iter_mut().enumerate().filter(|own| !own.1.constraint().is_in_mortar_space) {
+    for (index, group) in
+        groups.iter_mut().enumerate().filter(|own| !own.1.constraint().is_in_mortar_space)
+    {
         let (field, component) = (group.field, group.component);
         let is_free = |piece, node| !is_fixed((field, component, piece, node));
         let is_private =
@@ -127,7 +129,10 @@ pub fn select_modes(
     let all: Vec<&MultiplierGroup> = groups.iter().collect();
     if all.iter().any(|group| group.constraint().is_in_mortar_space) {
         let rows = coefficients.rows(&all, |group| group.constraint().is_in_mortar_space)?;
-        groups.iter_mut().zip(rows).for_each(|(group, rows)| group.multipliers = rows.map(Multipliers::complete));
+        groups
+            .iter_mut()
+            .zip(rows)
+            .for_each(|(group, rows)| group.multipliers = rows.map(Multipliers::complete));
     }
     Ok(groups)
 }

@@ -37,7 +37,11 @@ fn lumped_product(
 }
 
 /// The root of the least eigenvalue of a Gram matrix, against a mass matrix or the identity.
-pub(super) fn least_ratio(mut gram: Mat<f64>, mass: Option<Mat<f64>>, interface: &Interface) -> Result<f64> {
+pub(super) fn least_ratio(
+    mut gram: Mat<f64>,
+    mass: Option<Mat<f64>>,
+    interface: &Interface,
+) -> Result<f64> {
     let failed = || error!("the inf-sup constant {} could not be computed", interface.between());
     if gram.nrows() == 0 {
         return Ok(f64::INFINITY);

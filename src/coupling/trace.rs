@@ -237,7 +237,9 @@ impl Trace {
                 }
             }
         });
-        for (row, _) in self.diagonal().iter().enumerate().filter(|own| !whole && *own.1 == f64::MIN_POSITIVE) {
+        for (row, _) in
+            self.diagonal().iter().enumerate().filter(|own| !whole && *own.1 == f64::MIN_POSITIVE)
+        {
             entries.add_triplet(row, row, 1.0);
         }
         entries.to_csr()

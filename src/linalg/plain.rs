@@ -44,7 +44,9 @@ pub fn solve_square(matrix: &Csr, rhs: &[f64]) -> Result<Vec<f64>> {
     let mut solution = Mat::from_fn(rhs.len(), 1, |i, _| rhs[i]);
     if matrix.rows() > 0 {
         let factors = with_transpose(matrix, |matrix| matrix.sp_lu())?;
-        factors.map_err(|_| error!("the matrix is singular"))?.solve_transpose_in_place(&mut solution);
+        factors
+            .map_err(|_| error!("the matrix is singular"))?
+            .solve_transpose_in_place(&mut solution);
     }
     ensure!(solution.is_all_finite(), "the matrix is singular");
     Ok(solution.col_as_slice(0).to_vec())

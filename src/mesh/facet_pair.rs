@@ -84,6 +84,16 @@ impl FacetPair {
         self.segment.is_none()
     }
 
+    /// Whether a polynomial on one facet is one of the same degree on the other.
+    pub fn is_affine(&self) -> bool {
+        self.segment.as_ref().is_none_or(|segment| segment.is_affine())
+    }
+
+    /// Whether it is one of the many small parts into which a facet with curved edges is cut.
+    pub fn has_chords(&self) -> bool {
+        self.segment.as_ref().is_some_and(|segment| segment.has_chords)
+    }
+
     /// With the sides exchanged.
     pub fn flipped(&self) -> Self {
         let segment = self.segment.as_ref().map(|segment| Arc::new(segment.flipped()));

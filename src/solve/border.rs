@@ -10,7 +10,7 @@ use super::cuts::Cuts;
 use super::dirichlet;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::Result;
-use crate::coupling::{Coefficients, Key, MultiplierGroup, boundary_values, select_modes};
+use crate::coupling::{Coefficients, Key, Moduli, MultiplierGroup, boundary_values, select_modes};
 use crate::form::{Expr, Form, Measure, Timed};
 use crate::linalg::{Link, System, add_scaled};
 
@@ -106,29 +106,31 @@ impl Border {
         })
     }
 
-    /// Lends what the couplings need to know, given the matrix's diagonal.
+    /// Lends what the couplings need to know.
     pub fn with_coefficients<T>(
         &self,
         layout: &Layout,
-        diagonal: &dyn Fn(usize) -> f64,
+        moduli: Moduli,
         work: impl FnOnce(&Coefficients) -> T,
     ) -> T {
         let row = |(field, component, piece, dof): Key| layout.row(field, piece, dof, component);
         work(&Coefficients {
             is_fixed: &|key| self.is_fixed[row(key)],
-            diagonal: &|key| diagonal(row(key)),
+            moduli,
             equal: self.cuts.coefficients(),
         })
     }
 
     /// The couplings' multipliers, with the complete constraint wherever the user chose no other.
-    pub fn select(&self, layout: &Layout, diagonal: &dyn Fn(usize) -> f64) -> Result<Vec<MultiplierGroup>> {
+    pub fn select(&self, layout: &Layout, moduli: Moduli) -> Result<Vec<MultiplierGroup>> {
         let couplings = self.conditions.iter().filter_map(|condition| match &condition.0 {
             Kind::Coupling(coupling) => Some((layout.position(coupling.field())?, coupling)),
             _ => None,
         });
         let couplings: Vec<_> = couplings.collect();
-        self.with_coefficients(layout, diagonal, |all| select_modes(&couplings, |field| self.advected[field], all))
+        self.with_coefficients(layout, diagonal, |all| {
+            select_modes(&couplings, |field| self.advected[field], all)
+        })
     }
 
     /// Numbers the groups' multipliers.
@@ -154,10 +156,16 @@ impl Border {
         self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
         for (group, range) in &self.groups {
             let row = |piece, dof, component| {
-                (layout.row(group.field, piece, dof, component) - layout.portion(piece).rows.start) as u32
+                (layout.row(group.field, piece, dof, component) - layout.portion(piece).rows.start)
+                    as u32
             };
-            let links = group.multipliers.iter().flat_map(|own| own.links((range.start, signs[group.field]), row));
-            for (portion, link) in links.filter_map(|(piece, link)| Some((layout.portion_of(piece)?, link))) {
+            let links = group
+                .multipliers
+                .iter()
+                .flat_map(|own| own.links((range.start, signs[group.field]), row));
+            for (portion, link) in
+                links.filter_map(|(piece, link)| Some((layout.portion_of(piece)?, link)))
+            {
                 system.blocks[portion].links.push(link);
             }
         }
@@ -176,8 +184,7 @@ impl Border {
             }
         };
         for (group, range) in &self.groups {
-            let (part, sign) =
-                (Part::whole(group.coupling.field()), signs[group.field]);
+            let (part, sign) = (Part::whole(group.coupling.field()), signs[group.field]);
             for block in &group.constraint().blocks {
                 let [from, to] = [block.modes.start, block.modes.end]
                     .map(|end| group.modes.partition_point(|&mode| mode < end));
@@ -245,7 +252,9 @@ impl Border {
                 if let Some(multipliers) = &group.multipliers {
                     let (first, factor) = (range.start as u32, factor * signs[group.field]);
                     let gram = multipliers.rows.gram(Some(&resistance))?;
-                    corner.extend(gram.iter().map(|(own, (i, j))| (first + i, first + j, factor * own)));
+                    corner.extend(
+                        gram.iter().map(|(own, (i, j))| (first + i, first + j, factor * own)),
+                    );
                 }
                 let own = group.constraint().resistance(&resistance)?;
                 entries.extend(own.into_iter().map(|(i, j, value)| (i, j, factor * value)));

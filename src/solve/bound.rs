@@ -65,7 +65,11 @@ impl Problem {
             let mut violation = rows.apply(&places.iter().map(value).collect::<Vec<_>>());
             if let Some(jump) = group.coupling.options().jump.as_ref().filter(|_| !is_homogeneous) {
                 let jump = crate::form::Timed::at_time(jump, self.time);
-                add_scaled(&mut violation, -1.0, &rows.jump_moments(&jump, group.coupling.components())?);
+                add_scaled(
+                    &mut violation,
+                    -1.0,
+                    &rows.jump_moments(&jump, group.coupling.components())?,
+                );
             }
             communicator.sum(&mut violation);
             let changes = rows.correction(&violation)?;
@@ -79,7 +83,8 @@ impl Problem {
         let defect = |(group, anchors, changes): (usize, Vec<Option<usize>>, Vec<f64>)| {
             let sign = self.signs[self.border.groups[group].0.field];
             let force = |own: usize| sign * self.row_times(own, |j| change[j]);
-            let terms = anchors.iter().zip(&changes).map(|(anchor, own)| own * anchor.map_or(0.0, force));
+            let terms =
+                anchors.iter().zip(&changes).map(|(anchor, own)| own * anchor.map_or(0.0, force));
             let mut energies: Vec<f64> = terms.collect();
             communicator.sum(&mut energies);
             Defect { group, energies, changes: changes.iter().map(|own| own.abs()).collect() }
@@ -96,12 +101,19 @@ impl Problem {
             let term = |i: usize| {
                 let (columns, values) = row(&block.matrix, i - first);
                 let own = columns.iter().map(|&j| first + j as usize).zip(values);
-                state[i] * own.filter(|own| rows.contains(&own.0)).map(|(j, a)| a * state[j]).sum::<f64>()
+                state[i]
+                    * own
+                        .filter(|own| rows.contains(&own.0))
+                        .map(|(j, a)| a * state[j])
+                        .sum::<f64>()
             };
             // In fixed parts, so that the sum does not depend on the threads.
             let starts: Vec<usize> = rows.clone().step_by(1 << 14).collect();
             let part = |&start: &usize| {
-                (start..rows.end.min(start + (1 << 14))).filter(|i| !block.fixed[i - first]).map(term).sum()
+                (start..rows.end.min(start + (1 << 14)))
+                    .filter(|i| !block.fixed[i - first])
+                    .map(term)
+                    .sum()
             };
             let free: f64 = starts.par_iter().map(part).collect::<Vec<f64>>().iter().sum();
             let cut = self.cut.iter().filter(|(i, j, _)| rows.contains(i) && rows.contains(j));

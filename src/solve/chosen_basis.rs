@@ -6,7 +6,6 @@ use super::bound::Defect;
 use super::problem::Problem;
 use crate::base::{Error, Result, error, monitor, text};
 use crate::coupling::{Method, MultiplierGroup, Rows};
-use crate::form::Form;
 use crate::linalg::NullSpace;
 
 /// The bound overrates smooth jumps, so it must be this many times the meshes' error to be noted.
@@ -26,37 +25,45 @@ impl Problem {
         if !groups.iter().any(|group| is_chosen(group)) {
             return Ok(Vec::new());
         }
-        self.border.with_coefficients(&self.layout, &|row| self.diagonal(row), |all| all.rows(&groups, is_chosen))
+        self.border.with_coefficients(
+            &self.layout,
+            &|field, cells| self.moduli(field, cells),
+            |all| all.rows(&groups, is_chosen),
+        )
     }
 
     /// Gives those couplings their bounds, and says so if a basis costs more than the meshes do.
-    pub(super) fn review_chosen_bases(&self, form: &Form, state: &[f64]) -> Result<()> {
+    pub(super) fn review_chosen_bases(&self, state: &[f64]) -> Result<()> {
         // A reference that cannot be solved leaves the coupling without a bound, which it then says.
-        let defects = self.references().and_then(|all| self.defects(&all, state, false)).unwrap_or_default();
+        let defects =
+            self.references().and_then(|all| self.defects(&all, state, false)).unwrap_or_default();
         let solution = |field: usize| self.energies(field, state).iter().sum::<f64>().abs();
         self.record_bounds(&defects, solution);
         for coupling in self.couplings().filter(|own| !own.options().unchecked) {
             let group = |own: &Defect| &self.border.groups[own.group].0;
             let own = defects.iter().filter(|own| group(own).coupling.is(coupling));
-            let Some(worst) = own.max_by(|a, b| a.energy().total_cmp(&b.energy())).map(group) else {
+            let Some(worst) = own.max_by(|a, b| a.energy().total_cmp(&b.energy())).map(group)
+            else {
                 continue;
             };
             let (constraint, bound) = (worst.constraint(), coupling.error()?);
-            if !matches!(constraint.method, Method::Spectral(_) | Method::Automatic { .. }) || bound <= LEAST_NOTED[0] {
+            if !matches!(constraint.method, Method::Spectral(_) | Method::Automatic { .. })
+                || bound <= LEAST_NOTED[0]
+            {
                 continue;
             }
-            let limit = match self.likely_mesh_error(form) {
+            let limit = match self.likely_mesh_error() {
                 Some(meshes) => TIMES_MESH_ERROR * (meshes / solution(worst.field)).sqrt(),
                 None => LEAST_NOTED[1],
             };
             if bound > limit {
                 let name = coupling.field().name();
                 monitor::note(format!(
-                    "`{}` is too poor for this solution: `{name}` still jumps {}, which may change \
-                     it by {} of its energy norm; use more modes, or let `couple({name})` choose",
+                    "`{}` is too poor for this solution: `{name}` still jumps by {} of its \
+                     energy norm {}; use more modes, or let `couple({name})` choose",
                     constraint.method,
-                    constraint.interface.between(),
-                    text::rounded(bound, 2)
+                    text::rounded(bound, 2),
+                    constraint.interface.between()
                 ));
             }
         }
@@ -71,7 +78,8 @@ impl Problem {
             let (own, all) = (&null.equilibrated[0][..self.layout.size()], &null.equilibrated[0]);
             let size = self.system.greatest(largest(&vector[..self.layout.size()]));
             // Multipliers that depend on each other are another matter.
-            let moves = self.system.greatest(largest(own)) > MECHANISM * self.system.greatest(largest(all));
+            let moves =
+                self.system.greatest(largest(own)) > MECHANISM * self.system.greatest(largest(all));
             let defects = self.defects(&references, vector, true).ok().filter(|_| moves)?;
             defects.into_iter().find(|own| largest(&own.changes) > MECHANISM * size)
         };

@@ -46,7 +46,6 @@ impl Border {
         let groups = self.groups.iter().map(|group| &group.0);
         let is_spectral = |group: &&MultiplierGroup| {
             group.coupling.options().resistance.is_none()
-                && group.multipliers.is_none()
                 && matches!(
                     group.constraint().method,
                     Method::Automatic { .. } | Method::Spectral(_)
@@ -95,8 +94,7 @@ impl Border {
             if (facts[1] - wanted).abs() > 0.05 * size.max(wanted.abs()) + 1e-14 {
                 return monitor::note(format!(
                     "the conditions make `{}` jump by {} at {}, where the coupling {} asks for \
-                     {}; this disturbs the whole interface, so let the two agree there, or let \
-                     `couple` choose",
+                     {}; no multiplier can mend that, so let the two agree there",
                     group.coupling.field().name(),
                     text::rounded(facts[1], 3),
                     text::point(point),

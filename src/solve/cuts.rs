@@ -74,14 +74,13 @@ impl Cuts {
         copies.sort_unstable();
         // A fixed copy sorts first, and so is the one that the free ones follow.
         let pairs = copies.chunk_by(|a, b| a[..KEY] == b[..KEY]).flat_map(|same| {
-            same[1..]
-                .iter()
-                .filter(|copy| copy[KEY] == 1)
-                .map(|&copy| [same[0], copy])
+            same[1..].iter().filter(|copy| copy[KEY] == 1).map(|&copy| [same[0], copy])
         });
         let mut pairs: Vec<[Replica; 2]> = pairs.collect();
         let place = |[.., piece, row, _]: Replica| (piece as usize, row);
-        pairs.sort_unstable_by_key(|&[first, second]| (place(first).0, place(second).0, place(first).1));
+        pairs.sort_unstable_by_key(|&[first, second]| {
+            (place(first).0, place(second).0, place(first).1)
+        });
         Self(pairs.iter().map(|pair| pair.map(place)).collect(), pairs)
     }
 

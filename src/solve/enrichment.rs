@@ -6,7 +6,6 @@ use super::report::Outcome;
 use super::steady::solve_linear;
 use crate::base::{Result, monitor};
 use crate::coupling::Multipliers;
-use crate::form::Form;
 
 /// The modes may add this share of the meshes' error. The two are orthogonal, so the sum is 8% more.
 const SHARE_OF_MESH_ERROR: f64 = 0.4;
@@ -35,7 +34,9 @@ impl Problem {
     }
 
     fn spectral_panels(&self) -> Vec<PanelId> {
-        let panels = self.multipliers().map(|(group, own)| own.spectral_panels().map(move |panel| (group, panel.0)));
+        let panels = self
+            .multipliers()
+            .map(|(group, own)| own.spectral_panels().map(move |panel| (group, panel.0)));
         panels.flatten().collect()
     }
 
@@ -49,7 +50,7 @@ impl Problem {
     }
 
     /// Solves a linear problem whose matrix is assembled, and leaves each coupling its bound.
-    pub(super) fn solve_adaptively(&mut self, form: &Form) -> Result<Outcome> {
+    pub(super) fn solve_adaptively(&mut self) -> Result<Outcome> {
         for round in 0.. {
             let (targets, spectral) = (self.targets()?, self.spectral_panels());
             let outcome = self.prepare().and_then(|()| solve_linear(self, &targets));
@@ -62,7 +63,8 @@ impl Problem {
                 self.enrich(&spectral, true)?;
                 continue;
             };
-            let failing = monitor::timed("coupling check", || self.failing_panels(form, &outcome.state, round))?;
+            let failing =
+                monitor::timed("coupling check", || self.failing_panels(&outcome.state, round))?;
             if failing.is_empty() {
                 return Ok(outcome);
             }
@@ -72,10 +74,12 @@ impl Problem {
     }
 
     fn findings(&self, defects: &[Defect], state: &[f64], energies: &[f64]) -> Vec<Finding> {
-        let (width, communicator) = (self.layout.fields[0].space().block_size(), self.layout.communicator());
+        let (width, communicator) =
+            (self.layout.fields[0].space().block_size(), self.layout.communicator());
         let range_of = |k: usize| {
             let values = state[..self.layout.size()].iter().skip(k).step_by(width);
-            let (low, high) = values.fold((f64::MAX, f64::MIN), |(a, b), &own| (own.min(a), own.max(b)));
+            let (low, high) =
+                values.fold((f64::MAX, f64::MIN), |(a, b), &own| (own.min(a), own.max(b)));
             let ends = communicator.gather(vec![[-low, high]]).concat();
             (0..2).map(|end| ends.iter().fold(f64::MIN, |most, own| most.max(own[end]))).sum()
         };
@@ -86,34 +90,49 @@ impl Problem {
             let beside = [0, 1].into_iter().flat_map(|side| contact.pieces(side));
             let least = beside.map(|piece| energies[piece]).fold(f64::MAX, f64::min);
             for (panel, rows) in group.multipliers.iter().flat_map(Multipliers::spectral_panels) {
-                let energy = rows.iter().map(|&own| defect.energies[own as usize]).sum::<f64>().abs();
-                let change = rows.iter().fold(0.0, |most, &own| defect.changes[own as usize].max(most));
-                let is_small = energy <= SHARE_OF_PIECE.powi(2) * least && change <= SHARE_OF_RANGE * range;
+                let energy =
+                    rows.iter().map(|&own| defect.energies[own as usize]).sum::<f64>().abs();
+                let change =
+                    rows.iter().fold(0.0, |most, &own| defect.changes[own as usize].max(most));
+                let is_small =
+                    energy <= SHARE_OF_PIECE.powi(2) * least && change <= SHARE_OF_RANGE * range;
                 let tolerance = group.coupling.options().tolerance;
-                findings.push(Finding { id: (defect.group, panel), energy, is_locally_wrong: !is_small, tolerance });
+                findings.push(Finding {
+                    id: (defect.group, panel),
+                    energy,
+                    is_locally_wrong: !is_small,
+                    tolerance,
+                });
             }
         }
         findings
     }
 
     /// The panels that need more multipliers. If there are none, the couplings get their bounds.
-    fn failing_panels(&self, form: &Form, state: &[f64], round: usize) -> Result<Vec<PanelId>> {
-        let complete: Vec<_> =
-            self.border.groups.iter().map(|own| Some(own.0.multipliers.as_ref()?.rows.clone())).collect();
+    fn failing_panels(&self, state: &[f64], round: usize) -> Result<Vec<PanelId>> {
+        let complete: Vec<_> = self
+            .border
+            .groups
+            .iter()
+            .map(|own| Some(own.0.multipliers.as_ref()?.rows.clone()))
+            .collect();
         let (defects, energies) = (self.defects(&complete, state, false)?, self.energies(0, state));
-        let (bound, solution) = (defects.iter().map(Defect::energy).sum::<f64>(), energies.iter().sum::<f64>());
+        let (bound, solution) =
+            (defects.iter().map(Defect::energy).sum::<f64>(), energies.iter().sum::<f64>());
         // Without a positive energy there is no norm, and nothing can be shown.
-        if !(bound >= 0.0 && solution >= 0.0 && energies.iter().all(|&own| own >= -1e-9 * solution)) {
+        if !(bound >= 0.0 && solution >= 0.0 && energies.iter().all(|&own| own >= -1e-9 * solution))
+        {
             return Ok(self.spectral_panels());
         }
         let findings = self.findings(&defects, state, &energies);
         let asked = findings.iter().filter_map(|own| own.tolerance).reduce(f64::min);
         let mut allowed = asked.map_or(f64::INFINITY, |own| own * own * solution);
         let is_negligible = bound <= NEGLIGIBLE.powi(2) * solution;
-        let is_local = |own: &Finding| own.tolerance.is_none() && own.is_locally_wrong && !is_negligible;
+        let is_local =
+            |own: &Finding| own.tolerance.is_none() && own.is_locally_wrong && !is_negligible;
         if !is_negligible && findings.iter().any(|own| own.tolerance.is_none()) {
             let share = SHARE_OF_MESH_ERROR.powi(2);
-            allowed = allowed.min(share * self.least_mesh_error(form, bound / share).unwrap_or(0.0));
+            allowed = allowed.min(share * self.least_mesh_error(bound / share).unwrap_or(0.0));
         }
         if bound <= allowed && !findings.iter().any(is_local) {
             self.record_bounds(&defects, |_| solution);
@@ -134,7 +153,8 @@ impl Problem {
     pub(super) fn record_bounds(&self, defects: &[Defect], solution: impl Fn(usize) -> f64) {
         for coupling in self.couplings() {
             let group = |own: &Defect| &self.border.groups[own.group].0;
-            let own: Vec<&Defect> = defects.iter().filter(|own| group(own).coupling.is(coupling)).collect();
+            let own: Vec<&Defect> =
+                defects.iter().filter(|own| group(own).coupling.is(coupling)).collect();
             if let Some(first) = own.first() {
                 let energy = own.iter().map(|own| own.energy()).sum::<f64>().abs();
                 let whole = solution(group(first).field).abs().max(f64::MIN_POSITIVE);

@@ -49,27 +49,27 @@ fn rim(mesh: &Mesh, cells: &[u32]) -> Vec<Facet> {
 impl Problem {
     /// The square of the bound, from enough cells to reach `wanted` if that is within reach. It is
     /// `None` unless the unknown is one field of Lagrange elements, whose values the form sees.
-    pub fn least_mesh_error(&self, form: &Form, wanted: f64) -> Option<f64> {
+    pub fn least_mesh_error(&self, wanted: f64) -> Option<f64> {
         let [field] = &self.layout.fields[..] else { return None };
         let cells: usize = field.domain().meshes().iter().map(|mesh| mesh.cell_count()).sum();
         let share = (FIRST_CELLS / cells as f64).min(1.0);
-        let first = self.error_on_sample(field, form, share)?;
+        let first = self.error_on_sample(field, share)?;
         let needed = 1.5 * share * wanted / first;
         if first >= wanted || share == 1.0 || needed > LARGEST_SHARE.max(8.0 * share) {
             return Some(first);
         }
-        self.error_on_sample(field, form, needed)
+        self.error_on_sample(field, needed)
     }
 
     /// The same square from a small sample, scaled to the whole mesh: an estimate, and no bound.
-    pub fn likely_mesh_error(&self, form: &Form) -> Option<f64> {
+    pub fn likely_mesh_error(&self) -> Option<f64> {
         let [field] = &self.layout.fields[..] else { return None };
         let cells: usize = field.domain().meshes().iter().map(|mesh| mesh.cell_count()).sum();
         let share = (FIRST_CELLS / cells as f64).min(1.0);
-        Some(self.error_on_sample(field, form, share)? / share)
+        Some(self.error_on_sample(field, share)? / share)
     }
 
-    fn error_on_sample(&self, field: &Field, form: &Form, share: f64) -> Option<f64> {
+    fn error_on_sample(&self, field: &Field, share: f64) -> Option<f64> {
         let (space, domain) = (field.space(), field.domain());
         let cover = |(piece, mesh): (usize, &Mesh)| {
             let Some(element) = space.element(piece) else { return Some(None) };
@@ -79,11 +79,15 @@ impl Problem {
             cells.retain(|&cell| space.covers_cell(piece, cell as usize));
             Some((!cells.is_empty()).then_some((Element::Lagrange(degree + 1), Some(cells))))
         };
-        let covers: Vec<_> = domain.meshes().into_iter().enumerate().map(cover).collect::<Option<_>>()?;
+        let covers: Vec<_> =
+            domain.meshes().into_iter().enumerate().map(cover).collect::<Option<_>>()?;
         covers.iter().flatten().next()?;
         let richer = Space::on_cells(domain, covers.clone(), space.is_vector()).ok()?;
-        let cells = |piece: usize| covers[piece].as_ref().and_then(|own| own.1.as_deref()).unwrap_or(&[]);
-        self.largest_residual(field, &Field::new(&richer, "w"), form, cells).ok().filter(|own| own.is_finite())
+        let cells =
+            |piece: usize| covers[piece].as_ref().and_then(|own| own.1.as_deref()).unwrap_or(&[]);
+        self.largest_residual(field, &Field::new(&richer, "w"), cells)
+            .ok()
+            .filter(|own| own.is_finite())
     }
 
     /// The largest square of the residual of a function w over its norm, as far as it is found.
@@ -91,27 +95,33 @@ impl Problem {
         &self,
         field: &Field,
         w: &Field,
-        form: &Form,
         cells: impl Fn(usize) -> &'a [u32],
     ) -> Result<f64> {
         let replacements = [
             (Target::Field(field.clone(), Role::Value), Expr::from(field) + Expr::from(w)),
             (Target::Field(field.clone(), Role::Test), w.test()),
         ];
-        let inside = form.integrals.iter().filter(|own| own.measure.over == Over::Cells);
-        let form = Form { integrals: inside.cloned().collect() }.map(|own| own.substituted(&replacements))?;
+        let inside = self.form.integrals.iter().filter(|own| own.measure.over == Over::Cells);
+        let form = Form { integrals: inside.cloned().collect() }
+            .map(|own| own.substituted(&replacements))?;
         let layout = Layout::new(vec![w.clone()])?;
-        let mut residual = Assembler::new(&form, &layout, Goal::Residual)?.vector(&layout, self.time)?;
+        let mut residual =
+            Assembler::new(&form, &layout, Goal::Residual)?.vector(&layout, self.time)?;
         let jacobian = Assembler::new(&form, &layout, Goal::Jacobian)?;
         let mut system = jacobian.empty_system(&layout)?;
         jacobian.add_to_system(&layout, &mut system, self.time)?;
         let (sign, mut inverse) = (self.signs[0], Vec::new());
         for (block, portion) in system.blocks.iter().zip(&layout.portions) {
             let diagonal = |i| block.matrix.get(i, i).map_or(0.0, |own| sign * own);
-            inverse.extend((0..portion.rows.len()).map(diagonal).map(|own| if own > 0.0 { 1.0 / own } else { 0.0 }));
+            inverse.extend(
+                (0..portion.rows.len())
+                    .map(diagonal)
+                    .map(|own| if own > 0.0 { 1.0 / own } else { 0.0 }),
+            );
             for facet in rim(layout.domain().mesh(portion.piece), cells(portion.piece)) {
                 for (_, dof) in w.space().dof_map(portion.piece).on_facet(facet) {
-                    inverse[layout.row(0, portion.piece, dof, 0)..][..w.space().block_size()].fill(0.0);
+                    inverse[layout.row(0, portion.piece, dof, 0)..][..w.space().block_size()]
+                        .fill(0.0);
                 }
             }
         }

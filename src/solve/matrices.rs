@@ -95,7 +95,8 @@ pub fn coupling_matrix(coupling: &Coupling) -> Result<Csr> {
         for multipliers in coupling.multipliers(number) {
             let row = |piece, dof, component| layout.row(0, piece, dof, component) as u32;
             for (_, link) in multipliers.links((first, 1.0), row) {
-                link.constraint_entries().for_each(|(i, j, value)| entries.add_triplet(i, j, value));
+                link.constraint_entries()
+                    .for_each(|(i, j, value)| entries.add_triplet(i, j, value));
             }
             first += multipliers.size();
         }

@@ -15,6 +15,7 @@ mod interfaces;
 mod linear;
 mod matrices;
 mod modes;
+mod moduli;
 mod newton;
 mod part;
 mod problem;

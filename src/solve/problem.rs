@@ -12,7 +12,7 @@ use super::settings::Settings;
 use super::{diagnose, dirichlet};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor};
-use crate::coupling::{Coupling, MultiplierGroup};
+use crate::coupling::{Coupling, Method, MultiplierGroup};
 use crate::form::{Form, time_of};
 use crate::linalg::{Failure, System};
 
@@ -21,6 +21,7 @@ const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
 
 pub struct Problem {
     pub layout: Layout,
+    pub form: Form,
     pub border: Border,
     /// What `t` stands for in the form and the conditions.
     pub time: f64,
@@ -74,6 +75,7 @@ impl Problem {
         }
         Ok(Self {
             has_kinks,
+            form: form.clone(),
             is_adaptive: false,
             time,
             layout,
@@ -142,16 +144,24 @@ impl Problem {
         Ok(())
     }
 
-    /// The slave sides depend on the stiffness, so the multipliers wait for the first matrix.
+    /// Whether few modes can be checked depends on the matrix, so the multipliers wait for the first.
     fn select_multipliers(&mut self) -> Result<()> {
-        let mut groups = self.border.select(&self.layout, &|row| self.diagonal(row))?;
+        let mut groups =
+            self.border.select(&self.layout, &|field, cells| self.moduli(field, cells))?;
         let is_checkable = |group: &MultiplierGroup| {
-            group.multipliers.as_ref().is_some_and(|own| own.rows.is_triangular || own.rows.is_matching())
+            group
+                .multipliers
+                .as_ref()
+                .is_some_and(|own| own.rows.is_triangular || own.rows.is_matching())
         };
+        let is_default =
+            |group: &MultiplierGroup| matches!(group.constraint().method, Method::Automatic { .. });
         let has_bound = self.layout.fields.len() == 1
             && !self.layout.communicator().any(!self.system.symmetric || self.system.ghosts > 0)
             && groups.iter().all(is_checkable);
-        for group in groups.iter_mut().filter(|_| self.is_adaptive && has_bound) {
+        for group in
+            groups.iter_mut().filter(|own| self.is_adaptive && has_bound && is_default(own))
+        {
             let fewest = group.coupling.options().tolerance.is_some();
             group.multipliers.iter_mut().try_for_each(|own| own.reduce(fewest))?;
         }
@@ -185,7 +195,13 @@ impl Problem {
             // A term that has no value explains more than the singular matrix that it leaves.
             Failure::Singular(null) => match self.residual.vector(&self.layout, self.time) {
                 Ok(_) => self.mechanism(&null).unwrap_or_else(|| {
-                    diagnose::singular(&self.layout, &self.border, &self.system, self.is_linear, &null)
+                    diagnose::singular(
+                        &self.layout,
+                        &self.border,
+                        &self.system,
+                        self.is_linear,
+                        &null,
+                    )
                 }),
                 Err(error) => error,
             },

@@ -26,7 +26,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         problem.is_adaptive = problem.is_linear;
         problem.assemble()?;
         if problem.is_linear {
-            return problem.solve_adaptively(form);
+            return problem.solve_adaptively();
         }
         let targets = problem.targets()?;
         let state = problem.state();
@@ -40,7 +40,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         })
     })?;
     review::constants(&problem, &outcome.state, &outcome.loads);
-    crate::base::monitor::timed("coupling check", || problem.review_chosen_bases(form, &outcome.state))?;
+    crate::base::monitor::timed("coupling check", || problem.review_chosen_bases(&outcome.state))?;
     Ok(Report::new(problem, &outcome, 0, start))
 }
 

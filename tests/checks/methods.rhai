@@ -50,7 +50,7 @@ for method in [internodes("core"), internodes("ring"), mortar("ring"), three_fie
 }
 
 let blocks = domain(#{ a: box([0, 0, 0], [1, 1, 1], [2, 2, 2]), b: box([1, 0, 0], [2, 1, 1], [3, 3, 3]) });
-for method in [mortar("a"), internodes("a"), three_field(legendre(1))] {
+for method in [internodes("a"), three_field(legendre(1))] {
     let message = "";
     try { couple(field(space(blocks, lagrange(1))), method); } catch (failure) { message = `${failure}`; }
     assert(message.contains("only in 2D"), message);

@@ -80,7 +80,8 @@ fn errors(c, omega) {
     if c.physics == "eigen" {
         let found = eigen(dot(grad(u), grad(v)) * dx, u * v * dx, [dirichlet(u, "a.left", 0), couple(u)], 1).values[0];
         let exact = (pi / 2 / (1 + c.length))^2;
-        return [sqrt(abs(found - exact)), abs(found - exact), 30 * sqrt(exact), exact];
+        // Rounding changes an eigenvalue by about 1e-16 over the square of a cell's thickness.
+        return [sqrt(abs(found - exact)), abs(found - exact), 1 + 0.3 / min(c.height, c.length), exact];
     }
     let exact;
     let stress;
@@ -114,8 +115,11 @@ fn errors(c, omega) {
     }
     solve(form == 0, [dirichlet(u, "a.left", exact), couple(u)]);
     let energy = |w, more| sqrt(integrate((inner(stress.call(w), grad(w)) + more) * cells, omega));
-    let places = [[1 + c.length, c.place], [1 + 0.5 * c.length, 0.37], [1 + 0.01 * c.length, 0.61], [0.99, c.place], [0.9, 0.12]];
-    let largest = |w| max(places.map(|at| sqrt(inner(w, w).at(point(c, at[0] - 1e-3 * c.length, at[1] * c.height)))));
+    let places = [];
+    for p in [0.8, 0.91, 0.999, 1 + 0.001 * c.length, 1 + 0.5 * c.length, 1 + 0.999 * c.length] {
+        for q in [0.01, 0.12, 0.25, 0.37, 0.5, 0.61, 0.75, 0.88, 0.99, c.place] { places.push(point(c, p, q * c.height)); }
+    }
+    let largest = |w| { let square = inner(w, w); sqrt(max(places.map(|at| square.at(at)))) };
     [energy.call(u - exact, mismatch), largest.call(u - exact), energy.call(exact, 0), largest.call(exact)]
 }
 

@@ -9,15 +9,19 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use faer::Mat;
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::moments::Moments;
+use super::test_space::materials;
 use super::{Mortar, Rows};
 use crate::base::Result;
 use crate::base::vector::norm;
 use crate::coupling::gram::independent;
 use crate::element::Rule;
-use crate::linalg::{Csr, add_scaled, from_entries, row, short_dot, solve_positive_definite, transposed};
+use crate::linalg::{
+    Csr, add_scaled, from_entries, row, short_dot, solve_positive_definite, transposed,
+};
 use crate::mesh::Part;
 
 /// A piece, and a dof of it.
@@ -40,8 +44,8 @@ pub struct Request {
     pub components: Range<usize>,
     /// For each component of each column.
     pub fixed: Vec<bool>,
-    /// The matrix's, by column.
-    pub diagonal: Vec<f64>,
+    /// The equation's coefficient beside each facet of each side, or zero.
+    pub moduli: [Vec<f64>; 2],
     /// Whether the jump is proportional to the flux, and not zero.
     pub is_resistive: bool,
     /// Whether a vector's multiplier may follow a curve's normal and tangent.
@@ -86,17 +90,24 @@ fn visible(mortar: &Mortar, moments: &Moments) -> Vec<u32> {
         let size = norm(mesh.facet_normal(patch.facet, cell.centre()));
         let [all, part] = [Rule::new(cell, degree), patch.rule(mesh, degree)].map(|rule| {
             let table = tests.tabulate(mortar, number, &rule.points);
-            &table * Mat::from_fn(table.ncols(), table.nrows(), |q, i| size * rule.weights[q] * table[(i, q)])
+            &table
+                * Mat::from_fn(table.ncols(), table.nrows(), |q, i| {
+                    size * rule.weights[q] * table[(i, q)]
+                })
         });
-        let own = || tests.on_facets[number].iter().enumerate().filter_map(|(i, k)| Some((i, place(k)?)));
+        let own =
+            || tests.on_facets[number].iter().enumerate().filter_map(|(i, k)| Some((i, place(k)?)));
         for (i, first) in own() {
             whole[first] += all[(i, i)];
             entries.extend(own().map(|(j, second)| (first as u32, second as u32, part[(i, j)])));
         }
     }
     let gram = from_entries((whole.len(), whole.len()), entries.into_iter());
-    let entry = |i: usize, j: usize| gram.get(i, j).map_or(0.0, |own| own / (whole[i] * whole[j]).sqrt());
-    let best = |i: usize| row(&gram, i).0.iter().map(|&j| entry(j as usize, j as usize)).fold(0.0, f64::max);
+    let entry =
+        |i: usize, j: usize| gram.get(i, j).map_or(0.0, |own| own / (whole[i] * whole[j]).sqrt());
+    let best = |i: usize| {
+        row(&gram, i).0.iter().map(|&j| entry(j as usize, j as usize)).fold(0.0, f64::max)
+    };
     // Those that are nearly whole are far from dependent.
     let mut order: Vec<usize> = (0..whole.len()).filter(|&i| entry(i, i) < 0.999).collect();
     let partial = order.clone();
@@ -115,7 +126,8 @@ fn visible(mortar: &Mortar, moments: &Moments) -> Vec<u32> {
 impl Request {
     fn coefficients(&self) -> impl Iterator<Item = (Coefficient, bool)> {
         let width = self.mortar.space.block_size();
-        let all = (0..self.mortar.column_count()).flat_map(|own| self.components.clone().map(move |k| (own, k)));
+        let all = (0..self.mortar.column_count())
+            .flat_map(|own| self.components.clone().map(move |k| (own, k)));
         all.map(move |(own, k)| ((self.mortar.dof(own), k), self.fixed[own * width + k]))
     }
 
@@ -189,16 +201,22 @@ pub fn complete_rows(
     }
     equal.iter().for_each(|&[a, b]| _ = classes.join(a, b));
     let mut claims = Claims { touched: taken.collect(), classes };
-    let moments: Vec<&Arc<Moments>> =
-        requests.iter().map(|own| own.mortar.moments(own.slave_side(), false)).collect();
-    let ranks: Vec<_> = requests.iter().zip(&moments).map(|(own, moments)| own.rank(moments)).collect();
+    let of_request = |own: &Request| {
+        let slave = own.slave_side();
+        Arc::new(Moments::new(&own.mortar, slave, &materials(&own.moduli[slave]), false))
+    };
+    let moments: Vec<Arc<Moments>> = requests.par_iter().map(of_request).collect();
+    let ranks: Vec<_> =
+        requests.iter().zip(&moments).map(|(own, moments)| own.rank(moments)).collect();
     let mut order: Vec<usize> = (0..requests.len()).collect();
     order.sort_by(|&a, &b| ranks[a].partial_cmp(&ranks[b]).unwrap_or(Ordering::Equal));
     let mut all: Vec<Vec<Rows>> = requests.iter().map(|_| Vec::new()).collect();
     let mut has_roots = false;
     for (turn, &index) in order.iter().enumerate() {
-        let (request, moments) = (&requests[index], moments[index]);
-        let is_turning = request.may_turn && request.components.len() == 2 && moments.turning(&request.mortar).is_some();
+        let (request, moments) = (&requests[index], &moments[index]);
+        let is_turning = request.may_turn
+            && request.components.len() == 2
+            && moments.turning(&request.mortar).is_some();
         if ranks[index][0] == 1.0 && !std::mem::replace(&mut has_roots, true) {
             claims.touched = claims.touched.iter().map(|&own| claims.classes.root(own)).collect();
         }
@@ -208,7 +226,8 @@ pub fn complete_rows(
         };
         all[index] = kept.into_iter().zip(request.components.clone()).map(rows).collect();
     }
-    let tied: FxHashSet<Coefficient> = claims.classes.0.iter().flat_map(|(a, b)| [*a, *b]).collect();
+    let tied: FxHashSet<Coefficient> =
+        claims.classes.0.iter().flat_map(|(a, b)| [*a, *b]).collect();
     for (request, rows) in requests.iter().zip(&mut all) {
         let is_tied = request.coefficients().any(|(own, fixed)| !fixed && tied.contains(&own));
         rows.iter_mut().for_each(|rows| rows.is_triangular &= !is_tied);
@@ -251,13 +270,17 @@ fn add_polynomials(
                 let matrix = rows.polynomial_rows(&requests[index]);
                 let size = length(row(&matrix, 0).1);
                 for k in 0..matrix.rows() {
-                    candidates.push(((index, component, k), on_classes(&rows.mortar, row(&matrix, k), size)));
+                    candidates.push((
+                        (index, component, k),
+                        on_classes(&rows.mortar, row(&matrix, k), size),
+                    ));
                 }
             }
         }
     }
     let stack = |rows: Vec<&Vec<(u32, f64)>>| -> Csr {
-        let entries = (0..).zip(&rows).flat_map(|(i, row)| row.iter().map(move |own| (i, own.0, own.1)));
+        let entries =
+            (0..).zip(&rows).flat_map(|(i, row)| row.iter().map(move |own| (i, own.0, own.1)));
         from_entries((rows.len(), numbers.len()), entries)
     };
     let known = stack(known.iter().collect());
@@ -296,7 +319,9 @@ fn beyond(known: &Csr, rows: &Csr) -> Result<Vec<Vec<f64>>> {
         });
         solve_positive_definite(&gram, &mut shares)?;
         for (k, rest) in rests.iter_mut().enumerate() {
-            known.iter().for_each(|(value, (i, j))| rest[j as usize] -= value * shares[(i as usize, k)]);
+            known
+                .iter()
+                .for_each(|(value, (i, j))| rest[j as usize] -= value * shares[(i as usize, k)]);
         }
     }
     Ok(rests)

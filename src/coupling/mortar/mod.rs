@@ -14,10 +14,8 @@ mod stability;
 mod test_space;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 pub use anchors::{Coefficient, PieceDof, Request, complete_rows};
-use moments::Moments;
 pub use rows::{Flux, Rows};
 pub use spectral::Multipliers;
 
@@ -35,8 +33,6 @@ pub struct Mortar {
     pairs: Lazy<Vec<FacetPair>>,
     /// Of the two sides of a curve.
     lengths: Lazy<[f64; 2]>,
-    /// By slave side, without and with the polynomials of the whole interface.
-    moments: [[Lazy<Arc<Moments>>; 2]; 2],
 }
 
 impl Mortar {
@@ -57,7 +53,6 @@ impl Mortar {
             traces,
             pairs: Lazy::default(),
             lengths: Lazy::default(),
-            moments: Default::default(),
         }
     }
 
@@ -91,11 +86,6 @@ impl Mortar {
 
     fn pairs(&self) -> &[FacetPair] {
         self.pairs.get(|| self.interface.facet_pairs())
-    }
-
-    fn moments(&self, slave: usize, with_polynomials: bool) -> &Arc<Moments> {
-        self.moments[slave][usize::from(with_polynomials)]
-            .get(|| Arc::new(Moments::new(self, slave, with_polynomials)))
     }
 
     /// The number of the interface's coordinates.

@@ -1,5 +1,7 @@
 //! The integrals of the test functions against both traces, over the mortar segments.
 
+use std::sync::Arc;
+
 use faer::Mat;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -8,7 +10,7 @@ use super::Mortar;
 use super::test_space::TestSpace;
 use crate::base::Lazy;
 use crate::base::vector::{Point, add, cross, norm, scale, sub, unit};
-use crate::element::{Mapping, Rule};
+use crate::element::{Cell, Mapping, Rule};
 use crate::linalg::{Csr, from_entries, row, transposed};
 use crate::mesh::{Facet, FacetPair, Parametrisation};
 
@@ -22,6 +24,7 @@ pub struct Moments {
     pub twins: Option<FxHashMap<u32, u32>>,
     pub nodes: Option<Vec<[f64; 2]>>,
     turning: Lazy<Option<[Csr; 2]>>,
+    extended: Lazy<Arc<Moments>>,
 }
 
 /// The quadrature of one mortar segment.
@@ -50,19 +53,28 @@ impl Sample {
 
 impl Mortar {
     /// The quadrature of each of some segments.
-    pub(super) fn samples(&self, tests: &TestSpace, pairs: &[FacetPair]) -> impl Iterator<Item = Sample> {
+    pub(super) fn samples(
+        &self,
+        tests: &TestSpace,
+        pairs: &[FacetPair],
+    ) -> impl Iterator<Item = Sample> {
         let (domain, mut rules) = (&self.interface.domain, FxHashMap::<_, Rule>::default());
         pairs.iter().map(move |pair| {
-            let kind = pair.sides.map(|(piece, facet)| (piece, domain.mesh(piece).block_index(facet.cell as usize)));
+            let kind = pair
+                .sides
+                .map(|(piece, facet)| (piece, domain.mesh(piece).block_index(facet.cell as usize)));
             let rule = rules
-                .entry((kind, pair.is_conforming()))
-                .or_insert_with(|| pair.rule(domain, self.quadrature_degree(pair, tests.slave)));
+                .entry((kind, [pair.is_conforming(), pair.is_affine(), pair.has_chords()]))
+                .or_insert_with(|| self.rule(pair, tests.slave));
             let (found, (piece, facet)) = (pair.points(domain, rule), pair.sides[0]);
             let mesh = domain.mesh(piece);
             let stretch = |local| norm(mesh.facet_normal(facet, local));
             let constant = mesh.block_of(facet.cell as usize).affine.then(|| stretch([0.0; 3]));
-            let weights = found.iter().map(|own| own.weight * constant.unwrap_or_else(|| stretch(own.local[0])));
-            let points: [Vec<Point>; 2] = [0, 1].map(|side| found.iter().map(|own| own.local[side]).collect());
+            let weights = found
+                .iter()
+                .map(|own| own.weight * constant.unwrap_or_else(|| stretch(own.local[0])));
+            let points: [Vec<Point>; 2] =
+                [0, 1].map(|side| found.iter().map(|own| own.local[side]).collect());
             let number = tests.number(pair.sides[tests.slave]);
             let tests = tests.tabulate(self, number, &points[tests.slave]);
             Sample { facets: pair.sides, number, tests, points, weights: weights.collect() }
@@ -85,15 +97,15 @@ impl Mortar {
         from_entries(shape, entries.iter().flatten().copied())
     }
 
-    fn quadrature_degree(&self, pair: &FacetPair, slave: usize) -> usize {
+    fn rule(&self, pair: &FacetPair, slave: usize) -> Rule {
         let degrees = pair.sides.map(|side| self.space.degree(side.0));
-        let is_bent = pair.sides.iter().any(|&(piece, facet)| {
-            let block = self.interface.domain.mesh(piece).block_of(facet.cell as usize);
-            !block.affine && (self.axes() == 2 || block.curved.is_some())
-        });
-        // On such a facet the functions are not polynomials in the interface's coordinates.
-        let extra = if is_bent { 12 / self.axes() } else { 0 };
-        degrees[slave] + degrees[0].max(degrees[1]) + extra
+        let degree = degrees[slave] + degrees[0].max(degrees[1]);
+        match (pair.has_chords(), pair.is_affine()) {
+            (true, _) => Rule::new(Cell::Triangle, degree),
+            (_, true) => pair.rule(&self.interface.domain, degree),
+            // The functions are not polynomials in the interface's coordinates.
+            (_, false) => pair.rule(&self.interface.domain, degree + 12 / self.axes()),
+        }
     }
 
     fn shapes(&self, sample: &Sample, side: usize) -> Mat<f64> {
@@ -150,8 +162,8 @@ impl Mortar {
 }
 
 impl Moments {
-    pub fn new(mortar: &Mortar, slave: usize, with_polynomials: bool) -> Self {
-        let tests = TestSpace::new(mortar, slave, with_polynomials);
+    pub fn new(mortar: &Mortar, slave: usize, materials: &[u32], with_polynomials: bool) -> Self {
+        let tests = TestSpace::new(mortar, slave, materials, with_polynomials);
         let columns = mortar.column_count();
         // Fluxes and circulations are for each unit of a side's own length.
         let stretch = match mortar.space.mapping() != Mapping::Identity && mortar.axes() == 1 {
@@ -168,9 +180,11 @@ impl Moments {
                 }
             }
             let functions = tests.functions(sample.number).enumerate();
-            entries.extend(functions.map(|(i, k)| (k, columns as u32, sample.integral(i, |_| 1.0))));
+            entries
+                .extend(functions.map(|(i, k)| (k, columns as u32, sample.integral(i, |_| 1.0))));
         });
-        let integrals = (0..tests.size()).map(|k| both.get(k, columns).map_or(0.0, |&v| v)).collect();
+        let integrals =
+            (0..tests.size()).map(|k| both.get(k, columns).map_or(0.0, |&v| v)).collect();
         let inner = both.iter().filter(|(_, (_, j))| (*j as usize) < columns);
         let matrix = from_entries((tests.size(), columns), inner.map(|(&v, (i, j))| (i, j, v)));
         Self {
@@ -180,7 +194,14 @@ impl Moments {
             matrix,
             integrals,
             turning: Lazy::default(),
+            extended: Lazy::default(),
         }
+    }
+
+    /// The same with the polynomials of the whole interface as further test functions.
+    pub fn with_polynomials(&self, mortar: &Mortar) -> &Arc<Self> {
+        self.extended
+            .get(|| Arc::new(Self::new(mortar, self.tests.slave, &self.tests.materials, true)))
     }
 
     /// For a vector field on two different curves: the moments of the jump's normal and tangential
@@ -192,7 +213,8 @@ impl Moments {
     pub fn turning(&self, mortar: &Mortar) -> Option<&[Csr; 2]> {
         let (tests, size) = (&self.tests, self.tests.size());
         let visit = |sample: &Sample, entries: &mut Entries| {
-            let curves: Vec<_> = (0..sample.weights.len()).map(|q| mortar.curves(sample, q)).collect();
+            let curves: Vec<_> =
+                (0..sample.weights.len()).map(|q| mortar.curves(sample, q)).collect();
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
                 let ((piece, facet), shapes) = (sample.facets[side], mortar.shapes(sample, side));
                 let slopes = mortar.trace(side, piece).0.slopes(facet, &sample.points[side]);
@@ -209,7 +231,11 @@ impl Moments {
                             let column = 2 * column + k as u32;
                             entries.extend([
                                 (test, column, sample.integral(i, |q| normal(q)[k])),
-                                (test + size as u32, column, sample.integral(i, |q| tangential(q)[k])),
+                                (
+                                    test + size as u32,
+                                    column,
+                                    sample.integral(i, |q| tangential(q)[k]),
+                                ),
                             ]);
                         }
                     }
@@ -220,7 +246,9 @@ impl Moments {
             let both = mortar.integrate(tests, (2 * size, 2 * mortar.column_count()), visit);
             [0, size].map(|first| both.slice_outer(first..first + size).to_owned())
         };
-        self.turning.get(|| (mortar.space.block_size() == 2 && mortar.has_gaps()).then(build)).as_ref()
+        self.turning
+            .get(|| (mortar.space.block_size() == 2 && mortar.has_gaps()).then(build))
+            .as_ref()
     }
 }
 

@@ -26,7 +26,9 @@ impl Mortar {
                 let shapes = trace.shapes(facet, rule.points.iter().copied(), 0).1;
                 let stretch = |local| norm(trace.mesh().facet_normal(facet, local));
                 let weights: Vec<f64> = rule.iter().map(|(at, w)| w * stretch(at)).collect();
-                for (j, column) in self.columns_on(side, (patch.piece, facet)).into_iter().enumerate() {
+                for (j, column) in
+                    self.columns_on(side, (patch.piece, facet)).into_iter().enumerate()
+                {
                     let [sum, size] = &mut found[column as usize];
                     *sum += (0..).zip(&weights).map(|(q, w)| w * shapes[(j, q)]).sum::<f64>();
                     *size = size.max(trace.mesh().facet_diameter(facet));
@@ -74,9 +76,13 @@ impl Mortar {
             let reach = distance(last.1, here);
             let offsets = |k: usize| rim.iter().map(|own| (own.1[k] - here[k]) / reach).collect();
             let conditions = (0..3).map(|k| (offsets(k), 0.0));
-            let weights = least_weights([(vec![1.0; rim.len()], 1.0)].into_iter().chain(conditions)).0;
+            let weights =
+                least_weights([(vec![1.0; rim.len()], 1.0)].into_iter().chain(conditions)).0;
             let (number, _) = tests.locate(self, plane.coordinates(here));
-            let gap = |&k: &u32| tests.anchors[k as usize].map_or(0.0, |own| distance(self.point(own as usize), here));
+            let gap = |&k: &u32| {
+                tests.anchors[k as usize]
+                    .map_or(f64::MAX, |own| distance(self.point(own as usize), here))
+            };
             let nearest = tests.on_facets[number].iter().min_by(|a, b| gap(a).total_cmp(&gap(b)));
             let terms = rim.iter().zip(weights).map(|(own, weight)| (own.0, -weight));
             for (own, weight) in terms.chain([(column, 1.0)]) {

@@ -46,14 +46,16 @@ pub fn least_weights(conditions: impl Iterator<Item = (Vec<f64>, f64)>) -> (Vec<
 struct Neighbourhoods<'a> {
     mortar: &'a Mortar,
     moments: &'a Moments,
-    at_vertices: FxHashMap<(usize, u32), Vec<usize>>,
+    at_vertices: FxHashMap<[usize; 3], Vec<usize>>,
 }
 
 impl Neighbourhoods<'_> {
-    fn vertices(&self, number: usize) -> Vec<(usize, u32)> {
+    /// Each with its piece and its material, beyond which the flux is another.
+    fn vertices(&self, number: usize) -> Vec<[usize; 3]> {
         let patch = &self.moments.tests.facet(self.mortar, number).patch;
         let vertices = self.mortar.interface.domain.mesh(patch.piece).facet_vertices(patch.facet);
-        vertices.into_iter().map(|vertex| (patch.piece, vertex)).collect()
+        let material = self.moments.tests.materials[number] as usize;
+        vertices.into_iter().map(|vertex| [patch.piece, material, vertex as usize]).collect()
     }
 
     fn widen(&self, facets: &mut Vec<usize>) {
@@ -88,8 +90,9 @@ impl Neighbourhoods<'_> {
         }
         let (exponents, mut found) = (exponents(tests.degree, mortar.axes()), BTreeMap::new());
         for (number, places) in facets.iter().zip(places) {
-            let mut table =
-                Mat::from_fn(places.len(), exponents.len(), |q, k| monomial(exponents[k], places[q]));
+            let mut table = Mat::from_fn(places.len(), exponents.len(), |q, k| {
+                monomial(exponents[k], places[q])
+            });
             if self.moments.nodes.is_none() {
                 let values = tests.tabulate(mortar, *number, &rule(number));
                 table = values.transpose().qr().solve_lstsq(table);
@@ -105,7 +108,8 @@ impl Neighbourhoods<'_> {
         let mut best = (Vec::new(), false);
         for _ in 0..RINGS {
             let all = self.coefficients(&facets);
-            let kept: Vec<_> = all.iter().filter_map(|(&k, own)| Some((rows[k as usize]?, own))).collect();
+            let kept: Vec<_> =
+                all.iter().filter_map(|(&k, own)| Some((rows[k as usize]?, own))).collect();
             let conditions = all[&function].iter().enumerate();
             let (weights, holds) = least_weights(
                 conditions.map(|(k, &own)| (kept.iter().map(|other| other.1[k]).collect(), own)),
@@ -139,8 +143,10 @@ pub fn multiplier_basis(mortar: &Mortar, moments: &Moments, kept: &[u32]) -> (Cs
             dropped.entry(function).or_default().push(number);
         }
     }
-    let shares: Vec<(u32, Shares)> =
-        dropped.into_par_iter().map(|(own, facets)| (own, near.share(own, facets, &rows))).collect();
+    let shares: Vec<(u32, Shares)> = dropped
+        .into_par_iter()
+        .map(|(own, facets)| (own, near.share(own, facets, &rows)))
+        .collect();
     let shared = shares.iter().flat_map(|(function, (weights, _))| {
         weights.iter().map(move |&(row, weight)| (row, *function, weight))
     });

@@ -6,8 +6,8 @@ use super::moments::Moments;
 use super::reproduction::multiplier_basis;
 use super::{Mortar, Request};
 use crate::assembly::{CellPoint, Evaluator};
-use crate::base::vector::Point;
 use crate::base::Result;
+use crate::base::vector::Point;
 use crate::coupling::boundary_values;
 use crate::coupling::constraint::ensure_resistance;
 use crate::form::Expr;
@@ -72,7 +72,8 @@ impl Rows {
         }
         let (width, tests) = (self.width(), moments.tests.size());
         let place = |column: u32| column * width as u32 + self.component as u32;
-        let overhang = self.mortar.overhang(moments, |own| request.fixed[place(own as u32) as usize]);
+        let overhang =
+            self.mortar.overhang(moments, |own| request.fixed[place(own as u32) as usize]);
         let entries = moments.matrix.iter().map(|(&value, (i, j))| (i, j, value)).chain(overhang);
         let shape = (tests, width * self.mortar.column_count());
         from_entries(shape, entries.map(|(i, j, value)| (i, place(j), value)))
@@ -80,14 +81,15 @@ impl Rows {
 
     /// A row for each polynomial of the whole interface.
     pub(super) fn polynomial_rows(&self, request: &Request) -> Csr {
-        let moments = self.mortar.moments(self.slave(), true);
+        let moments = self.moments.with_polynomials(&self.mortar);
         self.tested(request, moments).slice_outer(moments.tests.anchors.len()..).to_owned()
     }
 
     pub(super) fn add_polynomials(&mut self, request: &Request, chosen: &[usize]) {
-        self.moments = self.mortar.moments(self.slave(), true).clone();
+        self.moments = self.moments.with_polynomials(&self.mortar).clone();
         let (tests, size) = (&self.moments.tests, self.size());
-        let added = (size as u32..).zip(chosen).map(|(i, k)| (i, (tests.anchors.len() + k) as u32, 1.0));
+        let added =
+            (size as u32..).zip(chosen).map(|(i, k)| (i, (tests.anchors.len() + k) as u32, 1.0));
         let entries = self.basis.iter().map(|(&value, (i, j))| (i, j, value)).chain(added);
         self.basis = from_entries((size + chosen.len(), tests.size()), entries);
         self.matrix = &self.basis * &self.tested(request, &self.moments);
@@ -135,11 +137,17 @@ impl Rows {
     }
 
     /// This rank's share of the rows' right-hand side for a prescribed jump of some components.
-    pub fn jump_moments(&self, jump: &Expr, components: std::ops::Range<usize>) -> Result<Vec<f64>> {
+    pub fn jump_moments(
+        &self,
+        jump: &Expr,
+        components: std::ops::Range<usize>,
+    ) -> Result<Vec<f64>> {
         let (mut values, domain) = (vec![0.0; self.matrix.cols()], &self.mortar.interface.domain);
         let first = self.mortar.traces.iter().filter(|own| own.0 == 0 && domain.owns(own.1.piece));
         for (_, trace, columns) in first {
-            for (column, own) in columns.clone().zip(boundary_values(trace, jump)?.chunks(components.len())) {
+            for (column, own) in
+                columns.clone().zip(boundary_values(trace, jump)?.chunks(components.len()))
+            {
                 values[column * self.width()..][components.clone()].copy_from_slice(own);
             }
         }
@@ -151,15 +159,18 @@ impl Rows {
         let (mortar, tests) = (&*self.mortar, &self.moments.tests);
         let domain = &mortar.interface.domain;
         let pieces = mortar.interface.contact.pieces(0);
-        let evaluators = resistance.map(|own| pieces.iter().map(|&piece| Evaluator::new(own, domain, piece)).collect());
+        let evaluators = resistance
+            .map(|own| pieces.iter().map(|&piece| Evaluator::new(own, domain, piece)).collect());
         let evaluators: Option<Vec<Evaluator>> = Option::<Result<_>>::transpose(evaluators)?;
         let mut entries = Vec::new();
         for sample in mortar.samples(tests, mortar.pairs()) {
             let (piece, facet) = sample.facets[0];
             let at = |&local: &Point| CellPoint::on_facet(domain.mesh(piece), facet, local);
             let factors = match &evaluators {
-                Some(all) => all[pieces.partition_point(|&own| own < piece)]
-                    .at(&sample.points[0].iter().map(at).collect::<Vec<_>>())?,
+                Some(all) => {
+                    all[pieces.partition_point(|&own| own < piece)]
+                        .at(&sample.points[0].iter().map(at).collect::<Vec<_>>())?
+                }
                 None => vec![1.0; sample.weights.len()],
             };
             ensure_resistance(&factors, &mortar.interface)?;
@@ -176,10 +187,17 @@ impl Rows {
     /// The multiplier with these coefficients.
     pub fn flux(self: &Arc<Self>, coefficients: &[f64]) -> Flux {
         let (mut of_tests, mut resultant) = (vec![0.0; self.basis.cols()], [0.0; 3]);
-        self.basis.iter().for_each(|(own, (i, j))| of_tests[j as usize] += own * coefficients[i as usize]);
+        self.basis
+            .iter()
+            .for_each(|(own, (i, j))| of_tests[j as usize] += own * coefficients[i as usize]);
         if self.mortar.space.mapping() == crate::element::Mapping::Identity {
-            let first = self.matrix.iter().filter(|(_, (_, j))| self.mortar.side_of(*j as usize / self.width()) == 0);
-            first.for_each(|(own, (i, j))| resultant[j as usize % self.width()] += own * coefficients[i as usize]);
+            let first = self
+                .matrix
+                .iter()
+                .filter(|(_, (_, j))| self.mortar.side_of(*j as usize / self.width()) == 0);
+            first.for_each(|(own, (i, j))| {
+                resultant[j as usize % self.width()] += own * coefficients[i as usize]
+            });
         } else {
             resultant[0] = of_tests.iter().zip(&self.moments.integrals).map(|(a, b)| a * b).sum();
         }

@@ -28,7 +28,7 @@ struct FacetFacts {
 }
 
 impl FacetFacts {
-    fn new(request: &Request, side: usize, own: &InterfaceFacet) -> Self {
+    fn new(request: &Request, side: usize, own: &InterfaceFacet, modulus: f64) -> Self {
         let (mortar, piece, facet) = (&*request.mortar, own.patch.piece, own.patch.facet);
         let (contact, mesh) = (&mortar.interface.contact, mortar.interface.domain.mesh(piece));
         let sizes = if mortar.axes() == 1 {
@@ -43,15 +43,14 @@ impl FacetFacts {
         let edges = &map.jacobian(map.cell().centre())[..mesh.dimension];
         let measure = norm(normal);
         let depth = edges.iter().map(|&edge| dot(edge, normal).abs() / measure).fold(0.0, f64::max);
-        let thickness = if mortar.axes() == 2 { depth.min(measure / diameter) } else { depth.min(diameter) };
-        let columns = mortar.columns_on(side, (piece, facet));
-        let diagonal: f64 = columns.iter().map(|&own| request.diagonal[own as usize].abs()).sum();
+        let thickness =
+            if mortar.axes() == 2 { depth.min(measure / diameter) } else { depth.min(diameter) };
         Self {
             density: sizes.map(|size| mortar.space.dofs_per_edge(piece) / size),
             is_wide: sizes.iter().any(|&size| size > 0.5),
             diameter,
             thickness,
-            modulus: diagonal / columns.len() as f64 * thickness.powi(2) / (measure * depth),
+            modulus,
             measure,
         }
     }
@@ -74,7 +73,10 @@ impl Request {
         let facts: [FxHashMap<(usize, Facet), FacetFacts>; 2] = [0, 1].map(|side| {
             let facets = mortar.interface.contact.sides[side].iter();
             let key = |own: &InterfaceFacet| (own.patch.piece, own.patch.facet);
-            facets.map(|own| (key(own), FacetFacts::new(self, side, own))).collect()
+            facets
+                .zip(&self.moduli[side])
+                .map(|(own, &modulus)| (key(own), FacetFacts::new(self, side, own, modulus)))
+                .collect()
         });
         // A thin layer resists a wave by conduction, or by bending.
         let power = if mortar.space.block_size() > 1 { 3 } else { 1 };
@@ -104,7 +106,8 @@ impl Request {
         let (mortar, width) = (&*self.mortar, self.mortar.space.block_size());
         let free = [0, 1].map(|side| {
             let columns = || (0..mortar.column_count()).filter(|&own| mortar.side_of(own) == side);
-            let is_free = |&own: &usize| self.components.clone().any(|k| !self.fixed[own * width + k]);
+            let is_free =
+                |&own: &usize| self.components.clone().any(|k| !self.fixed[own * width + k]);
             columns().filter(is_free).count() as f64 / columns().count() as f64
         });
         // Fixed dofs cannot follow the other side.

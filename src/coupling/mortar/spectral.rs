@@ -59,7 +59,8 @@ impl Rows {
             let steps = spans.map(|[low, high]| (high - low) / (tests.degree + 1) as f64);
             own.iter().for_each(|&test| spacing[test as usize] = steps);
         }
-        let (mut panels, mut pending) = (Vec::new(), vec![(0..self.size() as u32).collect::<Vec<_>>()]);
+        let (mut panels, mut pending) =
+            (Vec::new(), vec![(0..self.size() as u32).collect::<Vec<_>>()]);
         while let Some(mut rows) = pending.pop() {
             let count = |k: usize| {
                 let [low, high] = span(rows.iter().map(|&own| self.node(own)[k]));
@@ -96,19 +97,22 @@ impl Panel {
         }
         let line = |k: usize| {
             let [low, high] = span(self.rows.iter().map(|&own| rows.node(own)[k]));
-            let place = |&own: &u32| (rows.node(own)[k] - low) / (high - low).max(f64::MIN_POSITIVE);
+            let place =
+                |&own: &u32| (rows.node(own)[k] - low) / (high - low).max(f64::MIN_POSITIVE);
             Modes1d::smooth(sizes[k]).tabulate(&self.rows.iter().map(place).collect::<Vec<_>>())
         };
         let (along, across) = (line(0)?, line(1)?);
         let products = Mat::from_fn(sizes[0] * sizes[1], self.rows.len(), |mode, j| {
             along[(mode / sizes[1], j)] * across[(mode % sizes[1], j)]
         });
-        let (gram, mut order) = (&products * products.transpose(), (0..products.nrows()).collect::<Vec<_>>());
+        let (gram, mut order) =
+            (&products * products.transpose(), (0..products.nrows()).collect::<Vec<_>>());
         order.sort_by_key(|mode| (mode / sizes[1]).max(mode % sizes[1]));
         let kept = independent(&gram, &order, |mode| NEW * gram[(mode, mode)]);
         let gram = Mat::from_fn(kept.len(), kept.len(), |i, j| gram[(kept[i], kept[j])]);
         if let Ok(factor) = gram.llt(Side::Lower) {
-            let mut modes = Mat::from_fn(kept.len(), self.rows.len(), |i, j| products[(kept[i], j)]);
+            let mut modes =
+                Mat::from_fn(kept.len(), self.rows.len(), |i, j| products[(kept[i], j)]);
             factor.L().solve_lower_triangular_in_place(modes.as_mut());
             self.modes = Some((sizes, Arc::new(modes)));
         }
@@ -131,14 +135,20 @@ impl Panel {
         let mut used: Vec<u32> = entries.iter().map(|entry| entry.0).collect();
         used.sort_unstable();
         used.dedup();
-        entries.iter_mut().for_each(|entry| entry.0 = used.partition_point(|&own| own < entry.0) as u32);
+        entries
+            .iter_mut()
+            .for_each(|entry| entry.0 = used.partition_point(|&own| own < entry.0) as u32);
         let Some((_, modes)) = &self.modes else {
             let matrix = from_entries((used.len(), self.rows.len()), entries.into_iter());
             return (!used.is_empty()).then(|| Link::sparse(multipliers, used, matrix, None));
         };
         let mut matrix = Mat::zeros(modes.nrows(), used.len());
         for (column, k, value) in entries {
-            add_scaled(matrix.col_as_slice_mut(column as usize), value, modes.col_as_slice(k as usize));
+            add_scaled(
+                matrix.col_as_slice_mut(column as usize),
+                value,
+                modes.col_as_slice(k as usize),
+            );
         }
         (!used.is_empty()).then(|| Link::dense(multipliers, used, matrix, None))
     }
@@ -147,14 +157,18 @@ impl Panel {
 impl Multipliers {
     /// One for each row.
     pub fn complete(rows: Arc<Rows>) -> Self {
-        let panel = Panel { rows: (0..rows.size() as u32).collect(), counts: [0.0; 2], modes: None };
+        let panel =
+            Panel { rows: (0..rows.size() as u32).collect(), counts: [0.0; 2], modes: None };
         Self { panels: vec![panel], rows }
     }
 
     /// As many modes as nearly always suffice, or the `fewest` that make sense.
     pub fn reduce(&mut self, fewest: bool) -> Result<()> {
         let rows = &*self.rows;
-        let is_plain = !rows.is_matching() && rows.size() > 0 && rows.moments.tests.degree < 4;
+        let tests = &rows.moments.tests;
+        // The modes follow no jump in the flux, and limit the order beyond degree 4.
+        let is_smooth = tests.materials.iter().all(|&own| own == 0) && tests.degree < 4;
+        let is_plain = is_smooth && !rows.is_matching() && rows.size() > 0;
         let Some(nodes) = rows.moments.nodes.as_ref().filter(|_| is_plain) else { return Ok(()) };
         let share = if fewest { 0.0 } else { SHARE[rows.mortar.axes() - 1] };
         self.panels = rows.panels(nodes);
@@ -167,7 +181,9 @@ impl Multipliers {
     pub fn enrich(&mut self, panel: usize, completely: bool) -> Result<()> {
         let panel = &mut self.panels[panel];
         match panel.modes.take().filter(|_| !completely) {
-            Some((sizes, _)) => panel.set_modes(&self.rows, sizes.map(|own| own + own.div_ceil(3).max(2))),
+            Some((sizes, _)) => {
+                panel.set_modes(&self.rows, sizes.map(|own| own + own.div_ceil(3).max(2)))
+            }
             None => Ok(()),
         }
     }
@@ -202,7 +218,9 @@ impl Multipliers {
         for (panel, range) in self.ranges(0) {
             for (k, value) in panel.rows.iter().map(|&own| values[own as usize]).enumerate() {
                 match &panel.modes {
-                    Some((_, modes)) => add_scaled(&mut found[range.clone()], value, modes.col_as_slice(k)),
+                    Some((_, modes)) => {
+                        add_scaled(&mut found[range.clone()], value, modes.col_as_slice(k))
+                    }
                     None => found[range.start + k] = value,
                 }
             }
@@ -216,7 +234,9 @@ impl Multipliers {
         for (panel, range) in self.ranges(0) {
             for (k, &own) in panel.rows.iter().enumerate() {
                 found[own as usize] = match &panel.modes {
-                    Some((_, modes)) => short_dot(modes.col_as_slice(k), &multipliers[range.clone()]),
+                    Some((_, modes)) => {
+                        short_dot(modes.col_as_slice(k), &multipliers[range.clone()])
+                    }
                     None => multipliers[range.start + k],
                 };
             }
@@ -232,9 +252,12 @@ impl Multipliers {
         place: impl Fn(usize, u32, usize) -> u32 + Sync,
     ) -> Vec<(usize, Link)> {
         let (mortar, width) = (&self.rows.mortar, self.rows.width());
-        let traces = || mortar.traces.iter().filter(|own| mortar.interface.domain.owns(own.1.piece));
-        let all: Vec<_> =
-            self.ranges(first).flat_map(|panel| traces().map(move |own| (panel.clone(), own))).collect();
+        let traces =
+            || mortar.traces.iter().filter(|own| mortar.interface.domain.owns(own.1.piece));
+        let all: Vec<_> = self
+            .ranges(first)
+            .flat_map(|panel| traces().map(move |own| (panel.clone(), own)))
+            .collect();
         let links = all.into_par_iter().filter_map(|((panel, range), (_, trace, columns))| {
             let place = |column: usize| {
                 let dof = trace.dofs.get((column / width).checked_sub(columns.start)?)?;

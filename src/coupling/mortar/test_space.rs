@@ -1,5 +1,7 @@
 //! The functions on the slave side that the jump is tested with.
 
+use std::collections::BTreeMap;
+
 use faer::{Mat, Side};
 use rustc_hash::FxHashMap;
 
@@ -9,12 +11,27 @@ use crate::base::vector::Point;
 use crate::element::{Cell, Conformity, Rule};
 use crate::mesh::{Facet, FacetLocator, InterfaceFacet};
 
-/// For continuous elements these are the slave's traces. For the others they are polynomials on each
-/// facet, with one degree to spare where the flux needs it; those have no anchor.
+/// Coefficients that differ by this factor, with none between them, are two materials.
+const CONTRAST: f64 = 1.5;
+
+/// Numbers the materials, the softest first.
+pub fn materials(moduli: &[f64]) -> Vec<u32> {
+    let mut sorted = moduli.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let steps = sorted.windows(2).filter(|pair| pair[0] > 0.0 && pair[1] > CONTRAST * pair[0]);
+    let steps: Vec<f64> = steps.map(|pair| pair[1]).collect();
+    moduli.iter().map(|own| steps.partition_point(|step| step <= own) as u32).collect()
+}
+
+/// For continuous elements these are the slave's traces. The flux jumps where the material does, so
+/// there they are cut in two, and only the stiffer part has an anchor. For other elements they are
+/// polynomials on each facet, with a degree to spare, and without anchors, where the flux needs it.
 pub struct TestSpace {
     pub slave: usize,
     /// For each facet of the slave side, its functions, without the polynomials of the interface.
     pub on_facets: Vec<Vec<u32>>,
+    /// For each of those facets.
+    pub materials: Vec<u32>,
     numbers: FxHashMap<(usize, Facet), usize>,
     /// For each of those functions, the column that its row can determine.
     pub anchors: Vec<Option<u32>>,
@@ -50,7 +67,8 @@ impl FacetBasis {
             true => (0..dofs).map(|k| [k / side, k % side]).collect(),
             false => exponents(dofs, axes)[..dofs].to_vec(),
         };
-        let spare: Vec<_> = exponents(degree, axes).into_iter().filter(|e| !own.contains(e)).collect();
+        let spare: Vec<_> =
+            exponents(degree, axes).into_iter().filter(|e| !own.contains(e)).collect();
         own.extend(spare);
         let rule = Rule::new(cell, 2 * own.iter().map(|[a, b]| a + b).max().unwrap_or(0));
         let table = Self::monomials(&own, &rule.points);
@@ -75,7 +93,7 @@ impl FacetBasis {
 }
 
 impl TestSpace {
-    pub fn new(mortar: &Mortar, slave: usize, with_polynomials: bool) -> Self {
+    pub fn new(mortar: &Mortar, slave: usize, materials: &[u32], with_polynomials: bool) -> Self {
         let (space, facets) = (&mortar.space, &mortar.interface.contact.sides[slave]);
         let conformity = |piece| space.element(piece).map(|element| element.conformity());
         let degree_on = |piece| match conformity(piece) {
@@ -83,16 +101,19 @@ impl TestSpace {
             Some(Conformity::FacetMeans) => 0,
             _ => space.degree(piece),
         };
-        let (mut anchors, mut of_column) = (Vec::new(), FxHashMap::default());
+        let (mut anchors, mut of_column) = (Vec::new(), BTreeMap::new());
         let (mut on_facets, mut facet_bases) = (Vec::new(), FxHashMap::default());
-        for (piece, facet) in facets.iter().map(|own| (own.patch.piece, own.patch.facet)) {
+        for (own, &material) in facets.iter().zip(materials) {
+            let (piece, facet) = (own.patch.piece, own.patch.facet);
             let mut add = |anchor| {
                 anchors.push(anchor);
                 anchors.len() as u32 - 1
             };
             on_facets.push(if conformity(piece) == Some(Conformity::H1) {
                 let columns = mortar.columns_on(slave, (piece, facet)).into_iter();
-                columns.map(|own| *of_column.entry(own).or_insert_with(|| add(Some(own)))).collect()
+                columns
+                    .map(|own| *of_column.entry((own, material)).or_insert_with(|| add(Some(own))))
+                    .collect()
             } else {
                 let ((trace, first), dofs) =
                     (mortar.trace(slave, piece), space.dof_map(piece).on_facet(facet));
@@ -104,6 +125,11 @@ impl TestSpace {
                 (0..basis.exponents.len()).map(|k| add(anchor(k))).collect()
             });
         }
+        for ((own, function), next) in of_column.iter().zip(of_column.keys().skip(1)) {
+            if own.0 == next.0 {
+                anchors[*function as usize] = None;
+            }
+        }
         let degree = facets.iter().map(|own| degree_on(own.patch.piece)).min().unwrap_or(0);
         // A vector field needs the linear ones too, or a narrow contact would be a hinge.
         let highest = degree.max(usize::from(space.block_size() > 1));
@@ -111,6 +137,7 @@ impl TestSpace {
         Self {
             slave,
             on_facets,
+            materials: materials.to_vec(),
             numbers: numbers.collect(),
             anchors,
             degree,
@@ -183,7 +210,8 @@ impl TestSpace {
         }
         for (own, functions) in contact.sides[self.slave].iter().zip(&self.on_facets) {
             let trace = mortar.trace(self.slave, own.patch.piece).0;
-            for ((_, site), &k) in trace.node_sites(contact, (self.slave, own)).iter().zip(functions)
+            for ((_, site), &k) in
+                trace.node_sites(contact, (self.slave, own)).iter().zip(functions)
             {
                 nodes[k as usize] = site.coordinates;
             }

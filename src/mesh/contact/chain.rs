@@ -67,8 +67,14 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         }
         before += link.measure;
     }
-    let mut joined =
-        Contact { sides, shape: Parametrisation::Curve { closed }, measure, gap, shift, faces: Default::default() };
+    let mut joined = Contact {
+        sides,
+        shape: Parametrisation::Curve { closed },
+        measure,
+        gap,
+        shift,
+        faces: Default::default(),
+    };
     joined.orient(meshes);
     Ok(joined)
 }

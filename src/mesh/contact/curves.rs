@@ -235,8 +235,14 @@ fn contact(search: &Search, pair: [&Stretch; 2], run: Run, closed: bool) -> Cont
     let lengths = sides.iter().flatten().map(|tile| tile.arcs(search.meshes[tile.patch.piece]));
     let measure = 0.5 * lengths.map(|[from, to]| to - from).sum::<f64>();
     let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
-    let mut contact =
-        Contact { sides, shape: Parametrisation::Curve { closed }, measure, gap: run.loose, shift, faces: Default::default() };
+    let mut contact = Contact {
+        sides,
+        shape: Parametrisation::Curve { closed },
+        measure,
+        gap: run.loose,
+        shift,
+        faces: Default::default(),
+    };
     contact.orient(&search.meshes);
     contact
 }

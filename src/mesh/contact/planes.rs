@@ -231,11 +231,14 @@ impl<'a> Matching<'a> {
             let facets = &pair[side].faces[&faces[side].1].facets;
             facets.iter().map(|&k| pair[side].patch(k, None)).collect()
         };
-        let sides: [Vec<Patch>; 2] =
-            [0, 1].map(|side| if alone && rounded { whole(side) } else { patches(pair[side], side, overlaps) });
-        let differ = alone && (rounded || sides.iter().flatten().any(|own| own.part != Part::Whole));
+        let sides: [Vec<Patch>; 2] = [0, 1].map(|side| {
+            if alone && rounded { whole(side) } else { patches(pair[side], side, overlaps) }
+        });
+        let differ =
+            alone && (rounded || sides.iter().flatten().any(|own| own.part != Part::Whole));
         let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
-        let contact = planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), shift);
+        let contact =
+            planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), shift);
         if differ { Contact { faces: [0, 1].map(whole), ..contact } } else { contact }
     }
 

@@ -13,8 +13,8 @@ use crate::mesh::{Domain, Facet, Mesh, PairPoint};
 
 /// An overlap below this share of the smaller facet is the round-off of two edges that coincide.
 const SLIVER: f64 = 1e-13;
-/// A curved edge of a flat facet is followed by this many chords, which miss 1/256 of its bulge.
-const CHORDS: usize = 16;
+/// A curved edge of a flat facet is followed by this many chords, moved out to enclose its area.
+const CHORDS: usize = 4;
 
 /// An interval or a triangle that lies within one facet of each side.
 #[derive(Clone)]
@@ -26,6 +26,8 @@ pub struct Segment {
     corners: [Point; 3],
     /// For a facet whose own coordinates are affine in the contact's, those of the corners.
     local: [Option<[Point; 3]>; 2],
+    /// Whether chords stand in for an edge of either facet.
+    pub has_chords: bool,
 }
 
 /// The plane's coordinates of a point of a facet.
@@ -41,7 +43,12 @@ fn decompose([a, b]: [Point; 2], target: Point) -> Point {
 
 impl Contact {
     /// A facet's own coordinates of a point that is given in the contact's.
-    pub(super) fn local_on(&self, (side, tile): (usize, &InterfaceFacet), mesh: &Mesh, point: Point) -> Point {
+    pub(super) fn local_on(
+        &self,
+        (side, tile): (usize, &InterfaceFacet),
+        mesh: &Mesh,
+        point: Point,
+    ) -> Point {
         let Parametrisation::Plane(plane) = &self.shape else {
             return [tile.local_at(mesh, point[0]), 0.0, 0.0];
         };
@@ -83,7 +90,10 @@ impl Outline {
             let bends =
                 |t: f64| norm(cross(sub(at(t), a), sub(b, a))) > 1e-10 * distance(a, b).powi(2);
             let chords = if bends(0.3) || bends(0.5) { CHORDS } else { 1 };
-            rim.extend((0..chords).map(|k| at(k as f64 / chords as f64)));
+            // Chords of a parabola miss 1/n² of its bulge.
+            let stretch = (CHORDS * CHORDS) as f64 / (CHORDS * CHORDS - 1) as f64;
+            let moved = |t: f64| lerp(lerp(a, b, t), at(t), stretch);
+            rim.extend((0..chords).map(|k| moved(k as f64 / chords as f64)));
         }
         let parts = if rim.len() > corners.len() {
             let centre = place(cell.centre());
@@ -92,10 +102,16 @@ impl Outline {
             vec![corners.clone()]
         };
         let axes = [1, corners.len() - 1].map(|k| sub(corners[k], corners[0]));
+        let is_mapped_affinely = |local: Point| {
+            let image = step(step(corners[0], local[0], axes[0]), local[1], axes[1]);
+            norm(decompose(axes, sub(place(local), image))) < 1e-13
+        };
+        let probes = [[0.5, 0.0, 0.0], [0.0, 0.4, 0.0], [0.6, 0.4, 0.0], [0.2, 0.3, 0.0]];
+        let is_affine = block.affine || probes.into_iter().all(is_mapped_affinely);
         Self {
             bounds: Bounds::of(parts.iter().flatten().copied()),
             area: parts.iter().map(|part| area(part)).sum(),
-            frame: block.affine.then_some((corners[0], axes)),
+            frame: is_affine.then_some((corners[0], axes)),
             parts,
         }
     }
@@ -125,7 +141,13 @@ fn on_curve(contact: &Arc<Contact>, domain: &Domain) -> Vec<Segment> {
                     .then(|| corners.map(|at| contact.local_on((side, tiles[side]), mesh, at)))
             });
             let facets = [(0, next[0]), (1, next[1])];
-            found.push(Segment { contact: contact.clone(), facets, corners, local });
+            found.push(Segment {
+                contact: contact.clone(),
+                facets,
+                corners,
+                local,
+                has_chords: false,
+            });
         }
         next[usize::from(b[1] < a[1])] += 1;
     }
@@ -158,8 +180,15 @@ fn in_plane(contact: &Arc<Contact>, plane: &Plane, domain: &Domain) -> Vec<Segme
                         let (origin, axes) = outline.frame?;
                         Some(corners.map(|corner| decompose(axes, sub(corner, origin))))
                     });
-                    let facets = [(0, number), (1, index)];
-                    found.push(Segment { contact: contact.clone(), facets, corners, local });
+                    let (facets, has_chords) =
+                        ([(0, number), (1, index)], own.parts.len() + other.parts.len() > 2);
+                    found.push(Segment {
+                        contact: contact.clone(),
+                        facets,
+                        corners,
+                        local,
+                        has_chords,
+                    });
                 }
             }
         }
@@ -176,6 +205,11 @@ impl Segment {
 
     pub fn sides(&self) -> [(usize, Facet); 2] {
         [0, 1].map(|k| (self.facet(k).1.patch.piece, self.facet(k).1.patch.facet))
+    }
+
+    /// Whether both facets' own coordinates are affine in the contact's.
+    pub fn is_affine(&self) -> bool {
+        self.local.iter().all(Option::is_some)
     }
 
     pub fn flipped(&self) -> Self {
