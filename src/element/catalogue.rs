@@ -127,6 +127,10 @@ impl Element {
         Ok(())
     }
 
+    pub(crate) fn exists_on(self, cell: Cell) -> bool {
+        (self.definition().0.max_degree)(cell).is_some_and(|most| self.degree() <= most)
+    }
+
     /// It must exist on the cell.
     pub(crate) fn on(self, cell: Cell) -> &'static ReferenceElement {
         type Key = (&'static str, usize, Cell);

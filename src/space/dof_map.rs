@@ -315,7 +315,10 @@ fn number_by_entity(
     element: Element,
     origins: Option<&[u32]>,
 ) -> (Vec<BlockDofs>, usize) {
-    let elements: Vec<_> = mesh.blocks.iter().map(|block| element.on(block.cell)).collect();
+    // The map leaves out all the cells that the element does not exist on, so any other serves there.
+    let or_blank = |cell| if element.exists_on(cell) { element } else { Element::Discontinuous(0) };
+    let elements: Vec<_> =
+        mesh.blocks.iter().map(|block| or_blank(block.cell).on(block.cell)).collect();
     let (is_shared, is_global) = (element.has_trace(), element.conformity() == Conformity::Global);
     let (mut starts, mut places, mut entities) = ([0, mesh.points.len(), 0, 0], [1; 3], [None; 3]);
     for dimension in 1..mesh.dimension {

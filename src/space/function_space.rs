@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::DofMap;
 use crate::base::{Lazy, Result, bail, ensure, error, memory, monitor, text};
-use crate::element::{Conformity, Element, Mapping};
-use crate::mesh::{Domain, Mesh};
+use crate::element::{Conformity, Element, Mapping, ReferenceElement};
+use crate::mesh::{CellBlock, Domain, Mesh};
 
 /// Scalar or vector functions on some or all of a domain's pieces.
 #[derive(Clone)]
@@ -46,7 +46,11 @@ impl Cover {
 
     fn ensure_fits(&self, mesh: &Mesh, block_size: usize) -> Result<()> {
         let (element, mut entries) = (self.element.checked()?, 0.0);
-        for block in &mesh.blocks {
+        let is_covered = |block: &&CellBlock| {
+            let has = |&cell: &u32| block.cells().contains(&(cell as usize));
+            self.cells.as_ref().is_none_or(|cells| cells.iter().any(has))
+        };
+        for block in mesh.blocks.iter().filter(is_covered) {
             element.ensure_exists_on(block.cell)?;
             entries += (block.count() * element.on(block.cell).size()) as f64;
         }
@@ -244,8 +248,14 @@ impl Space {
 
     /// The highest degree of any of its functions on a piece, which a bubble may raise.
     pub(crate) fn polynomial_degree(&self, piece: usize) -> usize {
-        let cell = self.0.domain.mesh(piece).blocks[0].cell;
-        self.element(piece).map_or(0, |element| element.on(cell).lagrange.degree)
+        self.reference_element(piece).map_or(0, |element| element.lagrange.degree)
+    }
+
+    /// Its element on the first kind of a piece's cells that can have it.
+    fn reference_element(&self, piece: usize) -> Option<&'static ReferenceElement> {
+        let element = self.element(piece)?;
+        let mut cells = self.0.domain.mesh(piece).blocks.iter().map(|block| block.cell);
+        cells.find(|&cell| element.exists_on(cell)).map(|cell| element.on(cell))
     }
 
     /// How many derivatives are continuous between the cells of a piece, if the values are.
@@ -261,9 +271,8 @@ impl Space {
 
     /// Whether the coefficients on a covered piece are the values at its nodes.
     pub(crate) fn is_nodal(&self, piece: usize) -> bool {
-        let cell = self.0.domain.mesh(piece).blocks[0].cell;
         self.is_interpolatory(piece)
-            && self.element(piece).is_some_and(|own| own.on(cell).is_nodal())
+            && self.reference_element(piece).is_some_and(|own| own.is_nodal())
     }
 
     /// Whether the coefficients of a facet follow from the values on that facet alone.
