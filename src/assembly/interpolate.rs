@@ -5,9 +5,9 @@ use rayon::prelude::*;
 use super::{Cells, Evaluator, approached_from};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, monitor};
-use crate::element::Mapping;
-use crate::form::{Expr, Form, Measure, Selection, Timed, time_of};
-use crate::space::Field;
+use crate::element::{Element, Mapping};
+use crate::form::{Expr, Form, Measure, Op, Selection, Timed, time_of};
+use crate::space::{Field, Space};
 
 /// The interpolation points whose values are held at once.
 const POINTS_AT_ONCE: usize = 1 << 18;
@@ -151,21 +151,48 @@ impl Field {
         Ok(coefficients)
     }
 
+    /// An expression on another mesh, interpolated in each cell of this field.
+    fn local_copy(&self, value: &Expr) -> Result<Expr> {
+        let fields = value.fields(false);
+        let degrees = fields.iter().flat_map(|own| own.space().elements()).map(Element::degree);
+        let element = Element::Discontinuous(degrees.max().unwrap_or(0).clamp(2, 4));
+        let (space, domain) = (self.space(), self.domain());
+        let cover = |piece| {
+            space.covers(piece).then(|| (element, space.part_of(piece).map(<[u32]>::to_vec)))
+        };
+        let covers = (0..domain.pieces().len()).map(cover).collect();
+        let copy = Self::new(&Space::on_cells(domain, covers, space.is_vector())?, self.name());
+        copy.assign(value.clone())?;
+        Ok(Expr::from(&copy))
+    }
+
     /// Each component's mean over the cells of this field.
     fn mean_of(&self, value: &Expr) -> Result<Vec<f64>> {
         if value.is_uniform() {
             return value.uniform_value(self.domain().dimension());
         }
+        let names = self.space().named_elements().into_iter().map(|own| Selection::Name(own.0));
+        let measure =
+            Measure { selection: Some(Selection::Union(names.collect())), ..Measure::dx() };
+        let value = if self.is_foreign(value) { &self.local_copy(value)? } else { value };
+        // A field among the factors makes the integral cover all its cells, or fail.
+        let one = self.copy(self.name());
+        one.assign(match self.space().is_vector() {
+            true => Expr::deferred(Op::Stack, vec![1.0.into(); self.space().components()]),
+            false => 1.0.into(),
+        })?;
         let of_component = |k: usize| {
             let part = |whole: &Expr| {
                 if self.space().is_vector() { whole.component(k) } else { whole.clone() }
             };
-            let names = self.space().named_elements().into_iter().map(|own| Selection::Name(own.0));
-            let measure =
-                Measure { selection: Some(Selection::Union(names.collect())), ..Measure::dx() };
             let integral =
                 |integrand| Form::new(integrand, measure.clone())?.integrate_on(self.domain());
-            Ok(integral(part(value))? / integral(1.0.into())?)
+            let total = integral(part(&Expr::from(&one)) * part(value)).map_err(|error| {
+                let help =
+                    "the mean is taken over all of its cells; `integrate` gives one over a part";
+                error.within(format!("cannot assign to `{}`", self.name())).with_help(help)
+            })?;
+            Ok(total / integral(1.0.into())?)
         };
         (0..self.space().components()).map(of_component).collect()
     }
