@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::{CellPoint, Cells, Evaluator};
-use crate::base::{Error, Result, error, text};
+use crate::base::{Error, Result, ensure, error, text};
 use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Facet, FacetPair, FacetsByPiece, Interface, Part, Patch};
+use crate::space::Field;
 
 fn pieces(domain: &Domain) -> Range<usize> {
     0..domain.pieces().len()
@@ -225,6 +226,34 @@ fn inner_rim(atom: &Selection, domain: &Domain, piece: usize) -> Vec<Facet> {
         (_, facet) => cells.binary_search(&facet.cell).is_err(),
     };
     facets.filter(|&facet| domain.pair_at(piece, facet).is_some_and(leaves)).collect()
+}
+
+/// Refuses a condition that holds on facets where a field's regions end inside their mesh. It could
+/// select only the nodes that these have on the outer boundary.
+pub fn ensure_off_rim(atom: &Selection, field: &Field) -> Result<()> {
+    let (space, domain) = (field.space(), field.domain());
+    if !matches!(atom, Selection::Where(_)) || !space.is_on_regions() {
+        return Ok(());
+    }
+    for piece in pieces(domain).filter(|&piece| space.covers(piece)) {
+        let mesh = domain.mesh(piece);
+        let cells = (0..mesh.cell_count()).filter(|&cell| space.covers_cell(piece, cell));
+        let facets = cells.flat_map(|cell| {
+            let count = mesh.block_of(cell).cell.facets().len();
+            (0..count as u8).map(move |local| Facet { cell: cell as u32, local })
+        });
+        let leaves = |pair: FacetPair| !space.covers_cell(pair.cell(1).piece, pair.cell(1).cell);
+        let rim: Vec<_> =
+            facets.filter(|&facet| domain.pair_at(piece, facet).is_some_and(leaves)).collect();
+        ensure!(
+            patches_of_atom(atom, (domain, piece), &whole(piece, &rim))?.is_empty(),
+            "`{atom}` holds where the regions of `{}` end inside the mesh, but a condition selects \
+             only from the outer boundary", field.name();
+            "name that side, or select it with `interface(mesh, \"{}\", other_region)`",
+            space.named_elements()[0].0
+        );
+    }
+    Ok(())
 }
 
 pub fn interface(domain: &Domain, first: &Selection, second: &Selection) -> Result<Interface> {

@@ -97,6 +97,9 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         let of_piece = |piece| select::patches_of_atom(atom, (domain, piece), domain.outer(piece));
         let patches = (0..found.len()).map(of_piece).collect::<Result<Vec<_>>>()?;
         let has_facets = patches.iter().any(|patches| !patches.is_empty());
+        if !has_facets {
+            select::ensure_off_rim(atom, &part.field)?;
+        }
         let mut counts = [0.0, 0.0];
         let patches = on_own_side(space, atom, patches)?;
         for (piece, patches) in
