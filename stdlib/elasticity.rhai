@@ -101,7 +101,7 @@ fn traction(u, surface, force) {
 /// assert_close(u.at([1, 1]), [0, -0.01]);
 /// ```
 fn pressure(u, surface, p) {
-    traction(u, surface, -p * normal)
+    traction(u, surface, -p * normal(u))
 }
 
 /// The von Mises stress of Hooke's law. Under plane strain it counts the stress along z.

@@ -58,7 +58,7 @@ impl Assembler {
         let mut assembler =
             Self { domain: domain.clone(), jobs, halo: Halo::default(), joins_pieces: false };
         for integral in form.valid()?.integrals.iter().filter(|own| !own.integrand.is_zero()) {
-            for (place, supports) in supports(integral, domain)? {
+            for (place, supports) in supports(integral, &form.fields_placing(integral), domain)? {
                 let mut pieces: Vec<usize> = place.cells().iter().map(|own| own.piece).collect();
                 pieces.dedup();
                 if let ([_, _], [Support::Pairs(pairs)]) = (&pieces[..], &supports[..]) {

@@ -8,9 +8,9 @@ use super::lanes::{LANES, Lanes};
 use super::program::{Program, failed_lane, run};
 use super::{CellPoint, Evaluator, in_order};
 use crate::base::vector::{Bounds, Point, lerp, padded};
-use crate::base::{Result, bail, ensure, error, monitor, text};
-use crate::form::{Expr, Graph, Id, Leaf, Op, Place, Role, Target, Timed, time_of};
-use crate::mesh::PieceCell;
+use crate::base::{Error, Result, bail, ensure, error, monitor, text};
+use crate::form::{Expr, Graph, Id, Leaf, Op, Place, Role, Target, Timed, TwoSides, time_of};
+use crate::mesh::{Domain, PieceCell};
 use crate::space::Field;
 
 /// An expression's value at each point of a space of this dimension in turn.
@@ -58,30 +58,23 @@ pub fn approached_from(
             .and_then(|&origin| approach(point, origin))
             .or_else(|| domain.locate(point, all))
             .or_else(|| domain.locate(point, any));
-        found.ok_or_else(|| {
-            let bounds = Bounds::of(
-                domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()),
-            );
-            let parts = match expr.witness().map(|field| field.space()) {
-                _ if fields.iter().any(|field| field.space().covers_all()) => "the domain",
-                Some(space) if space.is_on_regions() => "the regions",
-                _ => "the pieces",
-            };
-            let hole = if bounds.contains(point) { ", but does not fill that box" } else { "" };
-            error!(
-                "the point {} is outside {} of `{}`", text::point(&point[..dimension]),
-                parts, expr.witness().map_or("", |field| field.name());
-                "the domain lies between {} and {}{hole}", text::point(&bounds.low[..dimension]),
-                text::point(&bounds.high[..dimension])
-            )
-        })
+        found.ok_or_else(|| outside(expr, domain, point))
     };
+    let mut straddling = Vec::new();
     let mut by_piece: FxHashMap<usize, (Vec<usize>, Vec<CellPoint>)> = FxHashMap::default();
     for (index, (piece, found)) in
         in_order(points.par_iter().enumerate().with_min_len(64).map(locate))?
             .into_iter()
             .enumerate()
     {
+        let own = PieceCell { piece, cell: found.cell };
+        let adds = |other| has(own).zip(has(other)).any(|(here, there)| there && !here);
+        if !all(own)
+            && let Some((piece, other)) = domain.locate(points[index], adds)
+        {
+            straddling.push((index, [own, PieceCell { piece, cell: other.cell }]));
+            continue;
+        }
         let (indices, spots) = by_piece.entry(piece).or_default();
         indices.push(index);
         spots.push(CellPoint { cell: found.cell, reference: found.reference, facet: None });
@@ -96,7 +89,65 @@ pub fn approached_from(
         }
     }
     domain.communicator().sum(&mut values);
+    for (index, cells) in straddling {
+        let value = read_across(expr, domain, cells, points[index])?;
+        values[index * width..][..width].copy_from_slice(&value);
+    }
     Ok(values)
+}
+
+fn outside(expr: &Expr, domain: &Domain, point: Point) -> Error {
+    let dimension = domain.dimension();
+    let bounds =
+        Bounds::of(domain.meshes().into_iter().flat_map(|mesh| mesh.points.iter().copied()));
+    let parts = match expr.witness().map(|field| field.space()) {
+        _ if expr.fields(false).iter().any(|field| field.space().covers_all()) => "the domain",
+        Some(space) if space.is_on_regions() => "the regions",
+        _ => "the pieces",
+    };
+    let hole = if bounds.contains(point) { ", but does not fill that box" } else { "" };
+    error!(
+        "the point {} is outside {} of `{}`", text::point(&point[..dimension]),
+        parts, expr.witness().map_or("", |field| field.name());
+        "the domain lies between {} and {}{hole}", text::point(&bounds.low[..dimension]),
+        text::point(&bounds.high[..dimension])
+    )
+}
+
+/// The value at a point that two cells share, where the second has fields that the first lacks.
+fn read_across(
+    expr: &Expr,
+    domain: &Domain,
+    cells: [PieceCell; 2],
+    point: Point,
+) -> Result<Vec<f64>> {
+    let (mut graph, dimension) = (Graph::default(), domain.dimension());
+    let sides = TwoSides { cells, is_conforming: false, is_boundary: true };
+    let roots = graph.lower(expr, Place::Facet(domain, sides))?;
+    let mut known = FxHashMap::default();
+    for leaf in graph.leaves(&roots) {
+        let value = match leaf {
+            Leaf::Time => time_of(&expr.fields(false)),
+            Leaf::CellSize(_) => domain.mesh(cells[0].piece).map(cells[0].cell).diameter(),
+            Leaf::Physical(symbol) => {
+                let field = &graph.fields[symbol.field];
+                let mut part = Expr::leaf(Op::Field(field.clone(), symbol.role));
+                if field.space().is_vector() {
+                    part = part.component(symbol.component);
+                }
+                for (axis, &count) in symbol.order.iter().enumerate() {
+                    part = (0..count).fold(part, |part, _| part.grad().component(axis));
+                }
+                let own = cells[symbol.side.index()];
+                let centre = domain.mesh(own.piece).map(own.cell).centre();
+                approached_from(&part, &[point], &[centre], dimension)?[0]
+            }
+            _ => continue,
+        };
+        known.insert(leaf, value);
+    }
+    let roots = graph.substitute(&roots, |graph, leaf| Some(graph.number(*known.get(&leaf)?)));
+    without_mesh(expr, (graph, roots), &[point], dimension)
 }
 
 /// The values of an expression that is lowered to these roots.

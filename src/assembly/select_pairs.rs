@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CellPoint, select};
 use crate::base::vector::dot;
-use crate::base::{Error, Result, ensure, error, text};
+use crate::base::{Error, Result, bail, ensure, error, text};
 use crate::form::{Expr, Op, Selection};
 use crate::mesh::{Domain, Facet, FacetPair, Part, Patch, PieceCell};
 use crate::space::Field;
@@ -159,6 +159,42 @@ fn orient_by_region(pairs: &mut [FacetPair], domain: &Domain) {
     }
 }
 
+/// Whether one of these fields exists on this side and not on the other.
+fn only_on(fields: &[&Field], pair: &FacetPair, side: usize) -> bool {
+    let has = |field: &Field, own: PieceCell| field.space().covers_cell(own.piece, own.cell);
+    fields.iter().any(|field| has(field, pair.cell(side)) && !has(field, pair.cell(1 - side)))
+}
+
+/// Between regions, makes the first side that of the test functions, or else that of the `fields`.
+/// So the data of a load cannot turn its normal round.
+fn orient_by_fields(
+    pairs: &mut [FacetPair],
+    integrand: &Expr,
+    fields: &[&Field],
+    side: &Selection,
+) -> Result<()> {
+    let tests = integrand.written_tests();
+    let has_normal = integrand.nodes().iter().any(|node| matches!(node.op(), Op::Normal));
+    for pair in pairs {
+        let claims = [&tests[..], fields].map(|own| [0, 1].map(|side| only_on(own, pair, side)));
+        match claims.into_iter().find(|claim| claim.contains(&true)) {
+            Some([false, true]) => *pair = pair.flipped(),
+            Some([true, true]) if has_normal => {
+                let own = tests.iter().chain(fields).find(|&&own| only_on(&[own], pair, 0));
+                let name = own.map_or("u", |own| own.name());
+                bail!(
+                    "`{}` belongs to the regions on both sides of {side}, so `normal` could point \
+                     out of either", integrand.brief();
+                    "write `normal({name})` for the one that points out of the region of `{name}`, \
+                     or integrate with `dS({side})`"
+                );
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
 /// Takes out of the `patches` of a `ds` those where the integrand needs something that only the
 /// neighbour has, and gives their pairs.
 pub fn read_across(
@@ -177,17 +213,15 @@ pub fn read_across(
     if partial.is_empty() && !has_data {
         return Ok(Vec::new());
     }
-    let only_on = |pair: &FacetPair, side: usize| {
-        let has = |field: &Field, own: PieceCell| field.space().covers_cell(own.piece, own.cell);
-        partial.iter().any(|field| has(field, pair.cell(side)) && !has(field, pair.cell(1 - side)))
-    };
     let mut lists = Vec::new();
     let selected: Facets =
         patches.iter().flatten().map(|patch| (patch.piece, patch.facet)).collect();
     let mut inner = Facets::default();
     for atom in selection.atoms() {
         if let Selection::Interface(interface) = atom {
-            lists.push(interface.clone().on(domain)?.facet_pairs());
+            let pairs = interface.clone().on(domain)?.facet_pairs();
+            inner.extend(pairs.iter().filter(|own| own.is_conforming()).map(|own| own.sides[0]));
+            lists.push(pairs);
             continue;
         }
         let is_whole = |patch: &Patch| patch.part == Part::Whole;
@@ -195,13 +229,10 @@ pub fn read_across(
         let facets: BTreeSet<_> = whole.map(|patch| (patch.piece, patch.facet)).collect();
         let mut pairs: Vec<_> =
             facets.iter().filter_map(|&(piece, facet)| domain.pair_at(piece, facet)).collect();
-        // Between regions, the normal points out of the one that has the fields.
-        let has_own = |side: usize| pairs.iter().any(|pair| only_on(pair, side));
-        if has_own(0) || has_own(1) {
+        if pairs.iter().any(|pair| only_on(&partial, pair, 0) || only_on(&partial, pair, 1)) {
             inner.extend(pairs.iter().map(|pair| pair.sides[0]));
             orient_by_region(&mut pairs, domain);
-            let turned = pairs.iter_mut().filter(|pair| only_on(pair, 1) && !only_on(pair, 0));
-            turned.for_each(|pair| *pair = pair.flipped());
+            orient_by_fields(&mut pairs, integrand, &partial, atom)?;
             lists.push(pairs);
         }
         let across = on_interfaces(domain, &facets.iter().copied().collect()).into_iter();
@@ -215,7 +246,7 @@ pub fn read_across(
     // Where both sides are selected, each has its own terms.
     let needs = |pair: &&FacetPair| {
         !pair.is_conforming()
-            && (has_data || only_on(pair, 1))
+            && (has_data || only_on(&partial, pair, 1))
             && !selected.contains(&pair.sides[1])
     };
     let mut taken: Facets = pairs.iter().filter(needs).map(|pair| pair.sides[0]).collect();

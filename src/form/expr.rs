@@ -65,6 +65,8 @@ pub enum Op {
     Coordinate(u8),
     Time,
     Normal,
+    /// The normal, turned to point out of where the field that is its operand exists.
+    Outward,
     CellSize,
     /// Of this size, or else of the dimension of space.
     Identity(Option<usize>),
@@ -248,7 +250,12 @@ impl Expr {
             Op::Field(field, _) => field.space().is_global(),
             op => !matches!(
                 op,
-                Op::Coordinate(_) | Op::Normal | Op::CellSize | Op::Piecewise(_) | Op::Data(_)
+                Op::Coordinate(_)
+                    | Op::Normal
+                    | Op::Outward
+                    | Op::CellSize
+                    | Op::Piecewise(_)
+                    | Op::Data(_)
             ),
         })
     }
@@ -320,11 +327,25 @@ impl Expr {
 
     /// The fields whose test functions it has outright: not in a choice by place, nor by a variation.
     pub(crate) fn plainly_tested(&self) -> Vec<&Field> {
+        self.plain_fields(Role::Test)
+    }
+
+    /// The fields that it has outright in this role.
+    pub(crate) fn plain_fields(&self, role: Role) -> Vec<&Field> {
         let nodes = self.nodes_through(|node| match node.op() {
             Op::Piecewise(_) | Op::Select => &[],
             _ => node.written_operands(),
         });
-        let tested = nodes.into_iter().filter_map(|node| match node.op() {
+        let fields = nodes.into_iter().filter_map(|node| match node.op() {
+            Op::Field(field, own) if *own == role => Some(field),
+            _ => None,
+        });
+        fields.collect()
+    }
+
+    /// The fields whose test functions are written in it, which leaves out those of a variation.
+    pub(crate) fn written_tests(&self) -> Vec<&Field> {
+        let tested = self.written_nodes().into_iter().filter_map(|node| match node.op() {
             Op::Field(field, Role::Test) => Some(field),
             _ => None,
         });

@@ -73,24 +73,35 @@ pub struct Integral {
 }
 
 impl Integral {
-    /// Whether adding another's integrand to this one keeps the meaning of both. On a side between
-    /// regions, `ds` takes its normal from the fields of the integrand.
+    /// Whether adding another's integrand to this one keeps the meaning of both. The fields decide
+    /// where a value is integrated, which facets `dS` has, and the normal of `ds` between regions.
     fn can_take(&self, other: &Self) -> bool {
-        let regions = |integral: &Self| {
-            let fields = integral.integrand.fields(false);
-            let spaces = fields.iter().map(Field::space).filter(|space| space.is_on_regions());
-            spaces
-                .flat_map(|space| space.named_elements())
-                .map(|own| own.0)
-                .collect::<BTreeSet<_>>()
+        if self.measure != other.measure {
+            return false;
+        }
+        let agree = |parts: &dyn Fn(&Expr) -> BTreeSet<String>| {
+            parts(&self.integrand) == parts(&other.integrand)
         };
-        let has_regions =
-            || self.integrand.domain().is_some_and(|own| !own.region_names().is_empty());
-        self.measure == other.measure
-            && (self.measure.over != Over::Facets
-                || !has_regions()
-                || regions(self) == regions(other))
+        let has_regions = [self, other]
+            .iter()
+            .any(|own| own.integrand.domain().is_some_and(|own| !own.region_names().is_empty()));
+        let has_sides = match self.measure.over {
+            Over::Cells => false,
+            Over::Facets => has_regions,
+            Over::InteriorFacets => true,
+        };
+        let is_tested = self.integrand.is_tested() || other.integrand.is_tested();
+        (is_tested || agree(&|own| parts_of(own.plain_fields(Role::Value))))
+            && (!has_sides
+                || agree(&|own| parts_of(&own.fields(false)))
+                    && agree(&|own| parts_of(own.written_tests())))
     }
+}
+
+/// The names of the pieces and regions of those fields that do not exist everywhere.
+fn parts_of<'a>(fields: impl IntoIterator<Item = &'a Field>) -> BTreeSet<String> {
+    let spaces = fields.into_iter().map(Field::space).filter(|space| !space.covers_all());
+    spaces.flat_map(|space| space.named_elements()).map(|own| own.0).collect()
 }
 
 /// A sum of integrals: an expression times a [`Measure`] is one.
@@ -173,7 +184,9 @@ impl Form {
             "differentiate with respect to one of its fields: {}",
             text::names(self.fields(false).iter().map(Field::name))
         );
-        self.map(|integrand| Expr::apply(Op::Variation(field.clone()), vec![integrand.clone()]))
+        let depends = |own: &&Integral| own.integrand.fields(false).iter().any(|own| own.is(field));
+        let rest = Self { integrals: self.integrals.iter().filter(depends).cloned().collect() };
+        rest.map(|integrand| Expr::apply(Op::Variation(field.clone()), vec![integrand.clone()]))
     }
 
     /// Whether it switches between formulas by the values of some of these fields.
@@ -211,6 +224,17 @@ impl Form {
             }
         }
         fields
+    }
+
+    /// The fields of which one must exist wherever one of its integrals is taken. A term without a
+    /// field of its own goes where those with the same measure do.
+    pub(crate) fn fields_placing(&self, integral: &Integral) -> Vec<Field> {
+        let Integral { integrand, measure } = integral;
+        if integrand.is_tested() || !integrand.plain_fields(Role::Value).is_empty() {
+            return integrand.fields(integrand.is_tested());
+        }
+        let alike = self.integrals.iter().filter(|own| own.measure == *measure);
+        Self { integrals: alike.cloned().collect() }.fields(false)
     }
 
     /// Visits each integrand's scalar graph, with all that it has anywhere.

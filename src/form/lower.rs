@@ -59,6 +59,13 @@ impl Graph {
             Op::Time => leaves(&|_| Leaf::Time),
             Op::CellSize => leaves(&|_| Leaf::CellSize(side)),
             Op::Normal => leaves(&|k| Leaf::Normal(k as u8)),
+            Op::Outward => {
+                let normal: Vec<Id> = leaves(&|k| Leaf::Normal(k as u8));
+                match node.witness().is_some_and(|field| is_only_behind(field, place)) {
+                    true => normal.into_iter().map(|id| self.sub(Self::ZERO, id)).collect(),
+                    false => normal,
+                }
+            }
             Op::Number(value) => vec![self.number(*value)],
             Op::Data(data) => {
                 self.data.push(data.clone());
@@ -258,6 +265,12 @@ impl Graph {
         }
         value
     }
+}
+
+/// Whether a field exists on the second side of a facet, and not on the first.
+fn is_only_behind(field: &Field, place: Place) -> bool {
+    let exists = |own: &PieceCell| field.space().covers_cell(own.piece, own.cell);
+    matches!(place.cells(), [first, second] if !exists(first) && exists(second))
 }
 
 fn ensure_known(names: &[String], place: Place) -> Result<()> {

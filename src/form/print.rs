@@ -32,7 +32,7 @@ impl Op {
             Self::Binary(function) => function.name(),
             Self::Coordinate(axis) => ["x", "y", "z"][usize::from(*axis)],
             Self::Time => "t",
-            Self::Normal => "normal",
+            Self::Normal | Self::Outward => "normal",
             Self::CellSize => "cell_size",
             Self::Grad => "grad",
             Self::Div => "div",

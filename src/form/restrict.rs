@@ -143,5 +143,7 @@ pub(super) fn is_shared_trace(node: &Expr, sides: TwoSides) -> bool {
             && sides.cells.iter().all(|own| field.space().covers_cell(own.piece, own.cell)))
     };
     let has = |test: &dyn Fn(&Expr) -> bool| node.operands().iter().any(test);
-    sides.is_conforming && has(&is_shared) && has(&|operand| matches!(operand.op(), Op::Normal))
+    sides.is_conforming
+        && has(&is_shared)
+        && has(&|operand| matches!(operand.op(), Op::Normal | Op::Outward))
 }

@@ -94,7 +94,7 @@ impl Fitter<'_> {
             | Op::CellSize
             | Op::Parameter(_)
             | Op::Invalid(_) => Some(vec![]),
-            Op::Normal => Some(vec![SPATIAL]),
+            Op::Normal | Op::Outward => Some(vec![SPATIAL]),
             Op::Identity(None) => Some(vec![SPATIAL; 2]),
             Op::Identity(Some(size)) => (1..=9).contains(size).then(|| vec![*size; 2]),
             Op::Field(field, _) => Some(vec![SPATIAL; usize::from(field.space().is_vector())]),

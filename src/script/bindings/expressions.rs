@@ -61,6 +61,9 @@ pub fn register(registry: &mut Registry) {
     registry.constant("t", || Expr::leaf(Op::Time).into_script());
     registry.constant("normal", || Expr::leaf(Op::Normal).into_script());
     registry.constant("cell_size", || Expr::leaf(Op::CellSize).into_script());
+    registry.function("normal(u: field) -> expression", |call| {
+        give(Expr::apply(Op::Outward, vec![Expr::from(&call.get::<Field>(0)?)])?)
+    });
     registry.function(
         "grad(e: expression)\ndiv(e: vector)\ncurl(e: vector)\ndot(a: vector, b: vector)
          inner(a: expression, b: expression)\nouter(a: vector, b: vector)\ncross(a: vector, b: vector)
