@@ -70,7 +70,14 @@ impl Mesh {
             }
         }
         draft.move_points(map)?;
-        Ok(draft.build_unfolded()?)
+        let mesh = draft.build_unfolded()?;
+        if let Some(point) = mesh.rim().overlap() {
+            bail!(
+                "the mapped mesh overlaps itself near {}", text::point(&point[..mesh.dimension]);
+                "the map must take different points to different places"
+            );
+        }
+        Ok(mesh)
     }
 }
 

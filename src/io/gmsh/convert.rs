@@ -14,6 +14,7 @@ use crate::element::Cell;
 use crate::mesh::{CellBlock, Curved, Draft, Group, Mesh, Resampling};
 
 pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
+    contents.merge_partitions();
     contents.batches.retain(|batch| !batch.elements.is_empty());
     let dimension = contents.batches.iter().map(|b| b.kind.dimension()).max().unwrap_or(0);
     ensure!(
@@ -63,8 +64,22 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
             "mesh again, finer there; for curved cells set `Mesh.HighOrderOptimize = 2`"
         )
     })?;
+    check_bodies(&mesh)?;
     warn_of_lost_groups(&contents, &wanted, &mesh);
-    if let Some(point) = mesh.crack() {
+    Ok(mesh)
+}
+
+/// Refuses bodies that overlap, and warns of those that touch without being joined.
+fn check_bodies(mesh: &Mesh) -> Result<()> {
+    let rim = mesh.rim();
+    if let Some(point) = rim.overlap() {
+        bail!(
+            "two bodies overlap near {}, so that ground would count twice",
+            text::point(&point[..mesh.dimension]);
+            "in Gmsh, join them with `fragment` (`BooleanFragments`), or cut one out of the other"
+        );
+    }
+    if let Some(point) = rim.crack() {
         monitor::warn(format!(
             "the mesh has a crack near {}: cells touch there but share no nodes, so nothing \
              passes between them; if they should be joined, use `Coherence` or `fragment` in \
@@ -72,7 +87,7 @@ pub fn to_mesh(mut contents: Contents, scanner: &Scanner) -> Result<Mesh> {
             text::point(&point[..mesh.dimension])
         ));
     }
-    Ok(mesh)
+    Ok(())
 }
 
 fn count_distinct(members: &[Vec<u32>]) -> usize {
@@ -99,7 +114,7 @@ fn warn_of_lost_groups(contents: &Contents, wanted: &[(String, usize)], mesh: &M
             ));
         }
     }
-    let is_named = |name: &&String| !name.is_empty() && !name.starts_with("_part{");
+    let is_named = |name: &&String| !name.is_empty();
     let names: BTreeSet<&String> = contents.names.values().filter(is_named).collect();
     let has_members = |name: &&String| {
         wanted.iter().any(|side| side.0 == **name)
@@ -142,7 +157,7 @@ fn flatten(points: &mut [Point], cells: &[&Batch]) -> Result<()> {
                  model in the xy-plane"
             }
         };
-        let [low, high] = [bounds.low[2], bounds.high[2]].map(|z| text::rounded(z, 6));
+        let [low, high] = [bounds.low[2], bounds.high[2]].map(text::coordinate);
         bail!(
             "the mesh is a surface in 3D (z runs from {low} to {high}), which Seam does not \
              support";
@@ -150,7 +165,7 @@ fn flatten(points: &mut [Point], cells: &[&Batch]) -> Result<()> {
         );
     }
     if bounds.low[2].abs() > 1e-6 * bounds.diameter() {
-        let z = text::rounded(bounds.low[2], 6);
+        let z = text::coordinate(bounds.low[2]);
         monitor::note(format!("the mesh lies in the plane z = {z}; it is read as 2D, with z = 0"));
     }
     points.iter_mut().for_each(|point| point[2] = 0.0);

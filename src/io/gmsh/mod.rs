@@ -4,6 +4,7 @@ mod contents;
 mod convert;
 mod foreign;
 mod kinds;
+mod partitions;
 mod scanner;
 #[cfg(test)]
 mod tests;
