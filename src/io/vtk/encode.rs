@@ -63,13 +63,25 @@ pub fn encode(grid: Grid, is_xml: bool, file: &mut dyn Write) -> Result<()> {
     let mut bytes = Vec::with_capacity(size + size / 2);
     let encoded = if is_xml { vtk.write_xml(&mut bytes) } else { vtk.write_legacy(&mut bytes) };
     encoded.map_err(|cause| error!("{cause}"))?;
-    let mut rest = bytes.as_slice();
+    write_corrected(&bytes, &corrections, file)
+}
+
+/// Makes the replacements, which are in the order of the file.
+fn write_corrected(
+    mut rest: &[u8],
+    corrections: &[[String; 2]],
+    file: &mut dyn Write,
+) -> Result<()> {
     for [wrong, right] in corrections {
-        if let Some(start) = memchr::memmem::rfind(rest, wrong.as_bytes()) {
-            file.write_all(&rest[..start])?;
-            file.write_all(right.as_bytes())?;
-            rest = &rest[start + wrong.len()..];
-        }
+        let start = memchr::memmem::rfind(rest, wrong.as_bytes()).ok_or_else(|| {
+            error!(
+                "vtkio did not write the heading `{}`, which Seam must correct", wrong.trim();
+                "this is a fault in Seam; please report it, and try the other of `.vtu` and `.vtk`"
+            )
+        })?;
+        file.write_all(&rest[..start])?;
+        file.write_all(right.as_bytes())?;
+        rest = &rest[start + wrong.len()..];
     }
     Ok(file.write_all(rest)?)
 }
@@ -134,4 +146,21 @@ fn one_word(name: &str) -> String {
         }
         word
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_heading_that_is_not_found_is_an_error() {
+        let corrected = |text: &str| {
+            let mut file = Vec::new();
+            write_corrected(text.as_bytes(), &corrections(true, 1, &[]), &mut file).map(|()| file)
+        };
+        let text = r#"<type="UInt64" Name="connectivity"><type="UInt64" Name="offsets">"#;
+        assert_eq!(corrected(text).unwrap(), text.replace("UInt", "Int").as_bytes());
+        let failure = corrected(&text.replace("offsets", "ends")).unwrap_err();
+        assert!(failure.message().contains("offsets"), "{failure}");
+    }
 }
