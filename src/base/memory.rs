@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::fs::read_to_string;
 use std::path::Path;
 
-use super::{Result, bail};
+use super::{Result, bail, control_group};
 
 /// Requests below this are not worth the system calls.
 const ALWAYS_FITS: f64 = 64e6;
@@ -31,12 +31,12 @@ pub fn ensure_fits(bytes: f64, what: impl Display) -> Result<()> {
 
 /// The least of what the machine, the control group and the process limits leave.
 fn available() -> f64 {
-    let kilobytes = |path, key| number_after(path, key).map(|count| count * 1024.0);
+    let kilobytes = |path: &str, key| number_after(path, key).map(|count| count * 1024.0);
     let status = |key| kilobytes("/proc/self/status", key).unwrap_or(0.0);
     let limit = |key| number_after("/proc/self/limits", key);
     [
         kilobytes("/proc/meminfo", "MemAvailable:"),
-        group_limit().map(|limit| limit - status("VmRSS:")),
+        control_group::free_memory(status("VmRSS:")),
         limit("Max address space").map(|limit| limit - 2.0 * UNTOUCHED - status("VmRSS:")),
         limit("Max data size").map(|limit| limit - UNTOUCHED - status("VmRSS:")),
     ]
@@ -47,23 +47,8 @@ fn available() -> f64 {
     .max(0.0)
 }
 
-/// The tightest limit of this process's control group and those above it, in either version's files.
-fn group_limit() -> Option<f64> {
-    let memberships = read_to_string("/proc/self/cgroup").ok()?;
-    let limits = memberships.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, file) = match controllers {
-            "" => ("/sys/fs/cgroup", "memory.max"),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let limit = |group: &Path| number_after(&format!("{root}{}/{file}", group.display()), "");
-        Path::new(group).ancestors().filter_map(limit).reduce(f64::min)
-    });
-    limits.reduce(f64::min)
-}
-
-fn number_after(path: &str, key: &str) -> Option<f64> {
+/// The number that follows `key` at the start of a line of a file.
+pub(super) fn number_after(path: impl AsRef<Path>, key: &str) -> Option<f64> {
     let text = read_to_string(path).ok()?;
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }

@@ -1,6 +1,8 @@
 //! What every layer needs: errors, messages to the user, limits and the ranks of a run.
 
+mod control_group;
 mod error;
+pub mod home;
 mod lazy;
 pub mod memory;
 pub mod monitor;
