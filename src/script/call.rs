@@ -130,7 +130,11 @@ impl<'a> Call<'a> {
 
     fn path(&self, index: usize) -> Result<PathBuf> {
         let name: String = self.get(index)?;
-        if name.is_empty() { Err(self.wrong(index, "a file's name")) } else { Ok(name.into()) }
+        if name.is_empty() {
+            Err(self.wrong(index, "a file's name"))
+        } else {
+            crate::base::home::expand(name)
+        }
     }
 
     pub fn closure(&self, index: usize) -> Result<Closure<'_>> {

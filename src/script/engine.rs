@@ -8,7 +8,7 @@ use rhai::{
 };
 
 use super::call::Call;
-use super::convert::FromScript;
+use super::convert::{FromScript, IntoScript};
 use super::environment::Environment;
 use super::failure::raise;
 use super::modules::Modules;
@@ -17,8 +17,8 @@ use super::operators::{self, number_types};
 use super::registry::{Function, registry};
 use super::rewrite::{INDEX_FUNCTION, SUBJECT_FUNCTION};
 use super::signature::{Notation, Signature};
-use super::stock;
 use super::value::{show, show_quoted, type_name};
+use super::{alias, stock};
 use crate::base::{error, monitor};
 use crate::form::Expr;
 use crate::space::Field;
@@ -64,6 +64,7 @@ pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
     install_hooks(&mut engine, modules.clone());
     install_printing(&mut engine);
     operators::install(&mut engine);
+    alias::install(&mut engine);
     engine.register_raw_fn(INDEX_FUNCTION, [TypeId::of::<Dynamic>()], |_, index| {
         if !index[0].is_float() {
             return Ok(index[0].clone());
@@ -78,7 +79,7 @@ pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
                 "choose by position with `select` or `piecewise`"
             )));
         }
-        Ok(Number::of(&subject).map_or(subject, |number| Dynamic::from_float(number.real() + 0.0)))
+        Ok(with_canonical_numbers(subject))
     });
     for known in &registry().types {
         engine.register_type_with_name_raw(known.rust_name, known.name);
@@ -90,6 +91,18 @@ pub fn build(environment: &Rc<Environment>, modules: &Modules) -> Engine {
         }
     }
     engine
+}
+
+fn with_canonical_numbers(value: Dynamic) -> Dynamic {
+    let mut value = value.flatten();
+    let convert = |item: &mut Dynamic| *item = with_canonical_numbers(item.take());
+    if let Ok(mut items) = value.as_array_mut() {
+        items.iter_mut().for_each(convert);
+    }
+    if let Ok(mut map) = value.as_map_mut() {
+        map.values_mut().for_each(convert);
+    }
+    Number::of(&value).map_or(value, |number| number.canonical().into_script())
 }
 
 fn set_limits(engine: &mut Engine) {

@@ -35,7 +35,7 @@ pub fn explain(failure: &EvalAltResult) -> Error {
              {MOST_NESTED_CALLS} calls"
         ),
         ErrorVariableNotFound(name, _) => error!("there is no variable `{name}`"),
-        ErrorFunctionNotFound(call, _) => missing_function(call),
+        ErrorFunctionNotFound(call, _) => missing_function(&super::alias::without_mark(call)),
         ErrorModuleNotFound(name, _) => error!(
             "no module is imported as `{name}`"; "import it first: import \"std/{name}\" as {name};"
         ),

@@ -1,5 +1,6 @@
 //! Seam's language: Rhai, with paper arithmetic and thin bindings to the engine.
 
+mod alias;
 mod bindings;
 mod call;
 mod convert;

@@ -19,7 +19,8 @@ use super::embedded::{example_modules, standard_modules};
 use super::environment::Environment;
 use super::failure::{RhaiResult, raise};
 use super::source::Source;
-use crate::base::{Result, error, text};
+use super::{alias, diagnosis};
+use crate::base::{Result, error, home, text};
 
 const UNLOADED: &str = "the module is no longer loaded";
 
@@ -42,12 +43,14 @@ struct State {
     callers: RefCell<Vec<GlobalRuntimeState>>,
     /// Modules from files that an earlier input imported, whose closures may still be held.
     retired: RefCell<Vec<Rc<Module>>>,
+    /// The state of each file that a named function has left, by the number in its alias.
+    homes: RefCell<Vec<GlobalRuntimeState>>,
 }
 
 impl Modules {
     pub fn new(environment: Rc<Environment>) -> Self {
-        let (loaded, loading, callers, retired) = Default::default();
-        Self(Rc::new(State { environment, loaded, loading, callers, retired }))
+        let (loaded, loading, callers, retired, homes) = Default::default();
+        Self(Rc::new(State { environment, loaded, loading, callers, retired, homes }))
     }
 
     /// Prepares for a new input: a module that is imported again is read again.
@@ -58,7 +61,7 @@ impl Modules {
         self.0.callers.take();
     }
 
-    /// Calls a closure from outside its own file.
+    /// Calls a closure or a named function from outside its own file.
     pub fn call_foreign(
         &self,
         context: &EvalContext,
@@ -66,6 +69,17 @@ impl Modules {
         is_method: bool,
         arguments: &mut [&mut Dynamic],
     ) -> Option<RhaiResult> {
+        if let Some((name, home)) = alias::split(name) {
+            let home = self.0.homes.borrow().get(home)?.clone();
+            let caller = context.global_runtime_state();
+            let result = self.enter(context.engine(), caller, home, name, is_method, arguments);
+            // Rhai tries other arguments only after its own report that the alias is missing.
+            let is_missing = matches!(
+                result.as_ref().map_err(|failure| &**failure),
+                Err(EvalAltResult::ErrorFunctionNotFound(call, _)) if call.starts_with(name)
+            );
+            return (!is_missing).then_some(result);
+        }
         name.starts_with("anon$").then_some(())?;
         let count = arguments.len() - usize::from(is_method);
         let defines = |module: &Rc<Module>| module.get_script_fn(name, count).is_some();
@@ -110,30 +124,28 @@ impl Modules {
         if let Ok(mut map) = value.as_map_mut() {
             return map.values_mut().for_each(|item| self.bind(item, home));
         }
-        let Some(mut named) = value.write_lock::<FnPtr>().filter(|f| !f.is_anonymous()) else {
+        let Some(mut function) = value.write_lock::<FnPtr>() else { return };
+        function.iter_curry_mut().for_each(|item| self.bind(item, home));
+        if function.is_anonymous() || alias::split(function.fn_name()).is_some() {
             return;
-        };
-        let (state, home, mut bare) = (Rc::downgrade(&self.0), home.clone(), named.clone());
-        bare.set_curry([]);
-        let at_home = move |context: NativeCallContext, arguments: &mut [&mut Dynamic]| {
-            let (state, caller) =
-                (state.upgrade().ok_or(UNLOADED)?, context.global_runtime_state());
-            let mut home = home.clone();
-            home.level = caller.level + 1;
-            let (engine, place) = (context.engine(), context.call_position());
-            let context =
-                NativeCallContext::new_with_all_fields(engine, bare.fn_name(), None, &home, place);
-            let arguments: Vec<Dynamic> = arguments.iter().map(|value| (**value).clone()).collect();
-            state.callers.borrow_mut().push(caller.clone());
-            let result = bare.call_raw(&context, None, arguments);
-            state.callers.borrow_mut().pop();
-            result
-        };
-        #[expect(deprecated, reason = "Rhai marks this as deprecated to say that it may change")]
-        if let Ok(mut bound) = FnPtr::from_dyn_fn(named.fn_name(), Box::new(at_home)) {
-            bound.set_curry(named.curry().to_vec());
-            *named = bound;
         }
+        if let Ok(mut bound) = FnPtr::new(alias::new(function.fn_name(), self.number_of(home))) {
+            bound.set_curry(function.curry().to_vec());
+            *function = bound;
+        }
+    }
+
+    /// Keeps one state for each file, the latest, since a file may import more as it goes.
+    fn number_of(&self, home: &GlobalRuntimeState) -> usize {
+        let file = |state: &GlobalRuntimeState| state.lib.first().map(Rc::as_ptr);
+        let mut homes = self.0.homes.borrow_mut();
+        let number =
+            homes.iter().position(|known| file(known) == file(home)).unwrap_or(homes.len());
+        match homes.get_mut(number) {
+            Some(known) => *known = home.clone(),
+            None => homes.push(home.clone()),
+        }
+        number
     }
 
     fn find(&self, path: &str, position: Position) -> Result<Source> {
@@ -152,7 +164,7 @@ impl Modules {
         }
         let sources = self.0.environment.sources.borrow();
         let folder = sources.containing(position).and_then(Source::folder);
-        let name = PathBuf::from(format!("{stem}.rhai"));
+        let name = home::expand(format!("{stem}.rhai"))?;
         let file = folder.unwrap_or(Path::new("")).join(&name);
         if let Some(file) = [&file, &name].into_iter().find(|file| file.is_file()) {
             return Source::read(file);
@@ -174,7 +186,11 @@ impl Modules {
     }
 
     fn load(&self, engine: &Engine, source: Source) -> RhaiResult<Loaded> {
-        let text = self.0.environment.sources.borrow_mut().add(Rc::new(source));
+        let source = Rc::new(source);
+        if source.path.is_some() {
+            diagnosis::warn_of_pitfalls(&source);
+        }
+        let text = self.0.environment.sources.borrow_mut().add(source);
         let ast = engine.compile(text)?;
         let mut state = engine.new_global_runtime_state();
         let functions = Module::eval_ast_as_new_raw(engine, &mut Scope::new(), &mut state, &ast)?;

@@ -45,6 +45,30 @@ impl Number {
         }
     }
 
+    /// The one form of all numbers that are equal to this: an integer, if there is one.
+    pub fn canonical(self) -> Self {
+        let integer = Integer(self.real() as i64);
+        if self.compare(integer) == Some(Ordering::Equal) { integer } else { self }
+    }
+
+    /// Rounds the digits that the number prints with, halves away from zero. `kept` gives how many
+    /// stay, from how many stand before the point.
+    pub fn rounded(self, kept: impl FnOnce(i64) -> i64) -> Self {
+        let text = match self {
+            Integer(value) => format!("{:e}", value.unsigned_abs()),
+            Real(value) => format!("{:e}", value.abs()),
+        };
+        let Some((mantissa, exponent)) = text.split_once('e') else { return self };
+        let digits = mantissa.replace('.', "");
+        let before_point = exponent.parse().unwrap_or(0i64) + 1;
+        let kept = kept(before_point);
+        let Ok(count) = usize::try_from(kept) else { return Real(0.0) };
+        let Some(next) = digits.as_bytes().get(count) else { return self };
+        let whole = digits[..count].parse().unwrap_or(0u64) + u64::from(*next >= b'5');
+        let size: f64 = format!("{whole}e{}", before_point - kept).parse().unwrap_or(f64::NAN);
+        Real(size.copysign(self.real()) + 0.0)
+    }
+
     /// The exact order, even of an integer and a real that round to one another.
     pub fn compare(self, other: Self) -> Option<Ordering> {
         match (self, other, self.real().partial_cmp(&other.real())) {

@@ -135,7 +135,7 @@ fn run_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {
 
 /// The kind and length of the token that begins `rest`; no length if it never ends.
 fn classify(rest: &str, first: char, after_operand: bool) -> (Kind, Option<usize>) {
-    const PAIRS: [&str; 9] = ["**", "..", "::", "?.", "=>", "&&", "||", "??", "^="];
+    const PAIRS: [&str; 11] = ["<<", ">>", "**", "..", "::", "?.", "=>", "&&", "||", "??", "^="];
     let second = rest.chars().nth(1).unwrap_or(' ');
     match (first, second) {
         ('/', '/') => (Kind::Comment, Some(run_length(rest, |c| c != '\n'))),

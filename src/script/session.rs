@@ -13,6 +13,7 @@ use super::engine;
 use super::environment::{Environment, Settings};
 use super::failure::RhaiResult;
 use super::modules::Modules;
+use super::number::Number;
 use super::source::Source;
 use super::value::show_quoted;
 use super::vocabulary::Vocabulary;
@@ -54,7 +55,7 @@ impl Session {
     pub fn run(&mut self, source: Source) -> Result<Answer, Diagnostic> {
         self.modules.reset();
         let source = Rc::new(source);
-        diagnosis::warn_of_hidden_variables(&source);
+        diagnosis::warn_of_pitfalls(&source);
         let text = self.environment.sources.borrow_mut().add(source);
         match catch_unwind(AssertUnwindSafe(|| self.evaluate(&text))) {
             Ok(Ok(value)) => Ok(Answer(value)),
@@ -62,7 +63,7 @@ impl Session {
                 (EvalAltResult::Return(value, _), _) => return Ok(Answer(value.clone())),
                 (_, EvalAltResult::Exit(status, _)) => {
                     self.has_exited = true;
-                    if status.is_unit() || status.as_int() == Ok(0) {
+                    if status.is_unit() || Number::of(status).is_some_and(|n| n.real() == 0.0) {
                         return Ok(Answer(Dynamic::UNIT));
                     }
                     Diagnostic::from(error!("the script called `exit({})`", show_quoted(status)))

@@ -7,11 +7,12 @@ use rhai::{Array, Dynamic, Engine, FnPtr, NativeCallContext};
 use super::convert::mismatch;
 use super::failure::{RhaiResult, raise};
 use super::number::Number;
+use super::stock::mutator;
 
 pub fn install(engine: &mut Engine) {
     for name in ["sort", "sort_by"] {
-        engine.register_fn(
-            name,
+        mutator(name).register_into_engine(
+            engine,
             |context: NativeCallContext, items: &mut Array, compare: FnPtr| {
                 ordered(&context, items, &compare).map(|sorted| *items = sorted)
             },
@@ -22,11 +23,12 @@ pub fn install(engine: &mut Engine) {
             ordered(&context, &items, &compare)
         });
     }
-    engine.register_fn("dedup", dedup);
+    mutator("dedup").register_into_engine(engine, dedup);
 }
 
 /// Sorts numbers of both kinds, where Rhai sorts only items of one type.
 pub fn sort_mixed_numbers(name: &str, array: &mut Dynamic) -> Option<Dynamic> {
+    (name.starts_with("order") || !array.is_read_only()).then_some(())?;
     let mut items = array.write_lock::<Array>()?;
     items.iter().all(|item| Number::of(item).is_some()).then_some(())?;
     let precedes = |a: &Dynamic, b: &Dynamic| {

@@ -66,8 +66,8 @@ impl Source {
         let before = rewritten[start..].chars().take_while(|&c| c != '\n');
         let mut offset =
             start + before.take(column.saturating_sub(1)).map(char::len_utf8).sum::<usize>();
-        for &(at, text) in &self.insertions {
-            offset -= offset.saturating_sub(at).min(text.len());
+        for (at, text) in &self.insertions {
+            offset -= offset.saturating_sub(*at).min(text.len());
         }
         offset
     }

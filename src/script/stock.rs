@@ -7,7 +7,7 @@ use rhai::packages::{
     BasicArrayPackage, BasicMapPackage, BasicMathPackage, BasicTimePackage, CorePackage,
     LogicPackage, MoreStringPackage, Package,
 };
-use rhai::{Array, Dynamic, Engine, EvalContext, ImmutableString};
+use rhai::{Array, Dynamic, Engine, EvalContext, FuncRegistration, ImmutableString};
 
 use super::convert::IntoScript;
 use super::failure::{RhaiResult, raise};
@@ -34,18 +34,23 @@ pub fn engine() -> Engine {
     engine
 }
 
+/// Registers a function that changes its first argument, which Rhai then refuses for a constant.
+pub fn mutator(name: &str) -> FuncRegistration {
+    FuncRegistration::new(name).with_purity(false)
+}
+
 fn guard_growth(engine: &mut Engine) {
-    engine.register_fn("pad", |items: &mut Array, length: i64, item: Dynamic| -> RhaiResult<()> {
-        items.resize(items.len().max(affordable(length)?), item);
-        Ok(())
-    });
-    engine.register_fn("pad", pad_text);
-    engine.register_fn("pad", |text: &mut ImmutableString, length: i64, filling: char| {
-        pad_text(text, length, &filling.to_string())
-    });
+    mutator("pad").register_into_engine(engine, pad);
+    mutator("pad").register_into_engine(engine, pad_text);
+    mutator("pad").register_into_engine(
+        engine,
+        |text: &mut ImmutableString, length: i64, filling: char| {
+            pad_text(text, length, &filling.to_string())
+        },
+    );
     for name in ["+=", "append"] {
-        engine.register_fn(name, append);
-        engine.register_fn(name, append_text);
+        mutator(name).register_into_engine(engine, append);
+        mutator(name).register_into_engine(engine, append_text);
     }
     engine.register_fn("+", |mut text: ImmutableString, more: ImmutableString| {
         append_text(&mut text, more).map(|()| text)
@@ -114,6 +119,11 @@ fn sleep(seconds: f64) -> RhaiResult<()> {
         monitor::check_interrupt().map_err(raise)?;
         std::thread::sleep(Duration::from_millis(5));
     }
+    Ok(())
+}
+
+fn pad(items: &mut Array, length: i64, item: Dynamic) -> RhaiResult<()> {
+    items.resize(items.len().max(affordable(length)?), item);
     Ok(())
 }
 

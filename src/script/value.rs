@@ -116,7 +116,7 @@ pub fn show_quoted(value: &Dynamic) -> String {
     } else if let Some(function) = value.read_lock::<FnPtr>() {
         match function.is_anonymous() {
             true => "a closure".to_owned(),
-            false => format!("the function {}", function.fn_name()),
+            false => format!("the function {}", super::alias::without_mark(function.fn_name())),
         }
     } else if let Some(text) = value_type(value).and_then(|known| (known.describe)(value)) {
         text

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::base::{ensure, text};
+use crate::base::ensure;
 use crate::script::number::{Number, finite};
 use crate::script::operators::overloaded;
 use crate::script::prelude::*;
@@ -36,14 +36,14 @@ pub fn register(registry: &mut Registry) {
         to_whole,
     );
     registry.function("round(a: number, decimals: count) -> number", |call| {
-        let (value, decimals) = (call.get::<f64>(0)?, call.get::<usize>(1)?.min(MOST_DECIMALS));
-        give(format!("{value:.decimals$}").parse().unwrap_or(value))
+        let (value, decimals) = (call.get::<Number>(0)?, call.get::<usize>(1)?.min(MOST_DECIMALS));
+        give(value.rounded(|before_point| before_point + decimals as i64))
     });
     registry.function("significant(a: number, digits: count) -> number", |call| {
-        let (value, digits) = (call.get::<f64>(0)?, call.get::<usize>(1)?.min(MOST_DECIMALS));
+        let (value, digits) = (call.get::<Number>(0)?, call.get::<usize>(1)?.min(MOST_DECIMALS));
         ensure!(digits > 0, "a number has at least 1 significant digit");
-        let rounded = text::rounded(value, digits).parse().unwrap_or(value);
-        give(finite(rounded, || format!("significant({}, {digits})", text::real(value)))?)
+        let rounded = value.rounded(|_| digits as i64).real();
+        give(finite(rounded, || format!("significant({value}, {digits})"))?)
     });
     registry.function("floor_div(a: number, b: number) -> integer", |call| {
         give(call.get::<Number>(0)?.floor_div(call.get(1)?)?)

@@ -6,15 +6,16 @@ mod shadowing;
 mod syntax;
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use rhai::EvalAltResult;
 
-pub use self::shadowing::warn_of_hidden_variables;
 use super::failure::explain;
 use super::scan::Scan;
-use super::source::{Place, Sources};
+use super::source::{Place, Source, Sources};
 use super::vocabulary::Vocabulary;
-use crate::base::Error;
+use super::{alias, rewrite};
+use crate::base::{Error, monitor};
 
 pub struct Diagnostic {
     pub error: Error,
@@ -36,6 +37,17 @@ impl Place {
         let token = tokens.iter().find(|token| token.span().contains(&self.offset));
         let rest = &self.source.text[self.offset..token.map_or(self.offset, |token| token.end())];
         self.offset..self.offset + rest.lines().next().map_or(0, str::len)
+    }
+}
+
+/// Warns of code that runs, but seldom means what was intended.
+pub fn warn_of_pitfalls(source: &Rc<Source>) {
+    shadowing::warn_of_hidden_variables(source);
+    for offset in rewrite::doubtful_signs(&source.text) {
+        monitor::warn(format!(
+            "{}: `--` is two minus signs, and changes no variable\nhelp: to count down, write `-= 1`",
+            Place { source: source.clone(), offset }
+        ));
     }
 }
 
@@ -70,7 +82,8 @@ pub fn diagnose(failure: &EvalAltResult, sources: &Sources, known: &Vocabulary) 
             names::variable(name, place.as_ref(), known)
         }
         EvalAltResult::ErrorFunctionNotFound(call, _) => {
-            names::function(call, place.as_ref(), known).unwrap_or_else(|| explain(cause))
+            names::function(&alias::without_mark(call), place.as_ref(), known)
+                .unwrap_or_else(|| explain(cause))
         }
         _ => explain(cause),
     };
