@@ -90,7 +90,11 @@ pub fn set_interrupted(interrupted: bool) {
     INTERRUPTED.store(interrupted, Ordering::Relaxed);
 }
 
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
 /// Long loops call this at least every tenth of a second, from any thread.
 pub fn check_interrupt() -> Result<()> {
-    if INTERRUPTED.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
+    if is_interrupted() { Err(Error::interrupted()) } else { Ok(()) }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
-const MOST_THREADS: i64 = 1024;
+pub const MOST_THREADS: u16 = 1024;
 
 /// A scriptable finite-element engine that couples independently meshed pieces.
 ///
@@ -17,22 +17,35 @@ pub struct Arguments {
     #[command(flatten)]
     pub script: Script,
     #[command(flatten)]
+    pub set: Set,
+    #[command(flatten)]
     pub options: RunOptions,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a script (the word `run` may be left out)
-    Run(Script),
+    Run {
+        #[command(flatten)]
+        script: Script,
+        #[command(flatten)]
+        set: Set,
+    },
     /// List the functions, or explain one function, topic or module
     Doc {
         name: Option<String>,
         /// Write the whole reference as Markdown pages
         #[arg(long, value_name = "DIR", conflicts_with = "name")]
         markdown: Option<PathBuf>,
+        #[command(flatten)]
+        set: Set,
     },
     /// List the built-in studies, or print one
-    Example { name: Option<String> },
+    Example {
+        name: Option<String>,
+        #[command(flatten)]
+        set: Set,
+    },
 }
 
 #[derive(Args)]
@@ -44,16 +57,21 @@ pub struct Script {
     pub code: Option<String>,
 }
 
+// Not global, since clap would let the values after a command replace those before it.
+#[derive(Args)]
+pub struct Set {
+    /// Give a value to the script's option(NAME, default)
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = name_and_value)]
+    pub values: Vec<(String, String)>,
+}
+
 #[derive(Args)]
 pub struct RunOptions {
-    /// Give a value to the script's option(NAME, default)
-    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = name_and_value)]
-    pub set: Vec<(String, String)>,
     /// Write files under this folder
     #[arg(long, global = true, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Use this many threads [default: one per core]
-    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=MOST_THREADS))]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=i64::from(MOST_THREADS)))]
     pub threads: Option<u16>,
     /// Show no progress and no notes, only warnings and errors
     #[arg(short, long, global = true)]

@@ -3,17 +3,20 @@
 mod arguments;
 mod console;
 mod help;
+mod interrupt;
 mod repl;
 mod report;
 mod study;
+mod threads;
 mod unused_options;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::Parser;
 
 use self::arguments::{Arguments, Command};
-use crate::base::{Error, error, world};
+use crate::base::{Error, error, home, world};
 use crate::script::STACK_BYTES;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,6 +36,9 @@ pub fn main() -> ExitCode {
         Ok(thread) => thread.join().unwrap_or(Status::Failed as u8),
         Err(error) => fail(Error::from(error).within("cannot start"), Status::Failed) as u8,
     };
+    if status == Status::Interrupted as u8 {
+        interrupt::die();
+    }
     ExitCode::from(status)
 }
 
@@ -40,25 +46,31 @@ pub fn main() -> ExitCode {
 fn in_world(arguments: &Arguments) -> u8 {
     match world::start() {
         Ok(()) => world::finish(dispatch(arguments) as u8, &report::take_held()),
-        // A launcher ends all at the first failure, so only the one that explains it fails.
-        Err(_) if world::rank() > 0 => Status::Success as u8,
+        Err(_) if world::is_spoken_for() => {
+            // The launcher ends all at the first failure, so the one that explains it goes first.
+            std::thread::sleep(Duration::from_secs(1));
+            Status::WrongCommandLine as u8
+        }
         Err(error) => fail(error, Status::WrongCommandLine) as u8,
     }
 }
 
 fn dispatch(arguments: &Arguments) -> Status {
     let text = match &arguments.command {
-        None => return study::run(&arguments.script, &arguments.options),
+        None => return study::run(&arguments.script, &arguments.set.values, &arguments.options),
         Some(_) if arguments.script.file.is_some() || arguments.script.code.is_some() => Err(
             error!("a command cannot follow a script"; "write `seam run FILE`, or `seam -e CODE`"),
         ),
-        Some(Command::Run(script)) => return study::run(script, &arguments.options),
+        Some(Command::Run { script, set }) => {
+            let set = [&arguments.set.values[..], &set.values].concat();
+            return study::run(script, &set, &arguments.options);
+        }
         Some(Command::Doc { markdown: Some(folder), .. }) => {
-            let written = help::write_reference(folder);
+            let written = home::expand(folder).and_then(|folder| help::write_reference(&folder));
             return written.map_or_else(|error| fail(error, Status::Failed), |()| Status::Success);
         }
         Some(Command::Doc { name, .. }) => help::doc(name.as_deref()),
-        Some(Command::Example { name }) => help::example(name.as_deref()),
+        Some(Command::Example { name, .. }) => help::example(name.as_deref()),
     };
     text.map(|text| console::print(&text))
         .map_or_else(|error| fail(error, Status::WrongCommandLine), |()| Status::Success)

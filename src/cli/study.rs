@@ -1,33 +1,38 @@
 //! `seam run`: one script from start to exit status.
 
 use std::io::{self, IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::arguments::{RunOptions, Script};
-use super::{Status, console, fail, repl, report, unused_options};
-use crate::base::{Error, Result, ensure, error, monitor, text, world};
+use super::{Status, console, fail, interrupt, repl, report, threads, unused_options};
+use crate::base::{Error, Result, ensure, error, home, monitor, text, world};
 use crate::script::embedded::examples;
 use crate::script::{Session, Settings, Source};
 
-pub fn run(script: &Script, options: &RunOptions) -> Status {
+pub fn run(script: &Script, set: &[(String, String)], options: &RunOptions) -> Status {
     let start = Instant::now();
-    let source = match prepare(script, options) {
-        Ok(source) => source,
+    console::listen(options.quiet);
+    let (source, output_folder) = match prepare(script, set, options) {
+        Ok(prepared) => prepared,
         Err(error) => return fail(error, Status::WrongCommandLine),
     };
     let interactive = options.interactive || source.is_none();
-    console::listen(options.quiet);
     if !interactive || io::stdin().is_terminal() {
-        catch_interrupts(interactive);
+        interrupt::catch(interactive);
     }
-    let output_folder = options.out.clone().unwrap_or_default();
-    let settings = Settings { options: options.set.clone(), output_folder };
+    let settings = Settings { options: set.to_vec(), output_folder };
     let mut session = Session::new(settings, console::print);
     let saved = source.as_ref().map(|source| source.text.clone());
     let mut status = source.map_or(Status::Success, |source| run_source(&mut session, source));
     if interactive {
         status = repl::run(&mut session, saved.filter(|_| status == Status::Success), status);
+    } else if monitor::is_interrupted() {
+        // Also when it came too late to stop the script, or the script failed otherwise.
+        if status == Status::Success {
+            report::show(&Error::interrupted().into());
+        }
+        status = Status::Interrupted;
     } else if status == Status::Success
         && let Err(error) = unused_options::check_after(&session)
     {
@@ -48,23 +53,24 @@ pub fn run(script: &Script, options: &RunOptions) -> Status {
     status
 }
 
-/// Does all that can show the command line to be wrong, before any work.
-fn prepare(script: &Script, options: &RunOptions) -> Result<Option<Source>> {
+/// Does all that can show the command line to be wrong, before any work. Gives the script and
+/// the folder for output.
+fn prepare(
+    script: &Script,
+    set: &[(String, String)],
+    options: &RunOptions,
+) -> Result<(Option<Source>, PathBuf)> {
     ensure!(
         world::size() == 1 || !options.interactive && (script.file.is_some() || script.code.is_some()),
         "the REPL cannot run on several ranks";
         "give a script, as in `mpirun -n 4 seam run study.rhai`"
     );
-    // Ranks that are not bound to cores of their own share the machine's.
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let share = (world::size() > 1).then(|| (cores() / world::neighbours()).max(1));
-    if let Some(threads) = options.threads.map(usize::from).or(share) {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        pool.map_err(|why| error!("cannot start {threads} threads: {why}"; "ask for fewer"))?;
-    }
-    if let Some(file) = options.out.as_ref().filter(|out| out.exists() && !out.is_dir()) {
-        return Err(error!("`{}` is a file", file.display(); "give `--out` the name of a folder"));
-    }
+    threads::start(options.threads)?;
+    let out = home::expand(options.out.clone().unwrap_or_default())?;
+    ensure!(
+        !out.exists() || out.is_dir(),
+        "`{}` is a file", out.display(); "give `--out` the name of a folder"
+    );
     let source = match (&script.file, &script.code) {
         (Some(path), _) if path == Path::new("-") => {
             let mut bytes = Vec::new();
@@ -75,12 +81,12 @@ fn prepare(script: &Script, options: &RunOptions) -> Result<Option<Source>> {
         }
         (Some(path), _) => Source::read(path).map_err(|error| advise_on_file(error, path))?,
         (None, Some(code)) => Source::new("<command line>", code),
-        (None, None) => return Ok(None),
+        (None, None) => return Ok((None, out)),
     };
     if !options.interactive {
-        unused_options::check_before(&options.set, &source)?;
+        unused_options::check_before(set, &source)?;
     }
-    Ok(Some(source))
+    Ok((Some(source), out))
 }
 
 fn advise_on_file(error: Error, path: &Path) -> Error {
@@ -98,17 +104,6 @@ fn advise_on_file(error: Error, path: &Path) -> Error {
         "give the path of a script; `seam --help` lists the commands".to_owned()
     };
     error.with_help(help)
-}
-
-/// Ctrl-C asks the work to stop. Outside the REPL, a second one ends the process at once.
-fn catch_interrupts(interactive: bool) {
-    // Without the handler, Ctrl-C just ends the process.
-    let _ = ctrlc::set_handler(move || {
-        if !interactive && monitor::check_interrupt().is_err() {
-            std::process::exit(Status::Interrupted as i32);
-        }
-        monitor::set_interrupted(true);
-    });
 }
 
 fn run_source(session: &mut Session, source: Source) -> Status {

@@ -2,14 +2,20 @@
 
 use std::panic::Location;
 
-use crate::base::{Result, bail};
+use super::Launch;
+use crate::base::{Result, ensure};
 
-pub fn start(size: usize) -> Result<()> {
-    bail!(
-        "this `seam` was built without MPI, so its {size} copies would each run the whole study \
-         and overwrite each other's files";
-        "run it without `mpirun`, or build it with `cargo build --release --features mpi`"
-    )
+/// Gives the rank and the size. Of an unknown number of copies, the first may be the only one.
+pub fn start(launch: &Launch) -> Result<(usize, usize)> {
+    ensure!(
+        launch.size.is_none() && launch.rank == 0 && launch.local_size == 1,
+        "this `seam` was built without MPI, so its {}copies would each run the whole study \
+         and overwrite each other's files",
+        launch.size.map_or(String::new(), |size| format!("{size} "));
+        "run it without a launcher, or build it with `cargo build --release --features mpi`; {}",
+        launch.advice()
+    );
+    Ok((0, 1))
 }
 
 pub fn finish(status: u8, _: &str) -> u8 {

@@ -7,37 +7,38 @@
 mod transport;
 
 mod communicator;
+mod cores;
+mod launch;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
 pub use self::communicator::Communicator;
+use self::launch::Launch;
 use super::{Error, Result, error};
 
 static RANK: AtomicUsize = AtomicUsize::new(0);
 static SIZE: AtomicUsize = AtomicUsize::new(1);
 static BYTES: AtomicUsize = AtomicUsize::new(0);
-
-/// What MPI launchers tell their processes about their number.
-const LAUNCHERS: [[&str; 2]; 3] = [
-    ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
-    ["PMI_RANK", "PMI_SIZE"],
-    ["PMIX_RANK", "SLURM_STEP_NUM_TASKS"],
-];
-
-fn variable(name: &str) -> Option<usize> {
-    std::env::var(name).ok()?.parse().ok()
-}
+static CORES: AtomicUsize = AtomicUsize::new(0);
 
 /// Joins the other processes, if a launcher started several.
 pub fn start() -> Result<()> {
-    let launched = LAUNCHERS.iter().find_map(|names| variable(names[0]).zip(variable(names[1])));
-    let Some((rank, size)) = launched.filter(|launched| launched.1 > 1) else { return Ok(()) };
+    let Some(launch) = Launch::detect() else { return Ok(()) };
+    let (rank, size) = transport::start(&launch)?;
     RANK.store(rank, Relaxed);
-    transport::start(size)?;
     SIZE.store(size, Relaxed);
+    if size > 1 {
+        let gather = |own: &[u8]| transport::gather(own, std::panic::Location::caller());
+        CORES.store(cores::share(rank, launch.local_size, gather), Relaxed);
+    }
     Ok(())
+}
+
+/// Whether the first rank surely meets the same failure to start, and reports it for all.
+pub fn is_spoken_for() -> bool {
+    Launch::detect().is_some_and(|launch| launch.rank > 0 && launch.is_by_mpirun())
 }
 
 /// Leaves the other processes, with this one's exit status and the report of its failure if it has
@@ -56,9 +57,9 @@ pub fn size() -> usize {
     SIZE.load(Relaxed)
 }
 
-/// How many of them share this machine, where the launcher tells.
-pub fn neighbours() -> usize {
-    variable("OMPI_COMM_WORLD_LOCAL_SIZE").or(variable("MPI_LOCALNRANKS")).unwrap_or(1).max(1)
+/// Among several ranks, how many cores fall to this one.
+pub fn cores() -> Option<usize> {
+    Some(CORES.load(Relaxed)).filter(|&cores| cores > 0)
 }
 
 /// The size of all that this rank has received from sums and gatherings.

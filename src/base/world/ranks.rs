@@ -16,6 +16,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 
+use super::Launch;
 use crate::base::{Result, ensure, error};
 
 thread_local! {
@@ -30,10 +31,11 @@ const END: u64 = 0;
 const PARTED: &str = "error: the ranks have taken different paths through the script\n\
     help: every rank runs the whole script, so a choice must not depend on times, or on catching an error of one piece";
 
-pub fn start(size: usize) -> Result<()> {
+/// Gives the rank and the size.
+pub fn start(launch: &Launch) -> Result<(usize, usize)> {
     let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)
         .ok_or_else(|| error!("MPI was started twice"))?;
-    let joined = universe.world().size() as usize;
+    let (rank, joined) = (universe.world().rank() as usize, universe.world().size() as usize);
     UNIVERSE.set(Some(universe));
     // A rank that unwinds may leave the others inside an exchange; one that exits is seen by the launcher.
     let report = std::panic::take_hook();
@@ -46,12 +48,14 @@ pub fn start(size: usize) -> Result<()> {
         "this MPI library does not allow threads";
         "use one with MPI_THREAD_SERIALIZED"
     );
+    let size = launch.size.unwrap_or(joined.max(launch.rank + 1).max(launch.local_size));
     ensure!(
         joined == size,
         "{size} processes were launched, but MPI sees {joined}";
-        "launch with the `mpirun` of the MPI that Seam was built with"
+        "launch with the `mpirun` of the MPI that Seam was built with, or `srun --mpi=pmix`; {}",
+        launch.advice()
     );
-    Ok(())
+    Ok((rank, size))
 }
 
 /// Each rank's place and number. Ends the process if the places differ.

@@ -1,10 +1,10 @@
 //! The REPL's commands, which begin with a colon.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::Repl;
-use crate::base::{Result, bail, ensure, text};
+use crate::base::{Result, bail, ensure, home, text};
 use crate::cli::{console, help};
 use crate::io::write_atomically;
 use crate::script::{Diagnostic, Source};
@@ -30,14 +30,14 @@ impl Repl<'_> {
             ("help" | "h" | "?" | "doc", "") => console::print(&overview()?),
             ("help" | "h" | "?" | "doc", name) => console::print(&self.help(name)?),
             ("load", file) => {
-                let source = Source::read(path(name, file)?)?;
+                let source = Source::read(&path(name, file)?)?;
                 let text = source.text.clone();
                 self.session.run_or_forget(source)?;
                 self.transcript.record(&text);
             }
             ("save", file) => {
                 let (path, script) = (path(name, file)?, self.transcript.script());
-                write_atomically(path, |writer| Ok(writer.write_all(script.as_bytes())?))?;
+                write_atomically(&path, |writer| Ok(writer.write_all(script.as_bytes())?))?;
                 console::tell(&format!("saved {}", path.display()));
             }
             ("time", code) => {
@@ -88,10 +88,10 @@ impl Repl<'_> {
     }
 }
 
-fn path<'a>(command: &str, argument: &'a str) -> Result<&'a Path> {
+fn path(command: &str, argument: &str) -> Result<PathBuf> {
     let name = argument.trim_matches('"');
     ensure!(!name.is_empty(), "`:{command}` needs a file"; "write `:{command} study.rhai`");
-    Ok(Path::new(name))
+    home::expand(name)
 }
 
 fn overview() -> Result<String> {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::commands::COMMANDS;
+use crate::base::home;
 use crate::script::embedded::standard_modules;
 use crate::script::scan::{Kind, Scan, is_name_part};
 use crate::script::{Vocabulary, manual};
@@ -54,7 +55,8 @@ fn help_names() -> Vec<String> {
 /// The contents of the folder that `partial` is in. Hidden files need their dot typed.
 fn paths(partial: &str) -> Vec<String> {
     let (folder, start) = partial.split_at(partial.rfind('/').map_or(0, |slash| slash + 1));
-    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+    let Ok(place) = home::expand(folder) else { return Vec::new() };
+    let entries = Path::new(".").join(place).read_dir().into_iter().flatten().flatten();
     let paths = entries.filter_map(|entry| {
         let name = entry.file_name().into_string().ok()?;
         let slash = if entry.path().is_dir() { "/" } else { "" };

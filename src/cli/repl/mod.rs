@@ -11,7 +11,7 @@ use self::editor::Terminal;
 use self::transcript::Transcript;
 use super::{Status, console, fail, report};
 use crate::base::{Result, ensure, monitor};
-use crate::script::scan::{Kind, Scan};
+use crate::script::scan::Scan;
 use crate::script::{Diagnostic, Session, Source};
 
 struct Repl<'a> {
@@ -46,19 +46,24 @@ pub fn run(session: &mut Session, script: Option<String>, status: Status) -> Sta
     }
 }
 
+/// The tokens that need something after them. `<=`, `+=` and their like end in the token `=`.
+const OPERATORS: &str = "+ - * / % ^ ** = ^= **= < > << >> & | && || ?? ! .. . ?. :: => in as else";
+
+fn is_operator(token: &str) -> bool {
+    OPERATORS.split(' ').any(|operator| operator == token)
+}
+
 /// Whether more lines must follow: a bracket or a string is open, or an operator ends the text.
 fn is_unfinished(input: &str) -> bool {
     let scan = Scan::new(input);
     let is_open = scan.unfinished;
-    let dangles = scan.code().last().is_some_and(|last| match last.kind {
-        Kind::Symbol => {
-            ["+", "-", "*", "/", "^", "**", "=", "&", "|", "&&", "||", "."].contains(&last.text)
-        }
-        _ => last.text == "else",
+    let dangles = scan.code().last().is_some_and(|last| {
+        is_operator(last.text)
+            && !["++", "--"].iter().any(|pair| input[..last.end()].ends_with(pair))
     });
     let input = input.trim_start();
     let is_code = !input.starts_with(':') || input.starts_with(":time");
-    is_code && (is_open || dangles && !input.ends_with("++") && !input.ends_with("--"))
+    is_code && (is_open || dangles)
 }
 
 /// Refuses a line that a script would have joined to the one before, such as `- f * v * dx;`.
@@ -67,7 +72,9 @@ fn ensure_is_no_sequel(input: &str) -> Result<()> {
     let Some(first) = scan.code().first().map(|token| token.text) else { return Ok(()) };
     let is_sequel = match first {
         "+" | "-" => input.starts_with(&format!("{first} ")) || input.ends_with(';'),
-        _ => ["*", "/", "==", "&", "&&", "else"].contains(&first),
+        // These can begin an expression.
+        "!" | "|" | "||" | ".." => false,
+        _ => is_operator(first),
     };
     ensure!(
         !is_sequel, "this input starts with `{first}`, but the one before it has already run";
@@ -93,7 +100,14 @@ impl Repl<'_> {
     fn read_pipe(&mut self) -> Result<()> {
         let mut input = String::new();
         for line in io::stdin().lock().split(b'\n') {
-            input.push_str(&Source::decode("standard input", &line?)?.text);
+            match Source::decode("standard input", &line?) {
+                Ok(line) => input.push_str(&line.text),
+                Err(error) => {
+                    report::show(&error.into());
+                    self.has_failed = true;
+                    input.clear();
+                }
+            }
             if is_unfinished(&input) {
                 input.push('\n');
                 continue;
