@@ -72,6 +72,26 @@ const CASES: &[(&str, &str)] = &[
         "[range(0, 1, 0.1).len(), range(0, 0.9, 0.3).len(), range(5, 0, -2), range(1, 0, 1)]",
         "[10, 3, [5, 3, 1], []]",
     ),
+    (
+        "[0, -0.0, 2, 1e18].map(|n| switch n { -0 => 1, +(2.) => 2, 1000000000000000000 => 3 })",
+        "[1, 1, 2, 3]",
+    ),
+    ("switch [2.0, #{k: 1}] { [2, #{k: 1.0}] => 1, _ => 0 }", "1"),
+    ("switch 9007199254740993 { 9007199254740992 => 1, _ => 0 }", "0"),
+    (
+        "switch 2 { 1 => if a > 0 { 5 } else { 6 } .0 => { 7 } 2.0 if a == 2.0 => type_of(8.0) }",
+        "f64",
+    ),
+    ("switch switch a { 2.0 => 3.0 } { 3 => 1, _ => 0 }", "1"),
+    ("[5 - 2**2 << 1, -2**2 << 1, -7 >> 1]", "[-11, -16, -4]"),
+    (
+        "[round(-2.5, 0), round(2.675, 2), round(0.005, 2), round(-0.0004, 2), round(9.995, 2)]",
+        "[-3, 2.68, 0.01, 0, 10]",
+    ),
+    (
+        "[round(9007199254740993, 1), significant(25, 1), significant(-0.125, 2)]",
+        "[9007199254740993, 30, -0.13]",
+    ),
     ("to_degrees(0)", "0"),
     ("[1e-20, #{big: 1.5e20}]", "[1e-20, #{big: 1.5e20}]"),
     ("\"e = \" + 1e-9 + \", \" + [2e-9]", "e = 1e-9, [2e-9]"),
@@ -114,6 +134,9 @@ fn what_has_no_value_is_an_error() {
         ("acosh(0.5)", "acosh(0.5) has no real value"),
         ("switch x { 1 => 2, _ => 3 }", "decides once"),
         ("sweep(#{ n: [1] }, |run| #{ n: 10 })", "would replace the parameter"),
+        ("let i = 3; --i; print(i)", "there is no `--` operator"),
+        ("let i = [3]; while i[0] > 0 { --i[0] }", "there is no `--` operator"),
+        ("let i = 3; while --i > 0 {}", "there is no `--` operator"),
         ("1e999", "too large"),
         ("parse_float(\"nan\")", "not a finite number"),
         ("to_degrees(1e308)", "has no finite value"),
@@ -127,6 +150,35 @@ fn what_has_no_value_is_an_error() {
     ] {
         run(code).fails_with(message);
     }
+}
+
+#[test]
+fn two_signs_before_a_variable_bring_a_warning() {
+    assert_eq!(run("let i = 3; print(--i)").says("two minus signs").lines(), ["3"]);
+    assert_eq!(run("let i = 3; print([1--i, - -i, --2])").succeeds().stderr, "");
+}
+
+#[test]
+fn no_method_changes_a_constant() {
+    for call in [
+        "A.sort()",
+        "A.sort(|p, q| p - q)",
+        "A.sort_desc()",
+        "A.dedup(|p, q| true)",
+        "A.append([1])",
+        "A.pad(5, 0)",
+        "M.a.append([1])",
+        "M.a.sort()",
+        "S.pad(5, 'x')",
+        "S.pad(5, \"x\")",
+        "S.append(\"x\")",
+    ] {
+        let constants = "const A = [3, 1.5, 2]; const M = #{a: [2, 0.5]}; const S = \"s\";";
+        run(&format!("{constants} {call}")).fails_with("would change a constant");
+    }
+    let copies =
+        "const A = [3, 1.5]; fn f(a) { a.sort(); a += [0]; a } print([f(A), A.order(), A])";
+    assert_eq!(run(copies).lines(), ["[[1.5, 3, 0], [1.5, 3], [3, 1.5]]"]);
 }
 
 /// A formula with only the brackets that paper needs, and its value by Rust's arithmetic.

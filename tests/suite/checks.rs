@@ -17,6 +17,8 @@ use rayon::prelude::*;
 
 use crate::support::{Folder, files, repository};
 
+const FOLDERS: [&str; 3] = ["tests/checks", "scripts", "tests/shared"];
+
 fn directives<'a>(script: &'a str, name: &'a str) -> impl Iterator<Item = &'a str> {
     script
         .lines()
@@ -52,7 +54,12 @@ fn run_all(folder: &str, fault_of: impl Fn(&Path) -> Option<String> + Sync) {
     let only = std::env::var("SEAM_ONLY").unwrap_or_default();
     let mut paths = files(&repository(folder), "rhai");
     assert!(!paths.is_empty());
-    paths.retain(|path| path.to_string_lossy().contains(&only));
+    let is_chosen =
+        |path: &std::path::PathBuf| path.file_name().unwrap().to_string_lossy().contains(&only);
+    // The name may be meant for another test's folder.
+    let mut all = FOLDERS.iter().flat_map(|folder| files(&repository(folder), "rhai"));
+    assert!(all.any(|path| is_chosen(&path)), "SEAM_ONLY={only} names no file of {FOLDERS:?}");
+    paths.retain(is_chosen);
     let named =
         |path: &std::path::PathBuf| Some(format!("── {}\n{}", path.display(), fault_of(path)?));
     let faults: Vec<String> = paths.par_iter().with_max_len(1).filter_map(named).collect();
@@ -85,4 +92,11 @@ fn studies_give_their_numbers() {
 #[ignore = "needs other projects' meshes in ../shared"]
 fn checks_on_shared_meshes_pass() {
     run_all("tests/shared", |path| fault(&read_to_string(path).unwrap(), path.parent().unwrap()));
+}
+
+#[test]
+fn a_misspelt_filter_fails() {
+    let mut suite = std::process::Command::new(std::env::current_exe().unwrap());
+    suite.args(["--exact", "checks::checks_pass", "--nocapture"]).env("SEAM_ONLY", "ruonding");
+    crate::support::finish(suite, "").exits(101).says("names no file");
 }

@@ -139,3 +139,20 @@ fn the_examples_are_the_scripts() {
         assert_eq!(folder.seam(&["example", name]).stdout.trim_end(), text.trim_end());
     }
 }
+
+#[test]
+fn options_count_on_both_sides_of_run_and_the_last_holds() {
+    let code = "print([option(\"a\", 0), option(\"b\", 0)])";
+    let arguments = ["--set", "a=1", "--set", "b=5", "run", "-e", code, "--set", "b=2"];
+    assert_eq!(Folder::new().seam(&arguments).lines(), ["[1, 2]"]);
+    let misspelt = ["--set", "c=1", "run", "-e", code, "--set", "b=2"];
+    Folder::new().seam(&misspelt).exits(2);
+}
+
+#[test]
+fn exit_succeeds_with_either_kind_of_zero() {
+    for zero in ["", "0", "0.0", "-0.0", "sin(0)"] {
+        assert_eq!(run(&format!("exit({zero}); print(1)")).succeeds().stdout, "");
+    }
+    run("exit(0.5)").fails_with("exit(0.5)");
+}

@@ -4,6 +4,7 @@
 //! and `rhai fails` must fail. An `output` block is what the code before it prints, or for
 //! `rhai fails` a part of the report.
 
+use std::ffi::OsString;
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
@@ -11,9 +12,14 @@ use rayon::prelude::*;
 
 use crate::support::{Folder, files, repository};
 
+/// Git may have checked a page out with the line ends of Windows.
+fn read_page(page: &Path) -> String {
+    read_to_string(page).unwrap().replace("\r\n", "\n")
+}
+
 /// The info string and the text of each fenced block of a Markdown file.
 pub fn blocks(page: &Path) -> Vec<(String, String)> {
-    let text = read_to_string(page).unwrap();
+    let text = read_page(page);
     let fenced = text.split("\n```").skip(1).step_by(2);
     let parts = fenced.map(|block| block.split_once('\n').unwrap_or((block, "")));
     parts.map(|(info, body)| (info.trim().to_owned(), format!("{body}\n"))).collect()
@@ -30,13 +36,24 @@ fn every_function_is_documented() {
     Folder::new().seam(&["doc", "--markdown", "."]).succeeds();
 }
 
+fn contents(pages: Vec<PathBuf>) -> Vec<(OsString, String)> {
+    pages.iter().map(|page| (page.file_name().unwrap().to_owned(), read_page(page))).collect()
+}
+
+#[test]
+fn the_line_ends_of_a_checkout_do_not_matter() {
+    let folder = Folder::new();
+    let pages = fresh_reference(&folder);
+    let written = contents(pages.clone());
+    assert!(written.len() > 1);
+    for (page, (_, text)) in pages.iter().zip(&written) {
+        std::fs::write(page, text.replace('\n', "\r\n")).unwrap();
+    }
+    assert!(contents(pages) == written);
+}
+
 #[test]
 fn the_reference_pages_are_fresh() {
-    let contents = |pages: Vec<PathBuf>| -> Vec<_> {
-        let read =
-            |page: &PathBuf| (page.file_name().unwrap().to_owned(), read_to_string(page).unwrap());
-        pages.iter().map(read).collect()
-    };
     assert!(
         contents(fresh_reference(&Folder::new()))
             == contents(files(&repository("docs/reference"), "md")),

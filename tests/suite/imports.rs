@@ -76,3 +76,12 @@ fn built_in_modules_need_no_files() {
     }
     run("import \"std/nothing\" as m;").fails_with("there is no module `std/nothing`");
 }
+
+#[test]
+fn a_function_keeps_its_name_in_a_module() {
+    let folder = Folder::new();
+    folder.write("m.rhai", "fn show(f) { `${f.name}: ${f}` } fn misuse(f) { f.call(1, 2) }");
+    let outcome = folder
+        .run("import \"m\" as m; fn twice(v) { 2 * v } print(m::show(twice)); m::misuse(twice)");
+    assert_eq!(outcome.fails_with("`twice`").stdout, "twice: the function twice\n");
+}

@@ -114,5 +114,21 @@ fn a_build_without_mpi_refuses_to_be_launched_in_copies() {
     };
     assert_eq!(launched("0").exits(2).says("built without MPI").stdout, "");
     let second = launched("1");
+    second.exits(2);
     assert_eq!((second.stdout.as_str(), second.stderr.as_str()), ("", ""));
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+fn threads_that_cannot_start_are_done_without_unless_they_were_asked_for() {
+    let folder = Folder::new();
+    let starved = |more: &[&str]| {
+        let script = "print(integrate(1 * dx, rectangle([0, 0], [2, 1], [16, 16])))";
+        let mut command = folder.command(&[&["-e", script], more].concat());
+        // No address space holds such a stack.
+        command.env("RUST_MIN_STACK", (1u64 << 60).to_string()).env("RAYON_NUM_THREADS", "3");
+        finish(command, "")
+    };
+    assert!((starved(&[]).says("going on with 1").numbers()[0] - 2.0).abs() < 1e-12);
+    starved(&["--threads", "2"]).exits(2).says("cannot start 2 threads");
 }

@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that they link once.
 
 mod arithmetic;
+mod bodies;
 mod checks;
 mod command_line;
 mod diagnostics;
@@ -8,11 +9,19 @@ mod diagnostics;
 mod distributed;
 mod documentation;
 mod imports;
+#[cfg(not(feature = "mpi"))]
+mod launchers;
 mod library;
 mod limits;
 mod meshes;
 mod output;
+mod project;
 mod repl;
 mod robustness;
+#[cfg(unix)]
+mod signals;
+mod stock_rhai;
 mod studies;
 mod support;
+#[cfg(unix)]
+mod terminal;

@@ -93,3 +93,30 @@ fn a_terminal_has_completion_continuation_interruption_and_history() {
     terminal.exp_eof().unwrap();
     step(&mut start(), "\x1b[A\r", "132");
 }
+
+#[test]
+fn every_operator_continues_an_input() {
+    let input = "1 <\n2\n1 >\n2\n7 %\n4\n1..\n3\n1..=\n3\n1 <<\n2\n8 >>\n1\n() ??\n5\n!\ntrue\n\
+                 2 in\n[2]\n2 >=\n2\nlet a = 2;\na ^=\n3;\na\n";
+    let expected = "true false 3 1..3 1..=3 4 4 5 false true true 8";
+    assert_eq!(Folder::new().pipe(&[], input).lines().join(" "), expected);
+}
+
+#[test]
+fn binary_data_fails_only_its_own_line() {
+    assert_eq!(Folder::new().pipe(&[], "1\nabc\0\n2\n").fails_with("binary").stdout, "1\n2\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_tilde_is_the_home_folder() {
+    let folder = Folder::new();
+    let input = "fn f() { 6 }\n:save ~/m.rhai\n:load ~/m.rhai\nimport \"~/m\" as m; m::f()\n\
+                 let m = rectangle([0, 0], [1, 1], [1, 1]);\nwrite(\"~/a.vtu\", m);\nwrite(\"b.vtu\", m);\n";
+    let mut command = folder.command(&["--out=~/out"]);
+    command.env("HOME", folder.path("home"));
+    assert_eq!(crate::support::finish(command, input).lines(), ["6"]);
+    let exist =
+        ["home/m.rhai", "home/a.vtu", "home/out/b.vtu", "~"].map(|name| folder.path(name).exists());
+    assert_eq!(exist, [true, true, true, false]);
+}

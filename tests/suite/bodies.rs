@@ -1,0 +1,105 @@
+//! Files of several bodies, which overlap, touch or keep apart.
+
+use std::f64::consts::TAU;
+
+use crate::support::{Folder, Outcome, run};
+
+/// A cell's type in Gmsh, and its nodes.
+type Cell = (u8, Vec<[f64; 3]>);
+
+/// Reads a file in which only the cells of one body share nodes.
+fn read(bodies: &[Vec<Cell>]) -> Outcome {
+    let (mut nodes, mut elements) = (Vec::new(), Vec::new());
+    for (body, cells) in bodies.iter().enumerate() {
+        for (kind, points) in cells {
+            let mut line = format!("{} {kind} 0", elements.len() + 1);
+            for &point in points {
+                let known = nodes.iter().position(|&node| node == (body, point));
+                nodes.extend(known.is_none().then_some((body, point)));
+                line += &format!(" {}", known.map_or(nodes.len(), |index| index + 1));
+            }
+            elements.push(line);
+        }
+    }
+    let nodes = nodes.iter().zip(1..).map(|((_, [x, y, z]), tag)| format!("{tag} {x} {y} {z}"));
+    let section = |name, lines: Vec<String>| {
+        format!("${name}\n{}\n{}\n$End{name}\n", lines.len(), lines.join("\n"))
+    };
+    let sections = [section("Nodes", nodes.collect()), section("Elements", elements)].concat();
+    let file = format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{sections}");
+    Folder::new().write("m.msh", file).run("read_mesh(\"m.msh\")")
+}
+
+fn quad([x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> Vec<Cell> {
+    vec![(3, vec![[x0, y0, 0.0], [x1, y0, 0.0], [x1, y1, 0.0], [x0, y1, 0.0]])]
+}
+
+/// `count` quads between two radii, turned by `turn`.
+fn ring(inner: f64, outer: f64, count: usize, turn: f64) -> Vec<Cell> {
+    let at = |radius: f64, k: usize| {
+        let angle = turn + TAU * (k % count) as f64 / count as f64;
+        [radius * angle.cos(), radius * angle.sin(), 0.0]
+    };
+    (0..count)
+        .map(|k| (3, vec![at(inner, k), at(outer, k), at(outer, k + 1), at(inner, k + 1)]))
+        .collect()
+}
+
+/// The bodies as they are, and extruded to hexahedra.
+fn in_both_dimensions(bodies: [Vec<Cell>; 2]) -> [Outcome; 2] {
+    let extrude = |(_, base): &Cell| {
+        (5, [0.0, 1.0].iter().flat_map(|&z| base.iter().map(move |p| [p[0], p[1], z])).collect())
+    };
+    [read(&bodies), read(&bodies.map(|body| body.iter().map(extrude).collect()))]
+}
+
+#[test]
+fn bodies_that_overlap_are_refused() {
+    let square = || quad([0.0, 0.0], [1.0, 1.0]);
+    for bodies in [
+        [square(), square()],
+        [square(), quad([0.1, 0.1], [0.2, 0.2])],
+        [square(), quad([0.9, 0.9], [2.0, 2.0])],
+        [quad([0.0, 0.0], [10.0, 0.1]), quad([2.0, -1.0], [2.1, 9.0])],
+        [ring(0.5, 1.1, 24, 0.0), ring(1.0, 2.0, 31, 0.1)],
+    ] {
+        for outcome in in_both_dimensions(bodies) {
+            outcome.fails_with("two bodies overlap near");
+        }
+    }
+}
+
+#[test]
+fn a_curved_crack_is_noticed_whichever_side_is_finer() {
+    for (inner, outer, turn) in
+        [(12, 31, 0.1), (31, 12, 0.1), (12, 24, 0.0), (24, 12, 0.0), (16, 16, 0.2)]
+    {
+        for outcome in in_both_dimensions([ring(0.5, 1.0, inner, 0.0), ring(1.0, 2.0, outer, turn)])
+        {
+            outcome.succeeds().says("has a crack");
+        }
+    }
+}
+
+#[test]
+fn thin_gaps_and_thin_walls_are_sound() {
+    for bodies in [
+        [ring(0.5, 0.999, 16, 0.0), ring(1.0, 2.0, 16, 0.0)],
+        [ring(0.999, 1.0, 16, 0.0), ring(3.0, 4.0, 9, 0.0)],
+    ] {
+        for outcome in in_both_dimensions(bodies) {
+            assert_eq!(outcome.succeeds().stderr, "");
+        }
+    }
+}
+
+#[test]
+fn a_map_may_not_wrap_a_mesh_over_itself() {
+    let wrapped = |angle| {
+        run(&format!(
+            "transform(rectangle([1, 0], [2, {angle}], [2, 30]), x * vec([cos(y), sin(y)]))"
+        ))
+    };
+    wrapped(6).succeeds();
+    wrapped(7).fails_with("overlaps itself");
+}
