@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::evaluator::read_lane;
 use super::lanes::{LANES, Lanes};
-use super::program::{Program, failed_lane, run};
-use super::{CellPoint, Evaluator, in_order};
+use super::program::{Program, run};
+use super::{CellPoint, Evaluator, Reading, in_order, removable};
 use crate::base::vector::{Bounds, Point, lerp, padded};
 use crate::base::{Result, bail, ensure, error, monitor, text};
 use crate::form::{Expr, Graph, Id, Leaf, Op, Place, Role, Target, Timed, time_of};
@@ -15,7 +15,7 @@ use crate::space::Field;
 
 /// An expression's value at each point of a space of this dimension in turn.
 pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<f64>> {
-    approached_from(expr, points, &[], dimension)
+    read_at(Reading::Shared, expr, (points, &[]), dimension)
 }
 
 /// The same, where each point may have one of `origins`: if the expression jumps at the point, the
@@ -24,6 +24,15 @@ pub fn approached_from(
     expr: &Expr,
     points: &[Point],
     origins: &[Point],
+    dimension: usize,
+) -> Result<Vec<f64>> {
+    read_at(Reading::Literal, expr, (points, origins), dimension)
+}
+
+pub(super) fn read_at(
+    reading: Reading,
+    expr: &Expr,
+    (points, origins): (&[Point], &[Point]),
     dimension: usize,
 ) -> Result<Vec<f64>> {
     let Some(domain) = expr.untested()?.domain() else {
@@ -89,9 +98,8 @@ pub fn approached_from(
     let width = expr.shape().size(dimension);
     let mut values = vec![0.0; points.len() * width];
     for (piece, (indices, spots)) in by_piece.into_iter().filter(|(piece, _)| domain.owns(*piece)) {
-        for (index, value) in
-            indices.into_iter().zip(Evaluator::new(expr, domain, piece)?.at(&spots)?.chunks(width))
-        {
+        let own = Evaluator::reading(reading, expr, domain, piece)?.at(&spots)?;
+        for (index, value) in indices.into_iter().zip(own.chunks(width)) {
             values[index * width..][..width].copy_from_slice(value);
         }
     }
@@ -106,7 +114,7 @@ fn without_mesh(
     points: &[Point],
     dimension: usize,
 ) -> Result<Vec<f64>> {
-    let program = Program::new(&graph, roots, |_| false);
+    let program = Program::new(&graph, roots.clone(), |_| false);
     let (width, mut registers) = (program.outputs.len(), vec![Lanes::ZERO; program.registers]);
     let mut values = vec![0.0; points.len() * width];
     for (points, values) in points.chunks(LANES).zip(values.chunks_mut(LANES * width)) {
@@ -127,18 +135,21 @@ fn without_mesh(
             };
         }
         run(&program.per_cell, &mut registers);
-        if let Some(lane) = failed_lane(&program, &registers) {
-            return Err(program.explain(
-                &graph,
-                &registers,
-                lane,
-                &text::point(&point(lane)[..dimension]),
-            ));
+        for (lane, value) in values.chunks_mut(width).enumerate() {
+            read_lane(&program, &registers, lane, value);
+            if value.iter().any(|scalar| !scalar.is_finite()) {
+                let limit =
+                    removable::without_mesh(&graph, &roots, point(lane)).ok_or_else(|| {
+                        program.explain(
+                            &graph,
+                            &registers,
+                            lane,
+                            &text::point(&point(lane)[..dimension]),
+                        )
+                    })?;
+                value.copy_from_slice(&limit);
+            }
         }
-        values
-            .chunks_mut(width)
-            .enumerate()
-            .for_each(|(lane, value)| read_lane(&program, &registers, lane, value));
     }
     Ok(values)
 }

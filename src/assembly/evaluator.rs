@@ -1,6 +1,6 @@
 //! An expression compiled for the points of one piece.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -10,9 +10,10 @@ use super::cell_graph::CellGraph;
 use super::cells::{Classifier, Signature};
 use super::lanes::{LANES, Lanes};
 use super::program::Program;
+use super::removable::Limits;
 use super::{CellPoint, Cells, in_order};
 use crate::base::vector::Point;
-use crate::base::{Result, monitor};
+use crate::base::{Error, Result, monitor};
 use crate::element::ReferenceElement;
 use crate::form::{Expr, Frame, Graph, Leaf, Place, Side, time_of};
 use crate::mesh::{Domain, PieceCell};
@@ -24,7 +25,20 @@ const CHUNK: usize = 32 * LANES;
 /// For a cell's place among some cells and one of its points, where that value goes, if anywhere.
 type Slots<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
 
+/// What a value is where the formula jumps or is 0/0. All but the first take the limit of a 0/0.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    /// What the formula gives at the very point: for selections and the data of conditions.
+    Literal,
+    /// One value for all the cells at the point. That is the literal one, unless another factor such
+    /// as a gradient comes from one of the cells, with which a jump must then agree.
+    Shared,
+    /// Each cell's own.
+    Inside,
+}
+
 pub struct Evaluator {
+    reading: Reading,
     expr: Expr,
     domain: Domain,
     piece: usize,
@@ -38,13 +52,25 @@ struct Compiled {
     programs: [Program; 2],
     /// False when the expression needs a field that these cells lack.
     exists: bool,
+    /// Made when a point first has no value.
+    limits: OnceLock<Option<Limits>>,
 }
 
 impl Evaluator {
     pub fn new(expr: &Expr, domain: &Domain, piece: usize) -> Result<Self> {
+        Self::reading(Reading::Literal, expr, domain, piece)
+    }
+
+    pub fn reading(reading: Reading, expr: &Expr, domain: &Domain, piece: usize) -> Result<Self> {
         let (expr, fields) = (expr.untested()?.clone(), expr.fields(false));
-        let evaluator =
-            Self { expr, domain: domain.clone(), piece, fields, compiled: Mutex::default() };
+        let evaluator = Self {
+            reading,
+            expr,
+            domain: domain.clone(),
+            piece,
+            fields,
+            compiled: Mutex::default(),
+        };
         evaluator.compiled_for(0).map(|_| evaluator)
     }
 
@@ -60,9 +86,14 @@ impl Evaluator {
         }
         let (domain, own, mut graph) =
             (&self.domain, PieceCell { piece: self.piece, cell }, Graph::default());
-        let roots = graph.lower(&self.expr, Place::Cell(domain, own))?;
+        let mut roots = graph.lower(&self.expr, Place::Cell(domain, own))?;
         let exists = self.fields.iter().all(|field| field.space().covers_cell(own.piece, cell))
             || !graph.leaves(&roots).iter().any(|leaf| matches!(leaf, Leaf::Undefined(_)));
+        if self.reading == Reading::Inside
+            || self.reading == Reading::Shared && graph.differs_by_cell(&roots, own.piece)
+        {
+            roots = graph.own_values(&roots, domain.dimension());
+        }
         let affine = [domain.mesh(own.piece).block_of(cell).affine];
         let roots = [false, true].map(|on_facet| {
             Frame::new(&mut graph, domain.dimension(), &affine, on_facet)
@@ -73,6 +104,7 @@ impl Evaluator {
             programs: roots.map(|roots| source.compile(roots)),
             source,
             exists,
+            limits: OnceLock::new(),
         });
         known().insert(signature, compiled.clone());
         Ok(compiled)
@@ -81,6 +113,12 @@ impl Evaluator {
     /// The number of scalars in a value.
     pub fn width(&self) -> usize {
         self.expr.shape().size(self.domain.dimension())
+    }
+
+    /// Whether it looks inside a cell for the branch to take.
+    pub(super) fn takes_sides(&self, cell: usize) -> Result<bool> {
+        let compiled = self.compiled_for(cell)?;
+        Ok(compiled.programs[0].inputs().any(|input| matches!(input.0, Leaf::Centre(..))))
     }
 
     /// Whether a cell has the fields that the expression needs there.
@@ -112,10 +150,12 @@ impl Evaluator {
                 let program = &compiled.programs[usize::from(kinds[alike[0]].1)];
                 let mut batch = Batch::new(&compiled.source, [program].into_iter(), time);
                 for indices in alike.chunks(LANES) {
-                    batch.run_points(
-                        program,
-                        &indices.iter().map(|&index| points[index]).collect::<Vec<_>>(),
-                    )?;
+                    let spots: Vec<_> = indices.iter().map(|&index| points[index]).collect();
+                    if let Err(error) = batch.run_points(program, &spots) {
+                        let slots = indices.iter().copied().zip(spots);
+                        self.one_by_one(&compiled, error, slots, values)?;
+                        continue;
+                    }
                     for (lane, index) in indices.iter().enumerate() {
                         read_lane(program, &batch.registers, lane, &mut values[index * width..]);
                     }
@@ -126,15 +166,44 @@ impl Evaluator {
         Ok(values)
     }
 
+    /// After the `error` of a batch: fills each slot from its point, with the limit where that has no value.
+    fn one_by_one(
+        &self,
+        compiled: &Compiled,
+        error: Error,
+        slots: impl Iterator<Item = (usize, CellPoint)>,
+        values: &mut [f64],
+    ) -> Result<()> {
+        if self.reading == Reading::Literal {
+            return Err(error);
+        }
+        let (width, time) = (self.width(), time_of(&self.fields));
+        let mut batch = Batch::new(&compiled.source, compiled.programs.iter(), time);
+        for (slot, spot) in slots {
+            let program = &compiled.programs[usize::from(spot.facet.is_some())];
+            let value = &mut values[slot * width..][..width];
+            let Err(error) = batch.run_points(program, &[spot]) else {
+                read_lane(program, &batch.registers, 0, value);
+                continue;
+            };
+            let own = PieceCell { piece: self.piece, cell: spot.cell };
+            let limits =
+                compiled.limits.get_or_init(|| Limits::new(&self.expr, &self.domain, own).ok());
+            value
+                .copy_from_slice(&limits.as_ref().and_then(|own| own.at(spot, time)).ok_or(error)?);
+        }
+        Ok(())
+    }
+
     /// What evaluates at the same reference points of any cells that share the formula of this one.
     fn at_shared(
         &self,
         cell: usize,
         points: Vec<Point>,
-    ) -> Result<impl Fn(&Cells, &mut [f64], Slots) -> Result<()> + Sync + use<>> {
+    ) -> Result<impl Fn(&Cells, &mut [f64], Slots) -> Result<()> + Sync> {
         let (compiled, width, time) =
             (self.compiled_for(cell)?, self.width(), time_of(&self.fields));
-        let at = Tabulation::new(&compiled.source, &compiled.programs[0], points);
+        let at = Tabulation::new(&compiled.source, &compiled.programs[0], points.clone());
         Ok(move |cells: &Cells, values: &mut [f64], slot: Slots| {
             let program = &compiled.programs[0];
             let mut batch = Batch::new(&compiled.source, [program].into_iter(), time);
@@ -142,13 +211,22 @@ impl Evaluator {
                 monitor::check_interrupt()?;
                 let count = LANES.min(cells.count() - start);
                 batch.load(Side::First, count, |lane| (cells.get(start + lane), None));
-                batch.run_shared(program, &at, |point, registers| {
+                let outcome = batch.run_shared(program, &at, |point, registers| {
                     for lane in 0..count {
                         if let Some(slot) = slot(start + lane, point) {
                             read_lane(program, registers, lane, &mut values[slot * width..]);
                         }
                     }
-                })?;
+                });
+                if let Err(error) = outcome {
+                    let spot = |index: usize, point: usize| {
+                        let (cell, reference) = (cells.get(index), points[point]);
+                        Some((slot(index, point)?, CellPoint { cell, reference, facet: None }))
+                    };
+                    let slots = (start..start + count)
+                        .flat_map(|index| (0..points.len()).filter_map(move |k| spot(index, k)));
+                    self.one_by_one(&compiled, error, slots, values)?;
+                }
             }
             Ok(())
         })

@@ -20,6 +20,10 @@ impl Form {
         )
     }
 
+    pub(crate) fn value_at(&self, domain: &Domain, time: f64) -> Result<f64> {
+        Assembler::compile(self, domain, None, Goal::Value)?.number(time)
+    }
+
     pub(crate) fn integrate_on(&self, domain: &Domain) -> Result<f64> {
         self.integrands().try_for_each(|integrand| integrand.untested().map(|_| ()))?;
         ensure!(
@@ -29,8 +33,7 @@ impl Form {
         );
         let domain = self.domain().unwrap_or(domain);
         monitor::timed("integrals", || {
-            let total = Assembler::compile(self, domain, None, Goal::Value)?
-                .number(time_of(&self.fields(false)))?;
+            let total = self.value_at(domain, time_of(&self.fields(false)))?;
             ensure!(
                 total.is_finite(),
                 "the integral overflows";

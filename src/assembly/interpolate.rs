@@ -1,12 +1,14 @@
 //! Gives a field the values of an expression.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::{Cells, Evaluator, approached_from};
+use super::evaluate::read_at;
+use super::{CellPoint, Cells, Evaluator, Reading};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, monitor};
 use crate::element::Mapping;
-use crate::form::{Expr, Form, Measure, Selection, Timed, time_of};
+use crate::form::{Binary, Expr, Form, Measure, Op, Selection, Timed, Unary, time_of};
 use crate::space::Field;
 
 /// The interpolation points whose values are held at once.
@@ -65,6 +67,12 @@ impl Field {
         Ok(())
     }
 
+    /// A nodal value that cells share belongs to none of them.
+    fn reading(&self, piece: usize) -> Reading {
+        let is_shared = self.space().continuity(piece).is_some() && self.space().is_nodal(piece);
+        if is_shared { Reading::Shared } else { Reading::Inside }
+    }
+
     fn is_foreign(&self, value: &Expr) -> bool {
         value.domain().is_some_and(|own| !own.is(self.domain()))
     }
@@ -77,22 +85,88 @@ impl Field {
     /// The values of an expression on another mesh, each on the side of its point's `origin`.
     fn foreign_values(
         &self,
-        value: &Expr,
+        (value, piece): (&Expr, usize),
         points: &[Point],
         origins: &[Point],
     ) -> Result<Vec<f64>> {
-        approached_from(value, points, origins, self.domain().dimension())
+        read_at(self.reading(piece), value, (points, origins), self.domain().dimension())
             .map_err(|error| error.within(format!("cannot assign to `{}`", self.name())))
     }
 
     fn values_at_nodes(&self, value: &Expr, piece: usize) -> Result<Vec<f64>> {
         let (dof_map, mesh) = (self.space().dof_map(piece), self.domain().mesh(piece));
         if self.is_foreign(value) {
-            return self.foreign_values(value, dof_map.points(mesh), &dof_map.cell_centres(mesh));
+            return self.foreign_values(
+                (value, piece),
+                dof_map.points(mesh),
+                &dof_map.cell_centres(mesh),
+            );
         }
-        let evaluator = Evaluator::new(value, self.domain(), piece)?;
+        let evaluator = Evaluator::reading(self.reading(piece), value, self.domain(), piece)?;
         let cells = evaluator.split(&self.cells(piece));
-        evaluator.at_nodes(dof_map, &cells, |element| element.interpolation_points.clone())
+        let mut values =
+            evaluator.at_nodes(dof_map, &cells, |element| element.interpolation_points.clone())?;
+        let domain = self.domain();
+        let has_neighbours = domain.pieces().len() > 1 && !domain.is_partitioned()
+            || self.space().part_of(piece).is_some();
+        let has_branches = value.nodes().iter().any(|node| {
+            node.is_condition()
+                || matches!(node.op(), Op::Unary(Unary::Sign) | Op::Binary(Binary::Atan2))
+        });
+        if has_neighbours && has_branches && self.reading(piece) == Reading::Shared {
+            self.take_own_side(value, piece, &mut values)?;
+        }
+        Ok(values)
+    }
+
+    /// By vertex of a piece: whether it is on an interface, or where this field's regions end.
+    fn inner_rim(&self, piece: usize) -> Vec<bool> {
+        let (domain, mesh) = (self.domain(), self.domain().mesh(piece));
+        let mut marked = vec![false; mesh.points.len()];
+        let is_inner = |facet: &&_| {
+            !domain.is_partitioned()
+                && domain.outer(piece).binary_search_by_key(*facet, |patch| patch.facet).is_err()
+        };
+        let facets = mesh.boundary().iter().filter(is_inner);
+        facets
+            .flat_map(|&facet| mesh.facet_vertices(facet))
+            .for_each(|v| marked[v as usize] = true);
+        for cell in (0..mesh.cell_count()).filter(|&cell| !self.space().covers_cell(piece, cell)) {
+            mesh.block_of(cell).vertices_of(cell).iter().for_each(|&v| marked[v as usize] = true);
+        }
+        marked
+    }
+
+    /// Gives the nodes on that rim the value from within, if all their cells have the same.
+    fn take_own_side(&self, value: &Expr, piece: usize, values: &mut [f64]) -> Result<()> {
+        let (dof_map, mesh) = (self.space().dof_map(piece), self.domain().mesh(piece));
+        let (rim, mut nodes, mut spots) = (self.inner_rim(piece), Vec::new(), Vec::new());
+        for cell in self.cells(piece).iter() {
+            let (vertices, block) = (mesh.block_of(cell).vertices_of(cell), dof_map.block_of(cell));
+            let corners: Vec<usize> =
+                (0..vertices.len()).filter(|&v| rim[vertices[v] as usize]).collect();
+            for dof in block.element.dofs_among(&corners) {
+                nodes.push(block.of(cell)[dof] as usize);
+                spots.push(CellPoint {
+                    cell,
+                    reference: block.element.dofs[dof].point,
+                    facet: None,
+                });
+            }
+        }
+        let evaluator = Evaluator::reading(Reading::Inside, value, self.domain(), piece)?;
+        let (inside, width) = (evaluator.at(&spots)?, evaluator.width());
+        let round_off = 1e-12 * inside.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+        let mut agreed: FxHashMap<usize, Option<&[f64]>> = FxHashMap::default();
+        for (node, own) in nodes.into_iter().zip(inside.chunks(width)) {
+            let differs =
+                |first: &mut &[f64]| first.iter().zip(own).any(|(a, b)| (a - b).abs() > round_off);
+            agreed.entry(node).or_insert(Some(own)).take_if(differs);
+        }
+        for (node, own) in agreed.into_iter().filter_map(|(node, own)| Some((node, own?))) {
+            values[node * width..][..width].copy_from_slice(own);
+        }
+        Ok(())
     }
 
     /// Applies the element's functionals in every cell. A shared coefficient comes from the cell that
@@ -103,8 +177,12 @@ impl Field {
         let (dof_map, copies, width) =
             (space.dof_map(piece), space.block_size(), space.components());
         let zero = Expr::from(0.0);
-        let evaluator =
-            Evaluator::new(if is_foreign { &zero } else { value }, self.domain(), piece)?;
+        let evaluator = Evaluator::reading(
+            self.reading(piece),
+            if is_foreign { &zero } else { value },
+            self.domain(),
+            piece,
+        )?;
         let (mut best, mut coefficients) =
             (vec![f64::INFINITY; dof_map.count * copies], vec![0.0; dof_map.count * copies]);
         for alike in evaluator.split(&self.cells(piece)) {
@@ -120,7 +198,7 @@ impl Field {
                         points.iter().map(move |&at| (map.point(at), map.centre()))
                     });
                     let (places, centres): (Vec<_>, Vec<_>) = both.unzip();
-                    self.foreign_values(value, &places, &centres)?
+                    self.foreign_values((value, piece), &places, &centres)?
                 } else {
                     evaluator.in_cells(&cells, points)?
                 };

@@ -131,6 +131,7 @@ impl Program {
                     "it exists only on its interfaces: integrate it with `dS(gamma)`"
                 );
             }
+            Some(Scalar::Unary(Unary::Log1p, a)) => format!("`log(1 + {})`", value(a)),
             Some(Scalar::Unary(op, a)) => format!("`{}({})`", op.name(), value(a)),
             Some(Scalar::Binary(Binary::Divide, a, b)) => {
                 format!("the division `{} / {}`", value(a), value(b))
@@ -154,6 +155,13 @@ fn unary<S: Simd>(simd: S, op: Unary, a: &Lanes) -> Lanes {
         Unary::Cos => sine(simd, a, true),
         Unary::Exp => exponential(simd, a),
         Unary::Log => logarithm(simd, a),
+        Unary::Log1p => {
+            // The second term puts back what rounding the sum has lost.
+            let sum = Lanes::from_fn(|l| 1.0 + a.0[l]);
+            let rough = logarithm(simd, &sum);
+            let lost = |l: usize| (a.0[l] - (sum.0[l] - 1.0)) / sum.0[l].max(f64::MIN_POSITIVE);
+            Lanes::from_fn(|l| rough.0[l] + lost(l))
+        }
         // Naming the operation again gives each its own loop, without a branch in it.
         Unary::Negate => Lanes::from_fn(|l| Unary::Negate.of(a.0[l])),
         Unary::Abs => Lanes::from_fn(|l| Unary::Abs.of(a.0[l])),

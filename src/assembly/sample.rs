@@ -1,6 +1,6 @@
 //! Expressions as arrays at equally spaced nodes, for files and pictures.
 
-use super::{Cells, Evaluator};
+use super::{Cells, Evaluator, Reading};
 use crate::base::vector::{Point, padded};
 use crate::base::{Result, ensure, memory, monitor};
 use crate::element::{Element, Mapping, ReferenceElement};
@@ -46,7 +46,8 @@ fn sample_piece(
     let (mut continuous, mut evaluators) = (true, Vec::new());
     let position = Expr::apply(Op::Stack, Expr::coordinates()[..dimension].to_vec())?;
     for expr in [&position].into_iter().chain(exprs) {
-        let (evaluator, mut present) = (Evaluator::new(expr, domain, piece)?, Vec::new());
+        let evaluator = Evaluator::reading(Reading::Inside, expr, domain, piece)?;
+        let mut present = Vec::new();
         for cells in evaluator.split(&all) {
             let (mut graph, cell) = (Graph::default(), cells.get(0));
             let roots = graph.lower(expr, Place::Cell(domain, PieceCell { piece, cell }))?;
@@ -57,12 +58,9 @@ fn sample_piece(
                     let is_rational =
                         space.mapping() != Mapping::Identity && !mesh.block_of(cell).affine;
                     degree = degree.max(space.polynomial_degree(piece) + usize::from(is_rational));
-                    continuous &= symbol.order == [0; 3]
-                        && space.continuity(piece).is_some()
-                        && space.part_of(piece).is_none();
                 }
-                continuous &= !matches!(leaf, Leaf::Region(_) | Leaf::CellSize(_));
             }
+            continuous &= !graph.differs_by_cell(&roots, piece) && !evaluator.takes_sides(cell)?;
             present.extend(evaluator.exists_in(cell)?.then_some(cells));
         }
         evaluators.push((evaluator, present));

@@ -38,14 +38,12 @@ pub(super) fn ensure_has(op: &Op, operands: &[Expr]) -> Result<()> {
 
 impl Form {
     /// Refuses such a derivative of an unknown or its test function, unless integrals with `dS` may
-    /// account for the jumps.
+    /// account for the jumps. Warns of one that a scalar element cannot carry.
     pub(crate) fn ensure_conforming(&self) -> Result<()> {
         let has = |expr: &Expr, field: &Field| expr.fields(false).iter().any(|own| own.is(field));
         for field in self.fields(true) {
             let Some(natural) = natural(&field) else { continue };
-            let on_facets =
-                self.integrals.iter().filter(|own| own.measure.over == Over::InteriorFacets);
-            if on_facets.into_iter().any(|integral| has(&integral.integrand, &field)) {
+            if self.has_facet_terms(&field) {
                 continue;
             }
             let is_foreign = |node: &&Expr| {
@@ -64,6 +62,6 @@ impl Form {
                 );
             }
         }
-        Ok(())
+        self.warn_of_lost_jumps()
     }
 }

@@ -12,6 +12,10 @@ use crate::space::Field;
 /// The degree of whatever is no polynomial. Sums of degrees stop here.
 const NON_POLYNOMIAL: usize = 1 << 20;
 
+/// Polynomials are exact up to this degree, or to four times that of their fields and two more. The
+/// points of a rule grow with the cube of its degree.
+const EXACT_DEGREE: usize = 20;
+
 /// The cells that an integrand is to be integrated on.
 pub struct Setting<'a> {
     /// The piece and the block on each side.
@@ -33,6 +37,12 @@ impl Graph {
                 Scalar::Binary(Binary::Add | Binary::Subtract, a, b) => of(a).max(of(b)),
                 Scalar::Binary(Binary::Multiply, a, b) => (of(a) + of(b)).min(NON_POLYNOMIAL),
                 Scalar::Binary(Binary::Divide, a, b) if of(b) == 0 => of(a),
+                Scalar::Binary(Binary::Power, a, b) => match self.value(b) {
+                    Some(n) if n > 0.0 && n.fract() == 0.0 => {
+                        of(a).saturating_mul(n as usize).min(NON_POLYNOMIAL)
+                    }
+                    _ => NON_POLYNOMIAL,
+                },
                 Scalar::Select(condition, yes, no) if of(condition) == 0 => of(yes).max(of(no)),
                 _ => NON_POLYNOMIAL,
             };
@@ -76,7 +86,7 @@ impl Graph {
 
     /// Splits an integrand into parts, each with the degree of quadrature that it needs.
     ///
-    /// Polynomials are integrated exactly. Anything else gets a degree just above twice that of
+    /// Polynomials are integrated exactly, up to a cap. Anything else gets a degree just above twice that of
     /// the fields, which keeps the order of a solution and the leading digits of its error.
     pub fn by_degree(&mut self, root: Id, Setting { sides, split }: Setting) -> Vec<(usize, Id)> {
         let block = sides[0].1;
@@ -106,7 +116,7 @@ impl Graph {
             Some(degree) => 2 * degree.max(1) + if split { 1 } else { 2 },
             None => [8, 6][cell.dimension() - 2],
         };
-        let most = (4 * highest.unwrap_or(0) + 2).max(20);
+        let most = (4 * highest.unwrap_or(0) + 2).max(EXACT_DEGREE);
         let jacobian = match (block.affine, cell.is_simplex()) {
             (true, _) => 0,
             (false, true) => cell.dimension() * (geometry - 1),

@@ -93,9 +93,13 @@ impl Graph {
             graph.binary(sign, Self::ONE, square)
         };
         let factor = match op {
-            Unary::Not | Unary::Sign => return Self::ZERO,
+            Unary::Not | Unary::Sign | Unary::IsFinite => return Self::ZERO,
             Unary::Negate => return self.neg(da),
             Unary::Log => return self.div(da, a),
+            Unary::Log1p => {
+                let whole = self.add(Self::ONE, a);
+                return self.div(da, whole);
+            }
             Unary::Sqrt | Unary::Length => {
                 let twice = self.add(own, own);
                 let derivative = self.div(da, twice);

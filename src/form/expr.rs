@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binary, Shape, Unary, shape};
+use super::{Binary, Orders, Shape, Unary, shape};
 use crate::base::vector::Point;
 use crate::base::{Error, Result, bail, ensure, text};
 use crate::mesh::{Domain, Facet};
@@ -97,6 +97,8 @@ pub enum Op {
     Ddt,
     /// The derivative with respect to a field, in the direction of its test function.
     Variation(Field),
+    /// Of an integrand: the part with these orders of [`super::Graph::traces`].
+    SymbolTrace(Field, Orders),
     /// The first operand, with each target replaced by one of the others.
     Substitute(Vec<Target>),
     Invalid(Error),
@@ -337,6 +339,30 @@ impl Expr {
         Self::apply(Op::Substitute(targets), [vec![self.clone()], values].concat())
     }
 
+    /// This expression with the nodes replaced that `change` gives another for. What stands under a
+    /// variation, a substitution or `ddt` stays.
+    pub(crate) fn rewritten(
+        &self,
+        mut change: impl FnMut(&Self) -> Result<Option<Self>>,
+    ) -> Result<Self> {
+        let mut images: FxHashMap<usize, Self> = FxHashMap::default();
+        let nodes = self.nodes_through(|node| match node.op() {
+            Op::Variation(_) | Op::Substitute(_) | Op::Ddt => &[],
+            _ => node.operands(),
+        });
+        for node in nodes {
+            let is_open = !matches!(node.op(), Op::Variation(_) | Op::Substitute(_) | Op::Ddt);
+            if let Some(image) = change(node)? {
+                images.insert(node.key(), image);
+            } else if is_open && node.operands().iter().any(|own| images.contains_key(&own.key())) {
+                let image = |own: &Self| images.get(&own.key()).unwrap_or(own).clone();
+                let operands = node.operands().iter().map(image).collect();
+                images.insert(node.key(), Self::apply(node.op().clone(), operands)?);
+            }
+        }
+        Ok(images.remove(&self.key()).unwrap_or_else(|| self.clone()))
+    }
+
     /// Refuses a test function in something that must have a value.
     pub(crate) fn untested(&self) -> Result<&Self> {
         ensure!(
@@ -386,6 +412,7 @@ fn is_tested(op: &Op, operands: &[Expr]) -> Result<bool> {
         | Op::Trace
         | Op::Restricted(_)
         | Op::Index(_) => Ok(true),
+        Op::SymbolTrace(..) => Ok(false),
         Op::Substitute(_) => Ok(operands[0].is_tested()),
         Op::Binary(Binary::Equal) => bail!(
             "`{}` is an integrand, not yet a form", first.brief();

@@ -20,6 +20,10 @@ pub enum Unary {
     Sign,
     /// The square root of a sum of squares, whose derivative is taken as zero where it vanishes.
     Length,
+    /// The logarithm of one more than its operand, which keeps the digits of a small one.
+    Log1p,
+    /// The condition that its operand has a value.
+    IsFinite,
 }
 
 /// Conditions are 1 where they hold and 0 elsewhere.
@@ -83,6 +87,8 @@ impl Unary {
             Self::Tanh => a.tanh(),
             Self::Exp => a.exp(),
             Self::Log => a.ln(),
+            Self::Log1p => a.ln_1p(),
+            Self::IsFinite => f64::from(a.is_finite()),
             Self::Sqrt | Self::Length => a.sqrt(),
             Self::Abs => a.abs(),
             Self::Sign if a == 0.0 => 0.0,

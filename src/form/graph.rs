@@ -87,6 +87,14 @@ impl Scalar {
         operands.into_iter().take(count)
     }
 
+    /// Whether it is constant but for jumps.
+    pub fn is_step(self) -> bool {
+        matches!(
+            self,
+            Self::Binary(Binary::Less | Binary::LessOrEqual, ..) | Self::Unary(Unary::Sign, _)
+        )
+    }
+
     /// Its value, given those of its operands and of leaves.
     pub fn evaluate(self, value: impl Fn(Id) -> f64, leaf: impl FnOnce(Leaf) -> f64) -> f64 {
         match self {
@@ -104,6 +112,8 @@ pub struct Graph {
     numbers: FxHashMap<Scalar, Id>,
     /// The derivatives along x, y and z that are known so far.
     pub(super) derivatives: [FxHashMap<Id, Id>; 3],
+    /// For each product that has any, the absolute values and norms among its factors.
+    pub(super) kinks: FxHashMap<Id, Vec<Id>>,
     pub fields: Vec<Field>,
     pub parameters: Vec<Parameter>,
     pub data: Vec<Arc<dyn FacetData>>,
@@ -118,6 +128,7 @@ impl Default for Graph {
             nodes,
             numbers,
             derivatives: Default::default(),
+            kinks: Default::default(),
             fields: vec![],
             parameters: vec![],
             data: vec![],
@@ -134,7 +145,7 @@ impl Graph {
         self.nodes[id as usize]
     }
 
-    fn insert(&mut self, node: Scalar) -> Id {
+    pub(super) fn insert(&mut self, node: Scalar) -> Id {
         let known = |id| self.value(id);
         if node.operands().next().is_some() && node.operands().all(|id| known(id).is_some()) {
             // A fold that gives no number is left for the evaluation to report, with its place.
@@ -143,10 +154,13 @@ impl Graph {
                 return self.number(value);
             }
         }
-        *self.numbers.entry(node).or_insert_with(|| {
+        let next = self.nodes.len() as Id;
+        let id = *self.numbers.entry(node).or_insert(next);
+        if id == next {
             self.nodes.push(node);
-            self.nodes.len() as Id - 1
-        })
+            self.note_kinks(id);
+        }
+        id
     }
 
     pub fn value(&self, id: Id) -> Option<f64> {
@@ -176,11 +190,23 @@ impl Graph {
     pub fn unary(&mut self, op: Unary, a: Id) -> Id {
         match (op, self.node(a)) {
             (Unary::Negate, Scalar::Unary(Unary::Negate, inner)) => inner,
+            (Unary::Cos | Unary::Cosh, Scalar::Unary(Unary::Abs, inner)) => self.unary(op, inner),
+            (Unary::Log, Scalar::Binary(Binary::Add, Self::ONE, rest)) => {
+                self.unary(Unary::Log1p, rest)
+            }
             _ => self.insert(Scalar::Unary(op, a)),
         }
     }
 
     pub fn binary(&mut self, op: Binary, a: Id, b: Id) -> Id {
+        let smooth = match op {
+            Binary::Multiply => self.smooth_product(a, b),
+            Binary::Power => self.smooth_power(a, b),
+            _ => None,
+        };
+        if let Some(smooth) = smooth {
+            return smooth;
+        }
         let negated = |id| {
             if let Scalar::Unary(Unary::Negate, inner) = self.node(id) { Some(inner) } else { None }
         };
@@ -282,6 +308,8 @@ impl Graph {
         match self.node(id) {
             Scalar::Number(_) | Scalar::Leaf(_) => id,
             Scalar::Unary(op, a) => self.unary(op, images[&a]),
+            // A power that stays as it is has been through `smooth_power`.
+            Scalar::Binary(Binary::Power, a, b) if [images[&a], images[&b]] == [a, b] => id,
             Scalar::Binary(op, a, b) => self.binary(op, images[&a], images[&b]),
             Scalar::Select(c, a, b) => self.select(images[&c], images[&a], images[&b]),
         }

@@ -9,7 +9,7 @@ use crate::base::{Result, bail, ensure, text};
 use crate::mesh::Domain;
 use crate::space::Field;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Over {
     Cells,
     Facets,

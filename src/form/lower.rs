@@ -83,6 +83,9 @@ impl Graph {
             }
             Op::Ddt => self.time_derivative(a),
             Op::Variation(field) => self.variation(a, field, place),
+            Op::SymbolTrace(field, orders) => {
+                vec![self.traces(a[0], field).remove(orders).unwrap_or(Self::ZERO)]
+            }
             Op::Substitute(targets) => self.replace(a, targets, &operands[1..], side),
             _ => {
                 let result = self.operate(node, operands, place.dimension());

@@ -9,20 +9,25 @@
 //! 4. `differentiate` takes the coefficient of each test function and unknown, so that these
 //!    multiply fixed tables of shape functions.
 
+mod carried;
 mod conformity;
 mod degree;
 mod differentiate;
 mod expr;
 mod function;
 mod graph;
+mod inside;
 mod integral;
+mod kinks;
 mod lower;
 mod operators;
 mod place;
+mod principal;
 mod print;
 mod pull_back;
 mod restrict;
 mod selection;
+mod series;
 mod shape;
 mod tensor;
 #[cfg(test)]
@@ -35,7 +40,9 @@ pub use function::{Binary, Unary, select};
 pub use graph::{Graph, Id, Leaf, Scalar, Side, Symbol};
 pub use integral::{Equation, Form, Integral, Measure, Over};
 pub use place::{Place, TwoSides};
+pub use principal::Orders;
 pub use pull_back::Frame;
 pub use selection::Selection;
+pub use series::Series;
 pub use shape::Shape;
 pub use time::{Timed, time_of};

@@ -50,6 +50,7 @@ impl Op {
             Self::Stack => "vec",
             Self::Select => "select",
             Self::Piecewise(_) => "piecewise",
+            Self::SymbolTrace(..) => "symbol",
             Self::Ddt => "ddt",
             Self::Variation(_) => "derivative",
             Self::Substitute(_) => "at_time",

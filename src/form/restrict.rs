@@ -1,17 +1,11 @@
 //! Gives each leaf of an integrand with two sides its side, as UFL's restrictions do.
 
-use rustc_hash::FxHashMap;
-
 use super::differentiate::axes;
 use super::lower::absence;
-use super::{Binary, Expr, Graph, Id, Leaf, Op, Role, Scalar, Side, Symbol, TwoSides, Unary};
+use super::{Binary, Expr, Graph, Id, Leaf, Op, Role, Side, Symbol, TwoSides};
 use crate::base::{Error, Result, error};
 use crate::element::Mapping;
 use crate::mesh::Domain;
-
-/// A comparison is made this share of the way to the cell's centre: beyond the round-off of a mesh
-/// line's coordinates, and too near to change the result anywhere else.
-const INWARDS: f64 = 1e-6;
 
 impl Graph {
     /// The roots as one side sees them.
@@ -25,31 +19,6 @@ impl Graph {
             _ => None,
         });
         self.limit_from_inside(&roots, side)
-    }
-
-    /// The roots with the cell's own value of any formula in x, y and z that jumps on its boundary.
-    pub fn limit_from_inside(&mut self, roots: &[Id], side: Side) -> Vec<Id> {
-        // Each node's image, and its image at the point moved inwards.
-        let [mut images, mut moved]: [FxHashMap<Id, Id>; 2] = Default::default();
-        for id in self.needed(roots, |_| false) {
-            let inside = match self.node(id) {
-                Scalar::Leaf(Leaf::Coordinate(axis)) => {
-                    let (centre, share) =
-                        (self.leaf(Leaf::Centre(side, axis)), self.number(INWARDS));
-                    let way = self.sub(centre, id);
-                    self.sum_of_products([(id, Self::ONE), (share, way)])
-                }
-                _ => self.with_operands(id, &moved),
-            };
-            let image = match self.node(id) {
-                Scalar::Binary(Binary::Less | Binary::LessOrEqual, ..)
-                | Scalar::Unary(Unary::Sign, _) => inside,
-                _ => self.with_operands(id, &images),
-            };
-            moved.insert(id, inside);
-            images.insert(id, image);
-        }
-        roots.iter().map(|root| images[root]).collect()
     }
 
     /// Gives a side to what has none, or says why one must be written.

@@ -102,6 +102,7 @@ impl Fitter<'_> {
             Op::Restricted(_)
             | Op::Unary(Unary::Negate)
             | Op::Ddt
+            | Op::SymbolTrace(..)
             | Op::Variation(_)
             | Op::Substitute(_) => Some(a.to_vec()),
             Op::Binary(Binary::Add | Binary::Subtract) | Op::Piecewise(_) => self.common(operands),

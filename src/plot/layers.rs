@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::drawing::{Line, Spot};
 use super::raster::Raster;
 use super::view::{Lattice, View};
-use crate::assembly::{self, Evaluator};
+use crate::assembly::{self, Evaluator, Reading};
 use crate::base::vector::{Point, lerp};
 use crate::base::{Result, monitor};
 use crate::element::Cell;
@@ -45,10 +45,12 @@ impl<'a> Layers<'a> {
         let width = expr.shape().size(self.domain.dimension());
         let mut rasters: Vec<_> = (0..width).map(|_| Raster::new(self.view.frame.size())).collect();
         for piece in self.domain.owned() {
-            let (evaluator, mesh) =
-                (Evaluator::new(expr, self.domain, piece)?, self.domain.mesh(piece));
+            let (evaluator, mesh) = (
+                Evaluator::reading(Reading::Inside, expr, self.domain, piece)?,
+                self.domain.mesh(piece),
+            );
             let values = |cells: &[usize], points: &[Point]| {
-                // Just inside its cell, a point takes that cell's side of a jump.
+                // Just inside its cell, a point misses a pole on a mesh line.
                 let centre = mesh.block_of(cells[0]).cell.centre();
                 let spot = |cell, point| assembly::CellPoint {
                     cell,
