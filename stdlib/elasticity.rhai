@@ -4,7 +4,8 @@
 // free. In 2D, forces and energies are per unit of thickness.
 
 /// A material in 3D, from Young's modulus and Poisson's ratio: numbers, or expressions such as
-/// `piecewise`. It is a map with the Lamé constants `lambda` and `mu`.
+/// `piecewise`. It is a map with the Lamé constants `lambda` and `mu`. A map of only those two serves
+/// too: as a solid in 3D, and under plane strain in 2D.
 ///
 /// ```rhai
 /// import "std/elasticity" as elasticity;
@@ -112,10 +113,12 @@ fn pressure(u, surface, p) {
 /// ```
 fn von_mises(u, material) {
     let s = stress(u, material);
-    let along_z = if material.model == "plane_strain" { material.lambda * div(u) } else { 0 };
-    let mean = (trace(s) + along_z) / 3;
+    let along_z = if material.model == "plane_stress" { 0 } else { material.lambda * div(u) };
+    // 1 in 2D, where the stress along z is no part of `s`, and 0 in 3D.
+    let is_plane = if material.model == "solid" { 0 } else { 3 - trace(identity() + 0 * s) };
+    let mean = (trace(s) + is_plane * along_z) / 3;
     let deviator = s - mean * identity();
-    let out_of_plane = if material.model == "solid" { 0 } else { along_z - mean };
+    let out_of_plane = is_plane * (along_z - mean);
     sqrt(1.5 * (inner(deviator, deviator) + out_of_plane^2))
 }
 
@@ -127,9 +130,8 @@ fn von_mises(u, material) {
 /// assert_close(elasticity::neo_hookean_energy([y, 0], elasticity::plane_strain(2.6, 0.3)).at([0, 0]), 0.5);
 /// ```
 fn neo_hookean_energy(u, material) {
-    check_material(material);
-    assert(material.model != "plane_stress", "the neo-Hookean law takes `solid` or `plane_strain`, not `plane_stress`");
-    let log_volume = log(det(identity() + grad(u)));
+    check_neo_hookean(material);
+    let log_volume = log_volume(u);
     material.mu * (inner(grad(u), grad(u)) / 2 + div(u) - log_volume) + material.lambda / 2 * log_volume^2
 }
 
@@ -144,7 +146,23 @@ fn neo_hookean_energy(u, material) {
 /// ```
 fn neo_hookean(u, material) {
     check_dimension(u, material);
-    derivative(neo_hookean_energy(u, material) * dx, u)
+    check_neo_hookean(material);
+    // μ (F − F⁻ᵀ) + λ ln J F⁻ᵀ, in a form that does not cancel at small strains.
+    let H = grad(u);
+    let G = transpose(inverse(identity() + H));
+    inner(material.mu * (H + G * transpose(H)) + material.lambda * log_volume(u) * G, grad(test(u))) * dx
+}
+
+// ln det(I + ∇u), with the change of volume summed before 1 is added to it.
+private fn log_volume(u) {
+    let H = grad(u);
+    let is_solid = trace(identity() + 0 * H) - 2;
+    log(1 + (trace(H) + (trace(H)^2 - trace(H * H)) / 2 + is_solid * det(H)))
+}
+
+private fn check_neo_hookean(material) {
+    check_material(material);
+    assert(material.model != "plane_stress", "the neo-Hookean law takes `solid` or `plane_strain`, not `plane_stress`");
 }
 
 private fn is_number(value) {
@@ -162,12 +180,15 @@ private fn shear_modulus(young, poisson) {
 }
 
 private fn check_material(material) {
-    let is_material = type_of(material) == type_of(#{}) && "model" in material;
-    assert(is_material, `${material} is not a material: make one with solid, plane_stress or plane_strain`);
+    let is_material = type_of(material) == type_of(#{}) && "lambda" in material && "mu" in material;
+    assert(is_material, `${material} is not a material: make one with solid, plane_stress or plane_strain, or give a map of lambda and mu`);
 }
 
 private fn check_dimension(u, material) {
     check_material(material);
+    if "model" !in material {
+        return;
+    }
     if u.domain.dimension == 3 {
         assert(material.model == "solid", `a 3D body takes a material from solid, not from ${material.model}`);
     } else {
