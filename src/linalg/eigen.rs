@@ -1,8 +1,13 @@
 //! Eigenpairs of A x = θ M x near a shift σ, by block Lanczos on (A − σM)⁻¹M with thick restarts
 //! (Ericsson and Ruhe, Math. Comp. 35, 1980; Wu and Simon, SIAM J. Matrix Anal. Appl. 22, 2000).
 //!
+//! The scalar product is that of M, or for buckling, where M is indefinite, that of A (Grimes, Lewis and
+//! Simon, SIAM J. Matrix Anal. Appl. 15, 1994).
+//!
 //! A block finds as many copies of a repeated eigenvalue as it has vectors. So converged pairs are
 //! locked, and a search that fills its block with one value is followed by another.
+
+use std::cell::Cell;
 
 use faer::{Mat, Side};
 use rayon::prelude::*;
@@ -23,7 +28,7 @@ const MOST_RESTARTS: usize = 200;
 /// The rows that stay in cache while every vector of a basis passes over them.
 const STRETCH: usize = 2048;
 
-/// Eigenvalues in ascending order, with M-orthonormal vectors.
+/// Eigenvalues in ascending order, with vectors that are orthonormal in the scalar product.
 #[derive(Debug)]
 pub struct Eigenpairs {
     pub values: Vec<f64>,
@@ -31,14 +36,38 @@ pub struct Eigenpairs {
 }
 
 /// The `count` pairs nearest `shift`, on vectors of length `size`. `solve` replaces its argument by
-/// (A − σM)⁻¹ times it. `mass` is M, which need only be positive semi-definite.
+/// (A − σM)⁻¹ times it. `mass` is M. Gives nothing if that proves not to be positive semi-definite.
 pub fn eigen(
     size: usize,
     count: usize,
     shift: f64,
     solve: &dyn Fn(&mut [f64]) -> Result<()>,
     mass: &dyn Operator,
-) -> Result<Eigenpairs> {
+) -> Result<Option<Eigenpairs>> {
+    eigen_with_metric(size, count, shift, solve, mass, None)
+}
+
+/// The same for any symmetric M, if a `metric` is given: A or −A, which must be positive on the
+/// vectors that `solve` gives.
+pub fn eigen_with_metric(
+    size: usize,
+    count: usize,
+    shift: f64,
+    solve: &dyn Fn(&mut [f64]) -> Result<()>,
+    mass: &dyn Operator,
+    metric: Option<&dyn Operator>,
+) -> Result<Option<Eigenpairs>> {
+    let (massless, locked, gains, is_indefinite) = Default::default();
+    let mut search =
+        Search { size, solve, mass, metric, massless, locked, gains, is_indefinite, seed: 0 };
+    match nearest(&mut search, count, shift) {
+        Err(_) if search.is_indefinite.get() => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+fn nearest(search: &mut Search, count: usize, shift: f64) -> Result<Eigenpairs> {
+    let (size, mass) = (search.size, search.mass);
     let too_many = |bound: &str, most: usize| {
         error!(
             "{} were asked for, and the problem has {bound} {most}", counted(count, "eigenvalue");
@@ -61,8 +90,9 @@ pub fn eigen(
         format!("finding {count} eigenvalues"),
     )?;
 
-    let mut search =
-        Search { size, solve, mass, massless, locked: Vec::new(), gains: Vec::new(), seed: 0 };
+    if search.metric.is_none() {
+        search.massless = massless;
+    }
     let mut may_have_missed = false;
     while search.locked.len() < count || may_have_missed {
         let mut before: Vec<f64> = search.gains.iter().map(|gain| gain.abs()).collect();
@@ -82,7 +112,7 @@ pub fn eigen(
         return Err(too_many("only", search.locked.len()));
     }
     let mut pairs: Vec<_> =
-        search.gains.iter().map(|gain| gain.recip()).zip(search.locked).collect();
+        search.gains.iter().map(|gain| gain.recip()).zip(search.locked.drain(..)).collect();
     pairs.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
     pairs.truncate(count);
     pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -105,6 +135,10 @@ struct Search<'a> {
     size: usize,
     solve: &'a dyn Fn(&mut [f64]) -> Result<()>,
     mass: &'a dyn Operator,
+    /// The scalar product, if it is not that of M.
+    metric: Option<&'a dyn Operator>,
+    /// Whether a vector had a negative square in it.
+    is_indefinite: Cell<bool>,
     /// Rows that M does not see, where round-off would grow unchecked.
     massless: Vec<usize>,
     locked: Vec<Vec<f64>>,
@@ -120,12 +154,13 @@ impl Search<'_> {
         (self.solve)(&mut image).map(|()| image)
     }
 
-    /// Makes `vector` M-orthonormal to the locked vectors and `basis`. Returns its components along
+    /// Makes `vector` orthonormal to the locked vectors and `basis`. Returns its components along
     /// `basis` and then the norm of the rest, which is zero if that is only round-off.
     fn orthonormalise(&self, vector: &mut [f64], basis: &[Vec<f64>]) -> Result<Vec<f64>> {
         let others: Vec<&[f64]> = self.locked.iter().chain(basis).map(|other| &other[..]).collect();
         let mut components = vec![0.0; others.len()];
-        let mut weighted = product(self.mass, vector);
+        let metric = self.metric.unwrap_or(self.mass);
+        let mut weighted = product(metric, vector);
         let whole = dot(vector, &weighted);
         ensure!(whole.is_finite(), "the eigenvectors are infinite or not a number");
         let (mut square, mut norm) = (whole, 0.0);
@@ -133,13 +168,10 @@ impl Search<'_> {
             let shares = dots(&others, &weighted);
             add_combination(vector, -1.0, &shares, &others);
             add_scaled(&mut components, 1.0, &shares);
-            weighted = product(self.mass, vector);
+            weighted = product(metric, vector);
             let last = std::mem::replace(&mut square, dot(vector, &weighted));
-            ensure!(
-                square >= -1e-10 * whole.abs(),
-                "the mass form is not positive";
-                "the second form of an eigenproblem should be like `u * v * dx`"
-            );
+            self.is_indefinite.set(square < -1e-10 * whole.abs());
+            ensure!(!self.is_indefinite.get(), "the scalar product is not positive");
             if square <= 1e-26 * whole {
                 break;
             } else if square > 0.25 * last {
@@ -168,6 +200,10 @@ impl Search<'_> {
         for _ in 0..BLOCK.min(wanted) {
             self.seed += 1;
             let mut start: Vec<f64> = (0..self.size).map(|row| noise(self.seed, row)).collect();
+            if self.metric.is_some() {
+                // It is positive only where the constraints hold.
+                start = self.apply(&start)?;
+            }
             if self.orthonormalise(&mut start, &[])? != [0.0] {
                 self.extend(&mut basis, self.apply(&start)?)?;
             }
@@ -270,6 +306,7 @@ mod tests {
             Ok(())
         };
         Ok(eigen(diagonal.len(), count, shift, &solve, &Diagonal(vec![1.0; diagonal.len()]))?
+            .unwrap()
             .values)
     }
 
@@ -314,7 +351,7 @@ mod tests {
             factors.apply(x);
             Ok(())
         };
-        let pairs = eigen(system.size(), count, 0.0, &solve, &masses)?;
+        let pairs = eigen(system.size(), count, 0.0, &solve, &masses)?.unwrap();
         for (k, (value, vector)) in pairs.values.iter().zip(&pairs.vectors).enumerate() {
             let inertia = masses.multiply(vector);
             let expected: Vec<f64> = inertia.iter().map(|x| value * x).collect();
@@ -338,8 +375,11 @@ mod tests {
     }
 
     #[test]
-    fn refuses_a_negative_mass() {
-        let outcome = eigen(9, 2, 0.0, &|_| Ok(()), &Diagonal(vec![-1.0; 9]));
-        assert!(outcome.is_err_and(|error| error.message().contains("not positive")));
+    fn an_indefinite_mass_needs_the_metric_of_the_stiffness() {
+        let mass = Diagonal((1..40).map(|k| (-1f64).powi(k) / f64::from(k)).collect());
+        assert!(eigen(39, 3, 0.0, &|_| Ok(()), &mass).unwrap().is_none());
+        let stiffness = Diagonal(vec![1.0; 39]);
+        let pairs = eigen_with_metric(39, 3, 0.0, &|_| Ok(()), &mass, Some(&stiffness));
+        assert!(distance(&pairs.unwrap().unwrap().values, &[-3.0, -1.0, 2.0]) < 1e-10);
     }
 }

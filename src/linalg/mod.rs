@@ -19,12 +19,13 @@ mod vector;
 
 pub use csr::{Csr, row, row_starts};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
-pub use eigen::{Eigenpairs, eigen};
+pub use eigen::{Eigenpairs, eigen, eigen_with_metric};
 pub use link::Link;
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
+pub use operator::Operator;
 pub use plain::{condition_number, solve_positive_definite};
 pub use system::{DiagonalBlock, FieldRows, System};
-pub use vector::{add_scaled, short_dot, vectorised};
+pub use vector::{add_scaled, noise, short_dot, vectorised};
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;
