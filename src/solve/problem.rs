@@ -9,7 +9,7 @@ use super::border::{Border, Targets};
 use super::condition::{Condition, Kind};
 use super::linear::Linear;
 use super::settings::Settings;
-use super::{diagnose, dirichlet};
+use super::{diagnose, signs};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, monitor};
 use crate::coupling::Coupling;
@@ -20,6 +20,7 @@ use crate::linalg::{Failure, System};
 const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
 
 pub struct Problem {
+    pub form: Form,
     pub layout: Layout,
     pub border: Border,
     /// What `t` stands for in the form and the conditions.
@@ -72,6 +73,7 @@ impl Problem {
             linear.tolerance = tolerance.max(1e-14);
         }
         Ok(Self {
+            form: form.clone(),
             has_kinks,
             time,
             layout,
@@ -120,16 +122,7 @@ impl Problem {
         self.jacobian.add_to_system(&self.layout, &mut self.system, self.time)?;
         self.system.symmetric &= self.border.is_symmetric();
         if self.signs.is_empty() {
-            // A sample of the diagonal tells the sign.
-            let trace = |rows: std::ops::Range<usize>| {
-                rows.clone().step_by(rows.len() / 64 + 1).map(|row| self.diagonal(row)).sum()
-            };
-            self.signs = self
-                .layout
-                .sum_by_field(trace)
-                .into_iter()
-                .map(|sum| if sum < 0.0 { -1.0 } else { 1.0 })
-                .collect();
+            self.signs = signs::of_equations(&self.form, &self.layout, self.time)?;
             self.border.link(&self.layout, &mut self.system, &self.signs)?;
         }
         self.cut.clear();
@@ -180,7 +173,7 @@ impl Problem {
     }
 
     /// Adds the entries that the system lacks, the border, and the blocks between pieces, times `x`.
-    fn add_outer_product(&self, x: &[f64], sum: &mut [f64]) {
+    pub fn add_outer_product(&self, x: &[f64], sum: &mut [f64]) {
         self.cut.iter().for_each(|&(i, j, value)| sum[i] += value * x[j]);
         self.system.add_border_product(x, sum);
         self.system.add_off_diagonal_product(x, sum);
@@ -210,30 +203,9 @@ impl Problem {
         self.reactions.iter_mut().for_each(|(&row, reaction)| *reaction += change[row]);
         self.layout.write(state);
         let multipliers = &state[self.layout.size()..];
-        for condition in &self.border.conditions {
-            match &condition.0 {
-                Kind::Coupling(coupling) => {
-                    let own =
-                        self.border.groups.iter().filter(|(group, _)| group.coupling.is(coupling));
-                    coupling.record(own.map(|(group, range)| (group, &multipliers[range.clone()])));
-                }
-                Kind::Dirichlet(own) => {
-                    let (part, width) = (own.part(), own.part().components().len());
-                    let (mut sums, sign) = (
-                        vec![0.0; width],
-                        self.layout.position(&part.field).map_or(1.0, |field| self.signs[field]),
-                    );
-                    let rows = own
-                        .traces()
-                        .iter()
-                        .flat_map(|trace| dirichlet::rows(&self.layout, part, trace));
-                    rows.enumerate()
-                        .for_each(|(k, row)| sums[k % width] += sign * self.reactions[&row]);
-                    self.layout.communicator().sum(&mut sums);
-                    own.record(sums);
-                }
-                _ => {}
-            }
+        for coupling in self.couplings() {
+            let own = self.border.groups.iter().filter(|(group, _)| group.coupling.is(coupling));
+            coupling.record(own.map(|(group, range)| (group, &multipliers[range.clone()])));
         }
     }
 
