@@ -1,5 +1,6 @@
 //! Prescribed boundary values: which coefficients they fix, and what force that takes.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Part;
@@ -19,8 +20,30 @@ struct Parts {
     selection: Selection,
     value: Expr,
     traces: Vec<Trace>,
-    /// For each component, in the last solve.
-    reaction: Mutex<Option<Vec<f64>>>,
+    /// In the last solve.
+    reaction: Mutex<Option<Reaction>>,
+    was_asked: AtomicBool,
+}
+
+/// A force or a flux.
+#[derive(Clone)]
+pub struct Reaction {
+    pub components: Vec<f64>,
+    /// About its rounding error, if that is enough to spoil it.
+    pub round_off: Option<f64>,
+}
+
+impl Reaction {
+    pub fn read(self, part: &Part, selection: &Selection) -> Vec<f64> {
+        if let Some(round_off) = self.round_off {
+            monitor::warn(format!(
+                "the reaction of `{part}` on {selection} is lost in round-off, of about {round_off:.0e}: \
+                 it is a tiny difference of large terms; take it at another condition, lessen the \
+                 contrast between the coefficients, or count `{part}` from its value there"
+            ));
+        }
+        self.components
+    }
 }
 
 impl Dirichlet {
@@ -33,7 +56,8 @@ impl Dirichlet {
         );
         let traces = traces(&part, &selection)?;
         warn_of_closed_interfaces(&part, &selection)?;
-        Ok(Self(Arc::new(Parts { part, selection, value, traces, reaction: Mutex::new(None) })))
+        let (reaction, was_asked) = Default::default();
+        Ok(Self(Arc::new(Parts { part, selection, value, traces, reaction, was_asked })))
     }
 
     pub fn part(&self) -> &Part {
@@ -53,7 +77,16 @@ impl Dirichlet {
         &self.0.traces
     }
 
-    pub(super) fn record(&self, reaction: Vec<f64>) {
+    pub(super) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Whether anyone has read its reaction.
+    pub(super) fn was_asked(&self) -> bool {
+        self.0.was_asked.load(Relaxed)
+    }
+
+    pub(super) fn record(&self, reaction: Reaction) {
         *self.0.reaction.lock().unwrap_or_else(PoisonError::into_inner) = Some(reaction);
     }
 
@@ -61,7 +94,8 @@ impl Dirichlet {
     pub fn reaction(&self) -> Result<Vec<f64>> {
         self.part().ensure_has_reaction()?;
         let reaction = self.0.reaction.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        reaction.ok_or_else(
+        self.0.was_asked.store(true, Relaxed);
+        reaction.map(|own| own.read(self.part(), self.selection())).ok_or_else(
             || error!("the condition has no reaction yet"; "pass it to `solve` or `evolve` first"),
         )
     }

@@ -3,8 +3,10 @@
 use std::time::Instant;
 
 use super::border::Targets;
+use super::history::{self, Earlier};
 use super::newton::{FACTORISATION_COST, Newton};
 use super::problem::Problem;
+use super::reactions::Reactions;
 use super::report::{Outcome, Residual};
 use super::scheme::Step;
 use super::steady::{solve_linear, undone_on_failure};
@@ -73,18 +75,53 @@ struct Stepper<'a> {
     fresh_cost: usize,
     excess: usize,
     newton_steps: usize,
+    /// Whether the last step needed Newton's method to descend, so that the next begins with that.
+    descends: bool,
+}
+
+/// The rate of u as `weight * (u - current) + other_weight * (other - current)`.
+struct Formula<'a> {
+    weight: f64,
+    /// Its weight, time and values.
+    other: Option<(f64, f64, &'a [f64])>,
 }
 
 fn mix(a: f64, first: &[f64], b: f64, second: &[f64]) -> Vec<f64> {
     first.iter().zip(second).map(|(x, y)| a * x + b * y).collect()
 }
 
-impl Stepper<'_> {
-    /// Solves for the fields at `time`, with `ddt(u) = weight * u + memory`.
+impl<'a> Stepper<'a> {
+    fn new(
+        step: Step,
+        layout: &Layout,
+        conditions: &[Condition],
+        scheme: Scheme,
+        settings: &'a Settings,
+    ) -> Result<Self> {
+        let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];
+        let mut problem = Problem::new(layout.clone(), &step.form, conditions, settings)?;
+        problem.linear.is_reused = true;
+        let is_resistive =
+            problem.couplings().any(|coupling| coupling.options().resistance.is_some());
+        problem.border.midpoint = is_resistive && scheme == Scheme::CrankNicolson;
+        Ok(Self {
+            step,
+            problem,
+            settings,
+            data,
+            multipliers: Vec::new(),
+            fresh_cost: 0,
+            excess: 0,
+            newton_steps: 0,
+            descends: false,
+        })
+    }
+
+    /// Solves for the fields at `time`.
     fn advance(
         &mut self,
         [before, time]: [f64; 2],
-        (weight, memory): (f64, &[f64]),
+        Formula { weight, other }: Formula,
         current: &[f64],
         guess: Vec<f64>,
     ) -> Result<Outcome> {
@@ -95,7 +132,14 @@ impl Stepper<'_> {
             && self.excess < FACTORISATION_COST;
         self.step.weight.set(weight);
         self.step.previous_time.set(before);
-        self.data[0].write(memory);
+        let (other_weight, other_time, other) = other.unwrap_or((0.0, before, current));
+        self.data[0].write(&mix(-weight - other_weight, current, other_weight, other));
+        if let Some(differences) = &self.step.differences {
+            differences.time.set(time);
+            differences.other_time.set(other_time);
+            differences.other_weight.set(other_weight);
+            Layout { fields: differences.other.clone(), ..self.data[0].clone() }.write(other);
+        }
         self.data[1].write(current);
         if self.problem.is_linear {
             if self.problem.assemble()? || !self.problem.linear.is_ready() {
@@ -126,10 +170,13 @@ impl Stepper<'_> {
         is_stale: bool,
     ) -> Result<Outcome> {
         state.extend(&self.multipliers);
+        state.resize(self.problem.system.size(), 0.0);
         self.problem.layout.write(&state);
         let mut newton = Newton::new(&mut self.problem, targets, self.settings);
         newton.is_verbose = false;
+        newton.descends = self.descends;
         let state = newton.run(state, is_stale)?;
+        self.descends = newton.descends;
         self.newton_steps += newton.jacobians;
         match newton.jacobians {
             0 => self.excess += newton.corrections.saturating_sub(self.fresh_cost),
@@ -176,28 +223,34 @@ impl Stepper<'_> {
         scheme: Scheme,
         (time, dt): ([f64; 2], f64),
         current: &[f64],
-        older: Option<&[f64]>,
+        older: Option<&Earlier>,
     ) -> Result<Outcome> {
         self.step.is_first.set(f64::from(older.is_none()));
-        let guess = older.map_or(current.to_vec(), |older| mix(2.0, current, -1.0, older));
-        let backward = |weight: f64| current.iter().map(|x| -weight * x).collect::<Vec<f64>>();
-        let (weight, memory) = match (scheme, older) {
-            (Scheme::Bdf2, Some(older)) => (1.5 / dt, mix(-2.0 / dt, current, 0.5 / dt, older)),
+        let ratio = older.map_or(1.0, |older| dt / older.step);
+        let guess = older
+            .map_or(current.to_vec(), |older| mix(1.0 + ratio, current, -ratio, &older.values));
+        let trial;
+        let formula = match (scheme, older) {
+            (Scheme::Bdf2, Some(older)) => Formula {
+                weight: (1.0 + 2.0 * ratio) / (1.0 + ratio) / dt,
+                other: Some((
+                    ratio * ratio / (1.0 + ratio) / dt,
+                    time[0] - older.step,
+                    &older.values,
+                )),
+            },
             (Scheme::Bdf2, None) => {
                 // A trial step of two thirds has BDF2's own matrix, and gives the rate that its
                 // first step lacks. So one factorisation serves the whole run.
                 let weight = 1.5 / dt;
-                let trial = self.advance(
-                    [time[0], time[0] + 1.0 / weight],
-                    (weight, &backward(weight)),
-                    current,
-                    guess.clone(),
-                )?;
-                (weight, mix(-0.5 * weight, current, -0.5 * weight, &trial.state))
+                let span = [time[0], time[0] + 1.0 / weight];
+                trial =
+                    self.advance(span, Formula { weight, other: None }, current, guess.clone())?;
+                Formula { weight, other: Some((-0.5 * weight, span[1], &trial.state)) }
             }
-            _ => (1.0 / dt, backward(1.0 / dt)),
+            _ => Formula { weight: 1.0 / dt, other: None },
         };
-        self.advance(time, (weight, &memory), current, guess)
+        self.advance(time, formula, current, guess)
     }
 }
 
@@ -232,22 +285,7 @@ pub fn evolve(
     if stepping.start.is_none() {
         remark_on_start(evolving(), [start, stepping.end]);
     }
-    let data = [Layout::new(step.memory.clone())?, Layout::new(step.previous.clone())?];
-    let mut problem = Problem::new(layout.clone(), &step.form, conditions, settings)?;
-    problem.linear.is_reused = true;
-    let is_resistive = problem.couplings().any(|coupling| coupling.options().resistance.is_some());
-    problem.border.midpoint = is_resistive && stepping.scheme == Scheme::CrankNicolson;
-    let multipliers = vec![0.0; problem.system.multipliers];
-    let mut stepper = Stepper {
-        step,
-        problem,
-        settings,
-        data,
-        multipliers,
-        fresh_cost: 0,
-        excess: 0,
-        newton_steps: 0,
-    };
+    let mut stepper = Stepper::new(step, &layout, conditions, stepping.scheme, settings)?;
     let dt = (stepping.end - start) / count as f64;
     let time = |k: usize| {
         if k == count {
@@ -257,11 +295,18 @@ pub fn evolve(
         }
     };
     let mut current = layout.read();
-    let (task, mut older, mut done) = (Task::start("time steps", count as u64), None, 0);
+    let needed: Vec<bool> = stepper
+        .step
+        .has_rate
+        .iter()
+        .map(|&has| has || stepping.scheme == Scheme::CrankNicolson)
+        .collect();
+    let mut older = history::recall((form, conditions), &layout, &needed, (start, dt, count));
+    let (task, mut done) = (Task::start("time steps", count as u64), 0);
     loop {
         let span = [time(done), time(done + 1)];
         let outcome = undone_on_failure(&layout.fields, || {
-            stepper.take(stepping.scheme, (span, dt), &current, older.as_deref())
+            stepper.take(stepping.scheme, (span, dt), &current, older.as_ref())
         });
         let outcome = outcome.map_err(|error| {
             error.within(format!("in the step to t = {}", text::rounded(span[1], 10)))
@@ -272,15 +317,25 @@ pub fn evolve(
         }
         done += 1;
         task.advance();
-        if !after_step(span[1])? || done == count {
-            return Ok(Report::new(stepper.problem, &outcome, done, started));
-        }
+        let is_wanted = done == 1 || done == count;
+        let reactions = Reactions::record(&mut stepper.problem, &outcome.state, is_wanted);
+        let goes_on = after_step(span[1])? && done < count;
         // A change that the closure made is no part of the rate, so the history starts afresh.
         let before = std::mem::replace(&mut current, layout.read());
         let changes =
             layout.sum_by_field(|rows| f64::from(current[rows.clone()] != outcome.state[rows]));
         let is_changed =
             changes.iter().zip(&stepper.step.has_rate).any(|(&change, &rate)| rate && change > 0.0);
-        older = (!is_changed).then_some(before);
+        older = (!is_changed).then_some(Earlier { values: before, step: dt });
+        if !goes_on {
+            older.iter().for_each(|older| history::keep((form, conditions), &layout, older));
+            return Ok(Report::with_reactions(
+                &stepper.problem,
+                &outcome,
+                reactions,
+                done,
+                started,
+            ));
+        }
     }
 }

@@ -4,13 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use rustc_hash::FxHashMap;
-
 use super::Part;
 use super::problem::Problem;
-use super::{dirichlet, review};
-use crate::assembly::Layout;
-use crate::base::{Result, ensure, error, text};
+use super::reactions::Reactions;
+use super::review;
+use crate::base::{Result, text};
 use crate::form::{Expr, Selection};
 use crate::linalg::add_scaled;
 
@@ -59,18 +57,34 @@ pub struct Report {
     pub(crate) steps: usize,
     pub(crate) factorisations: usize,
     pub(crate) solver: &'static str,
-    reactions: Arc<(Layout, Vec<f64>, FxHashMap<usize, f64>)>,
+    reactions: Arc<Reactions>,
 }
 
 impl Report {
-    pub(super) fn new(problem: Problem, outcome: &Outcome, steps: usize, start: Instant) -> Self {
+    /// Of a solve. It also leaves the reactions in the conditions.
+    pub(super) fn new(
+        mut problem: Problem,
+        outcome: &Outcome,
+        steps: usize,
+        start: Instant,
+    ) -> Self {
+        let reactions = Reactions::record(&mut problem, &outcome.state, true);
+        Self::with_reactions(&problem, outcome, reactions, steps, start)
+    }
+
+    pub(super) fn with_reactions(
+        problem: &Problem,
+        outcome: &Outcome,
+        reactions: Reactions,
+        steps: usize,
+        start: Instant,
+    ) -> Self {
         let size = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum::<f64>()
             as usize
             + problem.system.multipliers;
         let solver = if problem.linear.is_direct() { "direct" } else { "multigrid" };
         let (iterations, residual, factorisations) =
-            (outcome.iterations, outcome.residual.measure(&problem), problem.linear.preparations);
-        let reactions = Arc::new((problem.layout, problem.signs, problem.reactions));
+            (outcome.iterations, outcome.residual.measure(problem), problem.linear.preparations);
         Self {
             size,
             iterations,
@@ -81,36 +95,15 @@ impl Report {
             steps,
             factorisations,
             solver,
-            reactions,
+            reactions: Arc::new(reactions),
         }
     }
 
     /// For each component, the force or flux that the Dirichlet conditions on a selection apply.
     pub(crate) fn reaction(&self, field: &Expr, selection: &Selection) -> Result<Vec<f64>> {
-        let (part, (layout, signs, reactions)) = (Part::of(field)?, &*self.reactions);
+        let part = Part::of(field)?;
         part.ensure_has_reaction()?;
-        let field = layout
-            .position(&part.field)
-            .ok_or_else(|| error!("`{part}` was not an unknown of that solve"))?;
-        let width = part.components().len();
-        // The sums, and then the numbers of nodes that were fixed and that were not.
-        let mut sums = vec![0.0; width + 2];
-        for trace in dirichlet::traces(&part, selection)? {
-            for node in dirichlet::rows(layout, &part, &trace).collect::<Vec<_>>().chunks(width) {
-                sums.iter_mut().zip(node).for_each(|(sum, row)| {
-                    *sum += signs[field] * reactions.get(row).unwrap_or(&0.0)
-                });
-                sums[width + usize::from(!node.iter().any(|row| reactions.contains_key(row)))] +=
-                    1.0;
-            }
-        }
-        layout.communicator().sum(&mut sums);
-        ensure!(
-            sums[width + 1] == 0.0,
-            "`{part}` was not prescribed on all of {selection}, so it has no reaction there";
-            "select a side with a `dirichlet` condition; elsewhere, integrate the flux with `ds`"
-        );
-        Ok(sums[..width].to_vec())
+        Ok(self.reactions.on(&part, selection)?.read(&part, selection))
     }
 }
 

@@ -29,13 +29,28 @@ pub struct State {
     time: f64,
     /// The time that they had when it was last set back to zero.
     abandoned: Option<f64>,
+    /// Kept until the values change.
+    last_step: Option<Arc<LastStep>>,
+}
+
+/// The time step that gave a field its values.
+pub struct LastStep {
+    pub length: f64,
+    /// A field with the values at its start.
+    pub before: Field,
+    /// Hashes of the equation's structure and of its data.
+    pub equation: [u64; 2],
 }
 
 impl Field {
     /// A field that is zero everywhere.
     pub fn new(space: &Space, name: &str) -> Self {
-        let state =
-            State { values: vec![None; space.domain().pieces().len()], time: 0.0, abandoned: None };
+        let state = State {
+            values: vec![None; space.domain().pieces().len()],
+            time: 0.0,
+            abandoned: None,
+            last_step: None,
+        };
         Self(Arc::new(Parts {
             name: name.to_owned(),
             space: space.clone(),
@@ -107,7 +122,18 @@ impl Field {
     }
 
     pub(crate) fn set_values(&self, piece: usize, values: Vec<f64>) {
-        self.lock().values[piece] = Some(Arc::new(values));
+        let mut state = self.lock();
+        state.values[piece] = Some(Arc::new(values));
+        // A copy of another rank's piece is no change.
+        state.last_step.take_if(|_| self.domain().owns(piece));
+    }
+
+    pub(crate) fn last_step(&self) -> Option<Arc<LastStep>> {
+        self.lock().last_step.clone()
+    }
+
+    pub(crate) fn set_last_step(&self, step: LastStep) {
+        self.lock().last_step = Some(Arc::new(step));
     }
 
     pub(crate) fn time(&self) -> f64 {

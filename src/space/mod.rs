@@ -9,6 +9,6 @@ mod tests;
 mod transformation;
 
 pub use dof_map::{BlockDofs, DofMap, chunks};
-pub use field::Field;
+pub use field::{Field, LastStep};
 pub use function_space::Space;
 pub use transformation::Transformation;

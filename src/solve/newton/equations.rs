@@ -3,7 +3,7 @@
 use super::correction::{Correction, Corrector, moved};
 use super::scales::{Scales, influence};
 use crate::base::{Result, monitor};
-use crate::linalg::add_scaled;
+use crate::linalg::{add_scaled, short_dot};
 use crate::solve::border::Targets;
 use crate::solve::problem::Problem;
 
@@ -63,6 +63,46 @@ impl<'a> Equations<'a> {
         self.last_residual <= share * self.problem.system.norm(&terms)
     }
 
+    /// The right-hand side for the step from `state`, and that step's part in the fixed rows.
+    pub fn residual(&mut self, state: &[f64]) -> Result<(Vec<f64>, Vec<f64>)> {
+        monitor::check_interrupt()?;
+        self.problem.layout.write(state);
+        self.problem.residual(state, self.targets)
+    }
+
+    /// The work that the forces out of balance do on a step, if the form has a value.
+    pub fn work(&mut self, state: &[f64], step: &[f64]) -> Result<Option<f64>> {
+        let rhs = match self.residual(state) {
+            Ok((rhs, _)) => rhs,
+            Err(error) if error.is_interrupt() => return Err(error),
+            Err(_) => return Ok(None),
+        };
+        let works =
+            self.problem.layout.sum_by_field(|rows| short_dot(&rhs[rows.clone()], &step[rows]));
+        Ok(Some(short_dot(&works, &self.problem.signs)).filter(|work| work.is_finite()))
+    }
+
+    /// Looks at other states, and keeps the residual and the reactions of the present one.
+    pub fn aside<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = (self.last_residual, self.problem.reactions.clone());
+        let found = look(self);
+        (self.last_residual, self.problem.reactions) = kept;
+        found
+    }
+
+    /// Forgets the former sizes of the fields that have collapsed. If any has, gives the state with
+    /// those at zero.
+    pub fn forget_collapsed(&mut self, state: &[f64]) -> Option<Vec<f64>> {
+        let (layout, mut zeroed) = (&self.problem.layout, None);
+        for field in (0..layout.fields.len()).filter(|&field| self.scales.has_collapsed[field]) {
+            self.scales.largest[field] = 0.0;
+            let zeroed = zeroed.get_or_insert_with(|| state.to_vec());
+            layout.portions.iter().for_each(|portion| zeroed[portion.rows_of(field)].fill(0.0));
+            zeroed[layout.size()..].fill(0.0);
+        }
+        zeroed
+    }
+
     /// Takes the last correction, and leaves the results in the fields and conditions.
     pub fn finish(&mut self, mut state: Vec<f64>, last: &Correction) -> Vec<f64> {
         add_scaled(&mut state, 1.0, &last.whole);
@@ -74,9 +114,7 @@ impl<'a> Equations<'a> {
 
 impl Corrector for Equations<'_> {
     fn correction(&mut self, state: &[f64]) -> Result<Correction> {
-        monitor::check_interrupt()?;
-        self.problem.layout.write(state);
-        let (rhs, mut whole) = self.problem.residual(state, self.targets)?;
+        let (rhs, mut whole) = self.residual(state)?;
         let (layout, system) = (&self.problem.layout, &self.problem.system);
         if self.loads.is_empty() {
             self.loads = layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());

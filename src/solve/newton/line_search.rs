@@ -2,6 +2,7 @@
 //! 2004, section 3.3): a share of the step stands if the correction after it is smaller.
 
 use super::correction::{Correction, Corrector, NOISE, moved};
+use super::probes::is_round_off;
 use crate::base::{Error, Result};
 
 /// A shorter share of a step makes no progress worth a new Jacobian.
@@ -22,6 +23,8 @@ pub struct LineSearch {
     pub has_kinks: bool,
     /// The growth of the correction below which a full step may stand on probation.
     pub tolerated_growth: f64,
+    /// The size up to which a step that is round-off ends the search.
+    pub noise: f64,
 }
 
 pub enum Outcome {
@@ -73,12 +76,22 @@ impl LineSearch {
             {
                 return Ok(Outcome::Accepted(damping, next));
             }
+            let has_exact_factors = !self.is_stale && !equations.is_single_precision();
+            if damping == 1.0
+                && size < self.noise
+                && has_exact_factors
+                && is_round_off(equations, state, step)?
+            {
+                return Ok(Outcome::NoProgress);
+            }
             if is_newton_step && growth < self.tolerated_growth {
-                return Ok(Outcome::OnProbation(next));
+                // The probes may have left the fields and the reactions elsewhere.
+                let again = (size < self.noise)
+                    .then(|| equations.correction(&moved(state, 1.0, &step.whole)));
+                return Ok(Outcome::OnProbation(again.unwrap_or(Ok(next))?));
             }
             if self.is_stale
-                || size < NOISE
-                || equations.is_single_precision() && damping < HEAVY_DAMPING
+                || equations.is_single_precision() && (size < NOISE || damping < HEAVY_DAMPING)
             {
                 return Ok(Outcome::NoProgress);
             }

@@ -3,13 +3,16 @@
 //! Progress is judged by the size of the next correction relative to each field, never by the
 //! residual, so it does not depend on the units of the unknowns or of the equations. That correction
 //! costs one substitution. While corrections shrink fast, Broyden's update turns them into further
-//! steps with the same factors.
+//! steps with the same factors. If all that fails, it starts again with exact line searches.
 
 mod broyden;
 mod convergence;
 mod correction;
+mod descent;
 mod equations;
+mod first_guess;
 mod line_search;
+mod probes;
 mod scales;
 #[cfg(test)]
 mod tests;
@@ -18,7 +21,7 @@ mod watchdog;
 use self::broyden::broyden_steps;
 use self::convergence::Convergence;
 pub use self::correction::FACTORISATION_COST;
-use self::correction::{Correction, Corrector};
+use self::correction::{Correction, Corrector, NOISE, moved};
 use self::equations::Equations;
 use self::line_search::{LineSearch, Outcome};
 use self::watchdog::{Checkpoint, Watchdog};
@@ -35,12 +38,23 @@ const TOLERANCE: f64 = 1e-10;
 const NEAR_A_SOLUTION: f64 = 1e-6;
 /// Round-off can stall the steps of an ill-conditioned problem at up to this size.
 const LARGEST_ROUND_OFF: f64 = 1e-3;
+/// A correction is not measured anew against fields that have shrunk by less than this.
+const TOLERATED_SHRINKING: f64 = 10.0;
+/// The default for the steps of each strategy.
+const MAX_ITERATIONS: usize = 50;
+/// An exact line search may stretch a step to this many times the fields' size.
+const LONGEST_STEP: f64 = 256.0;
 
 pub struct Newton<'a> {
     equations: Equations<'a>,
     convergence: Convergence,
     watchdog: Watchdog,
+    settings: &'a Settings,
     max_iterations: usize,
+    /// Whether steps get an exact line search. After a run, whether its result came from those.
+    pub descends: bool,
+    /// Whether a field has fallen so far that it may be nothing but round-off.
+    has_collapsed: bool,
     /// The residual's norm at the start of each step.
     history: Vec<f64>,
     pub is_verbose: bool,
@@ -52,7 +66,7 @@ pub struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(problem: &'a mut Problem, targets: &'a Targets, settings: &Settings) -> Self {
+    pub fn new(problem: &'a mut Problem, targets: &'a Targets, settings: &'a Settings) -> Self {
         Self {
             convergence: Convergence::new(
                 settings.tolerance.unwrap_or(TOLERANCE),
@@ -60,7 +74,10 @@ impl<'a> Newton<'a> {
             ),
             watchdog: Watchdog::new(problem.has_kinks),
             equations: Equations::new(problem, targets),
-            max_iterations: settings.max_iterations.unwrap_or(50),
+            settings,
+            max_iterations: settings.max_iterations.unwrap_or(MAX_ITERATIONS),
+            descends: false,
+            has_collapsed: false,
             history: vec![],
             is_verbose: true,
             jacobians: 0,
@@ -76,18 +93,44 @@ impl<'a> Newton<'a> {
     }
 
     /// Solves from `state`. With `is_stale` it first tries the factors of an earlier solve.
-    pub fn run(&mut self, state: Vec<f64>, is_stale: bool) -> Result<Vec<f64>> {
-        let outcome = match (self.iterate(state, is_stale), self.watchdog.release()) {
+    pub fn run(&mut self, start: Vec<f64>, is_stale: bool) -> Result<Vec<f64>> {
+        let outcome = match self.search(start.clone(), is_stale) {
+            Err(error) if error.is_interrupt() => Err(error),
+            Err(error) if self.history.is_empty() && self.jacobians == 1 => {
+                Err(first_guess::explain(&mut self.equations, &start, error))
+            }
+            Err(error) if !self.history.is_empty() => {
+                self.change_strategy();
+                self.search(start, false)
+                    .map_err(|last| if last.is_interrupt() { last } else { error })
+            }
+            outcome => outcome,
+        };
+        self.corrections = self.equations.corrections;
+        self.loads.clone_from(&self.equations.loads);
+        outcome
+    }
+
+    fn change_strategy(&mut self) {
+        let has_kinks = self.equations.problem.has_kinks;
+        self.max_iterations =
+            self.settings.max_iterations.unwrap_or(self.jacobians + MAX_ITERATIONS);
+        (self.descends, self.has_collapsed) = (!self.descends, false);
+        self.convergence = Convergence::new(self.convergence.tolerance, has_kinks);
+        self.watchdog = Watchdog::new(has_kinks);
+        self.equations.scales.largest.fill(0.0);
+        self.equations.problem.linear.allows_single_precision = false;
+    }
+
+    fn search(&mut self, state: Vec<f64>, is_stale: bool) -> Result<Vec<f64>> {
+        match (self.iterate(state, is_stale && !self.descends), self.watchdog.release()) {
             (Err(error), Some(Checkpoint { state, largest, .. })) if !error.is_interrupt() => {
                 self.watchdog.tolerated_growth = 0.0;
                 self.equations.scales.largest = largest;
                 self.iterate(state, false)
             }
             (outcome, _) => outcome,
-        };
-        self.corrections = self.equations.corrections;
-        self.loads.clone_from(&self.equations.loads);
-        outcome
+        }
     }
 
     fn iterate(&mut self, mut state: Vec<f64>, mut is_stale: bool) -> Result<Vec<f64>> {
@@ -101,34 +144,117 @@ impl<'a> Newton<'a> {
             self.history.push(equations.last_residual);
             equations.rescale(&state, Some(&step.whole));
             let size = equations.size(&step.whole);
-            if self.convergence.is_reached(size, |share| equations.is_balanced(&state, share)) {
+            let has_exact_factors = !is_stale && !equations.is_single_precision();
+            if self.has_collapsed
+                && has_exact_factors
+                && equations.aside(|own| probes::is_round_off(own, &state, &step))?
+            {
                 return Ok(equations.finish(state, &step));
             }
+            if self.convergence.is_reached(size, |share| equations.is_balanced(&state, share))
+                && let Some(solution) = self.accept(&state, &step, false)?
+            {
+                return Ok(solution);
+            }
+            let equations = &self.equations;
+            let size = equations.size(&step.whole);
             if self.watchdog.has_run_out(size, self.jacobians, |step| equations.size(step)) {
                 return Err(self.failure("has diverged", None));
             }
             let Some((damping, next)) = self.damp(&state, &step, size, is_stale)? else {
-                if std::mem::take(&mut is_stale) || self.equations.is_single_precision() {
-                    continue;
+                if has_exact_factors {
+                    return Ok(self.equations.finish(state, &step));
                 }
-                return Ok(self.equations.finish(state, &step));
+                is_stale = false;
+                continue;
             };
             add_scaled(&mut state, damping, &step.whole);
             let (before, tolerance) = (self.equations.corrections, self.convergence.tolerance);
-            let last = if damping == 1.0 && !self.equations.problem.has_kinks {
+            let last = if damping == 1.0 && !self.descends && !self.equations.problem.has_kinks {
                 self.equations.rescale(&state, None);
                 broyden_steps(&mut self.equations, &mut state, step.whole, next, tolerance)?
             } else {
                 None
             };
+            let further_steps = self.equations.corrections - before;
             if self.is_verbose {
-                self.report(size, damping, self.equations.corrections - before);
+                self.report(size, damping, further_steps);
             }
-            if let Some(last) = last {
-                return Ok(self.equations.finish(state, &last));
+            if let Some(last) = last
+                && let Some(solution) = self.accept(&state, &last, further_steps > 0)?
+            {
+                return Ok(solution);
             }
             is_stale = false;
         }
+    }
+
+    /// The solution, if a correction below the tolerance means that the residual is gone. Factors that
+    /// have shrunk a correction nearby have shown that they match the equation.
+    fn accept(
+        &mut self,
+        state: &[f64],
+        last: &Correction,
+        is_proven: bool,
+    ) -> Result<Option<Vec<f64>>> {
+        let (equations, tolerance) = (&mut self.equations, self.convergence.tolerance);
+        // Broyden's steps are measured against the fields as they were before them.
+        let measured = equations.size(&last.whole).max(tolerance);
+        equations.rescale(state, Some(&last.whole));
+        if equations.size(&last.whole) > TOLERATED_SHRINKING * measured {
+            return Ok(None);
+        }
+        // Small against where a field began is not small against where it ends, unless that is zero.
+        if let Some(zeroed) = equations.forget_collapsed(state) {
+            self.has_collapsed = true;
+            let is_solution = |equations: &mut Equations| {
+                let Some(step) = equations.attempt(&zeroed, &mut None)? else { return Ok(false) };
+                equations.rescale(&zeroed, Some(&step.whole));
+                Result::<_>::Ok(equations.size(&step.whole) <= tolerance)
+            };
+            if equations.aside(is_solution)? {
+                let step = equations.correction(&zeroed)?;
+                return Ok(Some(equations.finish(zeroed, &step)));
+            }
+            equations.rescale(state, Some(&last.whole));
+            if equations.size(&last.whole) > tolerance {
+                return Ok(None);
+            }
+        }
+        // With kinks, the residual itself has been tested.
+        let is_sure = is_proven
+            || equations.problem.has_kinks
+            || !equations.aside(|own| probes::is_deceptive(own, state, last))?;
+        Ok(is_sure.then(|| equations.finish(state.to_vec(), last)))
+    }
+
+    /// The size up to which a step that proves to be round-off ends the method.
+    fn noise(&self) -> f64 {
+        if self.settings.tolerance.is_some() { NOISE } else { LARGEST_ROUND_OFF }
+    }
+
+    /// The multiple of the step from an exact line search, where that applies.
+    fn descend(&mut self, state: &[f64], step: &Correction, size: f64) -> Result<Option<f64>> {
+        let (noise, equations) = (self.noise(), &mut self.equations);
+        let full = equations.work(&moved(state, 1.0, &step.whole), &step.whole)?;
+        if step.moves_boundary {
+            return Ok(full.map(|_| 1.0));
+        }
+        let Some(first) = equations.work(state, &step.whole)?.filter(|&work| work > 0.0) else {
+            return Ok(None);
+        };
+        let full = full.map(|work| work / first);
+        if full.is_some_and(|work| work.abs() < descent::SMALL_WORK) {
+            return Ok(Some(1.0));
+        }
+        if size < noise && probes::is_round_off(equations, state, step)? {
+            return Ok(None);
+        }
+        let work = |multiple| {
+            let work = equations.work(&moved(state, multiple, &step.whole), &step.whole)?;
+            Ok(work.map(|work| work / first))
+        };
+        descent::multiple(work, full, LONGEST_STEP / size.clamp(1e-30, 1.0))
     }
 
     fn linearise(&mut self, state: &[f64]) -> Result<()> {
@@ -158,7 +284,15 @@ impl<'a> Newton<'a> {
         size: f64,
         is_stale: bool,
     ) -> Result<Option<(f64, Correction)>> {
+        if self.descends
+            && let Some(multiple) = self.descend(state, step, size)?
+            && let Some(next) =
+                self.equations.attempt(&moved(state, multiple, &step.whole), &mut None)?
+        {
+            return Ok(Some((multiple, next)));
+        }
         let search = LineSearch {
+            noise: self.noise(),
             is_stale,
             has_kinks: self.equations.problem.has_kinks,
             tolerated_growth: self.watchdog.tolerated_growth,
@@ -196,8 +330,9 @@ impl<'a> Newton<'a> {
 
     fn report(&self, size: f64, damping: f64, broyden_steps: usize) {
         let mut line = format!("Newton {}: change {size:.1e}", self.jacobians);
-        if damping < 1.0 {
-            line += &format!(", damped to {}", text::rounded(damping, 2));
+        if damping != 1.0 {
+            let verb = if damping < 1.0 { "damped" } else { "stretched" };
+            line += &format!(", {verb} to {}", text::rounded(damping, 2));
         }
         if broyden_steps > 0 {
             let corrections = text::count(broyden_steps, "correction");

@@ -1,6 +1,8 @@
 //! The norm in which Newton's method measures its steps, free of the fields' units.
 
-use crate::linalg::{row, short_dot};
+use rayon::prelude::*;
+
+use crate::linalg::{add_scaled, row, short_dot};
 use crate::solve::problem::Problem;
 
 /// A field is measured against at least this share of the size at which it rivals the others,
@@ -16,12 +18,20 @@ pub struct Scales {
     /// `[equation][field]`: the sum of the sizes of the Jacobian's entries.
     pub influence: Vec<Vec<f64>>,
     weights: Vec<f64>,
+    /// By field: whether it is measured against its largest size, because it has fallen far below that.
+    pub has_collapsed: Vec<bool>,
 }
 
 impl Scales {
     pub fn new(problem: &Problem) -> Self {
         let counts = problem.layout.sum_by_field(|rows| rows.len() as f64);
-        Self { largest: vec![0.0; counts.len()], counts, influence: vec![], weights: vec![] }
+        Self {
+            largest: vec![0.0; counts.len()],
+            counts,
+            influence: vec![],
+            weights: vec![],
+            has_collapsed: vec![],
+        }
     }
 
     pub fn sizes(&self, problem: &Problem, state: &[f64]) -> Vec<f64> {
@@ -45,12 +55,14 @@ impl Scales {
                     .reduce(f64::min)
                     .unwrap_or(0.0),
             };
-            let scale = sizes[field]
-                .max(SHARE_OF_NATURAL * natural)
-                .max(SHARE_OF_LARGEST * self.largest[field]);
-            if scale > 0.0 { 1.0 / (scale * scale * self.counts[field]) } else { 0.0 }
+            let (own, floor) = (
+                sizes[field].max(SHARE_OF_NATURAL * natural),
+                SHARE_OF_LARGEST * self.largest[field],
+            );
+            let weight = 1.0 / (own.max(floor).powi(2) * self.counts[field]);
+            (if weight.is_finite() { weight } else { 0.0 }, floor > own)
         };
-        self.weights = (0..sizes.len()).map(weight).collect();
+        (self.weights, self.has_collapsed) = (0..sizes.len()).map(weight).unzip();
     }
 
     pub fn dot(&self, problem: &Problem, a: &[f64], b: &[f64]) -> f64 {
@@ -61,25 +73,26 @@ impl Scales {
     }
 }
 
-/// Estimated from a sample of the rows.
 pub fn influence(problem: &Problem) -> Vec<Vec<f64>> {
+    const ROWS: usize = 2048;
     let count = problem.layout.fields.len();
     let mut sums = vec![0.0; count * count];
     for (portion, block) in problem.layout.portions.iter().zip(&problem.system.blocks) {
-        for (equation, rows) in portion.fields.iter().enumerate() {
-            let stride = (rows.len() / 500) | 1;
-            for (columns, values) in rows
-                .clone()
-                .step_by(stride)
-                .filter(|&i| !block.fixed[i])
-                .map(|i| row(&block.matrix, i))
-            {
-                for (&column, value) in columns.iter().zip(values) {
-                    sums[equation * count
-                        + portion.fields.partition_point(|own| own.end <= column as usize)] +=
-                        stride as f64 * value.abs();
+        for (rows, sums) in portion.fields.iter().zip(sums.chunks_mut(count)) {
+            let of_rows = |first: usize| {
+                let mut sums = vec![0.0; count];
+                for i in (first..rows.end.min(first + ROWS)).filter(|&i| !block.fixed[i]) {
+                    let ((columns, values), mut start) = (row(&block.matrix, i), 0);
+                    for (sum, own) in sums.iter_mut().zip(&portion.fields) {
+                        let end = columns.partition_point(|&column| (column as usize) < own.end);
+                        *sum += values[start..end].iter().map(|value| value.abs()).sum::<f64>();
+                        start = end;
+                    }
                 }
-            }
+                sums
+            };
+            let parts: Vec<_> = rows.clone().into_par_iter().step_by(ROWS).map(of_rows).collect();
+            parts.iter().for_each(|part| add_scaled(sums, 1.0, part));
         }
     }
     problem.layout.communicator().sum(&mut sums);

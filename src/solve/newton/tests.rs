@@ -25,7 +25,8 @@ impl Corrector for Scalar {
     }
 }
 
-const STRICT: LineSearch = LineSearch { is_stale: false, has_kinks: false, tolerated_growth: 0.0 };
+const STRICT: LineSearch =
+    LineSearch { is_stale: false, has_kinks: false, tolerated_growth: 0.0, noise: 1e-6 };
 
 fn search(rule: &LineSearch, function: fn(f64) -> f64, derivative: f64, start: f64) -> Outcome {
     let mut equation = Scalar { function, derivative, visited: vec![] };
@@ -94,6 +95,28 @@ fn a_probation_runs_from_its_first_step_until_a_smaller_one() {
     assert!(watchdog.has_run_out(1.0, 5, |step| step[0]));
     assert!(!watchdog.has_run_out(0.5, 5, |step| step[0]));
     assert!(watchdog.release().is_none());
+}
+
+#[test]
+fn round_off_is_told_from_a_residual() {
+    let verdict = |function, derivative, start| {
+        let mut equation = Scalar { function, derivative, visited: vec![] };
+        let step = equation.correction(&[start]).unwrap();
+        let is_round_off = probes::is_round_off(&mut equation, &[start], &step).unwrap();
+        (is_round_off, probes::is_deceptive(&mut equation, &[start], &step).unwrap())
+    };
+    assert_eq!(verdict(|x| x - 1e-17, 1.0, 0.0), (false, false));
+    assert_eq!(verdict(|x| (1.0 + x) - 1.0 - 1e-17, 1.0, 0.0), (true, false));
+    assert_eq!(verdict(|x| x - 1.0, 1e12, 0.0), (false, true));
+}
+
+#[test]
+fn the_exact_search_finds_a_root_at_any_scale() {
+    for root in [1e-40, 0.3, 7.0, 1e9] {
+        let work = |share: f64| Some(1.0 - (share / root).powi(3)).filter(|work| work.is_finite());
+        let found = descent::multiple(|share| Ok(work(share)), work(1.0), 1e12).unwrap().unwrap();
+        assert!((found / root - 1.0).abs() < 1e-3, "{found} for {root}");
+    }
 }
 
 #[test]
