@@ -128,7 +128,7 @@ impl Border {
             _ => None,
         });
         let couplings: Vec<_> = couplings.collect();
-        self.with_coefficients(layout, diagonal, |all| {
+        self.with_coefficients(layout, moduli, |all| {
             select_modes(&couplings, |field| self.advected[field], all)
         })
     }
@@ -311,6 +311,7 @@ impl Border {
             }
             sources.resize(fixed.len(), number);
         }
+        self.cuts.agree(layout, &mut fixed, &mut sources);
         for (group, range) in &self.groups {
             if let Some(jump) = &group.coupling.options().jump {
                 let moments = jump_moments(group, &jump.at_time(time))?;

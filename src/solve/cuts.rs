@@ -1,6 +1,8 @@
 //! Makes every piece's copy of a coefficient equal one chosen copy: on the cuts of a partitioned mesh,
 //! and for a field that is one number.
 
+use rustc_hash::FxHashMap;
+
 use crate::assembly::Layout;
 use crate::coupling::Coefficient;
 use crate::element::Element;
@@ -12,9 +14,18 @@ use crate::space::Space;
 type Replica = [u32; 10];
 const KEY: usize = 6;
 
-/// Pairs of coefficients that must be equal, each as a piece and a row in it, and in full.
 #[derive(Default)]
-pub struct Cuts(Vec<[(usize, u32); 2]>, Vec<[Replica; 2]>);
+pub struct Cuts {
+    /// Copies that must be equal, of which the second is free.
+    pairs: Vec<[Replica; 2]>,
+    /// Sets of copies that are all fixed.
+    fixed: Vec<Vec<Replica>>,
+}
+
+/// A copy's piece, and its row there.
+fn place([.., piece, row, _]: Replica) -> (usize, u32) {
+    (piece as usize, row)
+}
 
 /// The dofs of a piece that another may have too, each with what identifies it on both.
 fn shared_dofs(space: &Space, piece: usize) -> Vec<(u32, [u32; 4])> {
@@ -77,27 +88,61 @@ impl Cuts {
             same[1..].iter().filter(|copy| copy[KEY] == 1).map(|&copy| [same[0], copy])
         });
         let mut pairs: Vec<[Replica; 2]> = pairs.collect();
-        let place = |[.., piece, row, _]: Replica| (piece as usize, row);
         pairs.sort_unstable_by_key(|&[first, second]| {
             (place(first).0, place(second).0, place(first).1)
         });
-        Self(pairs.iter().map(|pair| pair.map(place)).collect(), pairs)
+        copies.retain(|copy| copy[KEY] == 0);
+        let fixed = copies.chunk_by(|a, b| a[..KEY] == b[..KEY]).filter(|same| same.len() > 1);
+        Self { pairs, fixed: fixed.map(<[Replica]>::to_vec).collect() }
+    }
+
+    /// A condition may end on a cut, and so reach only some copies of a coefficient. This gives all
+    /// of them the value from the last source, as further `fixed` rows.
+    pub fn agree(&self, layout: &Layout, fixed: &mut Vec<(usize, f64)>, sources: &mut Vec<usize>) {
+        if self.fixed.is_empty() {
+            return;
+        }
+        let last: FxHashMap<usize, usize> = fixed.iter().map(|own| own.0).zip(0..).collect();
+        let row = |&copy: &Replica| {
+            let (piece, row) = place(copy);
+            Some(layout.portions[layout.portion_of(piece)?].rows.start + row as usize)
+        };
+        let of_copy = |copy| {
+            row(copy)
+                .and_then(|row| last.get(&row))
+                .map_or([0.0; 2], |&k| [sources[k] as f64, fixed[k].1])
+        };
+        let mut all: Vec<[f64; 2]> = self.fixed.iter().flatten().map(of_copy).collect();
+        layout.communicator().sum(all.as_flattened_mut());
+        let mut rest = &all[..];
+        for same in &self.fixed {
+            let own = rest.split_off(..same.len()).unwrap_or_default();
+            let [source, value] =
+                own.iter().copied().fold(own[0], |a, b| if b[0] > a[0] { b } else { a });
+            for row in
+                same.iter().zip(own).filter(|own| own.1[0] < source).filter_map(|own| row(own.0))
+            {
+                fixed.push((row, value));
+                sources.push(source as usize);
+            }
+        }
     }
 
     /// The pairs, each with the number of its field.
     pub fn coefficients(&self) -> Vec<(usize, [Coefficient; 2])> {
         let of = |[_, copy, .., piece, _, dof]: Replica| ((piece as usize, dof), copy as usize);
-        self.1.iter().map(|pair| (pair[0][0] as usize, pair.map(of))).collect()
+        self.pairs.iter().map(|pair| (pair[0][0] as usize, pair.map(of))).collect()
     }
 
     /// The number of multipliers.
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.pairs.len()
     }
 
     /// Gives the blocks their links, with the multipliers from `next` on.
     pub fn link(&self, layout: &Layout, system: &mut System, mut next: usize) {
-        for pairs in self.0.chunk_by(|a, b| (a[0].0, a[1].0) == (b[0].0, b[1].0)) {
+        let all: Vec<_> = self.pairs.iter().map(|pair| pair.map(place)).collect();
+        for pairs in all.chunk_by(|a, b| (a[0].0, a[1].0) == (b[0].0, b[1].0)) {
             for (side, sign) in [1.0, -1.0].into_iter().enumerate() {
                 if let Some(portion) = layout.portion_of(pairs[0][side].0) {
                     let constraint = Csr::eye(pairs.len()).map(|one| sign * one);
@@ -117,6 +162,8 @@ impl Cuts {
     /// The same pairs, as multigrid takes them.
     pub fn ties(&self, layout: &Layout) -> impl Iterator<Item = Tie> {
         let row = |(piece, row): (usize, u32)| layout.portion(piece).rows.start + row as usize;
-        self.0.iter().map(move |&[first, second]| vec![(row(first), 1.0), (row(second), -1.0)])
+        self.pairs
+            .iter()
+            .map(move |&[first, second]| vec![(row(place(first)), 1.0), (row(place(second)), -1.0)])
     }
 }
