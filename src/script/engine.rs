@@ -4,7 +4,8 @@ use std::any::TypeId;
 use std::rc::Rc;
 
 use rhai::{
-    Array, Dynamic, Engine, EvalAltResult, LexError, Map, OptimizationLevel, Position, Token,
+    Array, Dynamic, Engine, EvalAltResult, LexError, Map, NativeCallContext, OptimizationLevel,
+    Position, Token,
 };
 
 use super::call::Call;
@@ -196,8 +197,32 @@ fn install_function(
                     let types = format!("{} [string]", type_name(arguments[0]));
                     return Err(EvalAltResult::ErrorIndexingType(types, Position::NONE).into());
                 }
+                if is_meant_for_script(&context, function, arguments.len(), &environment) {
+                    let name = signature.name.to_owned();
+                    return Err(EvalAltResult::ErrorFunctionNotFound(name, Position::NONE).into());
+                }
                 Call::run(function.binding, signature, arguments, &context, &environment)
             });
         }
     }
+}
+
+/// Whether a built-in function was reached through the name of the script's own, as in `items.map(avg)`.
+/// Rhai first tries the item as `this`, which only the built-in one takes for an argument; once that is
+/// refused, it passes the item, and then its index too. A method call that is written out stands.
+fn is_meant_for_script(
+    context: &NativeCallContext,
+    function: &Function,
+    count: usize,
+    environment: &Environment,
+) -> bool {
+    let name = context.fn_name();
+    let defines =
+        |count| context.iter_namespaces().any(|own| own.get_script_fn(name, count).is_some());
+    let is_written = || {
+        let place = environment.sources.borrow().locate(context.call_position());
+        place.is_none_or(|place| place.source.text[place.offset..].starts_with(name))
+    };
+    // A script's `round(x, digits)` is an addition to `round(x)`, and takes no index.
+    (defines(count) || function.topic != "mathematics" && defines(count + 1)) && !is_written()
 }

@@ -4,3 +4,12 @@ fn avg(values) { (values[0] + values[1]) / 2 }
 const dS = 3;
 fn area() { global::dS }
 assert_close([jump(5, 2), avg([1, 2]), area()], [3, 1.5, 3]);
+
+// They do so too when they are passed by name, while a built-in method stays within reach.
+fn first(row) { row[0] }
+fn second(row, index) { row[1] + index }
+fn bdm(n) { n > 1 }
+fn sqrt(n) { n.abs().sqrt() }
+let rows = [[1, 3], [5, 7]];
+assert_close([rows.map(avg), rows.map(Fn("first")), rows.map(second)], [[2, 6], [1, 5], [3, 8]]);
+assert_close([1, 3].filter(bdm) + [-4].map(sqrt), [3, 2]);
