@@ -137,6 +137,7 @@ fn integrals_with_two_sides() {
         let F = (dot(grad(a), grad(test(a))) + dot(grad(b), grad(test(b))) - k * test(a) + (k - 1) * test(k)) * dx;
         let cold = dirichlet(b, "outer", y);
         solve(F + (a - b) * (test(a) - test(b)) * ds("west.right") + a * test(k) * dx("west") == 0, [cold]);
+        print([(a - b).at([0.5, 0.3]), integrate(a * dx + b * dx)]);
         let glue = couple(u);
         solve(dot(grad(u), grad(v)) * dx == 0, [dirichlet(u, "outer", x * y), glue]);
         print([k.value, cold.reaction, l2_norm(a), integrate(y * glue.multiplier * dS(interfaces(omega)))]);
