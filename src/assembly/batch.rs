@@ -6,7 +6,7 @@ use super::cell_graph::{CellGraph, CellPoint, Shapes};
 use super::lanes::{LANES, Lanes, dispatched};
 use super::program::{Phase, Program, failed_lane, run};
 use super::transform::BatchTransformation;
-use crate::base::vector::Point;
+use crate::base::vector::{Point, distance};
 use crate::base::{Result, text};
 use crate::element::Mapping;
 use crate::form::{Leaf, Side};
@@ -148,6 +148,7 @@ impl<'a> Batch<'a> {
             Leaf::Centre(side, axis) => {
                 Lanes(maps(side).map(|map| map.centre()[usize::from(axis)]))
             }
+            Leaf::Clearance(side) => Lanes::from_fn(|lane| self.clearance(side, lane)),
             Leaf::Region(region) => Lanes(first.cells.map(|cell| {
                 source.mesh(Side::First).regions[region]
                     .members
@@ -168,6 +169,22 @@ impl<'a> Batch<'a> {
             }),
             _ => Lanes([f64::NAN; LANES]),
         }
+    }
+
+    /// The larger error of the two facets counts, since the point may be the other side's. A thin cell
+    /// limits it.
+    fn clearance(&self, side: Side, lane: usize) -> f64 {
+        let facet = |side: Side| {
+            let own = self.sides.get(side.index())?;
+            let facet = Facet { cell: own.cells[lane] as u32, local: own.facets[lane]? };
+            Some((self.source.mesh(side), facet))
+        };
+        let facets = Side::BOTH.into_iter().filter_map(facet);
+        let error = facets.map(|(mesh, facet)| mesh.curve_error(facet)).fold(0.0, f64::max);
+        facet(side).filter(|_| error > 0.0).map_or(0.0, |(mesh, facet)| {
+            let middle = mesh.facet_point(facet, mesh.facet_cell(facet).centre());
+            error.min(distance(middle, mesh.map(facet.cell as usize).centre()))
+        })
     }
 
     fn run_phase(

@@ -46,6 +46,8 @@ pub enum Leaf {
     CellSize(Side),
     /// A coordinate of the cell's centre.
     Centre(Side, u8),
+    /// A distance from the facet, into the cell, beyond which the curve that it stands for cannot lie.
+    Clearance(Side),
     /// Holds on the first side and not on the second. Like [`Side::Either`], it does not outlast lowering.
     IsFirst,
     /// A component of the graph's facet data of this number.

@@ -21,7 +21,12 @@ impl Graph {
         self.with_branches_of(roots, |graph, leaf, id| match leaf {
             Leaf::Coordinate(axis) => {
                 let (way, share) = (graph.way_in(side, axis), graph.number(INWARDS));
-                graph.sum_of_products([(id, Self::ONE), (share, way)])
+                // From a curved facet the straight way to the centre may start outwards.
+                let (normal, clearance) =
+                    (graph.leaf(Leaf::Normal(axis)), graph.leaf(Leaf::Clearance(side)));
+                let inwards =
+                    if side == Side::First { graph.sub(Self::ZERO, normal) } else { normal };
+                graph.sum_of_products([(id, Self::ONE), (share, way), (clearance, inwards)])
             }
             _ => id,
         })

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::{Facet, Mesh};
-use crate::base::vector::{Point, angle, distance, unit};
+use crate::base::vector::{Point, angle, distance, dot, sub, unit};
 
 /// Facets that meet at a larger angle than an octagon's form a corner, not a sampled curve.
 pub const CORNER_ANGLE: f64 = 0.8;
@@ -80,6 +80,19 @@ impl Mesh {
             };
             facets.iter().zip(turns).map(bound).collect()
         })
+    }
+
+    /// How far a curved facet may miss the smooth shape through its nodes: a share of its
+    /// bulge, or at an inflection, where it has none, of its size. Zero for a straight one.
+    pub(crate) fn curve_error(&self, facet: Facet) -> f64 {
+        if !self.is_curved(facet) {
+            return 0.0;
+        }
+        let (cell, normal) = (self.facet_cell(facet), self.middle_normal(facet));
+        let middle = self.facet_point(facet, cell.centre());
+        let height = |k| dot(sub(self.facet_point(facet, cell.vertex(k)), middle), normal).abs();
+        let bulge = (0..cell.vertex_count()).map(height).fold(0.0, f64::max);
+        (0.05 * bulge).max(1e-3 * self.facet_diameter(facet))
     }
 
     /// Whether a facet bends, rather than merely belonging to a cell of high order.
