@@ -20,9 +20,9 @@ pub fn rounded(value: f64, digits: usize) -> String {
 /// typed, and otherwise six, or more where it is large or would pass for a round number.
 pub fn coordinate(value: f64) -> String {
     let usual = 6 + value.abs().log10().clamp(0.0, 6.0) as usize;
-    let to = |digits: usize| rounded(value + 0.0, digits.min(15));
+    let to = |digits: usize| rounded(value + 0.0, digits);
     // Beyond these digits lies the round-off of mesh generators.
-    let finest = usual + 5;
+    let finest = (usual + 5).min(15);
     if to(finest - 1) == to(15) {
         return to(15);
     }
