@@ -30,6 +30,11 @@ impl Graph {
     /// The same for values at points, where a level set may decide too. A branch that has no value at
     /// the point, as that of `select(x > 0, log(x), 0)` at 0, is not taken.
     pub fn own_values(&mut self, roots: &[Id], dimension: usize) -> Vec<Id> {
+        let jumps =
+            |node: Scalar| node.is_step() || matches!(node, Scalar::Binary(Binary::Atan2, ..));
+        if !self.needed(roots, |_| false).into_iter().any(|id| jumps(self.node(id))) {
+            return roots.to_vec();
+        }
         let axes = 0..dimension as u8;
         let position: Vec<Id> =
             axes.clone().map(|axis| self.leaf(Leaf::Coordinate(axis))).collect();

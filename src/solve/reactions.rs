@@ -107,22 +107,28 @@ fn refined(problem: &mut Problem, state: &[f64]) -> Result<FxHashMap<usize, Entr
     Ok(problem.reactions.keys().map(entry).collect())
 }
 
+/// The field and the component of a row.
+fn owner(layout: &Layout, row: usize) -> (usize, usize) {
+    let portion = &layout.portions[layout.portions.partition_point(|own| own.rows.end <= row)];
+    let local = row - portion.rows.start;
+    let field = portion.fields.partition_point(|own| own.end <= local);
+    (field, (local - portion.fields[field].start) % layout.fields[field].space().block_size())
+}
+
 /// Whether each component of a field has one value on all its fixed rows, on every rank.
 fn is_held_level(problem: &Problem, state: &[f64], field: usize) -> bool {
     let (layout, width) = (&problem.layout, problem.layout.fields[field].space().block_size());
     let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; width];
-    for rows in layout.portions.iter().map(|portion| portion.rows_of(field)) {
-        for &row in problem.reactions.keys().filter(|row| rows.contains(row)) {
-            let [low, high] = &mut ranges[(row - rows.start) % width];
-            (*low, *high) = (low.min(state[row]), high.max(state[row]));
-        }
+    for &row in problem.reactions.keys().filter(|&&row| owner(layout, row).0 == field) {
+        let [low, high] = &mut ranges[owner(layout, row).1];
+        (*low, *high) = (low.min(state[row]), high.max(state[row]));
     }
     let all = layout.communicator().gather(ranges);
     (0..width).all(|k| all.iter().all(|a| all.iter().all(|b| a[k][1] <= b[k][0])))
 }
 
 impl Reactions {
-    /// Those of a concluded solve, which it also leaves in the conditions. Refining costs two more
+    /// Those of a concluded solve, which it also leaves in the conditions. Refining costs further
     /// solves, so it is done only if they are `wanted`, or have been read before.
     pub fn record(problem: &mut Problem, state: &[f64], is_wanted: bool) -> Self {
         let precision = if problem.linear.is_direct() { f64::EPSILON } else { MULTIGRID_PRECISION };
@@ -152,9 +158,10 @@ impl Reactions {
                 .for_each(|(field, state)| field.restore(state));
             problem.linear.iterations = iterations;
         }
-        let mut scales = problem.layout.sum_by_field(|range| {
-            rows.iter().filter(|own| range.contains(own.0)).map(|own| own.1.sure_size()).sum()
-        });
+        let mut scales = vec![0.0; problem.layout.fields.len()];
+        rows.iter()
+            .for_each(|(&row, own)| scales[owner(&problem.layout, row).0] += own.sure_size());
+        problem.layout.communicator().sum(&mut scales);
         for (field, scale) in scales.iter_mut().enumerate() {
             // Where nothing drives a flux, zero is the answer.
             if *scale == 0.0 && is_held_level(problem, state, field) {

@@ -28,6 +28,13 @@ let thinning = select(x < 0.5, 1, 2) * (1e-60 + dot(grad(u), grad(u)))^-0.25 * d
 solve(thinning == 0, [dirichlet(u, "left", 0), dirichlet(u, "right", 1)]);
 assert_close(u.at([0.5, 0]), 0.8, #{ rel: 1e-8 });
 
+// The same where only one half starts at rest.
+let w = field(space(strip, lagrange(1)), "w");
+w.assign(max(x - 0.5, 0));
+let flux = (1e-60 + dot(grad(w), grad(w)))^-0.25 * grad(w);
+solve(dot(flux, grad(test(w))) * dx == 2 * test(w) * ds("right"), [dirichlet(w, "left", 0)]);
+assert_close(w.at([1, 0]), 4, #{ rel: 1e-8 });
+
 for start in [0.5, 10, 1e6] {
     u.assign(start);
     solve(heat::conduction(u, 50) + heat::radiation(u, "top", 1, 0) == 1361 * v * ds("top"), []);

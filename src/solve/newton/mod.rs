@@ -40,6 +40,8 @@ const NEAR_A_SOLUTION: f64 = 1e-6;
 const LARGEST_ROUND_OFF: f64 = 1e-3;
 /// A correction is not measured anew against fields that have shrunk by less than this.
 const TOLERATED_SHRINKING: f64 = 10.0;
+/// A residual may fall by this much less than the corrections do.
+const RESIDUAL_LAG: f64 = 1e4;
 /// The default for the steps of each strategy.
 const MAX_ITERATIONS: usize = 50;
 /// An exact line search may stretch a step to this many times the fields' size.
@@ -169,24 +171,36 @@ impl<'a> Newton<'a> {
                 continue;
             };
             add_scaled(&mut state, damping, &step.whole);
-            let (before, tolerance) = (self.equations.corrections, self.convergence.tolerance);
-            let last = if damping == 1.0 && !self.descends && !self.equations.problem.has_kinks {
-                self.equations.rescale(&state, None);
-                broyden_steps(&mut self.equations, &mut state, step.whole, next, tolerance)?
-            } else {
-                None
-            };
-            let further_steps = self.equations.corrections - before;
-            if self.is_verbose {
-                self.report(size, damping, further_steps);
-            }
-            if let Some(last) = last
-                && let Some(solution) = self.accept(&state, &last, further_steps > 0)?
-            {
+            if let Some(solution) = self.follow_up(&mut state, step, next, [size, damping])? {
                 return Ok(solution);
             }
             is_stale = false;
         }
+    }
+
+    /// After a step has been taken: goes on with the same factors while they serve, perhaps to the solution.
+    fn follow_up(
+        &mut self,
+        state: &mut Vec<f64>,
+        step: Correction,
+        next: Correction,
+        [size, damping]: [f64; 2],
+    ) -> Result<Option<Vec<f64>>> {
+        let (equations, tolerance) = (&mut self.equations, self.convergence.tolerance);
+        let (before, mut last) = (equations.corrections, None);
+        if damping == 1.0 && !self.descends && !equations.problem.has_kinks {
+            equations.rescale(state, None);
+            let fall = tolerance / equations.size(&next.whole).max(tolerance);
+            let expected = fall * equations.last_residual;
+            // Where the old Jacobian is far too stiff, a residual stays behind the corrections.
+            last = broyden_steps(equations, state, step.whole, next, tolerance)?
+                .filter(|_| equations.last_residual <= RESIDUAL_LAG * expected);
+        }
+        let further_steps = equations.corrections - before;
+        if self.is_verbose {
+            self.report(size, damping, further_steps);
+        }
+        last.map_or(Ok(None), |last| self.accept(state, &last, further_steps > 0))
     }
 
     /// The solution, if a correction below the tolerance means that the residual is gone. Factors that
@@ -222,9 +236,9 @@ impl<'a> Newton<'a> {
             }
         }
         // With kinks, the residual itself has been tested.
-        let is_sure = is_proven
-            || equations.problem.has_kinks
-            || !equations.aside(|own| probes::is_deceptive(own, state, last))?;
+        let is_sure = equations.problem.has_kinks
+            || equations.is_balanced(state, RESIDUAL_LAG * tolerance.max(f64::EPSILON))
+                && (is_proven || !equations.aside(|own| probes::is_deceptive(own, state, last))?);
         Ok(is_sure.then(|| equations.finish(state.to_vec(), last)))
     }
 
