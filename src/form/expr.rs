@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binary, Orders, Shape, Unary, shape};
+use super::{Binary, Shape, Unary, shape};
 use crate::base::vector::Point;
 use crate::base::{Error, Result, bail, ensure, text};
 use crate::mesh::{Domain, Facet};
@@ -97,8 +97,8 @@ pub enum Op {
     Ddt,
     /// The derivative with respect to a field, in the direction of its test function.
     Variation(Field),
-    /// Of an integrand: the part with these orders of [`super::Graph::traces`].
-    SymbolTrace(Field, Orders),
+    /// Of an integrand: the trace of the symbol of a field's terms with these numbers of derivatives.
+    SymbolTrace(Field, [usize; 2]),
     /// The first operand, with each target replaced by one of the others.
     Substitute(Vec<Target>),
     Invalid(Error),
