@@ -33,7 +33,7 @@ impl Graph {
                 is_own(trial, Role::Value)
                     && trial.component == test.component
                     && (trial.side == test.side || [trial.side, test.side].contains(&Side::Either))
-                    && (0..3).all(|axis| (trial.order[axis] + test.order[axis]) % 2 == 0)
+                    && (0..3).all(|axis| (trial.order[axis] + test.order[axis]).is_multiple_of(2))
             };
             for trial in self.symbols(coefficient).into_iter().filter(is_diagonal) {
                 let (a, b) = (test.derivatives(), trial.derivatives());

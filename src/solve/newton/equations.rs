@@ -60,7 +60,7 @@ impl<'a> Equations<'a> {
     pub fn is_balanced(&self, state: &[f64], share: f64) -> bool {
         let mut terms = self.problem.system.multiply_absolute(state);
         self.targets.fixed.iter().for_each(|&(row, _)| terms[row] = 0.0);
-        self.last_residual <= share * self.problem.system.norm(&terms)
+        self.last_residual <= share * self.problem.system.norm(&terms) + f64::MIN_POSITIVE
     }
 
     /// The right-hand side for the step from `state`, and that step's part in the fixed rows.
