@@ -21,7 +21,12 @@ impl Graph {
         self.with_branches_of(roots, |graph, leaf, id| match leaf {
             Leaf::Coordinate(axis) => {
                 let (way, share) = (graph.way_in(side, axis), graph.number(INWARDS));
-                graph.sum_of_products([(id, Self::ONE), (share, way)])
+                // From a curved facet the straight way to the centre may start outwards.
+                let (normal, clearance) =
+                    (graph.leaf(Leaf::Normal(axis)), graph.leaf(Leaf::Clearance(side)));
+                let inwards =
+                    if side == Side::First { graph.sub(Self::ZERO, normal) } else { normal };
+                graph.sum_of_products([(id, Self::ONE), (share, way), (clearance, inwards)])
             }
             _ => id,
         })
@@ -30,6 +35,11 @@ impl Graph {
     /// The same for values at points, where a level set may decide too. A branch that has no value at
     /// the point, as that of `select(x > 0, log(x), 0)` at 0, is not taken.
     pub fn own_values(&mut self, roots: &[Id], dimension: usize) -> Vec<Id> {
+        let jumps =
+            |node: Scalar| node.is_step() || matches!(node, Scalar::Binary(Binary::Atan2, ..));
+        if !self.needed(roots, |_| false).into_iter().any(|id| jumps(self.node(id))) {
+            return roots.to_vec();
+        }
         let axes = 0..dimension as u8;
         let position: Vec<Id> =
             axes.clone().map(|axis| self.leaf(Leaf::Coordinate(axis))).collect();
