@@ -8,7 +8,8 @@ for kind in ["triangle", "quad"] {
         let gamma = dS(interfaces(omega));
         assert_close([first(k), second(k)].map(|e| integrate(e * gamma) / integrate(1 * gamma)), [10, 1]);
         let mesh = ring.call(1, 3, [2 * n, n], kind);
-        let circle = dS(abs(r - 2) < 1e-6);
-        assert_close(integrate(abs(jump(k)) * dS, mesh), 9 * integrate(1 * circle, mesh));
+        let rule = #{ degree: 8 };
+        let circle = dS(abs(r - 2) < 1e-6, rule);
+        assert_close(integrate(abs(jump(k)) * dS(rule), mesh), 9 * integrate(1 * circle, mesh));
     }
 }
