@@ -19,6 +19,9 @@ use crate::mesh::FacetPair;
 /// An unknown, by its number in the layout, on one side.
 pub type FieldSide = (usize, Side);
 
+/// Adds the tensors of the cells or pairs at some places, which fill one batch.
+type Compute<'a> = &'a mut dyn FnMut(&mut Batch, Range<usize>, &mut [Lanes]) -> Result<()>;
+
 pub struct Job {
     pub kernel: Arc<Kernel>,
     pub layout: CellLayout,
@@ -121,12 +124,7 @@ impl Job {
     ) -> Result<()> {
         let (source, stages, columns) =
             (&self.kernel.source, &self.kernel.stages, self.layout.columns);
-        let mut in_batches = |total: usize,
-                              compute: &mut dyn FnMut(
-            &mut Batch,
-            Range<usize>,
-            &mut [Lanes],
-        ) -> Result<()>| {
+        let mut in_batches = |total: usize, compute: Compute| {
             if total == 0 {
                 return Ok(());
             }

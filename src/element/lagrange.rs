@@ -91,7 +91,8 @@ impl Lagrange {
             3 => [(i, j), (j, k - i - j), (k - i - j, i)][orientation / 2],
             _ => [(i, j), (j, k - i), (k - i, k - j), (k - j, i)][orientation / 2],
         };
-        let (first, second) = if orientation % 2 == 0 { (next, before) } else { (before, next) };
+        let (first, second) =
+            if orientation.is_multiple_of(2) { (next, before) } else { (before, next) };
         (first - 1) * (k - 1) + second - 1
     }
 

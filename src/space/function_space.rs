@@ -295,8 +295,11 @@ impl Space {
     }
 }
 
+/// A piece, with some of its cells or else all.
+type PartOfPiece<'a> = (usize, Option<&'a [u32]>);
+
 /// The pieces that a name means, each with its cells if the name is a region's.
-fn cells_called<'a>(domain: &'a Domain, name: &str) -> Result<Vec<(usize, Option<&'a [u32]>)>> {
+fn cells_called<'a>(domain: &'a Domain, name: &str) -> Result<Vec<PartOfPiece<'a>>> {
     if let Some(piece) = domain.piece_called(name) {
         return Ok(vec![(piece, None)]);
     }
