@@ -13,7 +13,7 @@ from urllib.parse import unquote
 import meshio
 import numpy as np
 from vtkmodules.vtkCommonCore import reference, vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
 from vtkmodules.vtkFiltersCore import vtkProbeFilter
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
@@ -55,6 +55,8 @@ def main(path: str, name: str, method: str) -> None:
         places.GetPoints().SetDataTypeToDouble()
         for point in points:
             places.GetPoints().InsertNextPoint(point)
+        # The default search walks between neighbours, and cells that share no nodes have none.
+        probe.SetCellLocatorPrototype(vtkStaticCellLocator())
         probe.SetInputData(places)
         probe.SetSourceData(grid)
         probe.Update()
