@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::mortar::{Coefficient, Request, Rows, complete_rows};
-use super::selection::Key;
 use super::trace_space::slave_side;
 use super::{Constraint, Coupling, Method, MultiplierGroup};
 use crate::base::Result;
 use crate::mesh::PieceCell;
+
+/// A coefficient: the number of its field, its component, its piece and its node.
+pub type Key = (usize, usize, usize, u32);
 
 /// The equation's coefficient for a field in some cells: zero where it is unknown, or another rank's.
 pub type Moduli<'a> = &'a dyn Fn(usize, &[PieceCell]) -> Vec<f64>;

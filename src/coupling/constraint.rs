@@ -6,12 +6,13 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::gram::ensure_resistance;
 use super::modes_1d::Modes1d;
 use super::mortar::Mortar;
 use super::panel::{InterfaceSide, Panel, WHOLE};
 use super::{Basis, Method, Trace};
 use crate::assembly::{CellPoint, Evaluator};
-use crate::base::{Communicator, Lazy, Result, ensure, text};
+use crate::base::{Communicator, Lazy, Result, ensure};
 use crate::element::Mapping;
 use crate::form::Expr;
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
@@ -229,16 +230,6 @@ impl Constraint {
         }
         Ok(entries)
     }
-}
-
-pub(super) fn ensure_resistance(values: &[f64], interface: &Interface) -> Result<()> {
-    let least = values.iter().copied().fold(0.0, f64::min);
-    ensure!(
-        least == 0.0,
-        "the resistance {} is {}", interface.between(), text::rounded(least, 4);
-        "a contact resistance is zero or positive"
-    );
-    Ok(())
 }
 
 pub(super) fn ranges(

@@ -1,9 +1,10 @@
 //! Gram matrices of modes.
 
-use faer::Mat;
+use faer::{Mat, Side};
 
-use crate::base::Communicator;
+use crate::base::{Communicator, Result, ensure, error, text};
 use crate::linalg::short_dot;
+use crate::mesh::Interface;
 
 /// Takes modes in the order of `sequence`, and keeps each that leaves `gram − diag(least)` positive
 /// definite on those kept.
@@ -55,4 +56,33 @@ pub(super) fn summed(communicator: Communicator, matrix: Mat<f64>) -> Mat<f64> {
         (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect();
     communicator.sum(&mut entries);
     Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| entries[j * matrix.nrows() + i])
+}
+
+/// The root of the least eigenvalue of a Gram matrix, against a mass matrix or the identity.
+pub(super) fn least_ratio(
+    mut gram: Mat<f64>,
+    mass: Option<Mat<f64>>,
+    interface: &Interface,
+) -> Result<f64> {
+    let failed = || error!("the inf-sup constant {} could not be computed", interface.between());
+    if gram.nrows() == 0 {
+        return Ok(f64::INFINITY);
+    }
+    if let Some(mass) = mass {
+        let factor = mass.llt(Side::Lower).map_err(|_| failed())?;
+        factor.L().solve_lower_triangular_in_place(gram.as_mut());
+        factor.L().solve_lower_triangular_in_place(gram.transpose_mut());
+    }
+    Ok(gram.self_adjoint_eigenvalues(Side::Lower).map_err(|_| failed())?[0].max(0.0).sqrt())
+}
+
+/// Refuses values that would make a weighted Gram matrix indefinite.
+pub(super) fn ensure_resistance(values: &[f64], interface: &Interface) -> Result<()> {
+    let least = values.iter().copied().fold(0.0, f64::min);
+    ensure!(
+        least == 0.0,
+        "the resistance {} is {}", interface.between(), text::rounded(least, 4);
+        "a contact resistance is zero or positive"
+    );
+    Ok(())
 }

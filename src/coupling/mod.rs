@@ -25,10 +25,10 @@ mod trace_space;
 
 pub use basis::{Basis, Family, Method};
 pub use boundary_values::boundary_values;
-pub use completion::{Coefficients, Moduli};
+pub use completion::{Coefficients, Key, Moduli};
 pub use constraint::Constraint;
 pub use glue::{Coupling, Options};
 pub use mortar::{Coefficient, Multipliers, Rows};
 pub use multiplier::{Multiplier, Sketch};
-pub use selection::{Key, MultiplierGroup, select_modes};
+pub use selection::{MultiplierGroup, select_modes};
 pub use trace::Trace;

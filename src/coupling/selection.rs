@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::glue::{Constraints, Solved, SolvedInterface};
 use super::gram::{independent, summed};
-use super::{Coefficients, Constraint, Coupling, Method, Multipliers, automatic};
+use super::{Coefficients, Constraint, Coupling, Key, Method, Multipliers, automatic};
 use crate::base::Result;
 
 /// The least β̃², on the free coefficients, of the default modes that stay.
@@ -68,9 +68,6 @@ impl Coupling {
         self.set_solved(solved);
     }
 }
-
-/// A coefficient: the number of its field, its component, its piece and its node.
-pub type Key = (usize, usize, usize, u32);
 
 /// The groups of some couplings, each given with the number of its field.
 /// `is_advected` says of a field whether a flow carries it.

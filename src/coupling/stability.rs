@@ -1,14 +1,13 @@
 //! The inf-sup constant β̃ of the paper, and the refusal of a basis that the meshes cannot carry.
 
-use faer::{Mat, Side};
+use faer::Mat;
 use rayon::prelude::*;
 
 use super::constraint::MomentBlock;
-use super::gram::{independent, summed};
+use super::gram::{independent, least_ratio, summed};
 use super::{Basis, Constraint, Family, Method};
 use crate::base::{Error, Result, error, monitor, text};
 use crate::linalg::solve_positive_definite;
-use crate::mesh::Interface;
 use crate::space::Field;
 
 /// Below this β̃ a chosen basis is refused.
@@ -34,24 +33,6 @@ fn lumped_product(
         })
     };
     (!shared.is_empty()).then(|| scaled(a, 0) * scaled(b, 1).transpose())
-}
-
-/// The root of the least eigenvalue of a Gram matrix, against a mass matrix or the identity.
-pub(super) fn least_ratio(
-    mut gram: Mat<f64>,
-    mass: Option<Mat<f64>>,
-    interface: &Interface,
-) -> Result<f64> {
-    let failed = || error!("the inf-sup constant {} could not be computed", interface.between());
-    if gram.nrows() == 0 {
-        return Ok(f64::INFINITY);
-    }
-    if let Some(mass) = mass {
-        let factor = mass.llt(Side::Lower).map_err(|_| failed())?;
-        factor.L().solve_lower_triangular_in_place(gram.as_mut());
-        factor.L().solve_lower_triangular_in_place(gram.transpose_mut());
-    }
-    Ok(gram.self_adjoint_eigenvalues(Side::Lower).map_err(|_| failed())?[0].max(0.0).sqrt())
 }
 
 impl Constraint {

@@ -150,10 +150,7 @@ impl Border {
         self.first_scalar() + self.scalars.len() + self.cuts.count()
     }
 
-    /// Gives the blocks their links. `signs` says of each field whether its equation is the usual
-    /// way round, so that a multiplier is the same flux for `a == L` and for `L == a`.
-    pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
-        self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
+    fn link_mortars(&self, layout: &Layout, system: &mut System, signs: &[f64]) {
         for (group, range) in &self.groups {
             let row = |piece, dof, component| {
                 (layout.row(group.field, piece, dof, component) - layout.portion(piece).rows.start)
@@ -169,6 +166,13 @@ impl Border {
                 system.blocks[portion].links.push(link);
             }
         }
+    }
+
+    /// Gives the blocks their links. `signs` says of each field whether its equation is the usual
+    /// way round, so that a multiplier is the same flux for `a == L` and for `L == a`.
+    pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
+        self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
+        self.link_mortars(layout, system, signs);
         let mut add = |piece: usize, multipliers, rows: Vec<usize>, constraint, action| {
             if let Some(portion) = layout.portion_of(piece).filter(|_| !rows.is_empty()) {
                 let rows = rows

@@ -9,7 +9,7 @@ use crate::coupling::{Method, MultiplierGroup, Rows};
 use crate::linalg::NullSpace;
 
 /// The bound overrates smooth jumps, so it must be this many times the meshes' error to be noted.
-const TIMES_MESH_ERROR: f64 = 4.0;
+const TIMES_MESH_ERROR: f64 = 2.0;
 /// The bounds, against the solution, that are noted with an estimate of that error, and without.
 const LEAST_NOTED: [f64; 2] = [1e-6, 0.02];
 /// A null vector that jumps by this share of its size is a mechanism at the interface.

@@ -129,7 +129,7 @@ impl DofMap {
                 let places = mesh.grid_cells().expect("a space gives splines an exact grid");
                 number_splines(mesh, element, Extraction::new(grid, places, degree, smoothness))
             }
-            _ => number_by_entity(mesh, element, origins),
+            _ => number_by_entity(mesh, element, cells, origins),
         };
         if let Some(mut cells) = cells.map(|cells| cells.iter().peekable()) {
             for block in &mut blocks {
@@ -313,8 +313,11 @@ fn number_splines(
 fn number_by_entity(
     mesh: &Mesh,
     element: Element,
+    cells: Option<&[u32]>,
     origins: Option<&[u32]>,
 ) -> (Vec<BlockDofs>, usize) {
+    let mut is_wanted = vec![cells.is_none(); mesh.cell_count()];
+    cells.into_iter().flatten().for_each(|&cell| is_wanted[cell as usize] = true);
     // The map leaves out all the cells that the element does not exist on, so any other serves there.
     let or_blank = |cell| if element.exists_on(cell) { element } else { Element::Discontinuous(0) };
     let elements: Vec<_> =
@@ -336,23 +339,25 @@ fn number_by_entity(
         bound += own * block.count();
         let mut dofs = vec![0; block.count() * element.size()];
         let cells = dofs.par_chunks_mut(element.size()).enumerate().with_min_len(1024);
-        cells.filter(|_| !is_global).for_each(|(cell, numbers)| {
-            let vertices = block.vertices_of(block.first + cell);
-            for (local, (number, dof)) in numbers.iter_mut().zip(&element.dofs).enumerate() {
-                let (dimension, entity) = dof.entity;
-                *number = match entities.get(dimension).copied().flatten() {
-                    _ if local >= first_own => start + cell * own + local - first_own,
-                    None => vertices[entity] as usize,
-                    Some(all) => {
-                        let count = block.cell.entities(dimension).len();
-                        let number = all.numbers[index][cell * count + entity] as usize;
-                        starts[dimension]
-                            + number * places[dimension]
-                            + element.place(local, vertices)
-                    }
-                } as u32;
-            }
-        });
+        cells.filter(|own| !is_global && is_wanted[block.first + own.0]).for_each(
+            |(cell, numbers)| {
+                let vertices = block.vertices_of(block.first + cell);
+                for (local, (number, dof)) in numbers.iter_mut().zip(&element.dofs).enumerate() {
+                    let (dimension, entity) = dof.entity;
+                    *number = match entities.get(dimension).copied().flatten() {
+                        _ if local >= first_own => start + cell * own + local - first_own,
+                        None => vertices[entity] as usize,
+                        Some(all) => {
+                            let count = block.cell.entities(dimension).len();
+                            let number = all.numbers[index][cell * count + entity] as usize;
+                            starts[dimension]
+                                + number * places[dimension]
+                                + element.place(local, vertices)
+                        }
+                    } as u32;
+                }
+            },
+        );
         let number = |vertex: u32| origins.map_or(vertex, |origins| origins[vertex as usize]);
         let transformation = (!element.reorientations.is_empty()).then(|| {
             Arc::new(Orientations::new(element, block, number)) as Arc<dyn Transformation>

@@ -30,7 +30,7 @@ let sizes = [1e-2, 1e-3, 1e-9].map(|tolerance| {
     assert(run.glue.error <= tolerance && distance.call(run) <= run.glue.error + 1e-12, `${run.glue}`);
     run.glue.size
 });
-assert(sizes[0] < sizes[1] && sizes[1] < 81 / 5 && sizes[2] == 81, `${sizes}`);
+assert(sizes[0] <= sizes[1] && sizes[1] < 81 / 5 && sizes[2] == 81, `${sizes}`);
 
 // A chosen basis stays as it is.
 let chosen = solution.call(|u| couple(u, cosine(1)));

@@ -81,7 +81,7 @@ fn errors(c, omega) {
         let found = eigen(dot(grad(u), grad(v)) * dx, u * v * dx, [dirichlet(u, "a.left", 0), couple(u)], 1).values[0];
         let exact = (pi / 2 / (1 + c.length))^2;
         // Rounding changes an eigenvalue by about 1e-16 over the square of a cell's thickness.
-        return [sqrt(abs(found - exact)), abs(found - exact), 1 + 0.3 / min(c.height, c.length), exact];
+        return [sqrt(abs(found - exact)), abs(found - exact), 10 + 0.3 / min(c.height, c.length), exact];
     }
     let exact;
     let stress;

@@ -9,7 +9,7 @@ use crate::assembly::{CellPoint, Evaluator};
 use crate::base::Result;
 use crate::base::vector::Point;
 use crate::coupling::boundary_values;
-use crate::coupling::constraint::ensure_resistance;
+use crate::coupling::gram::ensure_resistance;
 use crate::form::Expr;
 use crate::linalg::{Csr, from_entries, row, solve_square, transposed};
 

@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::Multipliers;
 use crate::base::Result;
-use crate::coupling::stability::least_ratio;
+use crate::coupling::gram::least_ratio;
 use crate::linalg::solve_positive_definite;
 
 impl Multipliers {
