@@ -24,6 +24,8 @@ struct Finding {
     id: PanelId,
     energy: f64,
     is_locally_wrong: bool,
+    /// Whether its jump is one that the complete constraint would do more harm in removing.
+    is_excused: bool,
     tolerance: Option<f64>,
 }
 
@@ -38,6 +40,24 @@ impl Problem {
             .multipliers()
             .map(|(group, own)| own.spectral_panels().map(move |panel| (group, panel.0)));
         panels.flatten().collect()
+    }
+
+    /// Warns where the complete constraint stands although it can lock.
+    pub(super) fn remark_on_locking(&self) {
+        let groups = self.border.groups.iter().map(|own| &own.0);
+        let mut locked = groups.filter(|group| {
+            let is_stiff = |own: &Multipliers| own.rows.can_lock && own.is_complete();
+            !group.coupling.options().unchecked && group.multipliers.as_ref().is_some_and(is_stiff)
+        });
+        if let Some(group) = locked.next() {
+            monitor::warn(format!(
+                "the coupling of `{}` {} bonds thin layers whose meshes do not nest, which can make \
+                 them far too stiff in bending; give them the same cells along the interface, or one \
+                 a multiple of the other's, or compare with a basis such as `cosine(8)`",
+                group.coupling.field().name(),
+                group.constraint().interface.between()
+            ));
+        }
     }
 
     fn enrich(&mut self, panels: &[PanelId], completely: bool) -> Result<()> {
@@ -89,6 +109,7 @@ impl Problem {
             let contact = &group.constraint().interface.contact;
             let beside = [0, 1].into_iter().flat_map(|side| contact.pieces(side));
             let least = beside.map(|piece| energies[piece]).fold(f64::MAX, f64::min);
+            let slack = group.multipliers.as_ref().map_or(0.0, |own| own.rows.slack());
             for (panel, rows) in group.multipliers.iter().flat_map(Multipliers::spectral_panels) {
                 let energy =
                     rows.iter().map(|&own| defect.energies[own as usize]).sum::<f64>().abs();
@@ -101,6 +122,7 @@ impl Problem {
                     id: (defect.group, panel),
                     energy,
                     is_locally_wrong: !is_small,
+                    is_excused: tolerance.is_none() && change < slack * range,
                     tolerance,
                 });
             }
@@ -124,7 +146,9 @@ impl Problem {
         {
             return Ok(self.spectral_panels());
         }
-        let findings = self.findings(&defects, state, &energies);
+        let (excused, findings): (Vec<_>, Vec<_>) =
+            self.findings(&defects, state, &energies).into_iter().partition(|own| own.is_excused);
+        let bound = bound - excused.iter().map(|own| own.energy).sum::<f64>();
         let asked = findings.iter().filter_map(|own| own.tolerance).reduce(f64::min);
         let mut allowed = asked.map_or(f64::INFINITY, |own| own * own * solution);
         let is_negligible = bound <= NEGLIGIBLE.powi(2) * solution;
@@ -134,7 +158,7 @@ impl Problem {
             let share = SHARE_OF_MESH_ERROR.powi(2);
             allowed = allowed.min(share * self.least_mesh_error(bound / share).unwrap_or(0.0));
         }
-        if bound <= allowed && !findings.iter().any(is_local) {
+        if findings.is_empty() || bound <= allowed && !findings.iter().any(is_local) {
             self.record_bounds(&defects, |_| solution);
             return Ok(Vec::new());
         }

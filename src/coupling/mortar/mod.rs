@@ -4,6 +4,7 @@
 //! dof that it determines. Every rank builds the same rows.
 
 mod anchors;
+mod locking;
 mod moments;
 mod overhang;
 mod reproduction;

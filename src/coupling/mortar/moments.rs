@@ -25,6 +25,7 @@ pub struct Moments {
     pub nodes: Option<Vec<[f64; 2]>>,
     turning: Lazy<Option<[Csr; 2]>>,
     extended: Lazy<Arc<Moments>>,
+    pub can_lock: Lazy<bool>,
 }
 
 /// The quadrature of one mortar segment.
@@ -146,18 +147,20 @@ impl Mortar {
         })
     }
 
-    /// Whether the sides are different curves, beyond the rounding of their points.
-    fn has_gaps(&self) -> bool {
+    /// How far apart the sides are, if they are different curves beyond the rounding of their points.
+    pub(super) fn gap(&self) -> Option<f64> {
         let (contact, domain) = (&self.interface.contact, &self.interface.domain);
         if !matches!(contact.shape, Parametrisation::Curve { .. }) {
-            return false;
+            return None;
         }
         let (meshes, far) = (domain.meshes(), norm(self.interface.middle()));
-        let is_off = |s: f64| {
+        let gap = |s: f64| {
             let [a, b] = [0, 1].map(|side| contact.point_at(&meshes, side, s));
-            norm(sub(add(a, contact.shift), b)) > 1e-12 * contact.measure + 1e-14 * far
+            norm(sub(add(a, contact.shift), b))
         };
-        contact.sides.iter().flatten().any(|own| is_off(0.6 * own.range[0] + 0.4 * own.range[1]))
+        let gaps =
+            contact.sides.iter().flatten().map(|own| gap(0.6 * own.range[0] + 0.4 * own.range[1]));
+        gaps.reduce(f64::max).filter(|&own| own > 1e-12 * contact.measure + 1e-14 * far)
     }
 }
 
@@ -195,6 +198,7 @@ impl Moments {
             integrals,
             turning: Lazy::default(),
             extended: Lazy::default(),
+            can_lock: Lazy::default(),
         }
     }
 
@@ -247,7 +251,7 @@ impl Moments {
             [0, size].map(|first| both.slice_outer(first..first + size).to_owned())
         };
         self.turning
-            .get(|| (mortar.space.block_size() == 2 && mortar.has_gaps()).then(build))
+            .get(|| (mortar.space.block_size() == 2 && mortar.gap().is_some()).then(build))
             .as_ref()
     }
 }

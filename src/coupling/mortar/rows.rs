@@ -31,6 +31,7 @@ pub struct Rows {
     pub(super) lacks_polynomials: bool,
     /// Whether changing the anchors alone satisfies these rows, and spoils none of an earlier turn.
     pub is_triangular: bool,
+    pub can_lock: bool,
 }
 
 impl Rows {
@@ -54,13 +55,15 @@ impl Rows {
             matrix: Csr::zero((0, 0)),
             lacks_polynomials: false,
             is_triangular: false,
+            can_lock: *moments.can_lock.get(|| request.mortar.can_lock(moments.tests.slave)),
         };
         let is_narrow = || {
             let facets = &request.mortar.interface.contact.sides[rows.slave()];
             rows.width() > 1 && facets.iter().all(|own| own.patch.part != crate::mesh::Part::Whole)
         };
         rows.lacks_polynomials = !rows.is_matching() && (!reproduces || is_narrow());
-        rows.is_triangular = !rows.lacks_polynomials && !is_turning && !request.is_resistive;
+        rows.is_triangular = !rows.lacks_polynomials && !request.is_resistive;
+        rows.can_lock &= !rows.is_matching() && !request.is_resistive;
         rows.matrix = &rows.basis * &rows.tested(request, moments);
         rows
     }
@@ -127,11 +130,14 @@ impl Rows {
         (0..self.size()).map(|k| product(row(&self.matrix, k))).collect()
     }
 
-    /// The change of the anchors that removes a violation of their rows.
+    /// The change of the anchors that removes a violation of their rows. For turning rows it is that
+    /// of the normal or tangential part, which stands in for the component.
     pub fn correction(&self, violation: &[f64]) -> Result<Vec<f64>> {
         let (size, mut numbers) = (self.kept.len(), vec![None; self.matrix.cols()]);
-        self.anchors().zip(0..).for_each(|(column, number)| numbers[column] = Some(number));
-        let entries = self.matrix.iter().filter(|(_, (i, _))| (*i as usize) < size);
+        let scalar = self.is_turning.then(|| &self.basis * &self.moments.matrix);
+        let (matrix, width) = scalar.as_ref().map_or((&self.matrix, 1), |own| (own, self.width()));
+        self.anchors().zip(0..).for_each(|(column, number)| numbers[column / width] = Some(number));
+        let entries = matrix.iter().filter(|(_, (i, _))| (*i as usize) < size);
         let square = entries.filter_map(|(&value, (i, j))| Some((i, numbers[j as usize]?, -value)));
         solve_square(&from_entries((size, size), square), &violation[..size])
     }

@@ -1,0 +1,48 @@
+//! Where the complete constraint is too stiff, because it forces one mesh's kinks on the other.
+
+use rustc_hash::FxHashMap;
+
+use super::{Mortar, Rows};
+
+/// A piece is a thin layer if its mean depth is below this share of its facets' size.
+const THIN: f64 = 0.5;
+/// The jump, against the solution's range, that few modes may leave between thin layers.
+const SLACK: f64 = 0.01;
+
+impl Mortar {
+    /// Whether it bonds two thin layers of a vector field whose meshes do not nest. Each can bend
+    /// cheaply only in shapes of its own mesh, so tying all their traces locks them.
+    pub(super) fn can_lock(&self, slave: usize) -> bool {
+        let (contact, domain) = (&self.interface.contact, &self.interface.domain);
+        let is_thin = |side: usize| {
+            let size = |own: &crate::mesh::InterfaceFacet| {
+                domain.mesh(own.patch.piece).facet_diameter(own.patch.facet)
+            };
+            let size = contact.sides[side].iter().map(size).fold(0.0, f64::max);
+            let volume: f64 =
+                contact.pieces(side).iter().map(|&piece| domain.mesh(piece).measure()).sum();
+            volume / contact.measure < THIN * size && contact.sides[side].len() > 2
+        };
+        let mut masters = FxHashMap::default();
+        let straddles = |pair: &crate::mesh::FacetPair| {
+            *masters.entry(pair.sides[slave]).or_insert(pair.sides[1 - slave])
+                != pair.sides[1 - slave]
+        };
+        self.space.block_size() > 1
+            && self.pairs().iter().any(straddles)
+            && is_thin(0)
+            && is_thin(1)
+    }
+}
+
+impl Rows {
+    /// The share of the solution's range up to which a jump is better left than removed: between
+    /// thin layers, and what a gradient makes of the gap between two meshes of a curve.
+    pub fn slack(&self) -> f64 {
+        let diameter = self.mortar.interface.domain.bounds().diameter();
+        match self.can_lock {
+            true => SLACK,
+            false => self.mortar.gap().map_or(0.0, |gap| (4.0 * gap / diameter).min(SLACK)),
+        }
+    }
+}
