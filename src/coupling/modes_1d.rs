@@ -318,8 +318,8 @@ mod tests {
             Modes1d::Fourier(Fourier::new(0)),
             Modes1d::Legendre { size: 100, unit },
             Modes1d::Cosine { size: 100, unit },
-            Modes1d::enriched(6),
-            Modes1d::enriched(129),
+            Modes1d::smooth(6),
+            Modes1d::smooth(129),
             Modes1d::Waves { size: 41, periodic: true, unit },
         ] {
             assert!(distance_from_orthonormal(&line) < 1e-9, "{} modes", line.size());

@@ -3,9 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::{Mortar, Rows};
+use crate::mesh::{FacetPair, InterfaceFacet, Mesh};
 
 /// A piece is a thin layer if its mean depth is below this share of its facets' size.
 const THIN: f64 = 0.5;
+/// A layer has no more cells than this behind each facet.
+const MOST_CELLS: usize = 30;
 /// The jump, against the solution's range, that few modes may leave between thin layers.
 const SLACK: f64 = 0.01;
 
@@ -15,16 +18,17 @@ impl Mortar {
     pub(super) fn can_lock(&self, slave: usize) -> bool {
         let (contact, domain) = (&self.interface.contact, &self.interface.domain);
         let is_thin = |side: usize| {
-            let size = |own: &crate::mesh::InterfaceFacet| {
-                domain.mesh(own.patch.piece).facet_diameter(own.patch.facet)
-            };
+            let size =
+                |own: &InterfaceFacet| domain.mesh(own.patch.piece).facet_diameter(own.patch.facet);
             let size = contact.sides[side].iter().map(size).fold(0.0, f64::max);
-            let volume: f64 =
-                contact.pieces(side).iter().map(|&piece| domain.mesh(piece).measure()).sum();
-            volume / contact.measure < THIN * size && contact.sides[side].len() > 2
+            let (facets, pieces) = (contact.sides[side].len(), contact.pieces(side));
+            let meshes = || pieces.iter().map(|&piece| domain.mesh(piece));
+            facets > 2
+                && meshes().map(Mesh::cell_count).sum::<usize>() <= MOST_CELLS * facets
+                && meshes().map(Mesh::measure).sum::<f64>() / contact.measure < THIN * size
         };
         let mut masters = FxHashMap::default();
-        let straddles = |pair: &crate::mesh::FacetPair| {
+        let straddles = |pair: &FacetPair| {
             *masters.entry(pair.sides[slave]).or_insert(pair.sides[1 - slave])
                 != pair.sides[1 - slave]
         };
