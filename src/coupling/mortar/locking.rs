@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 use super::{Mortar, Rows};
 use crate::mesh::{FacetPair, InterfaceFacet, Mesh};
 
-/// A piece is a thin layer if its mean depth is below this share of its facets' size.
-const THIN: f64 = 0.5;
+/// Two pieces are thin layers if each one's mean depth is below its facets' size, and the product of
+/// those shares below this.
+const THIN: f64 = 0.25;
 /// A layer has no more cells than this behind each facet.
 const MOST_CELLS: usize = 30;
 /// The jump, against the solution's range, that few modes may leave between thin layers.
@@ -17,15 +18,16 @@ impl Mortar {
     /// cheaply only in shapes of its own mesh, so tying all their traces locks them.
     pub(super) fn can_lock(&self, slave: usize) -> bool {
         let (contact, domain) = (&self.interface.contact, &self.interface.domain);
-        let is_thin = |side: usize| {
+        let depth = |side: usize| {
             let size =
                 |own: &InterfaceFacet| domain.mesh(own.patch.piece).facet_diameter(own.patch.facet);
             let size = contact.sides[side].iter().map(size).fold(0.0, f64::max);
             let (facets, pieces) = (contact.sides[side].len(), contact.pieces(side));
             let meshes = || pieces.iter().map(|&piece| domain.mesh(piece));
-            facets > 2
-                && meshes().map(Mesh::cell_count).sum::<usize>() <= MOST_CELLS * facets
-                && meshes().map(Mesh::measure).sum::<f64>() / contact.measure < THIN * size
+            let is_shallow =
+                facets > 2 && meshes().map(Mesh::cell_count).sum::<usize>() <= MOST_CELLS * facets;
+            let depth = || meshes().map(Mesh::measure).sum::<f64>() / contact.measure / size;
+            is_shallow.then(depth).filter(|&own| own < 1.0).unwrap_or(f64::INFINITY)
         };
         let mut masters = FxHashMap::default();
         let straddles = |pair: &FacetPair| {
@@ -34,8 +36,7 @@ impl Mortar {
         };
         self.space.block_size() > 1
             && self.pairs().iter().any(straddles)
-            && is_thin(0)
-            && is_thin(1)
+            && depth(0) * depth(1) < THIN
     }
 }
 
@@ -46,7 +47,7 @@ impl Rows {
         let diameter = self.mortar.interface.domain.bounds().diameter();
         match self.can_lock {
             true => SLACK,
-            false => self.mortar.gap().map_or(0.0, |gap| (4.0 * gap / diameter).min(SLACK)),
+            false => self.mortar.gap().map_or(0.0, |gap| (10.0 * gap / diameter).min(SLACK)),
         }
     }
 }
