@@ -301,7 +301,7 @@ pub fn evolve(
         .iter()
         .map(|&has| has || stepping.scheme == Scheme::CrankNicolson)
         .collect();
-    let mut older = history::recall((form, conditions), &layout, &needed, (start, dt, count));
+    let mut older = history::recall((form, conditions), &layout, &needed, (start, dt));
     let (task, mut done) = (Task::start("time steps", count as u64), 0);
     loop {
         let span = [time(done), time(done + 1)];

@@ -59,25 +59,23 @@ pub fn keep(problem: (&Form, &[Condition]), layout: &Layout, earlier: &Earlier) 
     }
 }
 
-/// The history for `count` steps of `dt` from `start`, if each unknown that is `needed` has one.
+/// The history for steps of `dt` from `start`, if each unknown that is `needed` has one.
 ///
-/// Another equation or a switch of its data breaks the rate, which the history would smooth over. But
-/// data that change between single steps are those of a loop, as if a closure had set them.
+/// Another equation or a switch of its data breaks the rate, which the history would smooth over.
 pub fn recall(
     problem: (&Form, &[Condition]),
     layout: &Layout,
     needed: &[bool],
-    (start, dt, count): (f64, f64, usize),
+    (start, dt): (f64, f64),
 ) -> Option<Earlier> {
     let steps: Vec<_> = layout.fields.iter().map(Field::last_step).collect();
     let recalled = steps.iter().zip(needed).find(|own| *own.1).and_then(|(first, _)| {
-        let (step, [structure, data]) = (first.as_ref()?.length, signature(problem, layout));
+        let (step, equation) = (first.as_ref()?.length, signature(problem, layout));
         let before = |((field, last), &needed): ((&Field, &Option<_>), &bool)| {
             let serves = |last: &&LastStep| {
                 (field.time() - start).abs() <= 1e-6 * dt
                     && last.length == step
-                    && last.equation[0] == structure
-                    && (last.equation[1] == data || count == 1)
+                    && last.equation == equation
             };
             let last = Option::<std::sync::Arc<LastStep>>::as_deref(last).filter(serves);
             last.map(|last| last.before.clone()).or((!needed).then(|| field.clone()))

@@ -1,6 +1,5 @@
 // Thin layers with close but unequal meshes bend as one beam, or say that they may not.
 // says: bonds thin layers whose meshes do not nest
-// says: miss each other
 import "std/elasticity" as el;
 let Q = #{ cells: "quad" };
 let plies = domain(#{ a: rectangle([0, 0], [100, 0.5], [10, 1], Q), b: rectangle([0, 0.5], [100, 1], [11, 1], Q) });

@@ -31,3 +31,8 @@ assert_close(u.at([0, 0]), 3);
 u.assign(u + 10);
 evolve(F == 0, [], #{ step: 0.25, end: 3 });
 assert_close(u.at([0, 0]), 15);
+
+// Nor does one step after the source is switched off.
+source.set(0);
+evolve(F == 0, [], #{ step: 0.25, end: 3.25 });
+assert_close(u.at([0, 0]), 15);

@@ -114,7 +114,7 @@ pub fn find(search: &Search) -> Result<Findings> {
             let found = free.binary_search_by_key(&search.skins[s].facets[k], |patch| patch.facet);
             found.is_ok_and(|position| free[position].part == Part::Whole)
         };
-        if pair.iter().all(is_free) {
+        if pair.iter().all(is_free) && !search.are_back_to_back(pair) {
             findings.record_miss(pair.map(|member| member.0), gaps[1].abs(), place);
         }
     }

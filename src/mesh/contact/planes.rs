@@ -195,7 +195,9 @@ impl<'a> Matching<'a> {
             }
         }
         for (pair, gap, place) in apart {
-            if !pair.iter().any(|facet| windows.contains_key(facet)) {
+            if !pair.iter().any(|facet| windows.contains_key(facet))
+                && !search.are_back_to_back(pair)
+            {
                 findings.record_miss(pair.map(|member| member.0), gap, place);
             }
         }

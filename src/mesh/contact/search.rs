@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::{Contact, curves, planes};
-use crate::base::vector::{Bounds, Point, add};
+use crate::base::vector::{Bounds, Point, add, dot, sub};
 use crate::base::{Result, monitor};
 use crate::mesh::locate::{box_tree, meeting};
 use crate::mesh::{Facet, Mesh, Patch};
@@ -60,6 +60,17 @@ impl Search<'_> {
     /// The gap up to which facets of this size were probably meant to touch.
     pub(super) fn suspicious(&self, size: f64) -> f64 {
         (0.25 * size).min(0.02 * self.diameter)
+    }
+
+    /// Whether two facets are the outer faces of thin layers, with whole cells between them.
+    pub(super) fn are_back_to_back(&self, pair: [Member; 2]) -> bool {
+        let [(mesh, facet, here), (_, _, there)] = pair.map(|(skin, k)| {
+            let Skin { mesh, facets, shift, .. } = self.skins[skin];
+            (mesh, facets[k], add(mesh.facet_centre(facets[k]), shift))
+        });
+        let normal = mesh.middle_normal(facet);
+        let inwards = sub(mesh.facet_centre(facet), mesh.map(facet.cell as usize).centre());
+        dot(sub(here, there), normal) > 2.0 * dot(inwards, normal)
     }
 
     /// The pairs of facets of different teams that are close enough to touch or nearly so.
