@@ -9,38 +9,15 @@ use rustc_hash::FxHashMap;
 
 use super::glue::{Constraints, Solved, SolvedInterface};
 use super::gram::{independent, summed};
-use super::{Coefficients, Constraint, Coupling, Key, Method, Multipliers, automatic};
+use super::{
+    Coefficients, Constraint, Coupling, Key, Method, MultiplierGroup, Multipliers, automatic,
+};
 use crate::base::Result;
 
 /// The least β̃², on the free coefficients, of the default modes that stay.
 const STABLE: f64 = 0.04;
 /// A constant mode goes only when it is redundant, because linear solutions need it.
 const REDUNDANT: f64 = 1e-11;
-
-/// The multipliers of one interface for one component.
-pub struct MultiplierGroup {
-    pub coupling: Coupling,
-    /// The coupling's constraints for this solve, and the number of the group's own.
-    pub constraints: Constraints,
-    pub constraint: usize,
-    /// The number of its field among the unknowns.
-    pub field: usize,
-    pub component: usize,
-    /// Those of the constraint's own modes that take part, in ascending order.
-    pub modes: Vec<usize>,
-    /// In their place, for a constraint in the mortar space.
-    pub multipliers: Option<Multipliers>,
-}
-
-impl MultiplierGroup {
-    pub fn constraint(&self) -> &Constraint {
-        &self.constraints[self.constraint]
-    }
-
-    pub fn size(&self) -> usize {
-        self.multipliers.as_ref().map_or(self.modes.len(), Multipliers::size)
-    }
-}
 
 impl Coupling {
     /// Keeps the multipliers of a solve, given for each of this coupling's groups in turn.
