@@ -263,7 +263,7 @@ impl<'a> Batch<'a> {
     pub fn run_points(&mut self, program: &Program, points: &[CellPoint]) -> Result<()> {
         self.load(Side::First, points.len(), |lane| (points[lane].cell, points[lane].facet));
         let reference = |lane: usize| points[lane.min(points.len() - 1)].reference;
-        let mut table = Vec::new();
+        let (cell, mut table) = (self.source.block(Side::First).cell, Vec::new());
         for phase in [&program.per_cell, &program.per_point] {
             for &(leaf, register) in &phase.inputs {
                 let Some((Shapes { element, component, order, .. }, copy)) =
@@ -276,7 +276,12 @@ impl<'a> Batch<'a> {
                 let (coefficients, mut values) =
                     (self.coefficients(leaf, copy, element.size()), Lanes::ZERO);
                 for (lane, point) in points.iter().enumerate() {
-                    element.evaluate(point.reference, component, order, &mut table);
+                    element.evaluate(
+                        cell.approached(point.facet, point.reference),
+                        component,
+                        order,
+                        &mut table,
+                    );
                     // Scalar shape functions sum to one, so a common part can stay out of the sum.
                     let base = match element.mapping {
                         Mapping::Identity => coefficients[heaviest(&table)].0[lane],

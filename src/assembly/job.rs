@@ -81,9 +81,9 @@ impl Job {
         };
         let work = match support {
             Support::Cells(cells) => on_cells(cells, None, &|degree| Rule::new(cell, degree))?,
-            Support::Facets(cells, facet) => {
-                on_cells(cells, Some(facet), &|degree| Rule::new(cell.facet_cell(), degree))?
-            }
+            Support::Facets(cells, facet) => on_cells(cells, Some(facet), &|degree| {
+                Rule::new(cell.facet_cell(facet.into()), degree)
+            })?,
             Support::Patch(patch) => {
                 let cells = Cells::Some(vec![patch.facet.cell]);
                 on_cells(cells, Some(patch.facet.local), &|degree| patch.rule(mesh, degree))?

@@ -77,14 +77,7 @@ fn sample_piece(
         mesh,
         if continuous { Element::Lagrange(degree) } else { Element::Discontinuous(degree) },
     );
-    let lattice = |element: &ReferenceElement| {
-        element
-            .lagrange
-            .nodes
-            .iter()
-            .map(|node| node.lattice.map(|i| f64::from(i) / degree as f64))
-            .collect()
-    };
+    let lattice = |element: &ReferenceElement| element.lagrange.equally_spaced();
     let values =
         evaluators.iter().map(|(evaluator, cells)| evaluator.at_nodes(&dof_map, cells, lattice));
     let mut values = values.collect::<Result<Vec<_>>>()?;

@@ -223,7 +223,8 @@ fn on_pairs<'a>(
         let signatures = pair
             .sides
             .map(|(piece, facet)| (piece, classifiers[piece].signature(facet.cell as usize)));
-        alike.entry((signatures, pair.is_conforming())).or_default().push(pair);
+        let shapes = pair.sides.map(|(piece, facet)| domain.mesh(piece).facet_cell(facet));
+        alike.entry((signatures, shapes, pair.is_conforming())).or_default().push(pair);
     }
     let supports = |pairs: Vec<FacetPair>| {
         let (cells, is_conforming) =

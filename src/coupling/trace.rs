@@ -274,7 +274,9 @@ impl Trace {
         let (mut tables, mut weighted, mut product) =
             (FxHashMap::default(), Vec::new(), Vec::new());
         let degree = self.space.degree(self.piece)
-            * if self.mesh().dimension == 3 && !self.mesh().blocks[0].cell.is_simplex() {
+            * if self.mesh().dimension == 3
+                && self.mesh().blocks.iter().any(|b| !b.cell.is_simplex())
+            {
                 2
             } else {
                 1

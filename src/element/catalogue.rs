@@ -22,7 +22,10 @@ pub struct Family {
 
 /// Beyond this the monomials that vector elements are built from lose too many digits.
 pub(super) fn max_vector_degree(cell: Cell) -> Option<usize> {
-    Some(if cell.dimension() == 2 { 6 } else { 4 })
+    match cell {
+        Cell::Prism | Cell::Pyramid => None,
+        _ => Some(if cell.dimension() == 2 { 6 } else { 4 }),
+    }
 }
 
 /// The functions on one piece.
@@ -113,6 +116,12 @@ impl Element {
     /// Refuses a cell that it does not exist on.
     pub(crate) fn ensure_exists_on(self, cell: Cell) -> Result<()> {
         let Some(most) = (self.definition().0.max_degree)(cell) else {
+            ensure!(
+                max_vector_degree(cell).is_some(),
+                "`{self}` does not exist on {}", cell.plural();
+                "mesh with tetrahedra; prisms and pyramids have only `lagrange`, `discontinuous` \
+                 and `constant`"
+            );
             bail!(
                 "`{self}` does not exist on {}", cell.plural();
                 "mesh with triangles or tetrahedra, or use `{}`",

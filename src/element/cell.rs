@@ -1,4 +1,4 @@
-//! The reference cells: unit simplices and unit cubes, with Gmsh's and VTK's vertex order.
+//! The reference cells: parts of the unit cube, with Gmsh's and VTK's vertex order.
 
 use crate::base::vector::{Point, add, cross, dot, scale, step, sub};
 
@@ -9,6 +9,9 @@ pub enum Cell {
     Quad,
     Tetrahedron,
     Hexahedron,
+    Prism,
+    /// Its apex lies over its first vertex.
+    Pyramid,
 }
 
 /// Each entity is a list of the cell's vertices.
@@ -25,7 +28,7 @@ struct Topology {
 const CORNERS: [&[usize]; 8] = [&[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7]];
 
 #[rustfmt::skip]
-const TOPOLOGIES: [Topology; 5] = [
+const TOPOLOGIES: [Topology; 7] = [
     Topology { name: "line", vertices: &[[0, 0, 0], [1, 0, 0]], entities: &[&[&[0, 1]]], max_degree: 16 },
     Topology {
         name: "triangle",
@@ -59,11 +62,38 @@ const TOPOLOGIES: [Topology; 5] = [
         ],
         max_degree: 6,
     },
+    Topology {
+        name: "prism",
+        vertices: &[[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]],
+        entities: &[
+            &[&[0, 1], &[1, 2], &[2, 0], &[3, 4], &[4, 5], &[5, 3], &[0, 3], &[1, 4], &[2, 5]],
+            &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
+            &[&[0, 1, 2, 3, 4, 5]],
+        ],
+        max_degree: 6,
+    },
+    Topology {
+        name: "pyramid",
+        vertices: &[[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1]],
+        entities: &[
+            &[&[0, 1], &[1, 2], &[2, 3], &[3, 0], &[0, 4], &[1, 4], &[2, 4], &[3, 4]],
+            &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
+            &[&[0, 1, 2, 3, 4]],
+        ],
+        max_degree: super::pyramid::MAX_DEGREE,
+    },
 ];
 
 impl Cell {
-    pub const ALL: [Self; 5] =
-        [Self::Line, Self::Triangle, Self::Quad, Self::Tetrahedron, Self::Hexahedron];
+    pub const ALL: [Self; 7] = [
+        Self::Line,
+        Self::Triangle,
+        Self::Quad,
+        Self::Tetrahedron,
+        Self::Hexahedron,
+        Self::Prism,
+        Self::Pyramid,
+    ];
 
     fn topology(self) -> &'static Topology {
         &TOPOLOGIES[self as usize]
@@ -122,10 +152,15 @@ impl Cell {
         self.entities(self.dimension() - 1)
     }
 
-    pub fn facet_cell(self) -> Self {
-        match self {
-            Self::Tetrahedron => Self::Triangle,
-            Self::Hexahedron => Self::Quad,
+    pub fn facet_cell(self, facet: usize) -> Self {
+        Self::of_facet(self.facets()[facet])
+    }
+
+    /// The reference cell of a facet with these vertices.
+    pub fn of_facet(vertices: &[usize]) -> Self {
+        match vertices.len() {
+            3 => Self::Triangle,
+            4 => Self::Quad,
             _ => Self::Line,
         }
     }
@@ -143,6 +178,19 @@ impl Cell {
     pub fn on_facet(self, facet: usize, local: Point) -> Point {
         let (origin, [first, second]) = self.facet_frame(facet);
         step(step(origin, local[0], first), local[1], second)
+    }
+
+    /// The point at which derivatives are the limits at `point` from within a facet. It differs
+    /// from `point` only at a pyramid's apex, by round-off.
+    #[inline]
+    pub fn approached(self, facet: Option<u8>, point: Point) -> Point {
+        match facet {
+            Some(facet) if self == Self::Pyramid && point[2] > 1.0 - 1e-12 => {
+                let depth = 4.0 * f64::EPSILON;
+                self.on_facet(facet.into(), [depth / 2.0, 1.0 - depth, 0.0])
+            }
+            _ => point,
+        }
     }
 
     /// The inverse of [`Self::on_facet`].
@@ -170,11 +218,16 @@ impl Cell {
 
     /// A point of the cell near `point`: itself when it is inside.
     pub fn clamp(self, point: Point) -> Point {
-        if !self.is_simplex() {
-            return point.map(|x| x.clamp(0.0, 1.0));
+        let [x, y, z] = point.map(|x| x.clamp(0.0, 1.0));
+        match self {
+            Self::Quad | Self::Hexahedron => [x, y, z],
+            Self::Prism => add(Self::Triangle.clamp([point[0], point[1], 0.0]), [0.0, 0.0, z]),
+            Self::Pyramid => [x.min(1.0 - z), y.min(1.0 - z), z],
+            Self::Line | Self::Triangle | Self::Tetrahedron => {
+                let positive = point.map(|x| x.max(0.0));
+                scale(positive, 1.0 / positive.iter().sum::<f64>().max(1.0))
+            }
         }
-        let positive = point.map(|x| x.max(0.0));
-        scale(positive, 1.0 / positive.iter().sum::<f64>().max(1.0))
     }
 
     /// The vertex order that reflects the cell by exchanging its first two coordinates.
@@ -193,7 +246,8 @@ mod tests {
     fn facet_normals_point_outwards() {
         for cell in &Cell::ALL[1..] {
             for facet in 0..cell.facets().len() {
-                let outwards = sub(cell.on_facet(facet, cell.facet_cell().centre()), cell.centre());
+                let outwards =
+                    sub(cell.on_facet(facet, cell.facet_cell(facet).centre()), cell.centre());
                 assert!(dot(outwards, cell.facet_normal(facet)) > 0.0, "{cell:?} {facet}");
             }
         }

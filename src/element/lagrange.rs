@@ -1,26 +1,23 @@
 //! Lagrange shape functions of any degree on any cell.
 //!
 //! Edges carry Gauss–Lobatto nodes on every cell, so triangles and quads join continuously.
-//! Inside simplices the nodes follow Isaac's recursive rule.
+//! Inside simplices the nodes follow Isaac's recursive rule, and the triangles and quads of prisms
+//! and pyramids have the same nodes as those cells.
 
 use std::sync::OnceLock;
 
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
-use super::Cell;
 use super::quadrature::lobatto;
+use super::taylor::{ONE, binomial, times_linear};
+use super::{Cell, pyramid};
 use crate::base::vector::{Point, padded};
 
 /// How many times to differentiate along each axis.
 pub type Order = [u8; 3];
 
-/// The highest derivative of a shape function along one axis or in all.
-pub const MAX_DERIVATIVE: usize = 4;
 const MAX_DEGREE: usize = 16;
-
-/// A function's Taylor coefficients at a point.
-type Series = [f64; MAX_DERIVATIVE + 1];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
@@ -40,8 +37,11 @@ pub struct Lagrange {
     pub degree: usize,
     pub nodes: Vec<Node>,
     lobatto: Vec<f64>,
-    /// On simplices, the shape functions in terms of those for equally spaced nodes, by column.
-    from_lattice: Option<Mat<f64>>,
+    /// The shape functions in terms of others, by column: on simplices those for equally spaced
+    /// nodes, and on pyramids the orthogonal ones.
+    change: Option<Mat<f64>>,
+    /// On a prism, each node's number on the triangle and on the line that it is the product of.
+    factors: Vec<[usize; 2]>,
 }
 
 impl Lagrange {
@@ -54,11 +54,17 @@ impl Lagrange {
 
     fn new(cell: Cell, degree: usize) -> Self {
         let nodes = nodes(cell, degree);
-        let mut basis = Self { cell, degree, nodes, lobatto: lobatto(degree), from_lattice: None };
-        if cell.is_simplex() && cell != Cell::Line && degree > 2 {
+        let factor = |&Node { lattice: [i, j, k], .. }: &Node| {
+            let on = |cell, lattice| Self::get(cell, degree).node_at(lattice);
+            Some([on(Cell::Triangle, [i, j, 0])?, on(Cell::Line, [k, 0, 0])?])
+        };
+        let factors = nodes.iter().filter(|_| cell == Cell::Prism).filter_map(factor).collect();
+        let mut basis =
+            Self { cell, degree, nodes, lobatto: lobatto(degree), change: None, factors };
+        if cell == Cell::Pyramid || cell.is_simplex() && cell != Cell::Line && degree > 2 {
             let (table, n) = (basis.tabulate(&basis.points(), [0; 3]), basis.size());
             let vandermonde = Mat::from_fn(n, n, |point, shape| table[point * n + shape]);
-            basis.from_lattice = Some(vandermonde.partial_piv_lu().inverse());
+            basis.change = Some(vandermonde.partial_piv_lu().inverse());
         }
         basis
     }
@@ -69,6 +75,25 @@ impl Lagrange {
 
     pub fn points(&self) -> Vec<Point> {
         self.nodes.iter().map(|node| node.point).collect()
+    }
+
+    /// The node that has this place among equally spaced ones.
+    pub fn node_at(&self, lattice: [u8; 3]) -> Option<usize> {
+        self.nodes.iter().position(|node| node.lattice == lattice)
+    }
+
+    /// Where the nodes would be if they were equally spaced.
+    pub fn equally_spaced(&self) -> Vec<Point> {
+        let point = |node: &Node| node.lattice.map(|i| f64::from(i) / self.degree as f64);
+        self.nodes.iter().map(point).collect()
+    }
+
+    /// The node at the place of one of the facet's own basis.
+    pub fn node_of_facet(&self, facet: usize, own: &Node) -> Option<usize> {
+        let (origin, [first, second]) = self.cell.facet_frame(facet);
+        let [i, j, _] = own.lattice.map(f64::from);
+        let place = |k: usize| self.degree as f64 * origin[k] + i * first[k] + j * second[k];
+        self.node_at([0, 1, 2].map(|k| place(k) as u8))
     }
 
     /// The nodes that lie on a facet or its rim.
@@ -109,10 +134,30 @@ impl Lagrange {
     pub fn evaluate(&self, point: Point, order: Order, values: &mut [f64]) {
         match self.cell {
             Cell::Triangle | Cell::Tetrahedron => self.evaluate_simplex(point, order, values),
-            _ => self.evaluate_tensor(point, order, values),
+            Cell::Line | Cell::Quad | Cell::Hexahedron => {
+                self.evaluate_tensor(point, order, values)
+            }
+            Cell::Prism => return self.evaluate_prism(point, order, values),
+            Cell::Pyramid => pyramid::orthogonal(self.degree, point, order, values),
+        }
+        if let Some(matrix) = &self.change {
+            let others = values.to_vec();
+            for (shape, value) in values.iter_mut().enumerate() {
+                *value = matrix.col_as_slice(shape).iter().zip(&others).map(|(a, b)| a * b).sum();
+            }
         }
         let factorials: f64 = order.iter().flat_map(|&n| 1..=n).map(f64::from).product();
         values.iter_mut().for_each(|value| *value *= factorials);
+    }
+
+    fn evaluate_prism(&self, [x, y, z]: Point, [p, q, r]: Order, values: &mut [f64]) {
+        let [triangle, line] = [Cell::Triangle, Cell::Line].map(|own| Self::get(own, self.degree));
+        let (mut across, mut along) = ([0.0; 28], [0.0; 7]);
+        triangle.evaluate([x, y, 0.0], [p, q, 0], &mut across[..triangle.size()]);
+        line.evaluate([z, 0.0, 0.0], [r, 0, 0], &mut along[..line.size()]);
+        for (value, &[first, second]) in values.iter_mut().zip(&self.factors) {
+            *value = across[first] * along[second];
+        }
     }
 
     fn evaluate_tensor(&self, point: Point, order: Order, values: &mut [f64]) {
@@ -154,30 +199,14 @@ impl Lagrange {
         for (p, q, r) in
             (0..=a).flat_map(|p| (0..=b).flat_map(move |q| (0..=c).map(move |r| (p, q, r))))
         {
-            let ways = binomial(p + q + r, p) * binomial(q + r, q);
+            let ways = binomial((p + q + r) as f64, p) * binomial((q + r) as f64, q);
             for (value, node) in values.iter_mut().zip(&self.nodes) {
                 let [i, j, l] = node.lattice.map(usize::from);
                 let own = factors[0][i][a - p] * factors[1][j][b - q] * factors[2][l][c - r];
                 *value += ways * own * factors[3][self.degree - i - j - l][p + q + r];
             }
         }
-        if let Some(matrix) = &self.from_lattice {
-            let lattice = values.to_vec();
-            for (shape, value) in values.iter_mut().enumerate() {
-                *value = matrix.col_as_slice(shape).iter().zip(&lattice).map(|(a, b)| a * b).sum();
-            }
-        }
     }
-}
-
-const ONE: Series = [1.0, 0.0, 0.0, 0.0, 0.0];
-
-fn times_linear(series: Series, value: f64, slope: f64) -> Series {
-    std::array::from_fn(|n| series[n] * value + if n > 0 { series[n - 1] * slope } else { 0.0 })
-}
-
-fn binomial(n: usize, k: usize) -> f64 {
-    (0..k).map(|i| (n - i) as f64 / (i + 1) as f64).product()
 }
 
 fn nodes(cell: Cell, degree: usize) -> Vec<Node> {
@@ -205,26 +234,55 @@ fn nodes(cell: Cell, degree: usize) -> Vec<Node> {
             for code in 0..(degree - 1).pow(dimension as u32) {
                 let digit = |k: usize| 1 + code / (degree - 1).pow(k as u32) % (degree - 1);
                 let steps = [0, 1, 2].map(|k| if k < dimension { digit(k) } else { 0 });
-                if cell.is_simplex() && steps.iter().sum::<usize>() >= degree {
+                let [i, j, k] = steps;
+                let reach = match (dimension, vertices.len()) {
+                    (2, 3) | (3, 6) => i + j,
+                    (3, 4) => i + j + k,
+                    (3, 5) => i.max(j) + k,
+                    _ => 0,
+                };
+                if reach >= degree {
                     continue;
                 }
                 let lattice = [0, 1, 2].map(|axis| {
                     let moved: i32 = axes.iter().zip(steps).map(|(e, n)| e[axis] * n as i32).sum();
                     (corner(0)[axis] * degree as i32 + moved) as u8
                 });
-                let point = if cell.is_simplex() {
-                    let mut index: Vec<usize> = lattice[..top].iter().map(|&i| i.into()).collect();
-                    index.push(degree - index.iter().sum::<usize>());
-                    padded(&recursive_node(&index)[..top])
-                } else {
-                    lattice.map(|i| line[usize::from(i)])
-                };
+                let point = node_point(cell, &line, lattice.map(usize::from));
                 let (entity, along) = ((dimension, entity), [steps[0], steps[1]]);
                 nodes.push(Node { point, lattice, entity, along });
             }
         }
     }
     nodes
+}
+
+/// Where a node lies, given the Gauss–Lobatto points of its degree.
+fn node_point(cell: Cell, line: &[f64], lattice @ [i, j, k]: [usize; 3]) -> Point {
+    let degree = line.len() - 1;
+    let in_simplex = |index: &[usize]| {
+        let rest = degree - index.iter().sum::<usize>();
+        padded(&recursive_node(&[index, &[rest]].concat())[..index.len()])
+    };
+    match cell {
+        Cell::Line | Cell::Triangle | Cell::Tetrahedron => in_simplex(&lattice[..cell.dimension()]),
+        Cell::Quad | Cell::Hexahedron => lattice.map(|i| line[i]),
+        Cell::Prism => {
+            let [x, y, _] = in_simplex(&[i, j]);
+            [x, y, line[k]]
+        }
+        Cell::Pyramid if k == degree => [0.0, 0.0, 1.0],
+        // Each of x and y takes its share of the width from the node of a triangular face.
+        Cell::Pyramid => {
+            let [[x, first, _], [y, second, _]] = [i, j].map(|own| in_simplex(&[own, k]));
+            let z = match [i, j].map(|own| own == 0 || own + k == degree) {
+                [true, _] => second,
+                [_, true] => first,
+                _ => (first + second) / 2.0,
+            };
+            [x / (1.0 - first) * (1.0 - z), y / (1.0 - second) * (1.0 - z), z]
+        }
+    }
 }
 
 /// The barycentric coordinates of a node: a weighted mean of its projections on the facets.
@@ -260,8 +318,11 @@ mod tests {
         for cell in Cell::ALL {
             let slopes = padded(&[0.7, -0.4, 0.3][..cell.dimension()]);
             let linear = |p: Point| 0.5 + crate::base::vector::dot(slopes, p);
-            let point = padded(&[0.21, 0.33, 0.17][..cell.dimension()]);
-            for degree in 0..=cell.max_degree() {
+            let mut points = vec![padded(&[0.21, 0.33, 0.17][..cell.dimension()])];
+            points.extend((cell == Cell::Pyramid).then(|| cell.vertex(4)));
+            for (&point, degree) in
+                points.iter().flat_map(|point| (0..=cell.max_degree()).map(move |k| (point, k)))
+            {
                 let basis = Lagrange::get(cell, degree);
                 for order in [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [2, 0, 1]] {
                     if order[cell.dimension()..].iter().any(|&n| n > 0) {
@@ -276,6 +337,41 @@ mod tests {
                     let sum: f64 = values.zip(shapes).map(|(a, b)| a * b).sum();
                     assert!((sum - exact).abs() < 1e-10, "{cell:?} {degree} {order:?}");
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn a_pyramid_holds_its_rational_function() {
+        let [x, y, w] = [0.21, 0.33, 0.6];
+        for basis in (1..=Cell::Pyramid.max_degree()).map(|k| Lagrange::get(Cell::Pyramid, k)) {
+            let rational = |[x, y, z]: Point| if z < 1.0 { x * y / (1.0 - z) } else { 0.0 };
+            for (order, exact) in [
+                ([0, 0, 0], x * y / w),
+                ([1, 0, 0], y / w),
+                ([0, 0, 1], x * y / (w * w)),
+                ([0, 1, 2], 2.0 * x / (w * w * w)),
+            ] {
+                let shapes = basis.tabulate(&[[x, y, 1.0 - w]], order);
+                let sum: f64 =
+                    basis.points().into_iter().zip(shapes).map(|(p, s)| rational(p) * s).sum();
+                assert!((sum - exact).abs() < 1e-11, "{} {order:?}", basis.degree);
+            }
+        }
+    }
+
+    #[test]
+    fn the_trace_on_a_facet_is_that_of_the_facets_own_cell() {
+        for cell in [Cell::Prism, Cell::Pyramid] {
+            for (degree, facet) in (1..=cell.max_degree()).flat_map(|k| (0..5).map(move |f| (k, f)))
+            {
+                let [solid, own] = [cell, cell.facet_cell(facet)].map(|c| Lagrange::get(c, degree));
+                let local = [0.23, 0.41, 0.0];
+                let mut rest = solid.tabulate(&[cell.on_facet(facet, local)], [0; 3]);
+                for (node, value) in own.nodes.iter().zip(own.tabulate(&[local], [0; 3])) {
+                    rest[solid.node_of_facet(facet, node).unwrap()] -= value;
+                }
+                assert!(rest.iter().all(|miss| miss.abs() < 1e-13), "{cell:?} {degree} {facet}");
             }
         }
     }

@@ -16,7 +16,8 @@ pub struct Rule {
 type Orbit = (Vec<f64>, f64);
 
 impl Rule {
-    /// A rule that is exact up to `degree`: in total on simplices, in each direction otherwise.
+    /// A rule that is exact up to `degree`: in total on simplices, in each direction on cubes, and
+    /// on a prism across and along it. On a pyramid it is exact for the rational functions too.
     pub fn new(cell: Cell, degree: usize) -> Self {
         // Interfaces ask for the rule of each facet anew.
         static OF_TRIANGLES: [OnceLock<Rule>; 32] = [const { OnceLock::new() }; 32];
@@ -29,10 +30,14 @@ impl Rule {
         if let Some(orbits) = symmetric_orbits(cell, degree) {
             return Self::from_orbits(orbits);
         }
-        let mut rule = Self::single([0.0; 3]);
-        for axis in 0..cell.dimension() {
-            // A simplex is a collapsed cube, whose Jacobian raises the degree along later axes.
-            let collapse = if cell.is_simplex() { axis } else { 0 };
+        let (mut rule, first) = match cell {
+            Cell::Prism => (Self::new(Cell::Triangle, degree), 2),
+            Cell::Pyramid => (Self::new(Cell::Quad, degree), 2),
+            _ => (Self::single([0.0; 3]), 0),
+        };
+        for axis in first..cell.dimension() {
+            // These are collapsed cubes, whose Jacobian raises the degree along later axes.
+            let collapse = if cell.is_simplex() || cell == Cell::Pyramid { axis } else { 0 };
             let line = Self::gauss((degree + collapse) / 2 + 1);
             let mut product = Self::default();
             for ([t, ..], line_weight) in line.iter() {
@@ -202,13 +207,27 @@ mod tests {
             for code in 0..(degree + 1).pow(d as u32) {
                 let powers = [0, 1, 2].map(|k| code / (degree + 1).pow(k) % (degree + 1));
                 let total: usize = powers.iter().sum();
-                let exact = match cell.is_simplex() {
-                    true if total > degree => continue,
-                    true => powers.map(factorial).iter().product::<f64>() / factorial(total + d),
-                    false => powers.iter().map(|&p| 1.0 / (p + 1) as f64).product(),
+                let [i, j, k] = powers;
+                let simplex = |powers: &[usize]| {
+                    let above: f64 = powers.iter().map(|&p| factorial(p)).product();
+                    above / factorial(powers.iter().sum::<usize>() + powers.len())
+                };
+                let exact = match cell {
+                    Cell::Quad | Cell::Hexahedron => {
+                        powers.iter().map(|&p| 1.0 / (p + 1) as f64).product()
+                    }
+                    Cell::Prism if i + j <= degree => simplex(&[i, j]) / (k + 1) as f64,
+                    // Of (x / w)ⁱ (y / w)ʲ wᵏ, where w = 1 − z.
+                    Cell::Pyramid => 1.0 / ((i + 1) * (j + 1) * (k + 3)) as f64,
+                    _ if total <= degree => simplex(&powers[..d]),
+                    _ => continue,
+                };
+                let variables = |p @ [x, y, z]: Point| match cell {
+                    Cell::Pyramid => [x / (1.0 - z), y / (1.0 - z), 1.0 - z],
+                    _ => p,
                 };
                 let term = |p: Point| (0..3).map(|k| p[k].powi(powers[k] as i32)).product::<f64>();
-                let sum: f64 = rule.iter().map(|(p, w)| w * term(p)).sum();
+                let sum: f64 = rule.iter().map(|(p, w)| w * term(variables(p))).sum();
                 assert!((sum / exact - 1.0).abs() < 2e-14, "{cell:?} {degree} {powers:?}");
             }
         }

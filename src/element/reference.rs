@@ -128,10 +128,10 @@ impl ReferenceElement {
 
     /// A bound on [`Self::place`] for the entities of a dimension.
     pub fn places(&self, dimension: usize) -> usize {
-        let count = self.dofs.iter().filter(|dof| dof.entity == (dimension, 0)).count();
-        match self.expansion.is_empty() && count > 0 {
+        let has_dofs = self.dofs.iter().any(|dof| dof.entity.0 == dimension);
+        match self.expansion.is_empty() && has_dofs {
             true => self.lagrange.degree.saturating_sub(1).pow(dimension as u32),
-            false => count,
+            false => self.dofs.iter().filter(|dof| dof.entity == (dimension, 0)).count(),
         }
     }
 

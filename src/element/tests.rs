@@ -3,7 +3,7 @@ use crate::base::vector::dot;
 
 /// Each element on each cell that it exists on, with the dimension that its inventors give.
 fn all() -> Vec<(&'static ReferenceElement, usize)> {
-    use Cell::{Hexahedron, Quad, Tetrahedron, Triangle};
+    use Cell::{Hexahedron, Prism, Pyramid, Quad, Tetrahedron, Triangle};
     let mut all = vec![
         (Element::Mini, Triangle, 4),
         (Element::Mini, Tetrahedron, 5),
@@ -14,6 +14,8 @@ fn all() -> Vec<(&'static ReferenceElement, usize)> {
     for k in 1..=4 {
         all.extend([
             (Element::Lagrange(k), Triangle, (k + 1) * (k + 2) / 2),
+            (Element::Lagrange(k), Prism, (k + 1) * (k + 1) * (k + 2) / 2),
+            (Element::Lagrange(k), Pyramid, (k + 1) * (k + 2) * (2 * k + 3) / 6),
             (Element::Nedelec(k), Triangle, k * (k + 2)),
             (Element::Nedelec(k), Quad, 2 * k * (k + 1)),
             (Element::Nedelec(k), Tetrahedron, k * (k + 2) * (k + 3) / 2),

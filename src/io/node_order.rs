@@ -23,10 +23,10 @@ pub fn nested(cell: Cell, degree: usize, solid: &Solid) -> Vec<Lattice> {
         [0, 1, 2].map(|k| degree * first[k] + i * second[k] + j * last[k] - (i + j) * first[k])
     };
     let inner = |cell: Cell| {
-        let rim = if cell.is_simplex() { cell.vertex_count() } else { 2 };
-        let nodes = degree.checked_sub(rim).map_or(Vec::new(), |rest| nested(cell, rest, solid));
         let shift = [0, 1, 2].map(|axis| usize::from(axis < cell.dimension()));
-        nodes.into_iter().map(move |node| [0, 1, 2].map(|k| node[k] + shift[k]))
+        inside(cell, degree, solid)
+            .into_iter()
+            .map(move |node| [0, 1, 2].map(|k| node[k] + shift[k]))
     };
     let mut nodes: Vec<Lattice> =
         (0..cell.vertex_count()).map(|vertex| corner(vertex).map(|x| x * degree)).collect();
@@ -35,10 +35,26 @@ pub fn nested(cell: Cell, degree: usize, solid: &Solid) -> Vec<Lattice> {
         nodes.extend((1..degree).map(|i| place(edge, [i, 0])));
     }
     for face in solid.faces.iter().filter(|_| is_solid) {
-        nodes.extend(inner(cell.facet_cell()).map(|[i, j, _]| place(face, [i, j])));
+        nodes.extend(inner(Cell::of_facet(face)).map(|[i, j, _]| place(face, [i, j])));
     }
     if cell != Cell::Line {
         nodes.extend(inner(cell));
     }
     nodes
+}
+
+/// The nodes inside a cell, counted from the first of them.
+fn inside(cell: Cell, degree: usize, solid: &Solid) -> Vec<Lattice> {
+    let rim = match cell {
+        Cell::Line | Cell::Quad | Cell::Hexahedron => 2,
+        Cell::Triangle | Cell::Pyramid => 3,
+        Cell::Tetrahedron => 4,
+        Cell::Prism => {
+            let [across, along] =
+                [Cell::Triangle, Cell::Line].map(|own| inside(own, degree, solid));
+            let column = |[i, j, _]: Lattice| along.iter().map(move |&[k, ..]| [i, j, k]);
+            return across.into_iter().flat_map(column).collect();
+        }
+    };
+    degree.checked_sub(rim).map_or(Vec::new(), |rest| nested(cell, rest, solid))
 }

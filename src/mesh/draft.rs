@@ -10,7 +10,7 @@ use super::topology::lowest_three;
 use super::{CellBlock, Facet, Group, Mesh};
 use crate::base::vector::{Bounds, Point, add, distance, lerp, norm, step, sub};
 use crate::base::{Error, error, text};
-use crate::element::{Cell, Lagrange};
+use crate::element::Lagrange;
 
 /// A mesh as its source gives it. Cells are numbered through the blocks in turn, and may be
 /// clockwise; points may be in no cell. Every number must be in range, and a block must have a cell.
@@ -192,7 +192,7 @@ fn orient(block: &mut CellBlock, points: &[Point]) -> Result<(), Fault> {
     let odd = |number| Some((number, is_clockwise(number))).filter(|r| !matches!(r.1, Ok(false)));
     let odd: Vec<_> = block.cells().into_par_iter().with_min_len(512).filter_map(odd).collect();
     let mirror = cell.mirror();
-    let image = |[i, j, k]: [u8; 3]| basis.nodes.iter().position(|n| n.lattice == [j, i, k]);
+    let image = |[i, j, k]: [u8; 3]| basis.node_at([j, i, k]);
     let node_mirror: Vec<usize> = basis.nodes.iter().filter_map(|n| image(n.lattice)).collect();
     for (number, clockwise) in odd {
         clockwise?;
@@ -215,9 +215,10 @@ fn is_affine(block: &CellBlock, points: &[Point]) -> bool {
     if block.curved.is_some() || cell.is_simplex() {
         return block.curved.is_none();
     }
+    let end = |axis| block.geometry().node_at(axis).unwrap_or(0);
+    let ends = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(end);
     block.cells().into_par_iter().all(|number| {
         let map = block.map(points, number);
-        let ends = if cell == Cell::Quad { [1, 3, 0] } else { [1, 3, 4] };
         let edges = ends.map(|vertex| sub(map.node(vertex), map.node(0)));
         let tolerance = 4.0 * f64::EPSILON * (map.diameter() + norm(map.node(0)));
         (0..cell.vertex_count()).all(|v| {

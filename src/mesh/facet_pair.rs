@@ -101,7 +101,7 @@ impl FacetPair {
     }
 
     /// The rule that [`Self::points`] takes for polynomials of this degree on either facet. It serves
-    /// all the pairs, conforming or not as this one, between the same two blocks of cells.
+    /// all the pairs, conforming or not as this one, between facets of the same two shapes.
     pub fn rule(&self, domain: &Domain, degree: usize) -> Rule {
         let cells = self.sides.map(|(piece, facet)| domain.mesh(piece).facet_cell(facet));
         match cells {

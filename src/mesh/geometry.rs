@@ -21,14 +21,13 @@ impl Mesh {
     /// The point that has coordinates `local` on a facet.
     pub(crate) fn facet_point(&self, facet: Facet, local: Point) -> Point {
         let map = self.map(facet.cell as usize);
-        map.point(map.cell().on_facet(facet.local.into(), local))
+        add(map.node(0), map.on_facet(facet.local.into(), local))
     }
 
     /// The same point less `origin`, without the loss of digits far from the origin of coordinates.
     pub(crate) fn facet_offset(&self, facet: Facet, local: Point, origin: Point) -> Point {
         let map = self.map(facet.cell as usize);
-        let reference = map.cell().on_facet(facet.local.into(), local);
-        add(sub(map.node(0), origin), map.derivative(reference, [0; 3]))
+        add(sub(map.node(0), origin), map.on_facet(facet.local.into(), local))
     }
 
     /// The outward normal there, as long as the ratio of the facet's measure to its reference's.
@@ -40,13 +39,16 @@ impl Mesh {
     /// The derivatives of [`Self::facet_point`]; in 2D the second is the unit vector along z.
     pub(crate) fn facet_tangents(&self, facet: Facet, local: Point) -> [Point; 2] {
         let map = self.map(facet.cell as usize);
+        if map.cell() == Cell::Pyramid {
+            return [[1, 0, 0], [0, 1, 0]].map(|order| map.trace(facet.local.into(), local, order));
+        }
         let columns = map.jacobian(map.cell().on_facet(facet.local.into(), local));
         let push = |edge: Point| (0..3).fold([0.0; 3], |sum, k| step(sum, edge[k], columns[k]));
         map.cell().facet_frame(facet.local.into()).1.map(push)
     }
 
     pub(crate) fn facet_cell(&self, facet: Facet) -> Cell {
-        self.block_of(facet.cell as usize).cell.facet_cell()
+        self.block_of(facet.cell as usize).cell.facet_cell(facet.local.into())
     }
 
     pub(crate) fn facet_centre(&self, facet: Facet) -> Point {
@@ -116,6 +118,24 @@ impl CellMap<'_> {
         self.combine(shapes)
     }
 
+    /// A point of a facet, relative to the first node.
+    fn on_facet(&self, facet: usize, local: Point) -> Point {
+        match self.cell() {
+            Cell::Pyramid => self.trace(facet, local, [0; 3]),
+            cell => self.derivative(cell.on_facet(facet, local), [0; 3]),
+        }
+    }
+
+    /// A derivative of the same from the facet's own shape functions. These are polynomials,
+    /// whereas a pyramid's have poles in the plane of its apex.
+    fn trace(&self, facet: usize, local: Point, order: Order) -> Point {
+        let own = Lagrange::get(self.cell().facet_cell(facet), self.basis.degree);
+        let nodes = own.nodes.iter().filter_map(|node| self.basis.node_of_facet(facet, node));
+        let offsets = nodes.map(|node| sub(self.node(node), self.node(0)));
+        let terms = own.tabulate(&[local], order).into_iter().zip(offsets);
+        terms.fold([0.0; 3], |sum, (shape, offset)| step(sum, shape, offset))
+    }
+
     pub fn point(&self, reference: Point) -> Point {
         add(self.node(0), self.derivative(reference, [0; 3]))
     }
@@ -144,8 +164,14 @@ impl CellMap<'_> {
                 break;
             }
             // Far from the cell the map may fold, so the steps stay short and near it.
+            let before = reference;
             reference = step(reference, 0.5 / norm(change).max(0.5), change);
-            if norm(change) < 1e-14 || distance(reference, self.cell().clamp(reference)) > 1.0 {
+            if self.cell() == Cell::Pyramid {
+                reference = clear_of_poles(reference);
+            }
+            if distance(reference, before) < 1e-14
+                || distance(reference, self.cell().clamp(reference)) > 1.0
+            {
                 break;
             }
         }
@@ -172,6 +198,12 @@ impl CellMap<'_> {
     fn padded(&self, nodes: Bounds) -> Bounds {
         nodes.grown(if self.curved.is_some() { 0.15 * nodes.diameter() } else { 0.0 })
     }
+}
+
+/// Keeps a point within a pyramid three times as wide as the reference one, which has no base.
+fn clear_of_poles([x, y, z]: Point) -> Point {
+    let width = (1.0 - z).max(0.0);
+    [x.clamp(-width, 2.0 * width), y.clamp(-width, 2.0 * width), z.min(1.0)]
 }
 
 pub fn determinant([a, b, c]: [Point; 3]) -> f64 {

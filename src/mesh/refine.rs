@@ -1,4 +1,4 @@
-//! Cuts every cell into 4, or 8 in 3D.
+//! Cuts every cell into 4, or 8 in 3D; a pyramid into 6 pyramids and 4 tetrahedra.
 
 use super::structured::ensure_cells_fit;
 use super::topology::Entities;
@@ -7,8 +7,10 @@ use crate::base::vector::{Point, distance};
 use crate::base::{Result, monitor};
 use crate::element::{Cell, Lagrange};
 
-/// One way to cut a cell. The children's vertices are nodes of `Lagrange::get(cell, 2)`.
+/// One way to cut a cell, as far as its children are of one type.
 struct Cut {
+    cell: Cell,
+    /// Their vertices are nodes of the parent's basis of degree 2.
     children: Vec<Vec<usize>>,
     /// From the parent's geometry to each child's.
     geometry: Vec<Resampling>,
@@ -20,13 +22,11 @@ const DIAGONALS: [([usize; 2], [usize; 4]); 3] =
     [([4, 9], [5, 6, 7, 8]), ([5, 7], [4, 8, 9, 6]), ([6, 8], [4, 5, 9, 7])];
 
 impl Cut {
-    fn all(block: &CellBlock) -> Vec<Self> {
-        let cell = block.cell;
-        let nodes = &Lagrange::get(cell, 2).nodes;
-        let between = |a: usize, b: usize| {
-            let lattice = [0, 1, 2].map(|k| cell.corner(a)[k] + cell.corner(b)[k]);
-            nodes.iter().position(|node| node.lattice == lattice)
-        };
+    /// For each type of child, the ways to choose from.
+    fn all(block: &CellBlock) -> Vec<Vec<Self>> {
+        let (cell, basis) = (block.cell, Lagrange::get(block.cell, 2));
+        let between =
+            |a, b| basis.node_at([0, 1, 2].map(|k| cell.corner(a)[k] + cell.corner(b)[k]));
         let vertices = 0..cell.vertex_count();
         let at_corner = |a| vertices.clone().filter_map(|b| between(a, b)).collect();
         let around = |([a, b], ring): ([usize; 2], [usize; 4])| {
@@ -35,18 +35,30 @@ impl Cut {
         let middles: Vec<Vec<Vec<usize>>> = match cell {
             Cell::Triangle => vec![vec![vec![4, 5, 3]]],
             Cell::Tetrahedron => DIAGONALS.map(around).into(),
-            _ => vec![vec![]],
-        };
-        let to_children = Resampling::to_points(Lagrange::get(cell, 1), &block.geometry().points());
-        let geometry = |child: &Vec<usize>| {
-            let targets: Vec<Point> = to_children.apply(|v| nodes[child[v]].point).collect();
-            Resampling::to_points(block.geometry(), &targets)
+            Cell::Prism => vec![vec![vec![7, 8, 6, 16, 17, 15], vec![16, 17, 15, 10, 11, 9]]],
+            Cell::Pyramid => vec![vec![vec![9, 12, 11, 10, 13]]],
+            Cell::Line | Cell::Quad | Cell::Hexahedron => vec![vec![]],
         };
         let cut = |middle| {
-            let children: Vec<_> = vertices.clone().map(at_corner).chain(middle).collect();
-            Self { geometry: children.iter().map(geometry).collect(), children }
+            Self::new(block, cell, vertices.clone().map(at_corner).chain(middle).collect())
         };
-        middles.into_iter().map(cut).collect()
+        let mut all = vec![middles.into_iter().map(cut).collect()];
+        if cell == Cell::Pyramid {
+            let gaps = (0..4).map(|k| vec![5 + k, 13, 9 + k, 9 + (k + 1) % 4]).collect();
+            all.push(vec![Self::new(block, Cell::Tetrahedron, gaps)]);
+        }
+        all
+    }
+
+    fn new(parent: &CellBlock, cell: Cell, children: Vec<Vec<usize>>) -> Self {
+        let nodes = &Lagrange::get(parent.cell, 2).nodes;
+        let own = Lagrange::get(cell, parent.geometry().degree).points();
+        let to_children = Resampling::to_points(Lagrange::get(cell, 1), &own);
+        let geometry = |child: &Vec<usize>| {
+            let targets: Vec<Point> = to_children.apply(|v| nodes[child[v]].point).collect();
+            Resampling::to_points(parent.geometry(), &targets)
+        };
+        Self { cell, geometry: children.iter().map(geometry).collect(), children }
     }
 }
 
@@ -81,10 +93,10 @@ impl Numbering<'_> {
 
 impl Mesh {
     pub(crate) fn refined(&self) -> Result<Self> {
-        let factor = 1 << self.dimension;
+        let factor = |b: &CellBlock| if b.cell == Cell::Pyramid { 10 } else { 1 << self.dimension };
         // A curved cell's node costs about half as much as a straight cell.
         let weight = |b: &CellBlock| b.count() + b.curved.as_ref().map_or(0, |c| c.nodes.len() / 2);
-        ensure_cells_fit((factor * self.blocks.iter().map(weight).sum::<usize>()) as f64)?;
+        ensure_cells_fit(self.blocks.iter().map(|b| factor(b) * weight(b)).sum::<usize>() as f64)?;
         let cells = self.cells_at_vertices();
         let simplices = self.blocks.iter().all(|block| block.cell.is_simplex());
         let shared = 1..if simplices { 2 } else { self.dimension };
@@ -97,18 +109,29 @@ impl Mesh {
         let mut draft = Draft { points: self.points.clone(), ..Draft::default() };
         draft.points.resize(starts[starts.len() - 1], self.points[0]);
         let numbering = Numbering { mesh: self, entities, starts };
-        let cuts: Vec<Vec<Cut>> = self.blocks.iter().map(Cut::all).collect();
+        let cuts: Vec<Vec<Vec<Cut>>> = self.blocks.iter().map(Cut::all).collect();
+        draft.regions = self.regions.iter().map(|region| region.with(Vec::new())).collect();
+        let mut first = 0;
         for (block, cuts) in self.blocks.iter().zip(&cuts) {
-            let children = cut_block(block, cuts, &numbering, &mut draft.points)?;
-            draft.blocks.push(children);
-        }
-        let children = |&cell: &u32| cell * factor as u32..(cell + 1) * factor as u32;
-        for region in &self.regions {
-            draft.regions.push(region.with(region.members.iter().flat_map(children).collect()));
+            for cuts in cuts {
+                let count = cuts[0].children.len() as u32;
+                let children = |&cell: &u32| {
+                    let start = first + (cell - block.first as u32) * count;
+                    start..start + count
+                };
+                for (new, old) in draft.regions.iter_mut().zip(&self.regions) {
+                    let own =
+                        old.members.iter().filter(|&&c| block.cells().contains(&(c as usize)));
+                    new.members.extend(own.flat_map(children));
+                }
+                draft.blocks.push(cut_block(block, cuts, &numbering, &mut draft.points)?);
+                first += block.count() as u32 * count;
+            }
         }
         for side in &self.sides {
             let parts = side.members.iter().flat_map(|&facet| {
-                cut_facet(facet, &cuts[self.block_index(facet.cell as usize)][0], &numbering)
+                let (cuts, numbering) = (&cuts[self.block_index(facet.cell as usize)], &numbering);
+                cuts.iter().flat_map(move |cuts| cut_facet(facet, &cuts[0], numbering))
             });
             draft.sides.push(side.with(parts.collect()));
         }
@@ -162,7 +185,7 @@ fn cut_block(
         }
     }
     let curved = block.curved.as_ref().map(|curved| Curved { order: curved.order, nodes });
-    Ok(CellBlock::new(block.cell, vertices, curved))
+    Ok(CellBlock::new(cuts[0].cell, vertices, curved))
 }
 
 /// The vertices of the children's facets that make up `facet`; all cuts give the same.
@@ -170,7 +193,7 @@ fn cut_facet(facet: Facet, cut: &Cut, numbering: &Numbering) -> Vec<Vec<u32>> {
     let cell = numbering.mesh.block_of(facet.cell as usize).cell;
     let on_facet: Vec<usize> = Lagrange::get(cell, 2).facet_nodes(facet.local.into()).collect();
     let all = cut.children.iter().flat_map(|child| {
-        cell.facets().iter().map(move |local| local.iter().map(move |&vertex| child[vertex]))
+        cut.cell.facets().iter().map(move |local| local.iter().map(move |&vertex| child[vertex]))
     });
     all.filter(|nodes| nodes.clone().all(|node| on_facet.contains(&node)))
         .map(|nodes| nodes.map(|node| numbering.vertex(facet.cell as usize, node)).collect())
@@ -200,12 +223,15 @@ mod tests {
             let [a, b] = [0, 1].map(|k| mesh.blocks[0].vertices[k]);
             mesh.marks.push(Group::new("mark", vec![[a, if d == 2 { a } else { b }]]));
             let fine = mesh.refined().unwrap().refined().unwrap();
-            assert_eq!(fine.cell_count(), mesh.cell_count() << (2 * d));
-            assert_eq!(fine.vertex_count(), 9 * 5usize.pow(d as u32 - 1));
+            // Pyramids add the middles of the 128 smallest bricks.
+            let (children, middles) =
+                if cell == Cell::Pyramid { (6 * 10 + 4 * 8, 128) } else { (1 << (2 * d), 0) };
+            assert_eq!(fine.cell_count(), mesh.cell_count() * children);
+            assert_eq!(fine.vertex_count(), 9 * 5usize.pow(d as u32 - 1) + middles);
             assert!((fine.measure() - 1.0).abs() < 1e-13, "{cell:?}");
             assert_eq!(fine.marks[0].members.len(), if d == 2 { 1 } else { 4 });
             assert_eq!(2 * fine.regions[0].members.len(), fine.cell_count());
-            let centre = |&c: &u32| fine.map(c as usize).point(cell.centre());
+            let centre = |&c: &u32| fine.map(c as usize).centre();
             assert!(fine.regions[0].members.iter().map(centre).all(|point| point[0] < 0.5));
             let named: usize = fine.sides.iter().map(|side| side.members.len()).sum();
             assert_eq!(named, fine.boundary().len());

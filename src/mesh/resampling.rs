@@ -3,12 +3,11 @@
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
-use crate::base::vector::{Point, add, dot, step, sub};
+use crate::base::vector::{Point, add, step, sub};
 use crate::element::{Cell, Lagrange};
 
 /// Each new point as a weighted sum of the given ones.
 pub struct Resampling {
-    /// For each new point, the given points that count and their weights.
     rows: Vec<Vec<(usize, f64)>>,
 }
 
@@ -23,16 +22,21 @@ impl Resampling {
     /// the vertices and edges are given, the inside blends them, which keeps the order of accuracy.
     pub fn from_nodes(cell: Cell, order: usize, given: &[Point]) -> Self {
         let basis = Lagrange::get(cell, order);
+        Self::between(basis, given, &basis.points())
+    }
+
+    /// The same, to the reference points `targets`.
+    pub fn between(basis: &Lagrange, given: &[Point], targets: &[Point]) -> Self {
         let table = |points: &[Point]| {
             let row = |&point: &Point| match given.len() == basis.size() {
                 true => basis.tabulate(&[point], [0; 3]),
-                false => edge_blends(cell, order, point),
+                false => edge_blends(basis.cell, basis.degree, point),
             };
             let rows: Vec<Vec<f64>> = points.iter().map(row).collect();
             Mat::from_fn(points.len(), given.len(), |point, shape| rows[point][shape])
         };
-        let weights = table(&basis.points()) * table(given).partial_piv_lu().inverse();
-        Self::new(basis.size(), given.len(), |row, node| weights[(row, node)])
+        let weights = table(targets) * table(given).partial_piv_lu().inverse();
+        Self::new(targets.len(), given.len(), |row, node| weights[(row, node)])
     }
 
     fn new(rows: usize, given: usize, weight: impl Fn(usize, usize) -> f64) -> Self {
@@ -40,6 +44,11 @@ impl Resampling {
             (0..given).map(|node| (node, weight(row, node))).filter(|w| w.1.abs() > 1e-13).collect()
         };
         Self { rows: (0..rows).map(row).collect() }
+    }
+
+    /// For each new point, the given points that count and their weights.
+    pub fn rows(&self) -> &[Vec<(usize, f64)>] {
+        &self.rows
     }
 
     /// A new point that is one of the given ones keeps all its digits.
@@ -52,19 +61,19 @@ impl Resampling {
     }
 }
 
-/// The vertices' shape functions, and for each edge the polynomials that vanish on all the others.
+/// The vertices' shape functions, and for each edge the functions that vanish on all the others.
 fn edge_blends(cell: Cell, order: usize, point: Point) -> Vec<f64> {
     let mut values = Lagrange::get(cell, 1).tabulate(&[point], [0; 3]);
+    let direction = |[from, to]: [usize; 2]| sub(cell.vertex(to), cell.vertex(from));
     for edge in cell.entities(1) {
-        let (first, second) = (values[edge[0]], values[edge[1]]);
-        let (bubble, along) = if cell.is_simplex() {
-            (first * second, second - first)
-        } else {
-            let start = cell.vertex(edge[0]);
-            let t = dot(sub(point, start), sub(cell.vertex(edge[1]), start));
-            ((first + second) * t * (1.0 - t), 2.0 * t - 1.0)
-        };
-        values.extend((0..order - 1).map(|power| bubble * along.powi(power as i32)));
+        // Over all the parallel edges, the ends' functions add up to coordinates along them.
+        let both_ways =
+            cell.entities(1).iter().flat_map(|own| [[own[0], own[1]], [own[1], own[0]]]);
+        let parallel = both_ways.filter(|&own| direction(own) == direction([edge[0], edge[1]]));
+        let [from, to] =
+            [0, 1].map(|end| parallel.clone().map(|own| values[own[end]]).sum::<f64>());
+        let bubble = values[edge[0]] * to;
+        values.extend((0..order - 1).map(|power| bubble * (to - from).powi(power as i32)));
     }
     values
 }

@@ -10,7 +10,9 @@ impl Draft {
     /// Regroups the cells into one block for each type and true order. Returns their new numbers.
     pub(super) fn separate_straight_cells(&mut self) -> Vec<u32> {
         let total = self.blocks.last().map_or(0, |block| block.cells().end);
-        if self.blocks.iter().all(|block| block.curved.is_none()) {
+        let is_alone =
+            |own: &CellBlock| self.blocks.iter().filter(|b| b.cell == own.cell).count() == 1;
+        if self.blocks.iter().all(|block| block.curved.is_none() && is_alone(block)) {
             return (0..total as u32).collect();
         }
         let (mut blocks, mut places) = (Vec::<CellBlock>::new(), Vec::with_capacity(total));

@@ -1,7 +1,7 @@
 //! Meshes of rectangles and boxes.
 
 use super::{CellBlock, Draft, Grid, Group, Mesh};
-use crate::base::vector::{Point, padded};
+use crate::base::vector::{Point, lerp, padded};
 use crate::base::{Result, ensure, memory, text};
 use crate::element::Cell;
 
@@ -62,7 +62,11 @@ impl Mesh {
                 count => low[axis] + (high[axis] - low[axis]) * index[axis] as f64 / count as f64,
             })
         };
-        let points = indices(grid.0.map(|count| count + 1)).map(point).collect();
+        let corners = || indices(grid.0.map(|count| count + 1));
+        let centre =
+            |index| lerp(point(index), point([0, 1, 2].map(|k| grid.0[k].min(index[k] + 1))), 0.5);
+        let centres = corners().take_while(|_| cell == Cell::Pyramid).map(centre);
+        let points = corners().map(point).chain(centres).collect();
         let axes = [0, 1, 2];
         let blocks = vec![CellBlock::new(cell, grid.cells(cell, axes, 0), None)];
         let names: &[[&str; 2]] = match cell.dimension() {
@@ -73,9 +77,13 @@ impl Mesh {
         for (axis, names) in names.iter().enumerate() {
             let mut along = axes;
             along[axis..].rotate_left(1);
+            let facet = match (cell, axis) {
+                (Cell::Prism, 0 | 1) => Cell::Quad,
+                _ => cell.facet_cell(0),
+            };
             for (name, layer) in names.iter().zip([0, grid.0[axis]]) {
-                let facets = grid.cells(cell.facet_cell(), along, layer * grid.stride(axis));
-                let facets = facets.chunks(cell.facet_cell().vertex_count());
+                let facets = grid.cells(facet, along, layer * grid.stride(axis));
+                let facets = facets.chunks(facet.vertex_count());
                 sides.push(Group::new(name, facets.map(<[u32]>::to_vec).collect()));
             }
         }
@@ -85,6 +93,9 @@ impl Mesh {
         Ok(mesh)
     }
 }
+
+/// Stands for the middle of a brick among its corners.
+const CENTRE: usize = 8;
 
 /// How a brick is cut, by its corners: bit k of a corner is its coordinate k.
 fn cuts(cell: Cell) -> &'static [&'static [usize]] {
@@ -101,6 +112,15 @@ fn cuts(cell: Cell) -> &'static [&'static [usize]] {
             &[0, 5, 1, 7],
         ],
         Cell::Hexahedron => &[&[0, 1, 3, 2, 4, 5, 7, 6]],
+        Cell::Prism => &[&[0, 1, 3, 4, 5, 7], &[0, 3, 2, 4, 7, 6]],
+        Cell::Pyramid => &[
+            &[0, 1, 3, 2, CENTRE],
+            &[4, 6, 7, 5, CENTRE],
+            &[0, 4, 5, 1, CENTRE],
+            &[2, 3, 7, 6, CENTRE],
+            &[0, 2, 6, 4, CENTRE],
+            &[1, 5, 7, 3, CENTRE],
+        ],
     }
 }
 
@@ -117,7 +137,11 @@ impl Lattice {
         let strides = axes.map(|axis| self.stride(axis));
         let number = |index: [usize; 3]| (0..3).map(|k| index[k] * strides[k]).sum::<usize>();
         let corners = cuts(cell).iter().copied().flatten();
-        let offsets: Vec<usize> = corners.map(|c| number([c & 1, c >> 1 & 1, c >> 2])).collect();
+        // The centres follow all the corners, each numbered as its brick's lowest.
+        let offset = |&c: &usize| {
+            if c == CENTRE { self.stride(3) } else { number([c & 1, c >> 1 & 1, c >> 2]) }
+        };
+        let offsets: Vec<usize> = corners.map(offset).collect();
         let counts = [0, 1, 2].map(|k| if k < cell.dimension() { self.0[axes[k]] } else { 1 });
         let mut vertices = Vec::with_capacity(counts.iter().product::<usize>() * offsets.len());
         for brick in indices(counts).map(number) {
@@ -142,6 +166,8 @@ mod tests {
             (Cell::Quad, 10),
             (Cell::Tetrahedron, 104),
             (Cell::Hexahedron, 52),
+            (Cell::Prism, 64),
+            (Cell::Pyramid, 52),
         ] {
             let d = cell.dimension();
             let mesh =

@@ -10,7 +10,6 @@ use super::view::{Lattice, View};
 use crate::assembly::{self, Evaluator, Reading};
 use crate::base::vector::{Point, lerp};
 use crate::base::{Result, monitor};
-use crate::element::Cell;
 use crate::form::Expr;
 use crate::mesh::{Domain, Facet, Mesh, Part, Patch, Resampling};
 
@@ -158,9 +157,7 @@ impl<'a> Layers<'a> {
                 let vertices = block.vertices_of(cell);
                 for (local, facet) in block.cell.facets().iter().enumerate() {
                     // An inner edge ascends in just one of its two cells.
-                    if block.cell.facet_cell() != Cell::Line
-                        || vertices[facet[0]] < vertices[facet[1]]
-                    {
+                    if mesh.dimension == 3 || vertices[facet[0]] < vertices[facet[1]] {
                         let facet = Facet { cell: cell as u32, local: local as u8 };
                         self.view.trace(mesh, facet, [0.0, 1.0], &mut lines);
                     }

@@ -173,19 +173,26 @@ pub struct Lattice {
 
 impl Lattice {
     /// Kuhn's cut of a cube into `parts` along each edge. Those of its simplices on which the
-    /// coordinates descend fill a simplex, which differences of the coordinates map to ours.
+    /// coordinates descend fill a simplex, which differences of the coordinates map to ours. A prism
+    /// and a pyramid have fewer such differences.
     pub fn new(cell: Cell, parts: usize) -> Self {
         let (dimension, side) = (cell.dimension(), parts + 1);
         let strides = [1, side, side * side];
         let index = |node: usize| strides.map(|stride| node / stride % side);
-        let is_kept = |node: usize| !cell.is_simplex() || index(node).is_sorted_by(|a, b| a >= b);
-        let nodes: Vec<usize> =
-            (0..side.pow(dimension as u32)).filter(|&node| is_kept(node)).collect();
-        let point = |&node: &usize| {
+        let sheared = |node: usize| {
             let [i, j, k] = index(node);
-            (if cell.is_simplex() { [i - j, j - k, k] } else { [i, j, k] })
-                .map(|n| n as f64 / parts as f64)
+            Some(match cell {
+                Cell::Quad | Cell::Hexahedron => [i, j, k],
+                Cell::Prism => [i.checked_sub(j)?, j, k],
+                Cell::Pyramid => [i.checked_sub(k)?, j.checked_sub(k)?, k],
+                Cell::Line | Cell::Triangle | Cell::Tetrahedron => {
+                    [i.checked_sub(j)?, j.checked_sub(k)?, k]
+                }
+            })
         };
+        let point = |node| Some((node, sheared(node)?.map(|n| n as f64 / parts as f64)));
+        let (nodes, points): (Vec<usize>, _) =
+            (0..side.pow(dimension as u32)).filter_map(point).unzip();
         let orders = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
         let mut simplices = Vec::new();
         for &start in nodes.iter().filter(|&&node| index(node).iter().all(|&i| i < parts)) {
@@ -197,6 +204,6 @@ impl Lattice {
                 simplices.extend(simplex.collect::<Option<Vec<usize>>>());
             }
         }
-        Self { points: nodes.iter().map(point).collect(), simplices }
+        Self { points, simplices }
     }
 }

@@ -49,7 +49,7 @@ fn a_map_of_some_cells_leaves_out_the_others() {
 #[test]
 fn neighbours_agree_on_what_they_share() {
     for cell in [Cell::Triangle, Cell::Quad, Cell::Tetrahedron, Cell::Hexahedron] {
-        let (domain, points) = (grid(cell), Rule::new(cell.facet_cell(), 3));
+        let (domain, points) = (grid(cell), Rule::new(cell.facet_cell(0), 3));
         let mesh = domain.mesh(0);
         let facets = (0..mesh.cell_count() as u32)
             .flat_map(|cell| (0..3).map(move |local| Facet { cell, local }));

@@ -61,9 +61,8 @@ impl Mortar {
     ) -> impl Iterator<Item = Sample> {
         let (domain, mut rules) = (&self.interface.domain, FxHashMap::<_, Rule>::default());
         pairs.iter().map(move |pair| {
-            let kind = pair
-                .sides
-                .map(|(piece, facet)| (piece, domain.mesh(piece).block_index(facet.cell as usize)));
+            let kind =
+                pair.sides.map(|(piece, facet)| (piece, domain.mesh(piece).facet_cell(facet)));
             let rule = rules
                 .entry((kind, [pair.is_conforming(), pair.is_affine(), pair.has_chords()]))
                 .or_insert_with(|| self.rule(pair, tests.slave));

@@ -1,7 +1,7 @@
 //! Gmsh's element types and the order of their nodes.
 
 use crate::base::vector::Point;
-use crate::base::{Result, bail};
+use crate::base::{Result, bail, ensure};
 use crate::element::Cell;
 use crate::io::node_order::{Solid, nested};
 
@@ -16,12 +16,14 @@ pub struct Kind {
 
 /// For each cell, the type numbers of orders 1 to 10: complete, then with nodes on the edges only.
 #[rustfmt::skip]
-const NUMBERS: [(Cell, &[i64], &[i64]); 5] = [
+const NUMBERS: [(Cell, &[i64], &[i64]); 7] = [
     (Cell::Line, &[1, 8, 26, 27, 28, 62, 63, 64, 65, 66], &[]),
     (Cell::Triangle, &[2, 9, 21, 23, 25, 42, 43, 44, 45, 46], &[2, 9, 20, 22, 24, 52, 53, 54, 55, 56]),
     (Cell::Quad, &[3, 10, 36, 37, 38, 47, 48, 49, 50, 51], &[3, 16, 39, 40, 41, 57, 58, 59, 60, 61]),
     (Cell::Tetrahedron, &[4, 11, 29, 30, 31, 71, 72, 73, 74, 75], &[4, 11, 137, 32, 33, 79, 80, 81, 82, 83]),
     (Cell::Hexahedron, &[5, 12, 92, 93, 94, 95, 96, 97, 98], &[5, 17, 99, 100, 101, 102, 103, 104, 105]),
+    (Cell::Prism, &[6, 13, 90, 91, 106, 107, 108, 109, 110], &[6, 18, 111, 112, 113, 114, 115, 116, 117]),
+    (Cell::Pyramid, &[7, 14, 118, 119, 120, 121, 122, 123, 124], &[7, 19, 125, 126, 127, 128, 129, 130, 131]),
 ];
 const POINT: i64 = 15;
 
@@ -35,6 +37,18 @@ const TETRAHEDRON: Solid = Solid {
 const HEXAHEDRON: Solid = Solid {
     edges: &[&[0, 1], &[0, 3], &[0, 4], &[1, 2], &[1, 5], &[2, 3], &[2, 6], &[3, 7], &[4, 5], &[4, 7], &[5, 6], &[6, 7]],
     faces: &[&[0, 3, 2, 1], &[0, 1, 5, 4], &[0, 4, 7, 3], &[1, 2, 6, 5], &[2, 3, 7, 6], &[4, 5, 6, 7]],
+};
+
+#[rustfmt::skip]
+const PRISM: Solid = Solid {
+    edges: &[&[0, 1], &[0, 2], &[0, 3], &[1, 2], &[1, 4], &[2, 5], &[3, 4], &[3, 5], &[4, 5]],
+    faces: &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[0, 3, 5, 2], &[1, 2, 5, 4]],
+};
+
+#[rustfmt::skip]
+const PYRAMID: Solid = Solid {
+    edges: &[&[0, 1], &[0, 3], &[0, 4], &[1, 2], &[1, 4], &[2, 3], &[2, 4], &[3, 4]],
+    faces: &[&[0, 1, 4], &[3, 0, 4], &[1, 2, 4], &[2, 3, 4], &[0, 3, 2, 1]],
 };
 
 impl Kind {
@@ -57,20 +71,13 @@ impl Kind {
             }
             return Ok(Self { cell: Some(cell), order, nodes });
         }
-        let name = match number {
-            POINT => return Ok(Self { cell: None, order: 1, nodes: 1 }),
-            6 | 13 | 18 | 90 | 91 | 106..=117 => "prisms",
-            7 | 14 | 19 | 118..=131 => "pyramids",
-            _ => bail!(
-                "element type {number} is not a point, line, triangle, quad, tetrahedron or \
-                 hexahedron";
-                "save the mesh again from Gmsh"
-            ),
-        };
-        bail!(
-            "the mesh has {name} (element type {number}), which Seam does not support";
-            "mesh with tetrahedra alone (extrude without `Recombine`), or with hexahedra alone"
-        )
+        ensure!(
+            number == POINT,
+            "element type {number} is not a point, line, triangle, quad, tetrahedron, hexahedron, \
+             prism or pyramid";
+            "save the mesh again from Gmsh"
+        );
+        Ok(Self { cell: None, order: 1, nodes: 1 })
     }
 
     pub fn dimension(self) -> usize {
@@ -89,5 +96,11 @@ impl Kind {
 }
 
 fn lattice(cell: Cell, order: usize) -> Vec<[usize; 3]> {
-    nested(cell, order, if cell.is_simplex() { &TETRAHEDRON } else { &HEXAHEDRON })
+    let solid = match cell {
+        Cell::Hexahedron => &HEXAHEDRON,
+        Cell::Prism => &PRISM,
+        Cell::Pyramid => &PYRAMID,
+        _ => &TETRAHEDRON,
+    };
+    nested(cell, order, solid)
 }

@@ -21,6 +21,9 @@ pub fn cell_type(cell: Cell, degree: usize) -> CellType {
         Cell::Quad => [Quad, BiquadraticQuad, LagrangeQuadrilateral],
         Cell::Tetrahedron => [Tetra, LagrangeTetrahedron, LagrangeTetrahedron],
         Cell::Hexahedron => [Hexahedron, TriquadraticHexahedron, LagrangeHexahedron],
+        Cell::Prism => [Wedge, BiquadraticQuadraticWedge, LagrangeWedge],
+        // A grid has no others: see `Grid::add_pyramids`.
+        Cell::Pyramid => [Pyramid; 3],
     };
     types[degree.min(3) - 1]
 }
@@ -30,13 +33,32 @@ pub fn cell_type(cell: Cell, degree: usize) -> CellType {
 /// In XML files before version 2.1, a Lagrange hexahedron has its last two edges exchanged.
 pub fn node_order(basis: &Lagrange, is_xml: bool) -> Vec<usize> {
     let (cell, degree) = (basis.cell, basis.degree);
-    let lattice = match cell.is_simplex() {
-        true => nested(cell, degree, &TETRAHEDRON),
-        false => tensor(cell, degree, is_xml && degree > 2),
+    let lattice = match cell {
+        Cell::Line | Cell::Triangle | Cell::Tetrahedron => nested(cell, degree, &TETRAHEDRON),
+        Cell::Quad | Cell::Hexahedron => tensor(cell, degree, is_xml && degree > 2),
+        Cell::Prism => wedge(degree),
+        Cell::Pyramid => return (0..cell.vertex_count()).collect(),
     };
-    let find =
-        |place: Lattice| basis.nodes.iter().position(|n| n.lattice.map(usize::from) == place);
-    lattice.into_iter().filter_map(find).collect()
+    lattice.into_iter().filter_map(|place| basis.node_at(place.map(|i| i as u8))).collect()
+}
+
+/// Each entity is a part of a triangle times a part of a line, and the first runs faster.
+fn wedge(degree: usize) -> Vec<Lattice> {
+    let triangle = nested(Cell::Triangle, degree, &TETRAHEDRON);
+    let (corners, edges) = triangle[..3 * degree].split_at(3);
+    let face: Vec<Lattice> =
+        (1..degree).flat_map(|j| (1..degree - j).map(move |i| [i, j, 0])).collect();
+    let (ends, between) = ([0, degree], (1..degree).collect::<Vec<_>>());
+    let mut entities = vec![(corners, &ends[..]), (edges, &ends)];
+    entities.extend(corners.chunks(1).map(|corner| (corner, &between[..])));
+    entities.push((&face, &ends));
+    entities.extend(edges.chunks((degree - 1).max(1)).map(|edge| (edge, &between[..])));
+    entities.push((&face, &between));
+    let mut nodes = Vec::new();
+    for (across, along) in entities {
+        nodes.extend(along.iter().flat_map(|&k| across.iter().map(move |&[i, j, _]| [i, j, k])));
+    }
+    nodes
 }
 
 fn tensor(cell: Cell, degree: usize, exchanged: bool) -> Vec<Lattice> {

@@ -6,7 +6,7 @@ use crate::base::{Result, ensure, world};
 use crate::coupling::Multiplier;
 use crate::element::{Cell, Lagrange};
 use crate::form::Expr;
-use crate::mesh::{Domain, Mesh};
+use crate::mesh::{Domain, Mesh, Resampling};
 
 /// This rank's share of what a file shows.
 #[derive(Default)]
@@ -80,14 +80,19 @@ impl Grid {
         for sampled in sample(domain, &exprs, least_degree)? {
             let (mesh, before) = (domain.mesh(sampled.piece), grid.points.len() as u32);
             grid.points.extend(sampled.points);
-            for mut block in sampled.dof_map.blocks {
-                block.dofs.iter_mut().for_each(|node| *node += before);
-                grid.blocks.push((block.element.lagrange, block.dofs));
-            }
             grid.point_arrays
                 .iter_mut()
                 .zip(sampled.values)
                 .for_each(|(array, values)| array.append(&values));
+            for mut block in sampled.dof_map.blocks {
+                block.dofs.iter_mut().for_each(|node| *node += before);
+                match block.element.lagrange {
+                    basis if basis.cell == Cell::Pyramid && basis.degree > 1 => {
+                        grid.add_pyramids(basis, &block.dofs)
+                    }
+                    basis => grid.blocks.push((basis, block.dofs)),
+                }
+            }
             pieces.resize(pieces.len() + mesh.cell_count(), sampled.piece as i32);
             if has_regions {
                 regions.extend(region_numbers(mesh));
@@ -96,6 +101,36 @@ impl Grid {
         grid.cell_arrays.push(("piece", pieces));
         grid.cell_arrays.extend(has_regions.then_some(("region", regions)));
         Ok(grid)
+    }
+
+    /// VTK has no pyramid of high order. A hexahedron whose top is one point holds the same functions.
+    fn add_pyramids(&mut self, basis: &Lagrange, nodes: &[u32]) {
+        let cube = Lagrange::get(Cell::Hexahedron, basis.degree);
+        let collapsed = |[a, b, z]: Point| [a * (1.0 - z), b * (1.0 - z), z];
+        let targets: Vec<Point> = cube.equally_spaced().into_iter().map(collapsed).collect();
+        let resampling = Resampling::between(basis, &basis.equally_spaced(), &targets);
+        let mut numbers = Vec::new();
+        for cell in nodes.chunks(basis.size()) {
+            let points: Vec<Point> =
+                resampling.apply(|node| self.points[cell[node] as usize]).collect();
+            for (row, point) in resampling.rows().iter().zip(points) {
+                if let [(node, _)] = row[..] {
+                    numbers.push(cell[node]);
+                    continue;
+                }
+                numbers.push(self.points.len() as u32);
+                self.points.push(point);
+                for array in &mut self.point_arrays {
+                    let width = array.width();
+                    for k in 0..width {
+                        let value = |node: usize| array.values[cell[node] as usize * width + k];
+                        let sum = row.iter().map(|&(node, weight)| weight * value(node)).sum();
+                        array.values.push(sum);
+                    }
+                }
+            }
+        }
+        self.blocks.push((cube, numbers));
     }
 
     /// A multiplier on lines or triangles that cover its interfaces. Rank 0 holds them all.

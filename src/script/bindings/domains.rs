@@ -8,6 +8,13 @@ use crate::form::{Expr, Selection};
 use crate::mesh::{Domain, Interface, Mesh};
 use crate::script::prelude::*;
 
+const SOLIDS: [(&str, Cell); 4] = [
+    ("tet", Cell::Tetrahedron),
+    ("hex", Cell::Hexahedron),
+    ("prism", Cell::Prism),
+    ("pyramid", Cell::Pyramid),
+];
+
 impl Value for Arc<Mesh> {
     const NAME: &'static str = "mesh";
 
@@ -65,11 +72,11 @@ pub fn register(registry: &mut Registry) {
     registry.value::<Interface>();
     registry.function(
         "rectangle(lo: [x, y], hi: [x, y], counts: [nx, ny], options?) -> mesh",
-        |call| structured::<2>(call, [("triangle", Cell::Triangle), ("quad", Cell::Quad)]),
+        |call| structured::<2>(call, &[("triangle", Cell::Triangle), ("quad", Cell::Quad)]),
     );
     registry.function(
         "box(lo: [x, y, z], hi: [x, y, z], counts: [nx, ny, nz], options?) -> mesh",
-        |call| structured::<3>(call, [("tet", Cell::Tetrahedron), ("hex", Cell::Hexahedron)]),
+        |call| structured::<3>(call, &SOLIDS),
     );
     registry.function("domain(pieces: map of meshes, options?) -> domain", |call| {
         let tolerance = call.options(1, &["tolerance"])?.get("tolerance")?.unwrap_or(0.0);
@@ -102,8 +109,8 @@ pub fn register(registry: &mut Registry) {
     );
 }
 
-fn structured<const N: usize>(call: &Call, cells: [(&str, Cell); 2]) -> Result<Dynamic> {
-    let cell = call.options(3, &["cells"])?.choice("cells", &cells)?.unwrap_or(cells[0].1);
+fn structured<const N: usize>(call: &Call, cells: &[(&str, Cell)]) -> Result<Dynamic> {
+    let cell = call.options(3, &["cells"])?.choice("cells", cells)?.unwrap_or(cells[0].1);
     let (low, high): ([f64; N], [f64; N]) = (call.get(0)?, call.get(1)?);
     let counts: [usize; N] = call.get(2)?;
     give(Arc::new(crate::base::monitor::timed("mesh", || {
