@@ -134,6 +134,11 @@ impl Mesh {
         diameters.reduce(|| 0.0, f64::max)
     }
 
+    /// The highest order of its cells' geometry.
+    pub(super) fn order(&self) -> usize {
+        self.blocks.iter().map(|block| block.geometry().degree).max().unwrap_or(1)
+    }
+
     #[inline]
     pub(crate) fn block_index(&self, cell: usize) -> usize {
         self.blocks.iter().rposition(|block| block.first <= cell).unwrap_or(0)

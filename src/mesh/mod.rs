@@ -21,6 +21,7 @@ mod resampling;
 pub mod shape;
 mod straighten;
 mod structured;
+mod sweep;
 mod topology;
 
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};

@@ -6,10 +6,27 @@ use super::grid::Chart;
 use super::{Curved, Draft, Mesh, Resampling};
 use crate::base::vector::{Point, add, cross, dot, norm, scale, step, sub, unit};
 use crate::base::{Result, bail, ensure, memory, text};
-use crate::element::Lagrange;
+use crate::element::{Cell, Lagrange};
 
 /// A function that is evaluated at many points at once.
 pub type Batch<'a, T> = &'a dyn Fn(&[Point]) -> Result<Vec<T>>;
+
+/// Quarter turns are exact, so that sides along the axes stay along them.
+pub(super) fn sine_and_cosine(angle: f64) -> (f64, f64) {
+    let exact = |x: f64| if x.abs() < f64::EPSILON * angle.abs().min(100.0) { 0.0 } else { x };
+    (exact(angle.sin()), exact(angle.cos()))
+}
+
+/// Refuses an order of geometry that a cell cannot have.
+pub(super) fn ensure_order(cell: Cell, order: usize) -> Result<()> {
+    let highest = cell.max_degree();
+    ensure!(
+        (1..=highest).contains(&order),
+        "{} cannot have geometry of order {order}", cell.plural();
+        "choose an order from 1 to {highest}"
+    );
+    Ok(())
+}
 
 impl Mesh {
     pub(crate) fn translated(&self, offset: Point) -> Result<Self> {
@@ -19,9 +36,7 @@ impl Mesh {
     /// Turns the mesh anticlockwise, as seen from the tip of `axis`.
     pub(crate) fn rotated(&self, angle: f64, centre: Point, axis: Point) -> Result<Self> {
         ensure!(norm(axis).is_normal(), "the axis has no direction"; "give one such as [0, 0, 1]");
-        // Quarter turns are exact, so that sides along the axes stay along them.
-        let exact = |x: f64| if x.abs() < f64::EPSILON * angle.abs().min(100.0) { 0.0 } else { x };
-        let (axis, sine, cosine) = (unit(axis), exact(angle.sin()), exact(angle.cos()));
+        let (axis, (sine, cosine)) = (unit(axis), sine_and_cosine(angle));
         self.moved_rigidly(move |point| {
             let arm = sub(point, centre);
             let along = scale(axis, dot(axis, arm));
@@ -48,16 +63,10 @@ impl Mesh {
     /// The image under `map`, with geometry of `order`, or else of the mesh's own.
     pub(crate) fn transformed(&self, map: Batch<Point>, order: Option<usize>) -> Result<Self> {
         // Straight cells of a curved mesh must bend too, or they would part from their neighbours.
-        let own = self.blocks.iter().map(|block| block.geometry().degree).max();
-        let order = order.or(own).unwrap_or(1);
+        let order = order.unwrap_or(self.order());
         let mut draft = self.draft();
         for (new, old) in draft.blocks.iter_mut().zip(&self.blocks) {
-            let highest = old.cell.max_degree();
-            ensure!(
-                (1..=highest).contains(&order),
-                "{} cannot have geometry of order {order}", old.cell.plural();
-                "choose an order from 1 to {highest}"
-            );
+            ensure_order(old.cell, order)?;
             new.curved = None;
             if order > 1 {
                 let targets = Lagrange::get(old.cell, order).points();

@@ -46,6 +46,12 @@ impl Resampling {
         Self { rows: (0..rows).map(row).collect() }
     }
 
+    /// The same, where given point k is now found at `numbers[k]`.
+    pub fn renumbered(mut self, numbers: &[usize]) -> Self {
+        self.rows.iter_mut().flatten().for_each(|term| term.0 = numbers[term.0]);
+        self
+    }
+
     /// For each new point, the given points that count and their weights.
     pub fn rows(&self) -> &[Vec<(usize, f64)>] {
         &self.rows

@@ -12,7 +12,7 @@ const TETRAHEDRON: Solid = Solid {
 };
 
 /// Degrees 1 and 2 use the classic types, which every reader knows, except that VTK probes its
-/// quadratic tetrahedron only roughly, and may miss it altogether.
+/// quadratic tetrahedron and wedge only roughly, and may miss them altogether.
 pub fn cell_type(cell: Cell, degree: usize) -> CellType {
     use CellType::*;
     let types = match cell {
@@ -21,7 +21,7 @@ pub fn cell_type(cell: Cell, degree: usize) -> CellType {
         Cell::Quad => [Quad, BiquadraticQuad, LagrangeQuadrilateral],
         Cell::Tetrahedron => [Tetra, LagrangeTetrahedron, LagrangeTetrahedron],
         Cell::Hexahedron => [Hexahedron, TriquadraticHexahedron, LagrangeHexahedron],
-        Cell::Prism => [Wedge, BiquadraticQuadraticWedge, LagrangeWedge],
+        Cell::Prism => [Wedge, LagrangeWedge, LagrangeWedge],
         // A grid has no others: see `Grid::add_pyramids`.
         Cell::Pyramid => [Pyramid; 3],
     };

@@ -76,6 +76,15 @@ pub fn register(registry: &mut Registry) {
     registry.function("rotate(m: mesh, angle: number, centre?: point, options?) -> mesh", rotate);
     registry.function("transform(m: mesh, map: array of expressions, options?) -> mesh", transform);
     registry.function(
+        "extrude(m: mesh, height: number or array, n?: count, options?) -> mesh",
+        extrude,
+    );
+    registry.function("revolve(m: mesh, angle: number, n: count, options?) -> mesh", |call| {
+        let (mesh, angle, count): (Arc<Mesh>, _, _) = (call.get(0)?, call.get(1)?, call.get(2)?);
+        let options = call.options(3, &["order", "ends"])?;
+        made(|| mesh.revolved(angle, count, options.get("order")?, options.get("ends")?))
+    });
+    registry.function(
         "nurbs(knots: two arrays, points: rows of [x, y], weights: rows, counts: [nx, ny]) -> mesh",
         |call| {
             let rows: Vec<Vec<[f64; 2]>> = call.get(1)?;
@@ -126,6 +135,18 @@ fn rotate(call: &Call) -> Result<Dynamic> {
         "a 2D mesh turns about a point, and has no `axis`"; "leave the option out"
     );
     made(|| mesh.rotated(angle, centre, axis.unwrap_or([0.0, 0.0, 1.0])))
+}
+
+fn extrude(call: &Call) -> Result<Dynamic> {
+    let mesh: Arc<Mesh> = call.get(0)?;
+    let levels = match call.get::<f64>(1) {
+        Ok(height) => vec![0.0, height],
+        Err(_) => call.get::<OneOrMany<f64>>(1)?.0,
+    };
+    let options = call.options_index().min(3);
+    let count = if options > 2 { call.get(2)? } else { 1 };
+    let ends = call.options(options, &["ends"])?.get("ends")?;
+    made(|| mesh.extruded(&levels, count, ends))
 }
 
 fn transform(call: &Call) -> Result<Dynamic> {
