@@ -1,5 +1,7 @@
 //! Finds cells that lie on top of their neighbours, or do not fit them.
 
+use rayon::prelude::*;
+
 use super::{Draft, Fault, Mesh};
 use crate::base::text;
 
@@ -25,22 +27,25 @@ impl Draft {
 }
 
 impl Mesh {
-    /// A cell with a quad that would be taken for a triangle, as its three lowest vertices are one.
+    /// A cell with a quad, three of whose vertices are those of another cell's triangle.
     fn ill_fitting_cell(&self) -> Option<usize> {
         let has =
             |size| self.blocks.iter().flat_map(|b| b.cell.facets()).any(|own| own.len() == size);
-        let faces = (has(3) && has(4)).then(|| self.entities(2))?;
-        let of_size = |size: usize| {
-            self.blocks.iter().zip(&faces.numbers).flat_map(move |(block, numbers)| {
-                let locals = block.cell.facets();
-                let slots = (0..numbers.len())
-                    .filter(move |slot| locals[slot % locals.len()].len() == size);
-                slots.map(move |slot| (block.first + slot / locals.len(), numbers[slot] as usize))
-            })
+        let cells = (has(3) && has(4)).then(|| self.cells_at_vertices())?;
+        let faces = |cell: usize, size: usize| {
+            let block = self.block_of(cell);
+            let own = block.cell.facets().iter().filter(move |face| face.len() == size);
+            own.map(move |face| face.iter().map(move |&k| block.vertices_of(cell)[k]))
         };
-        let mut is_triangle = vec![false; faces.uses.len()];
-        of_size(3).for_each(|(_, face)| is_triangle[face] = true);
-        of_size(4).find(|&(_, face)| is_triangle[face]).map(|(cell, _)| cell)
+        (0..self.cell_count()).into_par_iter().find_first(|&cell| {
+            faces(cell, 4).any(|quad| {
+                // Each triangle in a quad has one of any two of its vertices.
+                let near = quad.clone().take(2).flat_map(|vertex| cells.of(vertex as usize));
+                near.flat_map(|&other| faces(other as usize, 3)).any(|mut triangle| {
+                    triangle.all(|vertex| quad.clone().any(|own| own == vertex))
+                })
+            })
+        })
     }
 
     /// The cell that overlaps most neighbours, if any does.

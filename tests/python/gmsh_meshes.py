@@ -4,6 +4,7 @@ Every model has the region `body` and the side `skin`.
 """
 
 import itertools
+from functools import partial
 
 import gmsh
 
@@ -19,6 +20,8 @@ MODELS = [
     (3, True, 3, True),
     (3, True, 4, False),
 ]
+# The order and whether it is serendipity, for a mesh of all four solid cells.
+HYBRIDS = [(1, False), (2, False), (2, True)]
 
 
 def mesh_model(dimension: int, tensor: bool, order: int, serendipity: bool) -> None:
@@ -38,9 +41,38 @@ def mesh_model(dimension: int, tensor: bool, order: int, serendipity: bool) -> N
     if dimension == 3:
         geo.extrude([(2, surface)], 0, 0, 1, [2], recombine=tensor)
     geo.synchronize()
-    gmsh.model.addPhysicalGroup(dimension, [1], name="body")
-    gmsh.model.addPhysicalGroup(dimension, [1], name="body again")
-    skin = [tag for _, tag in gmsh.model.getEntities(dimension - 1)]
+    finish(dimension, order, serendipity)
+
+
+def mesh_hybrid(order: int, serendipity: bool) -> None:
+    """Half a ring: hexahedra and prisms in a layer, under tetrahedra that pyramids join to it."""
+    gmsh.clear()
+    geo = gmsh.model.geo
+    centre = geo.addPoint(0, 0, 0)
+    rays = [(1, 0), (0, 1), (-1, 0)]
+    inner, outer = ([geo.addPoint(r * x, r * y, 0, 1) for x, y in rays] for r in (1, 2))
+    spokes = [geo.addLine(a, b) for a, b in zip(inner, outer, strict=True)]
+    floors = []
+    for k in (0, 1):
+        arcs = [geo.addCircleArc(ring[k], centre, ring[k + 1]) for ring in (outer, inner)]
+        curves = [spokes[k], arcs[0], -spokes[k + 1], -arcs[1]]
+        floors.append(geo.addPlaneSurface([geo.addCurveLoop(curves)]))
+        for curve, count in zip(curves, [3, 5, 3, 5], strict=True):
+            geo.mesh.setTransfiniteCurve(abs(curve), count)
+        geo.mesh.setTransfiniteSurface(floors[k])
+    geo.mesh.setRecombine(2, floors[0])
+    layer = geo.extrude([(2, floor) for floor in floors], 0, 0, 0.4, [1], recombine=True)
+    geo.extrude([layer[0], layer[6]], 0, 0, 1)
+    geo.synchronize()
+    finish(3, order, serendipity)
+    assert len(gmsh.model.mesh.getElementTypes(3)) == 4
+
+
+def finish(dimension: int, order: int, serendipity: bool) -> None:
+    bodies = gmsh.model.getEntities(dimension)
+    for name in ["body", "body again"]:
+        gmsh.model.addPhysicalGroup(dimension, [tag for _, tag in bodies], name=name)
+    skin = [tag for _, tag in gmsh.model.getBoundary(bodies, oriented=False)]
     gmsh.model.addPhysicalGroup(dimension - 1, skin, name="skin")
     gmsh.option.setNumber("Mesh.SecondOrderIncomplete", serendipity)
     gmsh.model.mesh.generate(dimension)
@@ -48,17 +80,21 @@ def mesh_model(dimension: int, tensor: bool, order: int, serendipity: bool) -> N
 
 
 def measure(dimension: int) -> float:
-    (kind,) = gmsh.model.mesh.getElementTypes(dimension)
-    points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "Gauss14")
-    determinants = gmsh.model.mesh.getJacobians(kind, points)[1]
-    return float((abs(determinants).reshape(-1, len(weights)) @ weights).sum())
+    total = 0.0
+    for kind in gmsh.model.mesh.getElementTypes(dimension):
+        points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "Gauss14")
+        determinants = gmsh.model.mesh.getJacobians(kind, points)[1]
+        total += float((abs(determinants).reshape(-1, len(weights)) @ weights).sum())
+    return total
 
 
 gmsh.initialize(readConfigFiles=False)
 gmsh.option.setNumber("General.Terminal", 0)
-for number, model in enumerate(MODELS):
-    mesh_model(*model)
-    size = measure(model[0])
+makers = [partial(mesh_model, *own) for own in MODELS]
+makers += [partial(mesh_hybrid, *own) for own in HYBRIDS]
+for number, make in enumerate(makers):
+    make()
+    size = measure(gmsh.model.getDimension())
     for variety in ["plain", "parametric", "partitioned"]:
         gmsh.option.setNumber("Mesh.SaveParametric", variety == "parametric")
         if variety == "partitioned":

@@ -66,3 +66,38 @@ fn ghost_cells_are_left_out_and_a_group_may_be_number_zero() {
     let script = "let m = read_mesh(\"m.msh\"); print([m.cells, integrate(1 * dx(\"0\"), m)])";
     assert_eq!(Folder::new().write("m.msh", file).run(script).numbers(), [1.0, 0.5]);
 }
+
+#[test]
+fn a_sweep_that_cannot_be_made_says_why() {
+    let square = "let m = rectangle([0, 0], [1, 1], [2, 2]);";
+    for (code, expected) in [
+        (
+            "revolve(translate(m, [-0.3, 0]), pi, 4)",
+            "crosses the axis x = 0: x runs from -0.3 to 0.7",
+        ),
+        ("revolve(m, 90, 4)", "in radians"),
+        ("revolve(m, 2 * pi, 2)", "at least 3 layers"),
+        ("revolve(m, 2 * pi, 3, #{ends: [\"a\", \"b\"]})", "no ends"),
+        ("revolve(m, 1, 1, #{order: 7})", "from 1 to 6"),
+        ("extrude(m, 0, 2)", "from z = 0 to z = 0"),
+        ("extrude(m, [0, 2, 1])", "from z = 2 to z = 1"),
+        ("extrude(m, 1, 0)", "layers is 0"),
+        ("extrude(m, 1, 1e12)", "a mesh of"),
+        ("extrude(m, 1, #{ends: [\"top\", \"lid\"]})", "cannot be called \"top\""),
+        ("extrude(extrude(m, 1), 1)", "is 3D"),
+        ("space(extrude(m, 1), nedelec(1))", "does not exist on prisms"),
+    ] {
+        run(&format!("{square} {code}")).fails_with(expected);
+    }
+}
+
+#[test]
+fn a_quad_against_two_triangles_is_refused() {
+    let file = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n\
+        $Nodes\n6\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 0.5 0.5 1\n6 0.5 0.5 -1\n$EndNodes\n\
+        $Elements\n3\n1 7 0 1 2 3 4 5\n2 4 0 1 3 2 6\n3 4 0 1 4 3 6\n$EndElements\n";
+    let read = |file: &str| Folder::new().write("m.msh", file).run("read_mesh(\"m.msh\")");
+    read(file).fails_with("has a quad against a neighbour's triangle");
+    read(&file.replace("7 0 1 2 3 4", "7 0 2 3 4 1"))
+        .fails_with("has a quad against a neighbour's triangle");
+}

@@ -50,7 +50,8 @@ fn compare_with_vtk(cases: &[String], name: &str, method: &str, tolerance: f64) 
 
 /// A field of each degree on each kind of cell, on the image of a small mesh under `map`.
 fn fields(map: [&str; 2]) -> Vec<String> {
-    let kinds = [("triangle", 8), ("quad", 8), ("tet", 6), ("hex", 5)];
+    let kinds =
+        [("triangle", 8), ("quad", 8), ("tet", 6), ("hex", 5), ("prism", 5), ("pyramid", 4)];
     let case = |(cells, degree): (&str, usize)| {
         let mesh = match cells {
             "triangle" | "quad" => {

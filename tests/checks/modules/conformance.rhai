@@ -48,8 +48,9 @@ fn check(cells, name, degrees) {
             assert(error < 1e-10, `${element} on ${cells} misses a polynomial by ${error}`);
         }
 
-        // Shorter waves keep the higher degrees above round-off. Hexahedra show their order unrefined.
-        let coarse = if cells == "hexahedra" && (kind == "grad" || k > 2) || k > 8 { mesh } else { refine(mesh) };
+        // Shorter waves keep the higher degrees above round-off. Some solids show their order unrefined.
+        let is_fine = switch cells { "hexahedra" => kind == "grad" || k > 2, "pyramids" => k > 1, "prisms" | "hybrid" => k > 2, _ => k > 8 };
+        let coarse = if is_fine { mesh } else { refine(mesh) };
         let levels = [coarse, refine(coarse)];
         let frequency = if k > 8 { 1.5 * k } else { k };
         let waves = |f| [x + 0.7 * y - 0.5 * depth, 0.6 * x - y + 0.3 * depth, depth - 0.8 * x + 0.4 * y].map(|s| sin(1 + f * s));
