@@ -44,10 +44,14 @@ solve((dot(grad(w), grad(v)) - f * v) * dx
 check.call(w, "interior penalties");
 assert_close(integrate(1 * dS(interfaces(omega)), omega), 1);
 
-// The patch test at the highest degrees.
-for k in 4..=6 {
-    let u = field(space(mesh, lagrange(k)), "u");
-    let power = (0.2 + 0.5 * x - 0.8 * y + 0.3 * z)^k;
-    solve(dot(grad(u), grad(test(u))) * dx == -div(grad(power)) * test(u) * dx, [dirichlet(u, "outer", power)]);
-    assert(h1_norm(u - power) < 1e-10, `degree ${k}`);
-}
+// Degree 4 is the first with several nodes inside each kind of face.
+let u = field(space(mesh, lagrange(4)), "u");
+let power = (0.2 + 0.5 * x - 0.8 * y + 0.3 * z)^4;
+solve(dot(grad(u), grad(test(u))) * dx == -div(grad(power)) * test(u) * dx, [dirichlet(u, "outer", power)]);
+assert(h1_norm(u - power) < 1e-10);
+
+// The normal at the apex of a pyramid whose base is no parallelogram is that of the facet.
+let tip = revolve(triangulate(polygon([[0, 0], [1, 0], [1, 1], [0, 1]], ["floor", "wall", "lid", "axis"]), 0.4), 1, 2);
+let n = field(vector_space(tip, lagrange(2)), "n");
+solve(inner(grad(n), grad(test(n))) * dx == 0, [dirichlet(n, "start", normal)]);
+assert(l2_norm(n - [0, 0, 1]) < 1e-10);
