@@ -115,7 +115,7 @@ impl Constraint {
         let moments = |side: usize| self.moments(&self.panels, 0, &sides[side], gauss);
         let (first, second) = rayon::join(|| moments(0), || moments(1));
         self.blocks = first?.into_iter().chain(second?).collect();
-        if gauss.is_none() && self.has_constants && sides.iter().all(InterfaceSide::is_rounded) {
+        if gauss.is_none() && self.has_constants && sides.iter().any(InterfaceSide::is_rounded) {
             self.balance();
         }
         Ok(self)

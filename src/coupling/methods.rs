@@ -4,7 +4,7 @@ use super::constraint::panel_of;
 use super::panel::InterfaceSide;
 use super::trace::trace_width;
 use super::{Constraint, Method, automatic, internodes, trace_space};
-use crate::base::{Result, ensure};
+use crate::base::{Result, bail, ensure};
 use crate::mesh::Interface;
 use crate::space::Space;
 
@@ -28,6 +28,18 @@ impl Constraint {
         if is_mortar && gauss.is_none() && trace_width(space) == 1 {
             constraint.is_in_mortar_space = true;
             return Ok(constraint);
+        }
+        if interface.contact.is_surface() {
+            ensure!(
+                trace_width(space) == 1,
+                "the interface {} is curved, and edge elements in 3D are coupled only on planes", interface.between();
+                "mesh the two as one piece, or tie them by Nitsche's terms with `dS`"
+            );
+            let chosen = if is_mortar { "`gauss`".to_owned() } else { format!("`{method}`") };
+            bail!(
+                "the interface {} is curved, so it has no coordinates for {chosen}", interface.between();
+                "plain `couple(u)` and `mortar` work on any surface"
+            );
         }
         let sides = [0, 1].map(|side| InterfaceSide::new(interface, side));
         match constraint.method.clone() {

@@ -58,7 +58,7 @@ impl Coupling {
                 side.integrate(panel, (Factor::Degree(0), None), |_, sites| {
                     let values = multiplier.on_interface(
                         number,
-                        &sites.iter().map(|site| site.coordinates).collect::<Vec<_>>(),
+                        &sites.iter().map(|site| padded(&site.coordinates)).collect::<Vec<_>>(),
                     )?;
                     for (site, values) in sites.iter().zip(values.chunks(multiplier.width())) {
                         flux.iter_mut()
@@ -83,15 +83,16 @@ impl Multiplier {
         }
     }
 
-    /// The components at each of these coordinates of one interface in turn.
-    fn on_interface(&self, number: usize, coordinates: &[[f64; 2]]) -> Result<Vec<f64>> {
+    /// The components at each of these addresses of one interface in turn.
+    fn on_interface(&self, number: usize, addresses: &[Point]) -> Result<Vec<f64>> {
+        let coordinates: Vec<[f64; 2]> = addresses.iter().map(|&[s, t, _]| [s, t]).collect();
         let (constraint, width) = (&self.solved.constraints[number], self.width());
         let axes = (trace_width(self.coupling.field().space()) > 1)
             .then(|| directions(&constraint.interface.contact));
         let (mut values, mut done) =
             (vec![0.0; coordinates.len() * width], vec![[false; 2]; coordinates.len()]);
         for flux in &self.solved.interfaces[number].fluxes {
-            for (values, &at) in values.chunks_mut(width).zip(coordinates) {
+            for (values, &at) in values.chunks_mut(width).zip(addresses) {
                 add_scaled(values, 1.0, &flux.at(at)[self.coupling.components()]);
             }
         }
@@ -155,9 +156,10 @@ impl Multiplier {
                     "the multiplier exists only there"
                 )
             })?;
-        let site =
-            contact.sites((side, tile), meshes[tile.patch.piece], [(local, 0.0)].into_iter())[0];
-        self.on_interface(constraint, &[site.coordinates])
+        self.on_interface(
+            constraint,
+            &[contact.address((side, tile), meshes[tile.patch.piece], local)],
+        )
     }
 
     /// One for each interface.
@@ -166,7 +168,7 @@ impl Multiplier {
         let sketch = |(number, constraint): (usize, &Arc<super::Constraint>)| {
             let contact = &constraint.interface.contact;
             let (mut points, mut coordinates, mut cells) = (Vec::new(), Vec::new(), Vec::new());
-            if let Parametrisation::Plane(plane) = &contact.shape {
+            if meshes[0].dimension == 3 {
                 let lattice = Lagrange::get(Cell::Triangle, 2);
                 for polygon in contact.sides[0]
                     .iter()
@@ -186,12 +188,15 @@ impl Multiplier {
                         );
                     }
                 }
-                coordinates.extend(points.iter().map(|&point| plane.coordinates(point)));
+                coordinates.extend(points.iter().map(|&point| match &contact.shape {
+                    Parametrisation::Plane(plane) => padded(&plane.coordinates(point)),
+                    _ => point,
+                }));
             } else {
                 let count = (8 * constraint.size)
                     .max(2 * contact.sides[0].len().max(contact.sides[1].len()))
                     .max(200);
-                coordinates.extend((0..=count).map(|k| [k as f64 / count as f64, 0.0]));
+                coordinates.extend((0..=count).map(|k| [k as f64 / count as f64, 0.0, 0.0]));
                 points.extend(coordinates.iter().map(|s| contact.point_at(&meshes, 0, s[0])));
                 cells.extend((0..count as u32).map(|k| vec![k, k + 1]));
             }
@@ -263,8 +268,7 @@ impl FacetData for OnFacets {
             let contact = &self.multiplier.solved.constraints[number].interface.contact;
             let own =
                 Some(&contact.sides[side][index]).filter(|own| own.patch.contains(mesh, local))?;
-            let site = contact.sites((side, own), mesh, [(local, 0.0)].into_iter())[0];
-            self.multiplier.on_interface(number, &[site.coordinates]).ok()
+            self.multiplier.on_interface(number, &[contact.address((side, own), mesh, local)]).ok()
         })
     }
 }

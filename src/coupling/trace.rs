@@ -38,7 +38,7 @@ pub fn trace_width(space: &Space) -> usize {
 pub(super) fn directions(contact: &Contact) -> [Point; 2] {
     match &contact.shape {
         Parametrisation::Plane(plane) => plane.axes.map(unit),
-        Parametrisation::Curve { .. } => [[0.0; 3]; 2],
+        _ => [[0.0; 3]; 2],
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::contact::{Relief, relief};
 use super::{Facet, Mesh};
 use crate::base::vector::{Point, angle, distance, dot, sub, unit};
 
@@ -13,6 +14,8 @@ pub const CORNER_ANGLE: f64 = 0.8;
 pub(super) struct Boundary {
     facets: Vec<Facet>,
     slack: OnceLock<Vec<f64>>,
+    relief: OnceLock<Vec<Relief>>,
+    rounding: f64,
 }
 
 impl Mesh {
@@ -28,13 +31,24 @@ impl Mesh {
                     local: (slot % width) as u8,
                 }));
             }
-            Boundary { facets, slack: OnceLock::new() }
+            let rounding = self.find_rounding();
+            Boundary { facets, slack: OnceLock::new(), relief: OnceLock::new(), rounding }
         })
     }
 
     /// The facets that belong to one cell only, in ascending order.
     pub(crate) fn boundary(&self) -> &[Facet] {
         &self.lazy_boundary().facets
+    }
+
+    /// For each of those, in 3D.
+    pub(super) fn relief(&self) -> &[Relief] {
+        self.lazy_boundary().relief.get_or_init(|| relief(self))
+    }
+
+    /// How far saving the mesh with few digits may have moved its points.
+    pub(super) fn rounding(&self) -> f64 {
+        self.lazy_boundary().rounding
     }
 
     /// The unit normal at the middle of a facet.
@@ -61,7 +75,7 @@ impl Mesh {
     /// For each boundary facet, a generous bound on its distance from the smooth shape that it and
     /// its neighbours sample. It is zero where they are flat.
     pub(crate) fn slack(&self) -> &[f64] {
-        let Boundary { facets, slack } = self.lazy_boundary();
+        let Boundary { facets, slack, .. } = self.lazy_boundary();
         slack.get_or_init(|| {
             let normals: Vec<Point> = facets.iter().map(|&f| self.middle_normal(f)).collect();
             let mut turns = vec![0.0f64; facets.len()];
@@ -74,8 +88,7 @@ impl Mesh {
                 }
             }
             let bound = |(&facet, turn): (&Facet, f64)| match self.is_curved(facet) {
-                // Where a curve hardly turns, the change of its curvature makes the error.
-                true => sagitta_bound(self.facet_diameter(facet), turn) * (turn / 4.0 + 0.12),
+                true => curved_sagitta_bound(self.facet_diameter(facet), turn),
                 false => sagitta_bound(self.facet_diameter(facet), turn),
             };
             facets.iter().zip(turns).map(bound).collect()
@@ -116,4 +129,9 @@ impl Mesh {
 /// Twice the height of the arc over a chord of this length, whose neighbour turns by this angle.
 pub(super) fn sagitta_bound(length: f64, turn: f64) -> f64 {
     length * turn / 4.0
+}
+
+/// The same for a parabola. Where a curve hardly turns, the change of its curvature makes the error.
+pub(super) fn curved_sagitta_bound(length: f64, turn: f64) -> f64 {
+    sagitta_bound(length, turn) * (turn / 4.0 + 0.12)
 }

@@ -82,7 +82,7 @@ impl Parts {
     }
 
     fn find_contacts(&mut self) -> Result<()> {
-        self.pieces.par_iter().for_each(|piece| _ = piece.mesh.slack());
+        self.pieces.par_iter().for_each(|piece| _ = piece.mesh.boundary());
         let skins = self.pieces.iter().enumerate().map(|(piece, Piece { mesh, .. })| Skin {
             piece,
             mesh,
@@ -93,15 +93,8 @@ impl Parts {
         let search = self.search(skins.collect());
         let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();
         let place = |point: Point| text::point(&point[..self.pieces[0].mesh.dimension]);
-        let findings = search.run()?;
-        if let Some(([a, b], point)) = findings.curved {
-            bail!(
-                "the pieces `{}` and `{}` meet on a curved surface near {}", names[a], names[b],
-                place(point);
-                "in 3D an interface must be flat: cut the domain along planes, or mesh the two as \
-                 one piece"
-            );
-        }
+        let mut findings = search.run()?;
+        findings.forget_clearances(&search.meshes);
         refuse_overlaps(&search, &findings.contacts, &names)?;
         for ([a, b], (gap, point)) in findings.misses {
             monitor::warn(format!(
@@ -110,7 +103,7 @@ impl Parts {
                  `tolerance`",
                 names[a],
                 names[b],
-                text::rounded(gap, 3),
+                text::rounded(gap.abs(), 3),
                 place(point)
             ));
         }

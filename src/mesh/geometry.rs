@@ -51,6 +51,12 @@ impl Mesh {
         self.block_of(facet.cell as usize).cell.facet_cell(facet.local.into())
     }
 
+    /// Whether a facet is certain to be an affine image of its reference cell.
+    pub(crate) fn is_affine(&self, facet: Facet) -> bool {
+        let block = self.block_of(facet.cell as usize);
+        block.affine || block.curved.is_none() && self.facet_cell(facet).is_simplex()
+    }
+
     pub(crate) fn facet_centre(&self, facet: Facet) -> Point {
         self.facet_point(facet, self.facet_cell(facet).centre())
     }
@@ -211,7 +217,7 @@ pub fn determinant([a, b, c]: [Point; 3]) -> f64 {
 }
 
 /// The combination of three columns that gives `target`.
-fn solve([a, b, c]: [Point; 3], target: Point) -> Point {
+pub(super) fn solve([a, b, c]: [Point; 3], target: Point) -> Point {
     let rows = [cross(b, c), cross(c, a), cross(a, b)];
     scale(rows.map(|row| dot(row, target)), 1.0 / dot(a, rows[0]))
 }

@@ -30,13 +30,7 @@ impl Domain {
         facets: &FacetsByPiece,
         least: f64,
     ) -> Vec<(Interface, f64)> {
-        let area = |tile: &InterfaceFacet| {
-            let (mesh, facet) = (self.mesh(tile.patch.piece), tile.patch.facet);
-            let rule = tile.patch.rule(mesh, 0);
-            rule.iter()
-                .map(|(local, weight)| weight * norm(mesh.facet_normal(facet, local)))
-                .sum::<f64>()
-        };
+        let area = |tile: &InterfaceFacet| tile.patch.measure(self.mesh(tile.patch.piece));
         let is_held = |tile: &&InterfaceFacet| {
             facets[tile.patch.piece].binary_search(&tile.patch.facet).is_ok()
         };
@@ -81,7 +75,7 @@ impl Domain {
     pub(crate) fn interface_between(&self, sides: &[FacetsByPiece; 2]) -> Result<Interface> {
         let findings = self.meet(sides, [0.0; 3])?;
         if findings.contacts.is_empty() {
-            let gap = findings.misses.values().map(|miss| miss.0).reduce(f64::min);
+            let gap = findings.misses.values().map(|miss| miss.0.abs()).reduce(f64::min);
             let gap =
                 gap.map_or(String::new(), |gap| format!(": the gap is {}", text::rounded(gap, 3)));
             bail!(
@@ -124,7 +118,7 @@ impl Domain {
         );
         let findings = self.meet(sides, shift)?;
         ensure!(
-            findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none(),
+            findings.uncovered.iter().all(Vec::is_empty),
             "moving the first side, on {}, by {} does not lay it on the second, on {}",
             self.describe_side(&sides[0]), text::point(&shift[..self.dimension()]),
             self.describe_side(&sides[1]);
@@ -220,6 +214,7 @@ impl Interface {
             Parametrisation::Plane(plane) => {
                 step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1])
             }
+            Parametrisation::Surface(surface) => surface.centre,
             Parametrisation::Curve { .. } => {
                 let [a, b] =
                     [0, 1].map(|side| self.contact.point_at(&self.domain.meshes(), side, 0.5));
@@ -240,6 +235,9 @@ impl fmt::Display for Interface {
             }
             Parametrisation::Curve { closed: false } => {
                 write!(f, "from {} to {}, of length {measure}", end(0.0), end(1.0))
+            }
+            Parametrisation::Surface(_) => {
+                write!(f, "curved, around {}, of area {measure}", text::point(&self.middle()))
             }
             Parametrisation::Plane(_) => {
                 write!(f, "around {}, of area {measure}", text::point(&self.middle()))

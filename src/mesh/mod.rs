@@ -18,6 +18,7 @@ mod partition;
 mod patch;
 mod refine;
 mod resampling;
+mod rounding;
 pub mod shape;
 mod straighten;
 mod structured;

@@ -1,5 +1,6 @@
 //! A facet, or the part of it that an interface covers or leaves.
 
+use super::contact::outline;
 use super::{Facet, Mesh};
 use crate::base::vector::{Point, cross, norm, step, sub};
 use crate::element::{Cell, Rule};
@@ -18,6 +19,8 @@ pub enum Part {
     Span([f64; 2]),
     /// In 3D: convex polygons in space.
     Polygons(Vec<Vec<Point>>),
+    /// On a curved surface: convex polygons in the facet's own coordinates.
+    Local(Vec<Vec<Point>>),
 }
 
 impl Part {
@@ -47,16 +50,19 @@ impl Patch {
                     rule.push([from + t * (to - from), 0.0, 0.0], weight * (to - from));
                 }
             }
-            Part::Polygons(polygons) => {
+            Part::Polygons(polygons) | Part::Local(polygons) => {
+                let is_local = matches!(self.part, Part::Local(_));
                 let tensor = !mesh.facet_cell(self.facet).is_simplex();
-                let affine = mesh.block_of(self.facet.cell as usize).affine;
+                let affine = is_local || mesh.block_of(self.facet.cell as usize).affine;
                 let triangle =
                     Rule::new(Cell::Triangle, degree + if tensor { degree.min(8) } else { 0 });
                 let project = |point| mesh.project_on_facet(self.facet, point);
                 // An affine facet's own coordinates follow from those of the corners.
                 for polygon in polygons {
-                    let corners: Vec<Point> =
-                        polygon.iter().map(|&p| if affine { project(p) } else { p }).collect();
+                    let corners: Vec<Point> = polygon
+                        .iter()
+                        .map(|&p| if affine && !is_local { project(p) } else { p })
+                        .collect();
                     for pair in corners[1..].windows(2) {
                         let [a, b] = [pair[0], pair[1]].map(|corner| sub(corner, corners[0]));
                         for ([s, t, _], weight) in triangle.iter() {
@@ -76,10 +82,24 @@ impl Patch {
         rule
     }
 
+    /// Its length or area.
+    pub fn measure(&self, mesh: &Mesh) -> f64 {
+        let rule =
+            self.rule(mesh, 2 * mesh.block_of(self.facet.cell as usize).geometry().degree - 1);
+        rule.iter().map(|(local, weight)| weight * norm(mesh.facet_normal(self.facet, local))).sum()
+    }
+
     /// In 3D, the patch as polygons with straight edges.
     pub fn polygons(&self, mesh: &Mesh) -> Vec<Vec<Point>> {
+        let place = |local: Point| mesh.facet_point(self.facet, local);
         match &self.part {
             Part::Polygons(polygons) => polygons.clone(),
+            Part::Local(polygons) => {
+                polygons.iter().map(|own| own.iter().copied().map(place).collect()).collect()
+            }
+            _ if mesh.block_of(self.facet.cell as usize).curved.is_some() => {
+                outline(mesh.facet_cell(self.facet), true, place)
+            }
             _ => vec![
                 mesh.facet_vertices(self.facet).iter().map(|&v| mesh.points[v as usize]).collect(),
             ],
@@ -89,22 +109,24 @@ impl Patch {
     /// Whether it holds a point of its facet, given in the facet's own coordinates.
     pub fn contains(&self, mesh: &Mesh, local: Point) -> bool {
         const ROUND_OFF: f64 = 1e-9;
-        let Part::Polygons(polygons) = &self.part else {
+        let (Part::Polygons(polygons) | Part::Local(polygons)) = &self.part else {
             let [from, to] = self.part.span();
             return (from - ROUND_OFF..=to + ROUND_OFF).contains(&local[0]);
         };
         // A curved facet bulges beyond its polygons.
         let is_curved = mesh.block_of(self.facet.cell as usize).curved.is_some();
-        let (point, margin) =
-            (mesh.facet_point(self.facet, local), if is_curved { 0.1 } else { ROUND_OFF });
+        let margin = if is_curved { 0.1 } else { ROUND_OFF };
+        let (point, size) = match self.part {
+            Part::Local(_) => (local, 1.0),
+            _ => (mesh.facet_point(self.facet, local), mesh.facet_diameter(self.facet)),
+        };
         polygons.iter().any(|polygon| {
             let areas = polygon.iter().zip(polygon.iter().cycle().skip(1));
             let areas: Vec<Point> =
                 areas.map(|(&a, &b)| cross(sub(a, point), sub(b, point))).collect();
             let whole = areas.iter().fold([0.0; 3], |sum, &area| step(sum, 1.0, area));
             areas.into_iter().map(norm).sum::<f64>()
-                <= norm(whole) * (1.0 + margin)
-                    + ROUND_OFF * mesh.facet_diameter(self.facet).powi(2)
+                <= norm(whole) * (1.0 + margin) + ROUND_OFF * size * size
         })
     }
 

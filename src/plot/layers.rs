@@ -188,7 +188,8 @@ impl<'a> Layers<'a> {
         let mut lines = Vec::new();
         for (piece, patch) in patches {
             match &patch.part {
-                Part::Polygons(polygons) => {
+                Part::Polygons(_) | Part::Local(_) => {
+                    let polygons = patch.polygons(self.domain.mesh(piece));
                     polygons.iter().for_each(|polygon| self.view.trace_polygon(polygon, &mut lines))
                 }
                 part => {

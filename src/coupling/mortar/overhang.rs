@@ -3,7 +3,7 @@
 use super::Mortar;
 use super::moments::Moments;
 use super::reproduction::least_weights;
-use crate::base::vector::{Point, distance, norm, sub};
+use crate::base::vector::{Point, distance, norm, padded, sub};
 use crate::linalg::row;
 use crate::mesh::Parametrisation;
 
@@ -78,7 +78,7 @@ impl Mortar {
             let conditions = (0..3).map(|k| (offsets(k), 0.0));
             let weights =
                 least_weights([(vec![1.0; rim.len()], 1.0)].into_iter().chain(conditions)).0;
-            let (number, _) = tests.locate(self, plane.coordinates(here));
+            let (number, _) = tests.locate(self, padded(&plane.coordinates(here)));
             let gap = |&k: &u32| {
                 tests.anchors[k as usize]
                     .map_or(f64::MAX, |own| distance(self.point(own as usize), here))

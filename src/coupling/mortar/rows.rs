@@ -226,15 +226,15 @@ impl Flux {
         self.rows.moments.tests.degree + 1
     }
 
-    /// For each of the field's components, at the interface's coordinates.
-    pub fn at(&self, coordinates: [f64; 2]) -> Point {
+    /// For each of the field's components, at an address of the interface.
+    pub fn at(&self, address: Point) -> Point {
         let Rows { mortar, moments, component, is_turning, .. } = &*self.rows;
-        let (number, local) = moments.tests.locate(mortar, coordinates);
+        let (number, local) = moments.tests.locate(mortar, address);
         let table = moments.tests.tabulate(mortar, number, &[local]);
         let terms = moments.tests.functions(number).zip(table.col_as_slice(0));
         let value: f64 = terms.map(|(test, own)| self.of_tests[test as usize] * own).sum();
         match is_turning {
-            true => mortar.frame(coordinates[0])[*component].map(|own| own * value),
+            true => mortar.frame(address[0])[*component].map(|own| own * value),
             false => [0, 1, 2].map(|k| if k == *component { value } else { 0.0 }),
         }
     }

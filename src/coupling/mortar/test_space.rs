@@ -160,8 +160,8 @@ impl TestSpace {
         &mortar.interface.contact.sides[self.slave][number]
     }
 
-    /// The facet that holds a point of the interface, and its own coordinates of it.
-    pub fn locate(&self, mortar: &Mortar, at: [f64; 2]) -> (usize, Point) {
+    /// The facet that holds the point of the interface with this address, and its own coordinates of it.
+    pub fn locate(&self, mortar: &Mortar, at: Point) -> (usize, Point) {
         let (contact, domain) = (&mortar.interface.contact, &mortar.interface.domain);
         let locator = self.locator.get(|| FacetLocator::new(contact, self.slave, domain));
         locator.locate(contact, domain, at)

@@ -1,12 +1,30 @@
 //! Joins contacts into one, for an interface that has several pieces on a side.
 
+use rustc_hash::FxHashSet;
+
 use super::planes::planar_contact;
+use super::surface::surface_contact;
 use super::{Contact, InterfaceFacet, Parametrisation};
 use crate::base::vector::{cross, distance, dot, sub, unit};
 use crate::base::{Result, bail, ensure, text};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Part, Patch};
 
 const ADVICE: &str = "make an interface of each part, or use `interfaces(omega)`";
+
+/// One patch for each facet, since each patch is paired with all that its facet overlaps.
+fn united(mut patches: Vec<Patch>) -> Vec<Patch> {
+    patches.sort_by_key(|own| (own.piece, own.facet));
+    patches.dedup_by(|next, own| {
+        let is_same = (next.piece, next.facet) == (own.piece, own.facet);
+        if let (true, Part::Polygons(all), Part::Polygons(more)) =
+            (is_same, &mut own.part, &mut next.part)
+        {
+            all.append(more);
+        }
+        is_same
+    });
+    patches
+}
 
 /// `contacts` must not be empty.
 pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
@@ -14,6 +32,27 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
     let shift = contacts[0].shift;
     if contacts.len() == 1 {
         return Ok(contacts.remove(0));
+    }
+    if contacts.iter().any(Contact::is_surface) {
+        let mut placed = Vec::new();
+        for contact in &contacts {
+            let Parametrisation::Surface(surface) = &contact.shape else {
+                bail!("the two sides meet both on a plane and on a curved surface"; "{ADVICE}");
+            };
+            placed.extend(contact.placed(surface));
+        }
+        let patches =
+            contacts.iter().flat_map(|own| own.sides.iter().flatten()).map(|own| &own.patch);
+        let whole: FxHashSet<_> = patches
+            .filter(|own| own.part == Part::Whole)
+            .map(|own| (own.piece, own.facet))
+            .collect();
+        return Ok(surface_contact(
+            placed,
+            |_, facet, _| whole.contains(&facet),
+            meshes,
+            (gap, shift),
+        ));
     }
     if let Parametrisation::Plane(plane) = &contacts[0].shape {
         let normal = unit(cross(plane.axes[0], plane.axes[1]));
@@ -24,7 +63,9 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         let flat = contacts.iter().flat_map(|contact| &contact.sides[0]).all(in_plane);
         ensure!(flat, "the two sides meet in more than one plane"; "{ADVICE}");
         let side = |k: usize| {
-            contacts.iter().flat_map(|c| &c.sides[k]).map(|tile| tile.patch.clone()).collect()
+            united(
+                contacts.iter().flat_map(|c| &c.sides[k]).map(|tile| tile.patch.clone()).collect(),
+            )
         };
         return Ok(planar_contact([side(0), side(1)], meshes, gap, shift));
     }

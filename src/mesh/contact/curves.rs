@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facing::{Facing, exclusive};
 use super::outline::{Stretch, stretches};
-use super::search::Member;
+use super::search::{Member, ROUNDING_SHARE, stands_off};
 use super::shape::comes_before;
 use super::{Contact, Findings, Parametrisation, Search, Skin};
 use crate::base::Result;
@@ -19,8 +19,9 @@ struct Run {
     /// The position on the first stretch where the run starts, and on the second where it ends.
     from: [f64; 2],
     length: [f64; 2],
-    /// The gap that round-off explains, and the gap that sampling a curve explains.
+    /// The gaps that round-off, the rounding of coordinates, and sampling a curve explain.
     tight: f64,
+    rounding: f64,
     loose: f64,
     /// The least and the greatest gap found, negative where the pieces overlap.
     gaps: [f64; 2],
@@ -28,17 +29,15 @@ struct Run {
 }
 
 impl Run {
-    /// The gap, if the sides never meet. Two samplings of one curve cross or touch, because the
-    /// vertices of both lie on it. A short run says so only if the same sides `miss` elsewhere.
+    /// The gap, if the sides never meet. A short run says so only if the same sides `miss` elsewhere.
     fn standoff(&self, pair: [&Stretch; 2], miss: bool) -> Option<f64> {
         let [least, most] = self.gaps;
-        let margin = self.tight + 0.05 * most.max(-least);
         let shows_its_curve = |side: usize| {
             let bends = pair[side].bends_within(self.from[side], self.length[side]);
             bends >= 3 || pair[side].bends_within(0.0, pair[side].length()) == 0
         };
-        ((least > margin || most < -margin) && (miss || (0..2).all(shows_its_curve)))
-            .then_some(least.max(-most))
+        (stands_off(self.gaps, self.tight, self.rounding) && (miss || (0..2).all(shows_its_curve)))
+            .then_some(if least > 0.0 { least } else { most })
     }
 }
 
@@ -59,9 +58,13 @@ pub fn find(search: &Search) -> Result<Findings> {
     }
     let edge = |(skin, k): Member| edges[skin][k];
     let tight = |pair: [Member; 2]| search.tight(edge(pair[0]).2.min(edge(pair[1]).2));
-    let loose = |pair: [Member; 2]| tight(pair) + edge(pair[0]).3 + edge(pair[1]).3;
+    let moved =
+        |own: Member| 2.0 * search.skins[own.0].mesh.rounding().min(ROUNDING_SHARE * edge(own).2);
+    let rounding = |pair: [Member; 2]| moved(pair[0]) + moved(pair[1]);
+    let loose =
+        |pair: [Member; 2]| tight(pair) + rounding(pair) + edge(pair[0]).3 + edge(pair[1]).3;
     let (mut touching, mut misses) = (BTreeMap::<_, Vec<Facing>>::new(), Vec::new());
-    for pair in search.neighbours(|member| edge(member).3)? {
+    for pair in search.neighbours(|member| edge(member).3 + moved(member), |_| true)? {
         let Some(facing) = Facing::new(&search.skins, pair, tight(pair)) else { continue };
         let ([a, b], gap) = (pair.map(edge), facing.widest_gap());
         if gap <= loose(pair) {
@@ -74,6 +77,7 @@ pub fn find(search: &Search) -> Result<Findings> {
         from: [0, 1].map(|side| edge(facing.pair[side]).1 + facing.arcs[side][0]),
         length: [0, 1].map(|side| facing.length(side)),
         tight: tight(facing.pair),
+        rounding: rounding(facing.pair),
         loose: loose(facing.pair),
         gaps: [f64::min, f64::max].map(|pick| facing.gaps.into_iter().fold(facing.gaps[0], pick)),
         place: facing.place,
@@ -139,6 +143,7 @@ fn merge(pair: [&Stretch; 2], mut runs: Vec<Run>) -> Vec<Run> {
                     next.length[side] + skipped - if skipped > 0.5 * around { around } else { 0.0 };
             }
             (run.from[1], run.loose, run.tight) = (next.from[1], loose, run.tight.max(next.tight));
+            run.rounding = run.rounding.max(next.rounding);
             run.gaps = [run.gaps[0].min(next.gaps[0]), run.gaps[1].max(next.gaps[1])];
         }
         joins
@@ -176,7 +181,8 @@ fn split_at_kinks(pair: [&Stretch; 2], mut run: Run) -> Vec<(Run, bool)> {
         let other = second.vertex_at(end - along * run.length[1] / run.length[0], run.loose)?;
         let inside = closed || along > run.loose && along < run.length[0] - run.loose;
         let turns = [first.turns[index], second.turns[other]];
-        let coincide = distance(first.vertex(index), second.vertex(other)) <= run.tight
+        let coincide = distance(first.vertex(index), second.vertex(other))
+            <= run.tight + run.rounding
             && (turns[0] + turns[1]).abs() < 0.1 * turns[0].abs();
         (inside && coincide && (first.is_kink(index) || second.is_kink(other)))
             .then(|| (along, [first.starts[index], second.starts[other]]))
@@ -228,8 +234,8 @@ fn common_origin(pair: [&Stretch; 2]) -> [f64; 2] {
 }
 
 fn contact(search: &Search, pair: [&Stretch; 2], run: Run, closed: bool) -> Contact {
-    let mut sides =
-        [0, 1].map(|side| pair[side].tiles(run.from[side], run.length[side], run.tight));
+    let mut sides = [0, 1]
+        .map(|side| pair[side].tiles(run.from[side], run.length[side], run.tight + run.rounding));
     sides[1].reverse();
     sides[1].iter_mut().for_each(|tile| tile.range = tile.range.map(|s| 1.0 - s));
     let lengths = sides.iter().flatten().map(|tile| tile.arcs(search.meshes[tile.patch.piece]));

@@ -1,7 +1,7 @@
-//! Finds the facet of one side of a contact that holds a point given in the contact's coordinates.
+//! Finds the facet of one side of a contact that holds a point, given by its address.
 
 use super::Contact;
-use crate::base::vector::{Bounds, Point, distance, padded};
+use crate::base::vector::{Bounds, Point, add, distance, padded, sub};
 use crate::mesh::Domain;
 use crate::mesh::locate::{BoxTree, box_tree, meeting};
 
@@ -13,6 +13,12 @@ pub struct FacetLocator {
 impl FacetLocator {
     pub fn new(contact: &Contact, side: usize, domain: &Domain) -> Self {
         let bounds = contact.sides[side].iter().map(|own| {
+            if contact.is_surface() {
+                let Bounds { low, high } =
+                    domain.mesh(own.patch.piece).facet_bounds(own.patch.facet);
+                return Bounds::of([low, high].map(|own| sub(own, contact.shift_of(side))))
+                    .grown(contact.gap);
+            }
             let corners = contact.extent((side, own), domain.mesh(own.patch.piece));
             Bounds::of(corners.map(|corner| padded(&corner)))
         });
@@ -20,11 +26,15 @@ impl FacetLocator {
     }
 
     /// The number of the nearest facet on the side, and its own coordinates of the point.
-    pub fn locate(&self, contact: &Contact, domain: &Domain, at: [f64; 2]) -> (usize, Point) {
-        let point = padded(&at);
+    pub fn locate(&self, contact: &Contact, domain: &Domain, point: Point) -> (usize, Point) {
         let place = |number: usize| {
             let own = &contact.sides[self.side][number];
             let mesh = domain.mesh(own.patch.piece);
+            if contact.is_surface() {
+                let (facet, point) = (own.patch.facet, add(point, contact.shift_of(self.side)));
+                let inside = mesh.facet_cell(facet).clamp(mesh.project_on_facet(facet, point));
+                return (number, inside, distance(mesh.facet_point(facet, inside), point));
+            }
             let local = contact.local_on((self.side, own), mesh, point);
             let inside = mesh.facet_cell(own.patch.facet).clamp(local);
             (number, inside, distance(local, inside))
@@ -34,7 +44,8 @@ impl FacetLocator {
             let near = meeting(&self.tree, Bounds::of([point]).grown(margin)).map(place);
             near.min_by(|a, b| a.2.total_cmp(&b.2).then(a.0.cmp(&b.0)))
         };
-        let found = [0.0, 1e-9, 1e-3, 3e-2, 1.0].into_iter().find_map(nearest);
+        let size = if contact.is_surface() { contact.measure.sqrt() } else { 1.0 };
+        let found = [0.0, 1e-9, 1e-3, 3e-2, 1.0].into_iter().find_map(|own| nearest(own * size));
         let (number, local, _) = found.unwrap_or_else(|| place(0));
         (number, local)
     }

@@ -3,18 +3,28 @@
 mod chain;
 mod curves;
 mod facing;
+mod forest;
+mod leftovers;
 mod locator;
 mod outline;
 mod overlap;
 mod planes;
 mod polygon;
+mod projection;
+mod relief;
 mod search;
 mod segment;
 mod shape;
+mod sheet;
+mod solids;
+mod surface;
+mod surfaces;
 
 pub(super) use chain::join;
 pub use locator::FacetLocator;
 pub(super) use overlap::refuse_overlaps;
+pub(super) use polygon::outline;
+pub(super) use relief::{Relief, relief};
 pub(super) use search::{Findings, Search, Skin};
 pub(super) use segment::{Segment, segments};
 pub use shape::{Contact, InterfaceFacet, InterfacePoint, Parametrisation, Plane};

@@ -1,5 +1,6 @@
 //! A 2D skin as stretches: chains of edges without a sharp corner.
 
+use super::search::ROUNDING_SHARE;
 use super::{InterfaceFacet, Skin};
 use crate::base::vector::{Point, add, angle, cross};
 use crate::mesh::boundary::{CORNER_ANGLE, sagitta_bound};
@@ -7,6 +8,8 @@ use crate::mesh::{Part, Patch};
 
 /// Edges that turn by less than this are in line.
 const STRAIGHT: f64 = 1e-6;
+/// A larger turn is kept although rounding could explain it, since it may be a fine curve's.
+const ROUNDED_TURN: f64 = 1e-3;
 
 pub struct Stretch<'a> {
     pub skin: &'a Skin<'a>,
@@ -29,6 +32,14 @@ pub fn stretches<'a>(skin: &'a Skin<'a>) -> Vec<Stretch<'a>> {
         let leaving = mesh.facet_normal(skin.facets[from], [1.0, 0.0, 0.0]);
         let entering = mesh.facet_normal(skin.facets[to], [0.0; 3]);
         let turn = angle(leaving, entering).copysign(cross(leaving, entering)[2]);
+        let tilt = |edge: usize| {
+            (2.0 * mesh.rounding() / mesh.facet_diameter(skin.facets[edge])).min(ROUNDING_SHARE)
+        };
+        let turn = if turn.abs() < tilt(from) + tilt(to) && turn.abs() < ROUNDED_TURN {
+            0.0
+        } else {
+            turn
+        };
         if ends_there(from) && !ends_there(to) && turn.abs() < CORNER_ANGLE {
             (next[from], turn_before[to]) = (Some(to), Some(turn));
         }

@@ -1,11 +1,16 @@
 //! Refuses pieces that cover the same ground.
 
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::search::ROUNDING_SHARE;
 use super::{Contact, Search};
-use crate::base::vector::{Bounds, Point, add, lerp, step, sub};
+use crate::base::vector::{Bounds, Point, add, distance, lerp, step, sub};
 use crate::base::{Result, bail, monitor, text};
-use crate::mesh::locate::{box_tree, meeting};
+use crate::mesh::Mesh;
+use crate::mesh::locate::{BoxTree, box_tree, meeting};
 
 /// Looks for points just inside one piece's boundary that lie in another piece too.
 pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) -> Result<()> {
@@ -16,29 +21,46 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
             *gap = gap.max(contact.gap);
         }
     }
+    let mut between = FxHashMap::<_, Vec<&Contact>>::default();
+    for contact in contacts {
+        let [a, b] = contact.sides.each_ref().map(|side| side[0].patch.piece);
+        between.entry([a.min(b), a.max(b)]).or_default().push(contact);
+    }
     // Through a thin piece, a probe reaches the slivers of the contact on its other side.
-    let is_sliver = |pair: [usize; 2], point: Point| {
-        let joins = |contact: &&Contact| {
-            pair.iter().all(|piece| (0..2).any(|side| contact.pieces(side).contains(piece)))
-        };
-        let is_near = |contact: &Contact| {
+    let is_sliver = |[a, b]: [usize; 2], point: Point| {
+        let is_near = |contact: &&Contact| {
             (0..2).all(|side| contact.nearest(&search.meshes, side, point).2 <= contact.gap)
         };
-        contacts.iter().filter(joins).any(is_near)
+        between.get(&[a.min(b), a.max(b)]).is_some_and(|own| own.iter().any(is_near))
     };
+    let hollows: Vec<OnceLock<BoxTree>> = search.meshes.iter().map(|_| OnceLock::new()).collect();
+    let is_in_chord = |piece: usize, point: Point| {
+        let mesh = search.meshes[piece];
+        let is_near = |k: usize| {
+            let facet = mesh.boundary()[k];
+            let local = mesh.facet_cell(facet).clamp(mesh.project_on_facet(facet, point));
+            distance(mesh.facet_point(facet, local), point) <= mesh.relief()[k].slack
+        };
+        mesh.dimension == 3
+            && meeting(hollows[piece].get_or_init(|| hollow_facets(mesh)), Bounds::of([point]))
+                .any(is_near)
+    };
+    let rounding = search.meshes.iter().map(|mesh| mesh.rounding()).fold(0.0, f64::max);
     let interiors = search.meshes.iter().map(|mesh| mesh.bounds);
     let boxes = box_tree(interiors.enumerate());
-    for (piece, mesh) in search.meshes.iter().enumerate() {
+    let check = |(piece, mesh): (usize, &&Mesh)| {
         monitor::check_interrupt()?;
         let inwards =
             [0, 1, 2].map(|axis| if axis < mesh.dimension { search.tolerance } else { 0.0 });
         let core =
             Bounds { low: add(mesh.bounds.low, inwards), high: sub(mesh.bounds.high, inwards) };
         if meeting(&boxes, core).all(|other| other == piece) {
-            continue;
+            return Ok(());
         }
         for (&facet, slack) in mesh.boundary().iter().zip(mesh.slack()) {
-            let gap = allowed.get(&(piece, facet)).copied().unwrap_or(*slack);
+            let gap = allowed.get(&(piece, facet)).copied().unwrap_or(
+                *slack + 4.0 * rounding.min(ROUNDING_SHARE * mesh.facet_diameter(facet)),
+            );
             let depth = gap + 4.0 * search.tight(mesh.facet_diameter(facet));
             let (cell, normal) = (mesh.facet_cell(facet), mesh.middle_normal(facet));
             let corners =
@@ -48,6 +70,7 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
                 let holds = |other: &usize| {
                     *other != piece
                         && search.meshes[*other].locate_inside(point).is_some()
+                        && !is_in_chord(*other, point)
                         && !is_sliver([piece, *other], point)
                 };
                 let other = meeting(&boxes, Bounds::of([point])).find(holds);
@@ -62,6 +85,13 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
                 }
             }
         }
-    }
-    Ok(())
+        Ok(())
+    };
+    search.meshes.par_iter().enumerate().map(check).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// The facets that may reach beyond the mesh's true shape, as the chords of a hole do.
+fn hollow_facets(mesh: &Mesh) -> BoxTree {
+    let hollow = mesh.relief().iter().enumerate().filter(|own| own.1.convexity < 1.0);
+    box_tree(hollow.map(|(k, own)| (k, mesh.facet_bounds(mesh.boundary()[k]).grown(own.slack))))
 }

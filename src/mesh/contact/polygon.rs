@@ -1,9 +1,35 @@
 //! Convex polygons that lie in one plane in space.
 
 use super::Plane;
-use crate::base::vector::{Point, add, cross, dot, lerp, norm, scale, step, sub, unit};
+use crate::base::vector::{Point, add, cross, distance, dot, lerp, norm, scale, step, sub, unit};
+use crate::element::Cell;
 
 pub type Polygon = Vec<Point>;
+
+/// A curved edge is followed by this many chords.
+pub const CHORDS: usize = 4;
+
+/// A flat facet as convex polygons, given the `place` of its own coordinates. The chords of a curved
+/// edge are moved out to enclose its area.
+pub fn outline(cell: Cell, is_curved: bool, place: impl Fn(Point) -> Point) -> Vec<Polygon> {
+    let corners: Polygon = (0..cell.vertex_count()).map(|k| place(cell.vertex(k))).collect();
+    let mut rim = Vec::new();
+    for edge in cell.entities(1).iter().filter(|_| is_curved) {
+        let at = |t: f64| place(lerp(cell.vertex(edge[0]), cell.vertex(edge[1]), t));
+        let [a, b] = [corners[edge[0]], corners[edge[1]]];
+        let bends = |t: f64| norm(cross(sub(at(t), a), sub(b, a))) > 1e-10 * distance(a, b).powi(2);
+        let chords = if bends(0.3) || bends(0.5) { CHORDS } else { 1 };
+        // Chords of a parabola miss 1/n² of its bulge.
+        let stretch = (CHORDS * CHORDS) as f64 / (CHORDS * CHORDS - 1) as f64;
+        let moved = |t: f64| lerp(lerp(a, b, t), at(t), stretch);
+        rim.extend((0..chords).map(|k| moved(k as f64 / chords as f64)));
+    }
+    if rim.len() <= corners.len() {
+        return vec![corners];
+    }
+    let centre = place(cell.centre());
+    (0..rim.len()).map(|k| vec![centre, rim[k], rim[(k + 1) % rim.len()]]).collect()
+}
 
 /// The area, along the normal from which the polygon looks anticlockwise.
 fn vector_area(polygon: &[Point]) -> Point {
@@ -45,6 +71,24 @@ pub fn clip(
         inside = keep(&inside, height);
     }
     inside
+}
+
+/// What the windows leave of some polygons.
+pub fn subtract<'a>(
+    polygons: Vec<Polygon>,
+    windows: impl Iterator<Item = &'a Polygon>,
+) -> Vec<Polygon> {
+    let least = 1e-13 * polygons.iter().map(|own| area(own)).sum::<f64>();
+    windows.fold(polygons, |parts, window| {
+        let mut rest = Vec::new();
+        for part in parts {
+            let mut outside = Vec::new();
+            let misses = area(&clip(&part, window, Some(&mut outside))) <= least;
+            rest.extend(if misses { vec![part] } else { outside });
+        }
+        rest.retain(|part| area(part) > least);
+        rest
+    })
 }
 
 /// The rectangle of least area around points in the plane with this normal, which together cover

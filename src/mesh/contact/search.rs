@@ -4,11 +4,17 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::{Contact, curves, planes};
+use super::forest::Forest;
+use super::{Contact, curves, solids};
 use crate::base::vector::{Bounds, Point, add, dot, sub};
 use crate::base::{Result, monitor};
 use crate::mesh::locate::{box_tree, meeting};
 use crate::mesh::{Facet, Mesh, Patch};
+
+/// Rounding is taken to move a facet by no more than this share of its width.
+pub(super) const ROUNDING_SHARE: f64 = 0.01;
+/// Between pieces that are joined anyway, a gap of this share of the smaller is a clearance.
+const CLEARANCE: f64 = 2e-3;
 
 /// Boundary facets of one piece, offered for contact with those of other teams.
 pub struct Skin<'a> {
@@ -38,10 +44,9 @@ pub struct Findings {
     pub contacts: Vec<Contact>,
     /// For each skin, what no contact covers, in ascending order of facet.
     pub uncovered: Vec<Vec<Patch>>,
-    /// For pairs of skins that face each other across a small gap, the least gap and its place.
+    /// For pairs of skins that face each other across a small gap, the least gap and its place. It is
+    /// negative where they overlap.
     pub misses: BTreeMap<[usize; 2], (f64, Point)>,
-    /// A pair of skins that touch on a curved surface, and where.
-    pub curved: Option<([usize; 2], Point)>,
 }
 
 /// A skin's number, and the number of a facet in it.
@@ -49,7 +54,7 @@ pub(super) type Member = (usize, usize);
 
 impl Search<'_> {
     pub fn run(&self) -> Result<Findings> {
-        if self.meshes[0].dimension == 2 { curves::find(self) } else { planes::find(self) }
+        if self.meshes[0].dimension == 2 { curves::find(self) } else { solids::find(self) }
     }
 
     /// The gap that is round-off between facets of this size.
@@ -77,6 +82,7 @@ impl Search<'_> {
     pub(super) fn neighbours(
         &self,
         slack: impl Fn(Member) -> f64 + Sync,
+        is_wanted: impl Fn([Member; 2]) -> bool + Sync,
     ) -> Result<Vec<[Member; 2]>> {
         let reach = |(s, k): Member| {
             let skin = &self.skins[s];
@@ -104,8 +110,8 @@ impl Search<'_> {
         let partners = |&(s, k): &Member| {
             monitor::check_interrupt()?;
             let others = meeting(&tree, boxes[s][k]).map(|other| members[other]);
-            let mut pairs: Vec<_> =
-                others.filter(|o| o.0 > s && rivals(s, o.0)).map(|other| [(s, k), other]).collect();
+            let pairs = others.filter(|o| o.0 > s && rivals(s, o.0)).map(|other| [(s, k), other]);
+            let mut pairs: Vec<_> = pairs.filter(|&pair| is_wanted(pair)).collect();
             pairs.sort_unstable();
             Ok(pairs)
         };
@@ -124,8 +130,35 @@ impl Skin<'_> {
 impl Findings {
     pub(super) fn record_miss(&mut self, skins: [usize; 2], gap: f64, place: Point) {
         let least = self.misses.entry(skins).or_insert((gap, place));
-        if gap < least.0 {
+        if gap.abs() < least.0.abs() {
             *least = (gap, place);
         }
     }
+
+    /// Forgets the gaps that are meant, as that around a bolt. Each skin must be a whole piece.
+    pub fn forget_clearances(&mut self, meshes: &[&Mesh]) {
+        let mut joined = Forest::new(meshes.len());
+        for [first, second] in self.contacts.iter().map(|own| &own.sides) {
+            joined.join(first[0].patch.piece, second[0].patch.piece);
+        }
+        let mut least = BTreeMap::new();
+        let mut least_clearance = |piece: usize| {
+            *least.entry(piece).or_insert_with(|| {
+                let (mesh, size) = (meshes[piece], meshes[piece].bounds.diameter());
+                // Beside a thin layer, the room for another is one too.
+                (CLEARANCE * size).min(mesh.measure() / size.powi(mesh.dimension as i32 - 1))
+            })
+        };
+        self.misses.retain(|&[a, b], &mut (gap, _)| {
+            joined.root(a) != joined.root(b) || gap < least_clearance(a).min(least_clearance(b))
+        });
+    }
+}
+
+/// Whether two sides with this least and this greatest gap never meet. Two samplings of one shape
+/// cross or touch, because the vertices of both lie on it; and `rounding` makes no even gap.
+pub(super) fn stands_off([least, most]: [f64; 2], tight: f64, rounding: f64) -> bool {
+    let widest = most.max(-least);
+    let margin = tight + 0.05 * widest + if most - least > 0.1 * widest { rounding } else { 0.0 };
+    least > margin || most < -margin
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::polygon::{Polygon, area, clip};
+use super::polygon::{Polygon, area, clip, outline};
+use super::projection::{Overlap, blend, shoot};
 use super::{Contact, InterfaceFacet, Parametrisation, Plane};
 use crate::base::vector::{Bounds, Point, add, cross, distance, lerp, norm, padded, step, sub};
 use crate::element::Rule;
@@ -13,8 +14,6 @@ use crate::mesh::{Domain, Facet, Mesh, PairPoint};
 
 /// An overlap below this share of the smaller facet is the round-off of two edges that coincide.
 const SLIVER: f64 = 1e-13;
-/// A curved edge of a flat facet is followed by this many chords, moved out to enclose its area.
-const CHORDS: usize = 4;
 
 /// An interval or a triangle that lies within one facet of each side.
 #[derive(Clone)]
@@ -22,10 +21,13 @@ pub struct Segment {
     contact: Arc<Contact>,
     /// For the first facet and the second: its side of the contact, and its number there.
     facets: [(usize, usize); 2],
-    /// In the contact's coordinates. An interval repeats its first.
+    /// In the contact's coordinates. An interval repeats its first. On a surface: the directions in
+    /// which the sides face each other.
     corners: [Point; 3],
-    /// For a facet whose own coordinates are affine in the contact's, those of the corners.
+    /// For a facet whose own coordinates are affine in the contact's, or on a surface, those of the corners.
     local: [Option<[Point; 3]>; 2],
+    /// Whether on a surface the points between the corners need moving to face each other.
+    is_warped: bool,
     /// Whether chords stand in for an edge of either facet.
     pub has_chords: bool,
 }
@@ -83,24 +85,7 @@ impl Outline {
         let (cell, block) = (mesh.facet_cell(facet), mesh.block_of(facet.cell as usize));
         let place = |local: Point| on_plane(plane, shift, (mesh, facet), local);
         let corners: Polygon = (0..cell.vertex_count()).map(|k| place(cell.vertex(k))).collect();
-        let mut rim = Vec::new();
-        for edge in cell.entities(1).iter().filter(|_| block.curved.is_some()) {
-            let at = |t: f64| place(lerp(cell.vertex(edge[0]), cell.vertex(edge[1]), t));
-            let [a, b] = [corners[edge[0]], corners[edge[1]]];
-            let bends =
-                |t: f64| norm(cross(sub(at(t), a), sub(b, a))) > 1e-10 * distance(a, b).powi(2);
-            let chords = if bends(0.3) || bends(0.5) { CHORDS } else { 1 };
-            // Chords of a parabola miss 1/n² of its bulge.
-            let stretch = (CHORDS * CHORDS) as f64 / (CHORDS * CHORDS - 1) as f64;
-            let moved = |t: f64| lerp(lerp(a, b, t), at(t), stretch);
-            rim.extend((0..chords).map(|k| moved(k as f64 / chords as f64)));
-        }
-        let parts = if rim.len() > corners.len() {
-            let centre = place(cell.centre());
-            (0..rim.len()).map(|k| vec![centre, rim[k], rim[(k + 1) % rim.len()]]).collect()
-        } else {
-            vec![corners.clone()]
-        };
+        let parts = outline(cell, block.curved.is_some(), place);
         let axes = [1, corners.len() - 1].map(|k| sub(corners[k], corners[0]));
         let is_mapped_affinely = |local: Point| {
             let image = step(step(corners[0], local[0], axes[0]), local[1], axes[1]);
@@ -122,6 +107,25 @@ pub fn segments(contact: &Arc<Contact>, domain: &Domain) -> Vec<Segment> {
     match &contact.shape {
         Parametrisation::Curve { .. } => on_curve(contact, domain),
         Parametrisation::Plane(plane) => in_plane(contact, plane, domain),
+        Parametrisation::Surface(surface) => {
+            surface.overlaps.iter().map(|own| on_surface(contact, own, domain)).collect()
+        }
+    }
+}
+
+fn on_surface(
+    contact: &Arc<Contact>,
+    (numbers, overlap): &([usize; 2], Overlap),
+    domain: &Domain,
+) -> Segment {
+    let patches = [0, 1].map(|side| &contact.sides[side][numbers[side]].patch);
+    Segment {
+        contact: contact.clone(),
+        facets: [(0, numbers[0]), (1, numbers[1])],
+        corners: overlap.directions,
+        local: overlap.local.map(Some),
+        is_warped: !patches.iter().all(|own| domain.mesh(own.piece).is_affine(own.facet)),
+        has_chords: false,
     }
 }
 
@@ -146,6 +150,7 @@ fn on_curve(contact: &Arc<Contact>, domain: &Domain) -> Vec<Segment> {
                 facets,
                 corners,
                 local,
+                is_warped: false,
                 has_chords: false,
             });
         }
@@ -187,6 +192,7 @@ fn in_plane(contact: &Arc<Contact>, plane: &Plane, domain: &Domain) -> Vec<Segme
                         facets,
                         corners,
                         local,
+                        is_warped: false,
                         has_chords,
                     });
                 }
@@ -209,7 +215,7 @@ impl Segment {
 
     /// Whether both facets' own coordinates are affine in the contact's.
     pub fn is_affine(&self) -> bool {
-        self.local.iter().all(Option::is_some)
+        self.local.iter().all(Option::is_some) && !self.is_warped
     }
 
     pub fn flipped(&self) -> Self {
@@ -217,9 +223,16 @@ impl Segment {
         Self { facets, local, ..self.clone() }
     }
 
+    /// On a surface, the point of the second facet that faces one of the first, given a guess.
+    fn facing(&self, meshes: [&Mesh; 2], local: [Point; 2], direction: Point) -> Point {
+        let [here, (side, there)] = [0, 1].map(|k| self.facet(k));
+        let origin =
+            add(self.contact.address(here, meshes[0], local[0]), self.contact.shift_of(side));
+        shoot((meshes[1], there.patch.facet), origin, direction, local[1])
+    }
+
     /// The points of a rule of the reference interval or triangle.
     pub fn points(&self, domain: &Domain, rule: &Rule) -> Vec<PairPoint> {
-        let blend = |[a, b, c]: [Point; 3], [s, t, _]: Point| step(lerp(a, b, s), t, sub(c, a));
         let size = |[a, b, c]: [Point; 3]| match domain.dimension() {
             2 => distance(a, b),
             _ => norm(cross(sub(b, a), sub(c, a))),
@@ -228,17 +241,20 @@ impl Segment {
         // The first facet's length or area for each unit of the contact's coordinates.
         let density = || match &self.contact.shape {
             Parametrisation::Plane(plane) => norm(cross(plane.axes[0], plane.axes[1])),
-            Parametrisation::Curve { .. } => {
+            _ => {
                 let [from, to] = first.arcs(meshes[0]);
                 (to - from) / (first.range[1] - first.range[0]).abs()
             }
         };
         let measure = self.local[0].map_or_else(|| size(self.corners) * density(), size);
         let point = |(at, weight): (Point, f64)| {
-            let local = [0, 1].map(|k| match self.local[k] {
+            let mut local = [0, 1].map(|k| match self.local[k] {
                 Some(corners) => blend(corners, at),
                 None => self.contact.local_on(self.facet(k), meshes[k], blend(self.corners, at)),
             });
+            if self.is_warped {
+                local[1] = self.facing(meshes, local, blend(self.corners, at));
+            }
             let stretch = match self.local[0] {
                 Some(_) => 1.0,
                 None => norm(meshes[0].facet_normal(first.patch.facet, local[0])),

@@ -1,6 +1,7 @@
 //! A contact between two sides, and the coordinates on it that both share.
 
 use super::polygon;
+use super::surface::Surface;
 use crate::base::vector::{Bounds, Point, add, distance, dot, norm, padded, step, sub};
 use crate::mesh::{Mesh, Part, Patch};
 
@@ -34,6 +35,8 @@ pub enum Parametrisation {
         closed: bool,
     },
     Plane(Plane),
+    /// The coordinates are those of its view, in which points may hide others.
+    Surface(Surface),
 }
 
 /// The coordinates run over [0, 1]² on the smallest rectangle around the contact.
@@ -102,6 +105,10 @@ impl Contact {
         matches!(self.shape, Parametrisation::Curve { closed: true })
     }
 
+    pub fn is_surface(&self) -> bool {
+        matches!(self.shape, Parametrisation::Surface(_))
+    }
+
     /// The pieces on a side, in ascending order.
     pub fn pieces(&self, side: usize) -> Vec<usize> {
         let mut pieces: Vec<usize> = self.sides[side].iter().map(|tile| tile.patch.piece).collect();
@@ -132,7 +139,8 @@ impl Contact {
                 };
                 rule.map(site).collect()
             }
-            Parametrisation::Plane(plane) => {
+            Parametrisation::Plane(plane)
+            | Parametrisation::Surface(Surface { view: plane, .. }) => {
                 let place = |local| {
                     plane.coordinates(sub(mesh.facet_point(facet, local), self.shift_of(side)))
                 };
@@ -150,6 +158,22 @@ impl Contact {
         }
     }
 
+    /// What tells a point of a tile from all others: the contact's coordinates, or on a surface its
+    /// place in space beside the first side.
+    pub fn address(
+        &self,
+        (side, tile): (usize, &InterfaceFacet),
+        mesh: &Mesh,
+        local: Point,
+    ) -> Point {
+        match self.is_surface() {
+            true => sub(mesh.facet_point(tile.patch.facet, local), self.shift_of(side)),
+            false => {
+                padded(&self.sites((side, tile), mesh, [(local, 0.0)].into_iter())[0].coordinates)
+            }
+        }
+    }
+
     /// How far a side is from the first.
     pub fn shift_of(&self, side: usize) -> Point {
         if side == 0 { [0.0; 3] } else { self.shift }
@@ -157,7 +181,9 @@ impl Contact {
 
     /// The lowest and the highest coordinates on a tile.
     pub fn extent(&self, (side, tile): (usize, &InterfaceFacet), mesh: &Mesh) -> [[f64; 2]; 2] {
-        let Parametrisation::Plane(plane) = &self.shape else {
+        let (Parametrisation::Plane(plane) | Parametrisation::Surface(Surface { view: plane, .. })) =
+            &self.shape
+        else {
             return [[tile.interval()[0], 0.0], [tile.interval()[1], 1.0]];
         };
         let corners = tile.patch.polygons(mesh).concat().into_iter();

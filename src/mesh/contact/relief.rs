@@ -1,0 +1,270 @@
+//! What the boundary of a 3D mesh samples: its planes, its smooth faces, and how far these may lie
+//! from each facet.
+
+use rustc_hash::FxHashMap;
+
+use super::forest::Forest;
+use super::polygon::area;
+use super::search::ROUNDING_SHARE;
+use crate::base::vector::{Point, angle, distance, dot, lerp, norm, step, sub, unit};
+use crate::mesh::boundary::{CORNER_ANGLE, curved_sagitta_bound, sagitta_bound};
+use crate::mesh::{Facet, Mesh};
+
+/// Normals that differ by less than this are parallel to round-off.
+const PARALLEL: f64 = 1e-6;
+/// Coarse facets of a face that is smooth elsewhere may meet at up to this angle.
+const COARSE_ANGLE: f64 = 1.4;
+/// Curved facets of one smooth face meet at less than this, plus a share of their own bend.
+const CREASE_ANGLE: f64 = 0.15;
+/// Two faces whose normals have a smaller cosine meet squarely.
+const SQUARE: f64 = 0.35;
+
+/// One boundary facet. Others are named by their places in [`Mesh::boundary`].
+pub struct Relief {
+    pub vertices: Vec<u32>,
+    pub centre: Point,
+    pub normal: Point,
+    pub diameter: f64,
+    /// Its least width.
+    pub width: f64,
+    /// How far rounding may have moved its vertices.
+    pub rounding: f64,
+    /// The largest angle between its own normals; zero if it lies in a plane.
+    pub bend: f64,
+    /// Beyond each edge.
+    pub neighbours: [Option<usize>; 4],
+    /// The first of the connected facets in its plane.
+    pub plane: usize,
+    /// Whether that is more than a chord of a curved face.
+    pub is_flat: bool,
+    /// The first of the facets that it reaches without crossing a sharp edge.
+    pub face: usize,
+    /// A generous bound on its distance from that face's true shape.
+    pub slack: f64,
+    /// From 1 where the face is convex or flat, to -1 where it is concave.
+    pub convexity: f64,
+    /// At each vertex, the face's normal, which its other facets there share.
+    pub directions: [Point; 4],
+    area: f64,
+}
+
+/// Two facets with a common edge.
+struct Hinge {
+    facets: [usize; 2],
+    /// The edge's number in each.
+    edges: [usize; 2],
+    length: f64,
+    /// The angle between the normals on the edge.
+    kink: f64,
+}
+
+impl Relief {
+    fn new(mesh: &Mesh, facet: Facet) -> Self {
+        let (vertices, normal) = (mesh.facet_vertices(facet), mesh.middle_normal(facet));
+        let corners: Vec<Point> = vertices.iter().map(|&v| mesh.points[v as usize]).collect();
+        let from = |k: usize| {
+            corners[..k].iter().map(|&own| distance(own, corners[k])).fold(0.0, f64::max)
+        };
+        let (diameter, area) = ((1..corners.len()).map(from).fold(0.0, f64::max), area(&corners));
+        let width = area / diameter * if corners.len() == 3 { 2.0 } else { 1.0 };
+        let rounding = mesh.rounding().min(ROUNDING_SHARE * width);
+        let (cell, mut directions) = (mesh.facet_cell(facet), [normal; 4]);
+        for k in (0..corners.len()).filter(|_| !mesh.block_of(facet.cell as usize).affine) {
+            directions[k] = unit(mesh.facet_normal(facet, cell.vertex(k)));
+        }
+        let bend = directions.iter().filter(|&&own| own != normal).map(|&own| angle(own, normal));
+        let bend = 2.0 * bend.fold(0.0, f64::max);
+        Self {
+            centre: (1..corners.len())
+                .fold(corners[0], |mean, k| lerp(mean, corners[k], 1.0 / (k + 1) as f64)),
+            // The nodes between the vertices of a cell of high order magnify the rounding.
+            bend: if bend > PARALLEL + 32.0 * rounding / width { bend } else { 0.0 },
+            vertices,
+            normal,
+            diameter,
+            width,
+            rounding,
+            neighbours: [None; 4],
+            plane: 0,
+            is_flat: false,
+            face: 0,
+            slack: 0.0,
+            convexity: 1.0,
+            directions,
+            area,
+        }
+    }
+
+    /// The angle by which rounding may have turned it.
+    pub fn tilt(&self) -> f64 {
+        4.0 * self.rounding / self.width
+    }
+
+    fn is_coplanar(&self, other: &Self) -> bool {
+        self.bend + other.bend == 0.0 && self.plane == other.plane
+    }
+}
+
+/// For each facet of the boundary.
+pub fn relief(mesh: &Mesh) -> Vec<Relief> {
+    let mut all: Vec<Relief> = mesh.boundary().iter().map(|&own| Relief::new(mesh, own)).collect();
+    let hinges = hinges(mesh, &mut all);
+    find_planes(mesh, &hinges, &mut all);
+    let smooth = find_faces(&hinges, &mut all);
+    find_slack(mesh, &hinges, &smooth, &mut all);
+    share_directions(mesh, &mut all);
+    all
+}
+
+fn hinges(mesh: &Mesh, all: &mut [Relief]) -> Vec<Hinge> {
+    let hinge = |(a, b, ends): (usize, usize, [u32; 2])| {
+        let edges = [a, b].map(|own| {
+            let vertices = &all[own].vertices;
+            let is_edge = |&k: &usize| {
+                [k, (k + 1) % vertices.len()].iter().all(|&k| ends.contains(&vertices[k]))
+            };
+            (0..vertices.len()).find(is_edge).unwrap_or(0)
+        });
+        (all[a].neighbours[edges[0]], all[b].neighbours[edges[1]]) = (Some(b), Some(a));
+        let normal = |own: usize, edge: usize| {
+            if all[own].bend == 0.0 {
+                return all[own].normal;
+            }
+            let (facet, next) = (mesh.boundary()[own], (edge + 1) % all[own].vertices.len());
+            let cell = mesh.facet_cell(facet);
+            mesh.facet_normal(facet, lerp(cell.vertex(edge), cell.vertex(next), 0.5))
+        };
+        let [from, to] = ends.map(|vertex| mesh.points[vertex as usize]);
+        let kink = angle(normal(a, edges[0]), normal(b, edges[1]));
+        Hinge { facets: [a, b], edges, length: distance(from, to), kink }
+    };
+    mesh.adjacent_facets(mesh.boundary()).into_iter().map(hinge).collect()
+}
+
+fn find_planes(mesh: &Mesh, hinges: &[Hinge], all: &mut [Relief]) {
+    let join = |all: &mut [Relief], is_exact: &[bool]| {
+        let mut planes = Forest::new(all.len());
+        for &Hinge { facets: [a, b], kink, .. } in hinges {
+            let tilt = if is_exact[a] { 0.0 } else { all[a].tilt() + all[b].tilt() };
+            if all[a].bend + all[b].bend == 0.0 && kink < PARALLEL + tilt {
+                planes.join(a, b);
+            }
+        }
+        all.iter_mut().enumerate().for_each(|(k, own)| own.plane = planes.root(k));
+    };
+    join(all, &vec![false; all.len()]);
+    if mesh.rounding() == 0.0 {
+        return;
+    }
+    // Kinks that rounding could explain one by one may add up to a curve.
+    let (mut normals, mut is_curved) = (vec![[0.0; 3]; all.len()], vec![false; all.len()]);
+    all.iter().for_each(|own| normals[own.plane] = step(normals[own.plane], own.area, own.normal));
+    for own in all.iter() {
+        let (offset, normal) = (sub(own.centre, all[own.plane].centre), normals[own.plane]);
+        let allowed = 8.0 * mesh.rounding() + PARALLEL * norm(offset);
+        is_curved[own.plane] |= dot(offset, normal).abs() >= allowed * norm(normal);
+    }
+    if is_curved.contains(&true) {
+        let is_exact: Vec<bool> = all.iter().map(|own| is_curved[own.plane]).collect();
+        join(all, &is_exact);
+    }
+}
+
+/// Returns the hinges across which a face turns.
+fn find_faces<'a>(hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
+    let mut faces = Forest::new(all.len());
+    for &Hinge { facets: [a, b], kink, .. } in hinges {
+        // Warped quadrilaterals bend too, but follow no curve along their edges.
+        let is_warped = |own: &Relief| own.vertices.len() == 4 && own.bend < kink;
+        let bend = all[a].bend + all[b].bend;
+        let is_faceted = bend == 0.0 || is_warped(&all[a]) && is_warped(&all[b]);
+        if kink < CORNER_ANGLE && (is_faceted || kink < CREASE_ANGLE + 0.25 * bend) {
+            faces.join(a, b);
+        }
+    }
+    all.iter_mut().enumerate().for_each(|(k, own)| own.face = faces.root(k));
+    let turns = |&&Hinge { facets: [a, b], kink, .. }: &&Hinge| {
+        all[a].face == all[b].face && kink < COARSE_ANGLE && !all[a].is_coplanar(&all[b])
+    };
+    hinges.iter().filter(turns).collect()
+}
+
+/// The facets of one plane count as one chord, since refining a faceted surface brings it no nearer.
+fn find_slack(mesh: &Mesh, hinges: &[Hinge], smooth: &[&Hinge], all: &mut [Relief]) {
+    let (mut areas, mut rims) = (vec![0.0; all.len()], vec![0.0; all.len()]);
+    all.iter().for_each(|own| areas[own.plane] += own.area);
+    for hinge in hinges.iter().filter(|own| all[own.facets[0]].plane != all[own.facets[1]].plane) {
+        hinge.facets.iter().for_each(|&own| rims[all[own].plane] += hinge.length);
+    }
+    // Four times the area over the perimeter is 0.58 of a triangle's side.
+    let chord = |plane: usize| 7.0 * areas[plane] / rims[plane];
+    let (mut turns, mut of_planes) = (vec![0.0f64; all.len()], vec![0.0f64; all.len()]);
+    let mut curvatures = vec![[0.0; 2]; all.len()];
+    for (hinge, side) in smooth.iter().flat_map(|hinge| [(hinge, 0), (hinge, 1)]) {
+        let (own, other) = (&all[hinge.facets[side]], &all[hinge.facets[1 - side]]);
+        let turn = if own.bend > 0.0 { angle(own.normal, other.normal) } else { hinge.kink };
+        turns[hinge.facets[side]] = turns[hinge.facets[side]].max(turn);
+        // A wide plane beside a rounded edge samples nothing.
+        let bound = sagitta_bound(chord(own.plane).min(3.0 * chord(other.plane)), turn);
+        of_planes[own.plane] = of_planes[own.plane].max(bound);
+        let start = mesh.points[own.vertices[hinge.edges[side]] as usize];
+        let is_convex = dot(sub(other.centre, start), own.normal)
+            + dot(sub(own.centre, start), other.normal)
+            < 0.0;
+        curvatures[own.plane][usize::from(is_convex)] += turn * hinge.length;
+    }
+    let mut is_flat = vec![false; all.len()];
+    for (own, &turn) in all.iter().zip(&turns) {
+        is_flat[own.plane] |= own.bend == 0.0 && turn < PARALLEL;
+    }
+    for (k, own) in all.iter_mut().enumerate() {
+        let turn = turns[k].max(own.bend);
+        own.slack = match own.bend > 0.0 && mesh.is_curved(mesh.boundary()[k]) {
+            true => curved_sagitta_bound(own.diameter, turn),
+            false => sagitta_bound(own.diameter, turn).max(of_planes[own.plane]),
+        };
+        own.is_flat = is_flat[own.plane];
+        let [concave, convex] = curvatures[own.plane];
+        if concave + convex > 0.0 {
+            own.convexity = (convex - concave) / (convex + concave);
+        } else if own.bend > 0.0 {
+            own.convexity = 0.0;
+        }
+    }
+}
+
+/// The mean of the normals around each vertex, weighted by angle (Thürmer and Wüthrich, 1998).
+fn share_directions(mesh: &Mesh, all: &mut [Relief]) {
+    let mut is_curved = vec![false; all.len()];
+    all.iter().for_each(|own| is_curved[own.face] |= own.slack > 0.0);
+    let (mut sums, mut ends) = (FxHashMap::default(), FxHashMap::<_, Vec<Point>>::default());
+    for own in all.iter().filter(|own| is_curved[own.face]) {
+        let count = own.vertices.len();
+        let point = |k: usize| mesh.points[own.vertices[k % count] as usize];
+        for k in 0..count {
+            let weight = angle(sub(point(k + 1), point(k)), sub(point(k + count - 1), point(k)));
+            let sum = sums.entry((own.face, own.vertices[k])).or_insert([0.0; 3]);
+            *sum = step(*sum, weight, own.directions[k]);
+            let beyond = own.neighbours[k].map(|other| &all[other]);
+            if let Some(end) = beyond.filter(|other| other.face != own.face && other.is_flat) {
+                for vertex in [k, (k + 1) % count].map(|k| own.vertices[k]) {
+                    ends.entry((own.face, vertex)).or_default().push(end.normal);
+                }
+            }
+        }
+    }
+    for (key, sum) in &mut sums {
+        *sum = unit(*sum);
+        // Where a face ends squarely on a plane, two meshes of its rim face each other within that.
+        for &end in ends.get(key).into_iter().flatten() {
+            if dot(*sum, end).abs() < SQUARE {
+                *sum = unit(step(*sum, -dot(*sum, end), end));
+            }
+        }
+    }
+    for own in all.iter_mut().filter(|own| is_curved[own.face]) {
+        for (direction, &vertex) in own.directions.iter_mut().zip(&own.vertices) {
+            *direction = sums[&(own.face, vertex)];
+        }
+    }
+}
