@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use super::mortar::{Coefficient, Request, Rows, complete_rows};
+use super::mortar::{Coefficient, Mortar, Request, Rows, Wall, complete_rows};
 use super::trace_space::slave_side;
 use super::{Constraint, Coupling, Method, MultiplierGroup};
 use crate::base::Result;
-use crate::mesh::PieceCell;
+use crate::mesh::{Location, PieceCell};
+
+/// The share of a point's motion that must be fixed, more than beside a clamped edge.
+const SUPPORTED: f64 = 0.75;
 
 /// A coefficient: the number of its field, its component, its piece and its node.
 pub type Key = (usize, usize, usize, u32);
@@ -24,7 +27,7 @@ pub struct Coefficients<'a> {
 }
 
 impl Coupling {
-    /// As if nothing were fixed. There is none for tangential traces in 3D.
+    /// As if nothing were fixed.
     pub(super) fn request(&self, constraint: &Constraint) -> Result<Option<Request>> {
         let Some(mortar) = constraint.mortar(self.field().space()) else { return Ok(None) };
         let columns = mortar.column_count();
@@ -36,6 +39,12 @@ impl Coupling {
             components: self.components(),
             fixed: vec![false; columns * self.field().space().block_size()],
             moduli: constraint.interface.contact.sides.each_ref().map(|own| vec![0.0; own.len()]),
+            is_supported: constraint
+                .interface
+                .contact
+                .sides
+                .each_ref()
+                .map(|own| vec![false; own.len()]),
             is_resistive: self.options().resistance.is_some(),
             may_turn: constraint.is_in_mortar_space,
             mortar,
@@ -67,7 +76,37 @@ impl Coefficients<'_> {
             }
             domain.communicator().sum(&mut fixed);
             request.fixed = fixed.into_iter().map(|own| own > 0.0).collect();
+            request.is_supported = [0, 1].map(|side| self.supported(field, &request.mortar, side));
         }
+    }
+
+    /// For each facet of a side, whether a condition holds a face of its wall against bending.
+    fn supported(&self, field: usize, mortar: &Mortar, side: usize) -> Vec<bool> {
+        let (space, domain) = (&mortar.space, &mortar.interface.domain);
+        let held = |wall: &Wall, &(piece, at): &(usize, Location)| {
+            let block = space.dof_map(piece).block_of(at.cell);
+            let mut shapes = vec![0.0; block.element.size()];
+            block.evaluate(domain.mesh(piece), (at.cell, at.reference), [0.0; 3], &mut shapes);
+            let share = |dof: u32| -> f64 {
+                let fixed =
+                    (0..space.block_size()).filter(|&k| (self.is_fixed)((field, k, piece, dof)));
+                fixed.map(|k| wall.normal[k].powi(2)).sum()
+            };
+            block
+                .of(at.cell)
+                .iter()
+                .zip(shapes)
+                .map(|(&dof, shape)| shape * share(dof))
+                .sum::<f64>()
+        };
+        let of_wall = |wall: &Wall| {
+            let own = wall.faces.iter().filter(|own| domain.owns(own.0));
+            own.map(|face| held(wall, face)).fold(0.0, f64::max)
+        };
+        let mut shares: Vec<f64> =
+            mortar.walls()[side].iter().map(|own| own.as_ref().map_or(0.0, of_wall)).collect();
+        domain.communicator().sum(&mut shares);
+        shares.into_iter().map(|own| own > SUPPORTED).collect()
     }
 
     /// The complete rows of the groups that are `wanted`, as far as they have any.

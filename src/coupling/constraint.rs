@@ -81,9 +81,12 @@ impl Constraint {
         }
     }
 
+    /// There is none for tangential traces in 3D, unless the meshes match.
     pub(super) fn mortar(&self, space: &Space) -> Option<Arc<Mortar>> {
         let build = || Arc::new(Mortar::new(space, &self.interface));
-        (super::trace::trace_width(space) == 1).then(|| self.mortar.get(build).clone())
+        let mortar = self.mortar.get(build);
+        (super::trace::trace_width(space) == 1 || mortar.has_matching_facets())
+            .then(|| mortar.clone())
     }
 
     /// The same interface with other panels.

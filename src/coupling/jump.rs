@@ -5,11 +5,14 @@ use rayon::prelude::*;
 use super::{Constraint, Coupling};
 use crate::assembly::CellPoint;
 use crate::base::Result;
-use crate::base::vector::{add, sub};
+use crate::base::vector::{distance, padded};
 use crate::element::Mapping;
 use crate::form::{Expr, Form, Measure, Op, Restriction, Selection};
-use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
+use crate::mesh::{FacetLocator, Interface, InterfacePoint};
 use crate::space::Space;
+
+/// A point this share of the interface away from a side is beside it.
+const BESIDE: f64 = 1e-3;
 
 /// A spot in a piece.
 type Located = (usize, CellPoint);
@@ -17,24 +20,16 @@ type Located = (usize, CellPoint);
 /// The spot of the other side that faces a site, unless the site is beside the interface.
 fn opposite(
     interface: &Interface,
-    (side, tile): (usize, &InterfaceFacet),
+    (other, locator): (usize, &FacetLocator),
     site: &InterfacePoint,
-    others: &[usize],
 ) -> Option<Located> {
     let (contact, domain) = (&interface.contact, &interface.domain);
-    if domain.dimension() == 2 {
-        let s = Some(site.coordinates[0]).filter(|s| (-1e-12..1.0 + 1e-12).contains(s))?;
-        let facing = contact.tile_at(1 - side, s);
-        let mesh = domain.mesh(facing.patch.piece);
-        return Some((
-            facing.patch.piece,
-            CellPoint::on_facet(mesh, facing.patch.facet, [facing.local_at(mesh, s), 0.0, 0.0]),
-        ));
-    }
-    let point = domain.mesh(tile.patch.piece).facet_point(tile.patch.facet, site.local);
-    let moved = add(sub(point, contact.shift_of(side)), contact.shift_of(1 - side));
-    let (piece, found) = domain.locate(moved, |own| others.contains(&own.piece))?;
-    Some((piece, CellPoint { cell: found.cell, reference: found.reference, facet: None }))
+    let (number, local) = locator.locate(contact, domain, site.coordinates);
+    let own = &contact.sides[other][number];
+    let mesh = domain.mesh(own.patch.piece);
+    let found = contact.sites((other, own), mesh, [(local, 0.0)].into_iter())[0].coordinates;
+    (distance(padded(&found), padded(&site.coordinates)) < BESIDE)
+        .then(|| (own.patch.piece, CellPoint::on_facet(mesh, own.patch.facet, local)))
 }
 
 impl Constraint {
@@ -69,7 +64,8 @@ impl Constraint {
     /// (piece, node). Multigrid uses these to see across the interface.
     pub fn ties(&self, space: &Space) -> Vec<Vec<(usize, u32, f64)>> {
         let (side, contact) = (self.finer_side(space), &self.interface.contact);
-        let (others, mut nodes) = (contact.pieces(1 - side), Vec::new());
+        let (locator, mut nodes) =
+            (FacetLocator::new(contact, 1 - side, space.domain()), Vec::new());
         for trace in &self.traces[side] {
             let mut seen = vec![false; trace.dofs.len()];
             for tile in contact.sides[side].iter().filter(|tile| tile.patch.piece == trace.piece) {
@@ -81,7 +77,7 @@ impl Constraint {
             }
         }
         let ties = nodes.into_par_iter().filter_map(|(tile, node, site)| {
-            let (piece, spot) = opposite(&self.interface, (side, tile), &site, &others)?;
+            let (piece, spot) = opposite(&self.interface, (1 - side, &locator), &site)?;
             let block = space.dof_map(piece).block_of(spot.cell);
             let mut shapes = vec![0.0; block.element.size()];
             block.evaluate(

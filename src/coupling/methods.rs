@@ -19,20 +19,21 @@ impl Constraint {
         if let Method::Mortar(slave) = method {
             trace_space::slave_side(&constraint, slave)?;
             ensure!(
-                trace_width(space) == 1,
-                "`{method}` does not exist for the tangential traces of edge elements in 3D";
+                constraint.mortar(space).is_some(),
+                "`{method}` does not exist for edge elements in 3D, unless the meshes match";
                 "use `couple(u)`, or a basis such as `legendre(6)`"
             );
         }
         let is_mortar = matches!(method, Method::Automatic { .. } | Method::Mortar(_));
-        if is_mortar && gauss.is_none() && trace_width(space) == 1 {
+        if is_mortar && gauss.is_none() && constraint.mortar(space).is_some() {
             constraint.is_in_mortar_space = true;
             return Ok(constraint);
         }
         let sides = [0, 1].map(|side| InterfaceSide::new(interface, side));
         match constraint.method.clone() {
             Method::Automatic { full } => {
-                constraint.panels = automatic::panels(space, &sides, full)?
+                constraint.panels =
+                    automatic::panels(space, &sides, full || trace_width(space) > 1)?
             }
             Method::Spectral(basis) => {
                 let panel = panel_of(&basis, &sides)?;

@@ -51,7 +51,7 @@ impl Coupling {
         let mut flux = vec![0.0; multiplier.width()];
         for (number, constraint) in self.constraints().iter().enumerate() {
             for own in &multiplier.solved.interfaces[number].fluxes {
-                add_scaled(&mut flux, 1.0, &own.resultant[self.components()]);
+                add_scaled(&mut flux, 1.0, &own.resultant[multiplier.components()]);
             }
             let side = InterfaceSide::new(&constraint.interface, 0);
             for panel in constraint.panels.iter().filter(|panel| panel.direction == 0) {
@@ -76,10 +76,14 @@ impl Coupling {
 impl Multiplier {
     /// The number of components.
     pub fn width(&self) -> usize {
+        self.components().len()
+    }
+
+    fn components(&self) -> std::ops::Range<usize> {
         if trace_width(self.coupling.field().space()) > 1 {
-            3
+            0..3
         } else {
-            self.coupling.components().len()
+            self.coupling.components()
         }
     }
 
@@ -92,7 +96,7 @@ impl Multiplier {
             (vec![0.0; coordinates.len() * width], vec![[false; 2]; coordinates.len()]);
         for flux in &self.solved.interfaces[number].fluxes {
             for (values, &at) in values.chunks_mut(width).zip(coordinates) {
-                add_scaled(values, 1.0, &flux.at(at)[self.coupling.components()]);
+                add_scaled(values, 1.0, &flux.at(at)[self.components()]);
             }
         }
         for (panel, modes) in constraint.flux_panels() {

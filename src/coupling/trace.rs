@@ -80,14 +80,26 @@ impl Trace {
         Self { patches: own, ..Self { patches: further, ..self }.with_dofs(Vec::new()) }
     }
 
-    /// The derivatives of an edge's scalar functions along its own coordinate.
-    pub fn slopes(&self, facet: Facet, points: &[Point]) -> Mat<f64> {
-        // A central difference of the fourth order, which serves splines too.
-        const STEP: f64 = 1e-3;
-        let at = |steps: f64| {
-            self.shapes(facet, points.iter().map(|own| [own[0] + steps * STEP, 0.0, 0.0]), 0).1
-        };
-        (8.0 * (at(1.0) - at(-1.0)) - (at(2.0) - at(-2.0))) / (12.0 * STEP)
+    /// The derivatives of a facet's scalar functions along one of its own coordinates.
+    pub fn slopes(&self, facet: Facet, points: &[Point], axis: usize) -> Mat<f64> {
+        let cell = facet.cell as usize;
+        let (block, dofs) = (self.space.dof_map(self.piece).block_of(cell), self.facet_dofs(facet));
+        let (shape, local) = (block.element.cell, usize::from(facet.local));
+        let mut all = vec![0.0; block.element.size()];
+        let mut slopes = Mat::zeros(dofs.len(), points.len());
+        for (q, &point) in points.iter().enumerate() {
+            block.slopes(
+                (cell, shape.on_facet(local, point)),
+                shape.facet_frame(local).1[axis],
+                &mut all,
+            );
+            slopes
+                .col_as_slice_mut(q)
+                .iter_mut()
+                .zip(&dofs)
+                .for_each(|(own, dof)| *own = all[dof.0]);
+        }
+        slopes
     }
 
     fn with_dofs(mut self, mut points: Vec<(u32, CellPoint)>) -> Self {

@@ -20,12 +20,13 @@ mod vector;
 pub use csr::{Csr, from_entries, row, row_starts, transposed};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen, eigen_with_metric};
+pub use krylov::approach;
 pub use link::Link;
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use operator::Operator;
 pub use plain::{condition_number, solve_positive_definite, solve_square};
 pub use system::{DiagonalBlock, FieldRows, System};
-pub use vector::{add_scaled, noise, short_dot, vectorised};
+pub use vector::{add_scaled, largest, noise, short_dot, vectorised};
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;

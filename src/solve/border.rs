@@ -25,6 +25,10 @@ pub struct Border {
     pub cuts: Cuts,
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
     pub midpoint: bool,
+    /// What thin walls add to the multipliers' own block.
+    pub spring_entries: Vec<(u32, u32, f64)>,
+    /// The groups whose walls do without springs in bending.
+    pub stiffened: Vec<usize>,
     /// By field, whether a flow carries it.
     advected: Vec<bool>,
     has_remarked: bool,
@@ -101,6 +105,8 @@ impl Border {
             advected: jacobian.advected_fields(layout),
             scalars,
             midpoint: false,
+            spring_entries: Vec::new(),
+            stiffened: Vec::new(),
             has_remarked: false,
             has_checked_ends: false,
         })
@@ -247,7 +253,7 @@ impl Border {
 
     /// The multipliers' own block, which a contact resistance may change.
     pub fn corner(&self, signs: &[f64], time: f64) -> Result<Vec<(u32, u32, f64)>> {
-        let mut corner = Vec::new();
+        let mut corner = self.spring_entries.clone();
         for (group, range) in &self.groups {
             let mut entries = group.constraint().corner.clone();
             if let Some(resistance) = &group.coupling.options().resistance {

@@ -92,6 +92,22 @@ impl Problem {
         Ok(found.into_iter().map(defect).collect())
     }
 
+    /// The largest difference between two values of a component of a field, and no less than their rounding.
+    pub fn range(&self, field: usize, state: &[f64]) -> f64 {
+        let width = self.layout.fields[field].space().block_size();
+        let of_component = |k: usize| {
+            let rows = self.layout.portions.iter().map(|own| own.rows_of(field));
+            let values = rows.flat_map(|own| state[own].iter().skip(k).step_by(width));
+            let (low, high) =
+                values.fold((f64::MAX, f64::MIN), |(a, b), &own| (own.min(a), own.max(b)));
+            let ends = self.layout.communicator().gather(vec![[-low, high]]).concat();
+            let [below, above] =
+                [0, 1].map(|end| ends.iter().fold(f64::MIN, |most, own| most.max(own[end])));
+            (below + above).max(1e-6 * above.abs())
+        };
+        (0..width).map(of_component).fold(0.0, f64::max)
+    }
+
     /// uᵀA u of one field, on each piece.
     pub fn energies(&self, field: usize, state: &[f64]) -> Vec<f64> {
         use rayon::prelude::*;

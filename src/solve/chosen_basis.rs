@@ -6,7 +6,7 @@ use super::bound::Defect;
 use super::problem::Problem;
 use crate::base::{Error, Result, error, monitor, text};
 use crate::coupling::{Method, MultiplierGroup, Rows};
-use crate::linalg::NullSpace;
+use crate::linalg::{NullSpace, largest};
 
 /// The bound overrates smooth jumps, so it must be this many times the meshes' error to be noted.
 const TIMES_MESH_ERROR: f64 = 2.0;
@@ -37,7 +37,10 @@ impl Problem {
         // A reference that cannot be solved leaves the coupling without a bound, which it then says.
         let defects =
             self.references().and_then(|all| self.defects(&all, state, false)).unwrap_or_default();
-        let solution = |field: usize| self.energies(field, state).iter().sum::<f64>().abs();
+        let energy = |field: usize| self.energies(field, state).iter().sum::<f64>().abs();
+        let fields = 0..if defects.is_empty() { 0 } else { self.layout.fields.len() };
+        let energies: Vec<f64> = fields.map(energy).collect();
+        let solution = |field: usize| energies[field];
         self.record_bounds(&defects, solution);
         for coupling in self.couplings().filter(|own| !own.options().unchecked) {
             let group = |own: &Defect| &self.border.groups[own.group].0;
@@ -52,8 +55,8 @@ impl Problem {
             {
                 continue;
             }
-            let limit = match self.likely_mesh_error() {
-                Some(meshes) => TIMES_MESH_ERROR * (meshes / solution(worst.field)).sqrt(),
+            let limit = match self.mesh_error() {
+                Some(meshes) => TIMES_MESH_ERROR * (meshes.likely / solution(worst.field)).sqrt(),
                 None => LEAST_NOTED[1],
             };
             if bound > limit {
@@ -73,7 +76,6 @@ impl Problem {
     /// The error for a null vector that the complete constraint would have held.
     pub(super) fn mechanism(&self, null: &NullSpace) -> Option<Error> {
         let references = self.references().ok()?;
-        let largest = |values: &[f64]| values.iter().fold(0.0, |most, own| own.abs().max(most));
         let loose = |vector: &Vec<f64>| {
             let (own, all) = (&null.equilibrated[0][..self.layout.size()], &null.equilibrated[0]);
             let size = self.system.greatest(largest(&vector[..self.layout.size()]));

@@ -24,7 +24,7 @@ struct Finding {
     id: PanelId,
     energy: f64,
     is_locally_wrong: bool,
-    /// Whether its jump is one that the complete constraint would do more harm in removing.
+    /// Whether its jump is no more than the gap between two meshes of a curve explains.
     is_excused: bool,
     tolerance: Option<f64>,
 }
@@ -42,38 +42,23 @@ impl Problem {
         panels.flatten().collect()
     }
 
-    /// Warns where the complete constraint stands although it can lock.
-    pub(super) fn remark_on_locking(&self) {
-        let groups = self.border.groups.iter().map(|own| &own.0);
-        let mut locked = groups.filter(|group| {
-            let is_stiff = |own: &Multipliers| own.rows.can_lock && own.is_complete();
-            !group.coupling.options().unchecked && group.multipliers.as_ref().is_some_and(is_stiff)
-        });
-        if let Some(group) = locked.next() {
-            monitor::warn(format!(
-                "the coupling of `{}` {} bonds thin layers whose meshes do not nest, which can make \
-                 them far too stiff in bending; give them the same cells along the interface, or one \
-                 a multiple of the other's, or compare with a basis such as `cosine(8)`",
-                group.coupling.field().name(),
-                group.constraint().interface.between()
-            ));
-        }
-    }
-
     fn enrich(&mut self, panels: &[PanelId], completely: bool) -> Result<()> {
         for &(group, panel) in panels {
             let group = &mut self.border.groups[group].0;
             let completely = completely || group.coupling.options().tolerance.is_none();
             group.multipliers.iter_mut().try_for_each(|own| own.enrich(panel, completely))?;
         }
-        self.relink()
+        self.relink()?;
+        self.refresh_corner().map(drop)
     }
 
     /// Solves a linear problem whose matrix is assembled, and leaves each coupling its bound.
     pub(super) fn solve_adaptively(&mut self) -> Result<Outcome> {
         for round in 0.. {
             let (targets, spectral) = (self.targets()?, self.spectral_panels());
-            let outcome = self.prepare().and_then(|()| solve_linear(self, &targets));
+            let prepared =
+                if self.linear.adapt_to_border(&self.system) { Ok(()) } else { self.prepare() };
+            let outcome = prepared.and_then(|()| solve_linear(self, &targets));
             if spectral.is_empty() {
                 return outcome;
             }
@@ -94,22 +79,13 @@ impl Problem {
     }
 
     fn findings(&self, defects: &[Defect], state: &[f64], energies: &[f64]) -> Vec<Finding> {
-        let (width, communicator) =
-            (self.layout.fields[0].space().block_size(), self.layout.communicator());
-        let range_of = |k: usize| {
-            let values = state[..self.layout.size()].iter().skip(k).step_by(width);
-            let (low, high) =
-                values.fold((f64::MAX, f64::MIN), |(a, b), &own| (own.min(a), own.max(b)));
-            let ends = communicator.gather(vec![[-low, high]]).concat();
-            (0..2).map(|end| ends.iter().fold(f64::MIN, |most, own| most.max(own[end]))).sum()
-        };
-        let (range, mut findings) = ((0..width).map(range_of).fold(0.0, f64::max), Vec::new());
+        let (range, mut findings) = (self.range(0, state), Vec::new());
         for defect in defects {
             let group = &self.border.groups[defect.group].0;
             let contact = &group.constraint().interface.contact;
             let beside = [0, 1].into_iter().flat_map(|side| contact.pieces(side));
             let least = beside.map(|piece| energies[piece]).fold(f64::MAX, f64::min);
-            let slack = group.multipliers.as_ref().map_or(0.0, |own| own.rows.slack());
+            let slack = group.multipliers.as_ref().map_or(0.0, |own| own.rows.geometric_error());
             for (panel, rows) in group.multipliers.iter().flat_map(Multipliers::spectral_panels) {
                 let energy =
                     rows.iter().map(|&own| defect.energies[own as usize]).sum::<f64>().abs();
@@ -156,7 +132,7 @@ impl Problem {
             |own: &Finding| own.tolerance.is_none() && own.is_locally_wrong && !is_negligible;
         if !is_negligible && findings.iter().any(|own| own.tolerance.is_none()) {
             let share = SHARE_OF_MESH_ERROR.powi(2);
-            allowed = allowed.min(share * self.least_mesh_error(bound / share).unwrap_or(0.0));
+            allowed = allowed.min(share * self.mesh_error().map_or(0.0, |own| own.least));
         }
         if findings.is_empty() || bound <= allowed && !findings.iter().any(is_local) {
             self.record_bounds(&defects, |_| solution);

@@ -2,33 +2,47 @@
 //!
 //! For any function w that vanishes on the pieces' boundaries, the error's energy norm is at least
 //! the residual of w over its norm. The functions tried have one degree more than the solution, as
-//! in the hierarchical estimates of Bank and Smith (1993), on the cells around a sample of vertices.
+//! in the hierarchical estimates of Bank and Smith (1993). On a large mesh they live on the cells
+//! around a sample of vertices, and the bound is Anderson's (1969) on the mean of such a sample.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::problem::Problem;
 use crate::assembly::{Assembler, Goal, Layout};
-use crate::base::Result;
+use crate::base::{Communicator, Result};
 use crate::element::Element;
 use crate::form::{Expr, Form, Over, Role, Target};
-use crate::linalg::add_scaled;
+use crate::linalg::approach;
 use crate::mesh::{Facet, Mesh};
 use crate::space::{Field, Space};
 
-/// The first sample has about this many cells.
-const FIRST_CELLS: f64 = 3000.0;
-/// Beyond this share of a large mesh, solving again with more multipliers costs less.
-const LARGEST_SHARE: f64 = 0.15;
-/// Steps of conjugate gradients, each of which can only raise the bound.
-const STEPS: usize = 12;
+/// The vertices in a sample, in 2D and in 3D.
+const SAMPLE: [f64; 2] = [400.0, 100.0];
+/// A mesh is taken whole unless the sample is less than this share of its vertices.
+const LARGEST_SHARE: f64 = 0.07;
+/// The chance that a sample makes the bound too high.
+const RISK: f64 = 1e-6;
 
-/// The cells around a share of the vertices.
-fn sample(mesh: &Mesh, share: f64) -> Vec<u32> {
+/// Squares of the error's energy norm.
+pub struct MeshError {
+    pub least: f64,
+    /// From the mean of the sample.
+    pub likely: f64,
+}
+
+/// The cells around each of a share of the vertices. No cell is in two of these stars.
+fn stars(mesh: &Mesh, share: f64) -> Vec<Vec<u32>> {
     // Fibonacci hashing spreads the vertices evenly, however they are numbered.
     let limit = (share * f64::from(u32::MAX)) as u32;
-    let is_chosen = |vertex: &u32| vertex.wrapping_mul(0x9E37_79B9) <= limit;
-    let has_chosen = |&cell: &usize| mesh.block_of(cell).vertices_of(cell).iter().any(is_chosen);
-    (0..mesh.cell_count()).filter(has_chosen).map(|cell| cell as u32).collect()
+    let centre = |cell: usize| {
+        let vertices = mesh.block_of(cell).vertices_of(cell).iter();
+        let chosen = vertices.filter(|&own| (own + 1).wrapping_mul(0x9E37_79B9) <= limit).min()?;
+        Some((*chosen, cell as u32))
+    };
+    let mut cells: Vec<_> = (0..mesh.cell_count()).into_par_iter().filter_map(centre).collect();
+    cells.sort_unstable();
+    cells.chunk_by(|a, b| a.0 == b.0).map(|star| star.iter().map(|own| own.1).collect()).collect()
 }
 
 /// The facets that only one of these cells has.
@@ -47,97 +61,92 @@ fn rim(mesh: &Mesh, cells: &[u32]) -> Vec<Facet> {
 }
 
 impl Problem {
-    /// The square of the bound, from enough cells to reach `wanted` if that is within reach. It is
-    /// `None` unless the unknown is one field of Lagrange elements, whose values the form sees.
-    pub fn least_mesh_error(&self, wanted: f64) -> Option<f64> {
+    /// There is none unless the unknown is one field of Lagrange elements, whose values the form sees.
+    pub fn mesh_error(&self) -> Option<MeshError> {
         let [field] = &self.layout.fields[..] else { return None };
-        let cells: usize = field.domain().meshes().iter().map(|mesh| mesh.cell_count()).sum();
-        let share = (FIRST_CELLS / cells as f64).min(1.0);
-        let first = self.error_on_sample(field, share)?;
-        let needed = 1.5 * share * wanted / first;
-        if first >= wanted || share == 1.0 || needed > LARGEST_SHARE.max(8.0 * share) {
-            return Some(first);
-        }
-        self.error_on_sample(field, needed)
-    }
-
-    /// The same square from a small sample, scaled to the whole mesh: an estimate, and no bound.
-    pub fn likely_mesh_error(&self) -> Option<f64> {
-        let [field] = &self.layout.fields[..] else { return None };
-        let cells: usize = field.domain().meshes().iter().map(|mesh| mesh.cell_count()).sum();
-        let share = (FIRST_CELLS / cells as f64).min(1.0);
-        Some(self.error_on_sample(field, share)? / share)
-    }
-
-    fn error_on_sample(&self, field: &Field, share: f64) -> Option<f64> {
-        let (space, domain) = (field.space(), field.domain());
-        let cover = |(piece, mesh): (usize, &Mesh)| {
+        let (space, meshes) = (field.space(), field.domain().meshes());
+        let vertices = meshes.iter().map(|mesh| mesh.points.len() as f64).sum::<f64>();
+        let share = SAMPLE[field.domain().dimension() - 2] / vertices;
+        let of_piece = |(piece, mesh): (usize, &&Mesh)| {
+            let whole = || vec![(0..mesh.cell_count() as u32).collect()];
+            let mut all = if share < LARGEST_SHARE { stars(mesh, share) } else { whole() };
+            all.iter_mut().for_each(|own| own.retain(|&k| space.covers_cell(piece, k as usize)));
+            all
+        };
+        let patches: Vec<Vec<Vec<u32>>> = meshes.iter().enumerate().map(of_piece).collect();
+        let cover = |(piece, own): (usize, &Vec<Vec<u32>>)| {
             let Some(element) = space.element(piece) else { return Some(None) };
             let Element::Lagrange(degree) = element else { return None };
-            let corners = mesh.blocks[0].cell.vertex_count() as f64;
-            let mut cells = sample(mesh, if share < 1.0 { share / corners } else { 1.0 });
-            cells.retain(|&cell| space.covers_cell(piece, cell as usize));
+            let mut cells = own.concat();
+            cells.sort_unstable();
             Some((!cells.is_empty()).then_some((Element::Lagrange(degree + 1), Some(cells))))
         };
-        let covers: Vec<_> =
-            domain.meshes().into_iter().enumerate().map(cover).collect::<Option<_>>()?;
+        let covers: Vec<_> = patches.iter().enumerate().map(cover).collect::<Option<_>>()?;
         covers.iter().flatten().next()?;
-        let richer = Space::on_cells(domain, covers.clone(), space.is_vector()).ok()?;
-        let cells =
-            |piece: usize| covers[piece].as_ref().and_then(|own| own.1.as_deref()).unwrap_or(&[]);
-        self.largest_residual(field, &Field::new(&richer, "w"), cells)
-            .ok()
-            .filter(|own| own.is_finite())
+        let richer = Space::on_cells(field.domain(), covers, space.is_vector()).ok()?;
+        let mut found = self.patch_errors(field, &Field::new(&richer, "w"), &patches).ok()?;
+        found.iter().all(|own| own.is_finite()).then_some(())?;
+        found.sort_by(f64::total_cmp);
+        let (sum, count) = (found.iter().sum::<f64>(), found.len() as f64);
+        if share >= LARGEST_SHARE {
+            return Some(MeshError { least: sum, likely: sum });
+        }
+        // Each cell is in as many stars as it has corners.
+        let blocks = meshes.iter().flat_map(|mesh| &mesh.blocks);
+        let scale = vertices / count / blocks.map(|own| own.cell.vertex_count()).max()? as f64;
+        let kept = count - (-0.5 * count * RISK.ln()).sqrt();
+        let least = scale * found[..kept as usize].iter().sum::<f64>();
+        Some(MeshError { least: least.max(sum), likely: scale * sum })
     }
 
-    /// The largest square of the residual of a function w over its norm, as far as it is found.
-    fn largest_residual<'a>(
+    /// For each patch of cells of each piece, a lower bound on the square of the error there.
+    fn patch_errors(
         &self,
         field: &Field,
         w: &Field,
-        cells: impl Fn(usize) -> &'a [u32],
-    ) -> Result<f64> {
+        patches: &[Vec<Vec<u32>>],
+    ) -> Result<Vec<f64>> {
         let replacements = [
             (Target::Field(field.clone(), Role::Value), Expr::from(field) + Expr::from(w)),
             (Target::Field(field.clone(), Role::Test), w.test()),
         ];
         let inside = self.form.integrals.iter().filter(|own| own.measure.over == Over::Cells);
         let form = Form { integrals: inside.cloned().collect() }
-            .map(|own| own.substituted(&replacements))?;
+            .map(|own| Ok(self.signs[0] * own.substituted(&replacements)?))?;
         let layout = Layout::new(vec![w.clone()])?;
-        let mut residual =
+        let residual =
             Assembler::new(&form, &layout, Goal::Residual)?.vector(&layout, self.time)?;
         let jacobian = Assembler::new(&form, &layout, Goal::Jacobian)?;
         let mut system = jacobian.empty_system(&layout)?;
         jacobian.add_to_system(&layout, &mut system, self.time)?;
-        let (sign, mut inverse) = (self.signs[0], Vec::new());
+        let (mut inverse, mut numbers) = (vec![0.0; residual.len()], vec![0; residual.len()]);
+        let first = |piece: usize| patches[..piece].iter().map(Vec::len).sum::<usize>();
         for (block, portion) in system.blocks.iter().zip(&layout.portions) {
-            let diagonal = |i| block.matrix.get(i, i).map_or(0.0, |own| sign * own);
-            inverse.extend(
-                (0..portion.rows.len())
-                    .map(diagonal)
-                    .map(|own| if own > 0.0 { 1.0 / own } else { 0.0 }),
-            );
-            for facet in rim(layout.domain().mesh(portion.piece), cells(portion.piece)) {
-                for (_, dof) in w.space().dof_map(portion.piece).on_facet(facet) {
-                    inverse[layout.row(0, portion.piece, dof, 0)..][..w.space().block_size()]
-                        .fill(0.0);
+            let (piece, dofs) = (portion.piece, w.space().dof_map(portion.piece));
+            let rows = |dof| {
+                layout.row(0, piece, dof, 0)..layout.row(0, piece, dof, 0) + w.space().block_size()
+            };
+            for (number, cells) in (first(piece)..).zip(&patches[piece]) {
+                let own = cells.iter().flat_map(|&k| dofs.block_of(k as usize).of(k as usize));
+                for row in own.flat_map(|&dof| rows(dof)) {
+                    let local = row - portion.rows.start;
+                    let diagonal = block.matrix.get(local, local).filter(|&&own| own > 0.0);
+                    (inverse[row], numbers[row]) =
+                        (diagonal.map_or(0.0, |own| own.recip()), number);
                 }
             }
+            let rims = patches[piece].iter().flat_map(|own| rim(layout.domain().mesh(piece), own));
+            rims.flat_map(|facet| dofs.on_facet(facet))
+                .for_each(|own| inverse[rows(own.1)].fill(0.0));
         }
-        let (mut direction, mut earlier, mut found) = (vec![0.0; residual.len()], 1.0, 0.0);
-        for _ in 0..STEPS {
-            let mut next: Vec<f64> = residual.iter().zip(&inverse).map(|(a, b)| a * b).collect();
-            let size = system.dot(&next, &residual);
-            add_scaled(&mut next, size / earlier, &direction);
-            let product = system.multiply(&next);
-            let curvature = sign * system.dot(&next, &product);
-            if size <= 1e-3 * found / STEPS as f64 || curvature <= 0.0 {
-                break;
-            }
-            add_scaled(&mut residual, -sign * size / curvature, &product);
-            (found, earlier, direction) = (found + size * size / curvature, size, next);
+        // Each rank iterates on its own pieces, which share nothing.
+        system.communicator = Communicator::Local;
+        let best = approach(&system, &inverse, &residual);
+        let (product, mut found) = (system.multiply(&best), vec![0.0; first(patches.len())]);
+        for (row, own) in best.iter().enumerate() {
+            found[numbers[row]] += own * (2.0 * residual[row] - product[row]);
         }
-        Ok(found)
+        layout.communicator().sum(&mut found);
+        Ok(found.into_iter().map(|own| if own < 0.0 { 0.0 } else { own }).collect())
     }
 }

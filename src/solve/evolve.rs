@@ -328,6 +328,7 @@ pub fn evolve(
             changes.iter().zip(&stepper.step.has_rate).any(|(&change, &rate)| rate && change > 0.0);
         older = (!is_changed).then_some(Earlier { values: before, step: dt });
         if !goes_on {
+            stepper.problem.remark_on_springs(&outcome.state);
             older.iter().for_each(|older| history::keep((form, conditions), &layout, older));
             return Ok(Report::with_reactions(
                 &stepper.problem,

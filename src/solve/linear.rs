@@ -29,6 +29,8 @@ pub struct Linear {
     pub tolerance: f64,
     analysis: Option<Analysis>,
     ready: Option<Box<dyn Prepared>>,
+    /// The solver from before the multipliers changed.
+    outdated: Option<Box<dyn Prepared>>,
     /// How many matrices were prepared.
     pub preparations: usize,
     /// Of the last multigrid solve.
@@ -48,6 +50,11 @@ trait Prepared {
     ) -> Result<Option<usize>, Refusal>;
 
     fn is_direct(&self) -> bool;
+
+    /// For the same blocks with other multipliers. Factors have those in their largest fronts.
+    fn with_border(self: Box<Self>, _system: &System) -> Option<Box<dyn Prepared>> {
+        None
+    }
 
     fn is_single_precision(&self) -> bool {
         false
@@ -119,6 +126,11 @@ impl Prepared for Multigrid {
     fn is_direct(&self) -> bool {
         false
     }
+
+    fn with_border(self: Box<Self>, system: &System) -> Option<Box<dyn Prepared>> {
+        let adapted = monitor::timed("multigrid setup", || Multigrid::with_border(*self, system));
+        Some(Box::new(adapted.ok()?))
+    }
 }
 
 /// Newton's next step corrects the error of this one, so two of them reach its tolerance.
@@ -139,6 +151,7 @@ impl Linear {
             tolerance: Multigrid::TOLERANCE,
             analysis: None,
             ready: None,
+            outdated: None,
             preparations: 0,
             iterations: 0,
         }
@@ -146,7 +159,13 @@ impl Linear {
 
     /// For a system whose multipliers have changed.
     pub fn forget_border(&mut self) {
-        (self.analysis, self.ready) = (None, None);
+        (self.analysis, self.outdated) = (None, self.ready.take());
+    }
+
+    /// Makes the last solver serve new multipliers on the same blocks, if it can.
+    pub fn adapt_to_border(&mut self, system: &System) -> bool {
+        self.ready = self.outdated.take().and_then(|own| own.with_border(system));
+        self.ready.is_some()
     }
 
     pub fn is_ready(&self) -> bool {
@@ -172,7 +191,7 @@ impl Linear {
         layout: &Layout,
         border: &Border,
     ) -> Result<(), Failure> {
-        self.ready = None;
+        (self.ready, self.outdated) = (None, None);
         self.preparations += 1;
         let dimension = layout.domain().dimension();
         let suits = |element: Element| matches!(element, Element::Lagrange(..=4));

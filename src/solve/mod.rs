@@ -26,6 +26,7 @@ mod review;
 mod scheme;
 mod settings;
 mod signs;
+mod springs;
 mod steady;
 #[cfg(test)]
 mod tests;

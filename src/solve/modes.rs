@@ -16,6 +16,9 @@ const ADVICE: &str = "give two forms that are linear in the unknown and in its t
 const DEFINITE: &str = "the second form must be a mass, such as `u * v * dx`, or the first a stiffness \
                         whose conditions stop every rigid motion";
 
+/// A mode that jumps by this share of its range is one of the springs; a poorly resolved one has less.
+const MODE_OF_SPRINGS: f64 = 0.1;
+
 /// Eigenvalues in ascending order, each with a field for every unknown.
 #[derive(Clone)]
 pub struct Spectrum {
@@ -125,6 +128,18 @@ impl Pencil {
         Ok(pairs)
     }
 
+    /// Takes away the springs between thin walls that have modes of their own, and says if any had.
+    fn stiffen(&mut self, pairs: &Eigenpairs) -> Result<bool> {
+        let (problem, mut states) = (self.problem.get_mut(), Vec::new());
+        for vector in
+            &pairs.vectors[..if problem.has_soft_springs() { pairs.vectors.len() } else { 0 }]
+        {
+            // One more solve gives the mode its multipliers.
+            states.push(problem.solve(self.mass.multiply(vector), true)?);
+        }
+        Ok(states.iter().any(|own| problem.stiffen(own, MODE_OF_SPRINGS).is_some()))
+    }
+
     /// With m(u, u) = ±1. Nothing if the scalar product proves not to be positive.
     fn pairs_near_shift(&self, count: usize) -> Result<Option<Eigenpairs>> {
         let solve = |vector: &mut [f64]| {
@@ -223,6 +238,9 @@ pub fn spectrum(
     let mut near = near
         .map(|near| if gentle < 0.0 { near.clamp(1e60 * gentle, -1e60 * gentle) } else { near });
     let mut pairs = pencil.pairs_near(near, count)?;
+    if pencil.stiffen(&pairs)? {
+        pairs = pencil.pairs_near(near, count)?;
+    }
     // From far beyond the whole spectrum its values cannot be told apart, and are the nearest from
     // closer by too.
     while let Some(far) = near {

@@ -166,6 +166,7 @@ impl Problem {
         self.system.multipliers = self.border.multipliers();
         self.system.blocks.iter_mut().for_each(|block| block.links.clear());
         self.linear.forget_border();
+        self.border.spring_entries = self.border.springs(&self.signs);
         self.remark_on_locking();
         self.border.link(&self.layout, &mut self.system, &self.signs)
     }

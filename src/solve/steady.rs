@@ -22,7 +22,7 @@ pub fn solve(form: &Form, conditions: &[Condition]) -> Result<Report> {
 pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) -> Result<Report> {
     let start = Instant::now();
     let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, settings)?;
-    let outcome = undone_on_failure(&problem.layout.fields.clone(), || {
+    let run = |problem: &mut Problem| {
         problem.is_adaptive = problem.is_linear;
         problem.assemble()?;
         if problem.is_linear {
@@ -30,7 +30,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
         }
         let targets = problem.targets()?;
         let state = problem.state();
-        let mut newton = Newton::new(&mut problem, &targets, settings);
+        let mut newton = Newton::new(problem, &targets, settings);
         let state = newton.run(state, false)?;
         Ok(Outcome {
             state,
@@ -38,6 +38,9 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
             residual: Residual::Measured(newton.relative_residual()),
             loads: newton.loads,
         })
+    };
+    let outcome = undone_on_failure(&problem.layout.fields.clone(), || {
+        problem.with_fitting_springs(run, |own| &own.state)
     })?;
     review::constants(&problem, &outcome.state, &outcome.loads);
     crate::base::monitor::timed("coupling check", || problem.review_chosen_bases(&outcome.state))?;

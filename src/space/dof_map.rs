@@ -64,6 +64,21 @@ impl BlockDofs {
                 add_scaled(values, weight, &self.element.tabulate(&[point], component, [0; 3]));
             }
         }
+        self.transform(cell, values);
+    }
+
+    /// The derivatives of a scalar element's functions along a vector of the reference cell.
+    pub fn slopes(&self, (cell, point): (usize, Point), along: Point, values: &mut [f64]) {
+        values.fill(0.0);
+        for axis in (0..self.element.cell.dimension()).filter(|&axis| along[axis] != 0.0) {
+            let order = [0, 1, 2].map(|k| u8::from(k == axis));
+            add_scaled(values, along[axis], &self.element.tabulate(&[point], 0, order));
+        }
+        self.transform(cell, values);
+    }
+
+    /// Turns values of the reference functions into those of a cell's dofs.
+    fn transform(&self, cell: usize, values: &mut [f64]) {
         let Some(transformation) = &self.transformation else { return };
         for (block, dofs) in transformation.blocks().into_iter().enumerate() {
             let own = values[dofs.clone()].to_vec();

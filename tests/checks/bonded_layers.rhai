@@ -1,13 +1,60 @@
-// Thin layers with close but unequal meshes bend as one beam, or say that they may not.
+// Thin walls whose meshes do not nest deform as one, and lock no more than one mesh does.
 // says: bonds thin layers whose meshes do not nest
 import "std/elasticity" as el;
 let Q = #{ cells: "quad" };
-let plies = domain(#{ a: rectangle([0, 0], [100, 0.5], [10, 1], Q), b: rectangle([0, 0.5], [100, 1], [11, 1], Q) });
-let u = field(vector_space(plies, lagrange(2)), "u");
+let H = #{ cells: "hex" };
+fn plies(length, lower, upper) {
+    let Q = #{ cells: "quad" };
+    domain(#{ a: rectangle([0, 0], [length, 0.5], [lower, 1], Q), b: rectangle([0, 0.5], [length, 1], [upper, 1], Q) })
+}
+
+// A cantilever of two plies: its sag q L⁴ / 8 E I, by Newton's method too, and its frequencies.
+let u = field(vector_space(plies(100, 10, 11), lagrange(2)), "u");
+let v = test(u);
 let stiffness = el::stiffness(u, el::plane_stress(1e7, 0));
-solve(stiffness == test(u)[1] * dx, [dirichlet(u, "left", [0, 0]), couple(u)]);
-assert_close(u.at([100, 0.25])[1], 100^4 / (8 * 1e7 / 12), #{ rel: 5e-3 }); // q L⁴ / 8 E I
-eigen(stiffness, dot(u, test(u)) * dx, [dirichlet(u, "left", [0, 0]), couple(u)], 1);
+let clamp = dirichlet(u, "left", [0, 0]);
+for more in [0 * dot(u, v), 1e-12 * dot(u, u) * dot(u, v)] {
+    solve(stiffness + more * dx == v[1] * dx, [clamp, couple(u)]);
+    assert_close(u.at([100, 0.25])[1], 100^4 / (8 * 1e7 / 12), #{ rel: 5e-3 });
+}
+let found = eigen(stiffness, dot(u, v) * dx, [clamp, couple(u)], 4).values;
+let w = field(vector_space(rectangle([0, 0], [100, 1], [10, 2], Q), lagrange(2)), "w");
+let whole = eigen(el::stiffness(w, el::plane_stress(1e7, 0)), dot(w, test(w)) * dx, [dirichlet(w, "left", [0, 0])], 4).values;
+for (root, k) in [1.875104, 4.694091, 7.854757, 10.995541] {
+    let exact = root^4 * 1e7 / 12 / 100^4;
+    assert_close(found[k], exact, #{ abs: 1.2 * abs(whole[k] - exact) });
+}
+// The rigid constraint, asked for by name, says that it locks.
+solve(stiffness == v[1] * dx, [clamp, couple(u, mortar("b"))]);
+
+// Squeezed, or lying on a rigid base, the plies shorten by p t / E.
+let p = 2 + sin(x / 5);
+solve(stiffness == p * v[1] * ds("a.bottom") - p * v[1] * ds("b.top"), [dirichlet(u[0], "left", 0), pin(u[1], [0, 0.5], 0), pin(u[1], [100, 0.5], 0), couple(u)]);
+assert_close((u.at([53, 0])[1] - u.at([53, 1])[1]) * 1e7, 2 + sin(53 / 5), #{ rel: 0.05 });
+solve(stiffness == -p * v[1] * ds("b.top"), [dirichlet(u, "a.bottom", [0, 0]), couple(u)]);
+assert_close(-u.at([53, 1])[1] * 1e7, 2 + sin(53 / 5), #{ rel: 0.05 });
+
+// Two plates butted together, against the coarser one's cells throughout.
+fn sag(omega) {
+    import "std/elasticity" as el;
+    let u = field(vector_space(omega, lagrange(2)), "u");
+    let rim = x < 1e-9 | y < 1e-9 | x > 1 - 1e-9 | y > 1 - 1e-9;
+    solve(el::stiffness(u, el::solid(12 / 0.002^3, 0)) == test(u)[2] / 0.002 * dx, [dirichlet(u, rim, [0, 0, 0]), couple(u)]);
+    u.at([0.5, 0.5, 0.001])[2]
+}
+let kirchhoff = 0.00126532; // Timoshenko and Woinowsky-Krieger's clamped square, with D = 1
+let halves = domain(#{ a: box([0, 0, 0], [0.5, 1, 0.002], [4, 8, 1], H), b: box([0.5, 0, 0], [1, 1, 0.002], [4, 9, 1], H) });
+assert_close(sag(halves), kirchhoff, #{ abs: 1.2 * abs(sag(box([0, 0, 0], [1, 1, 0.002], [8, 8, 1], H)) - kirchhoff) });
+
+// Heat in a foil of tetrahedra, whose slender triangles meet on the joint.
+fn heat_error(omega, degree) {
+    let exact = sin(3 * x) * sin(7 * y);
+    let T = field(space(omega, lagrange(degree)), "T");
+    solve(dot(grad(T), grad(test(T))) * dx == 58 * exact * test(T) * dx, [dirichlet(T, x < 1e-9 | y < 1e-9 | x > 1 - 1e-9 | y > 1 - 1e-9, exact), couple(T)]);
+    l2_norm(grad(T - exact))
+}
+let foils = domain(#{ a: box([0, 0, 0], [0.5, 1, 1e-4], [3, 7, 3]), b: box([0.5, 0, 0], [1, 1, 1e-4], [3, 8, 2]) });
+for degree in 1..4 { assert(heat_error(foils, degree) < 1.2 * heat_error(box([0, 0, 0], [1, 1, 1e-4], [6, 7, 2]), degree)); }
 
 // The gaps between two polygons on one circle do not disturb a uniform strain.
 let omega = domain(#{ pin: rotate(triangulate(disc([0, 0], 1), 0.2), 0.1), ring: triangulate(disc([0, 0], 2, "rim") - disc([0, 0], 1), 0.2) });

@@ -46,6 +46,8 @@ pub struct Request {
     pub fixed: Vec<bool>,
     /// The equation's coefficient beside each facet of each side, or zero.
     pub moduli: [Vec<f64>; 2],
+    /// Whether a condition holds a face of the thin wall beside each of those facets.
+    pub is_supported: [Vec<bool>; 2],
     /// Whether the jump is proportional to the flux, and not zero.
     pub is_resistive: bool,
     /// Whether a vector's multiplier may follow a curve's normal and tangent.
@@ -165,7 +167,8 @@ impl Claims {
                 let Self { classes, touched } = self;
                 let is_taken = |own| touched.contains(&own);
                 kept.retain(|&own| {
-                    let [slave, master] = [anchor(own), twins[&anchor(own)]].map(of);
+                    let Some(&twin) = twins.get(&anchor(own)) else { return true };
+                    let [slave, master] = [anchor(own), twin].map(of);
                     !(is_taken(slave) && is_taken(master)) && classes.join(slave, master)
                 });
                 continue;
@@ -221,8 +224,9 @@ pub fn complete_rows(
             claims.touched = claims.touched.iter().map(|&own| claims.classes.root(own)).collect();
         }
         let kept = claims.claim(request, moments, is_turning);
+        let compliances: Arc<[_]> = request.compliances(moments).into();
         let rows = |(kept, component): (Vec<u32>, usize)| {
-            Rows::new(request, moments, kept, (component, is_turning), turn)
+            Rows::new(request, (moments, &compliances), kept, (component, is_turning), turn)
         };
         all[index] = kept.into_iter().zip(request.components.clone()).map(rows).collect();
     }

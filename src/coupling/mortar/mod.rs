@@ -4,7 +4,7 @@
 //! dof that it determines. Every rank builds the same rows.
 
 mod anchors;
-mod locking;
+mod compliance;
 mod moments;
 mod overhang;
 mod reproduction;
@@ -13,27 +13,35 @@ mod side;
 mod spectral;
 mod stability;
 mod test_space;
+mod walls;
 
 use std::ops::Range;
+
+use faer::Mat;
 
 pub use anchors::{Coefficient, PieceDof, Request, complete_rows};
 pub use rows::{Flux, Rows};
 pub use spectral::Multipliers;
+pub use walls::Wall;
 
 use super::Trace;
+use super::trace::{directions, trace_width};
 use crate::base::Lazy;
-use crate::mesh::{Facet, FacetPair, Interface, Patch};
+use crate::base::vector::Point;
+use crate::mesh::{Facet, FacetPair, Interface, Part, Patch};
 use crate::space::Space;
 
 /// Both traces of a space on an interface. Their dofs, in turn, are the *columns*.
 pub struct Mortar {
     pub interface: Interface,
-    space: Space,
+    pub space: Space,
     /// Each with its side and its columns.
     traces: Vec<(usize, Trace, Range<usize>)>,
     pairs: Lazy<Vec<FacetPair>>,
     /// Of the two sides of a curve.
     lengths: Lazy<[f64; 2]>,
+    gap: Lazy<Option<f64>>,
+    walls: Lazy<[Vec<Option<Wall>>; 2]>,
 }
 
 impl Mortar {
@@ -54,6 +62,8 @@ impl Mortar {
             traces,
             pairs: Lazy::default(),
             lengths: Lazy::default(),
+            gap: Lazy::default(),
+            walls: Lazy::default(),
         }
     }
 
@@ -85,8 +95,39 @@ impl Mortar {
         trace.facet_dofs(facet).iter().map(|own| (first + trace.position(own.1)) as u32).collect()
     }
 
+    /// Whether each facet lies on one of the other side's, of the same shape and degree.
+    pub fn has_matching_facets(&self) -> bool {
+        let (contact, domain) = (&self.interface.contact, &self.interface.domain);
+        let kind =
+            |(piece, facet)| (self.space.element(piece), domain.mesh(piece).facet_cell(facet));
+        let pairs = self.pairs().chunk_by(|a, b| a.sides == b.sides).count();
+        contact.sides.iter().all(|side| side.len() == pairs)
+            && contact.sides.iter().flatten().all(|own| own.patch.part == Part::Whole)
+            && self.pairs().iter().all(|pair| kind(pair.sides[0]) == kind(pair.sides[1]))
+    }
+
     fn pairs(&self) -> &[FacetPair] {
         self.pairs.get(|| self.interface.facet_pairs())
+    }
+
+    /// Whether the trace is a vector in the interface. Its tables then have the columns of each of
+    /// two directions in turn.
+    fn is_tangential(&self) -> bool {
+        trace_width(&self.space) > 1
+    }
+
+    /// Those directions, or else that of one component.
+    fn directions(&self, component: usize) -> Vec<Point> {
+        match self.is_tangential() {
+            true => directions(&self.interface.contact).to_vec(),
+            false => vec![[0, 1, 2].map(|k| f64::from(k == component))],
+        }
+    }
+
+    /// The functions that have a trace on a facet, with a column for each point.
+    fn tabulate(&self, side: usize, (piece, facet): (usize, Facet), points: &[Point]) -> Mat<f64> {
+        let along = |k| self.trace(side, piece).0.shapes(facet, points.iter().copied(), k).1;
+        if self.is_tangential() { faer::concat![[along(0), along(1)]] } else { along(0) }
     }
 
     /// The number of the interface's coordinates.

@@ -9,26 +9,26 @@ use rustc_hash::FxHashMap;
 use super::Mortar;
 use super::test_space::TestSpace;
 use crate::base::Lazy;
-use crate::base::vector::{Point, add, cross, norm, scale, sub, unit};
+use crate::base::vector::{Point, add, cross, norm, scale, step, sub, unit};
 use crate::element::{Cell, Mapping, Rule};
-use crate::linalg::{Csr, from_entries, row, transposed};
-use crate::mesh::{Facet, FacetPair, Parametrisation};
+use crate::linalg::{Csr, add_scaled, from_entries, row, transposed};
+use crate::mesh::{Facet, FacetPair, PairPoint, Parametrisation};
 
 pub struct Moments {
     pub tests: TestSpace,
     /// Test functions × columns, positive on the first side.
     pub matrix: Csr,
     /// The integral of each test function.
-    pub integrals: Vec<f64>,
+    pub integrals: Vec<Point>,
     /// On matching meshes: for each column of the slave, the master's that has the same function.
+    /// Those within the face of an edge element have none, since the two sides turn them differently.
     pub twins: Option<FxHashMap<u32, u32>>,
     pub nodes: Option<Vec<[f64; 2]>>,
     turning: Lazy<Option<[Csr; 2]>>,
     extended: Lazy<Arc<Moments>>,
-    pub can_lock: Lazy<bool>,
 }
 
-/// The quadrature of one mortar segment.
+/// The quadrature of all that two facets share.
 pub struct Sample {
     pub facets: [(usize, Facet); 2],
     /// The number of the slave's facet.
@@ -38,6 +38,8 @@ pub struct Sample {
     pub weights: Vec<f64>,
     /// The test functions, with a column for each point.
     pub tests: Mat<f64>,
+    /// The side whose traces they are, if they are just those.
+    tested_side: Option<usize>,
 }
 
 type Entries = Vec<(u32, u32, f64)>;
@@ -60,24 +62,28 @@ impl Mortar {
         pairs: &[FacetPair],
     ) -> impl Iterator<Item = Sample> {
         let (domain, mut rules) = (&self.interface.domain, FxHashMap::<_, Rule>::default());
-        pairs.iter().map(move |pair| {
-            let kind =
-                pair.sides.map(|(piece, facet)| (piece, domain.mesh(piece).facet_cell(facet)));
-            let rule = rules
-                .entry((kind, [pair.is_conforming(), pair.is_affine(), pair.has_chords()]))
-                .or_insert_with(|| self.rule(pair, tests.slave));
-            let (found, (piece, facet)) = (pair.points(domain, rule), pair.sides[0]);
-            let mesh = domain.mesh(piece);
+        pairs.chunk_by(|a, b| a.sides == b.sides).map(move |same| {
+            let (facets, mut found) = (same[0].sides, Vec::new());
+            let kind = facets.map(|(piece, facet)| (piece, domain.mesh(piece).facet_cell(facet)));
+            for pair in same {
+                let rule = rules
+                    .entry((kind, [pair.is_conforming(), pair.is_affine(), pair.has_chords()]))
+                    .or_insert_with(|| self.rule(pair, tests.slave));
+                found.extend(pair.points(domain, rule));
+            }
+            let (mesh, facet) = (domain.mesh(facets[0].0), facets[0].1);
             let stretch = |local| norm(mesh.facet_normal(facet, local));
             let constant = mesh.block_of(facet.cell as usize).affine.then(|| stretch([0.0; 3]));
-            let weights = found
-                .iter()
-                .map(|own| own.weight * constant.unwrap_or_else(|| stretch(own.local[0])));
+            let weight =
+                |own: &PairPoint| own.weight * constant.unwrap_or_else(|| stretch(own.local[0]));
+            let mut weights: Vec<f64> = found.iter().map(weight).collect();
+            weights.extend_from_within(..if self.is_tangential() { found.len() } else { 0 });
             let points: [Vec<Point>; 2] =
                 [0, 1].map(|side| found.iter().map(|own| own.local[side]).collect());
-            let number = tests.number(pair.sides[tests.slave]);
+            let number = tests.number(facets[tests.slave]);
+            let tested_side = tests.are_traces().then_some(tests.slave);
             let tests = tests.tabulate(self, number, &points[tests.slave]);
-            Sample { facets: pair.sides, number, tests, points, weights: weights.collect() }
+            Sample { facets, number, tests, tested_side, points, weights }
         })
     }
 
@@ -91,7 +97,12 @@ impl Mortar {
         let of_chunk = |pairs: &[FacetPair]| {
             let mut entries = Vec::new();
             self.samples(tests, pairs).for_each(|sample| visit(&sample, &mut entries));
-            entries
+            // Most entries repeat within a chunk, and merging them here keeps the memory small.
+            entries.sort_by_key(|&(i, j, _)| u64::from(i) << 32 | u64::from(j));
+            let sum = |same: &[(u32, u32, f64)]| {
+                (same[0].0, same[0].1, same.iter().map(|own| own.2).sum())
+            };
+            entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(sum).collect()
         };
         let entries: Vec<Entries> = self.pairs().par_chunks(256).map(of_chunk).collect();
         from_entries(shape, entries.iter().flatten().copied())
@@ -109,8 +120,10 @@ impl Mortar {
     }
 
     fn shapes(&self, sample: &Sample, side: usize) -> Mat<f64> {
-        let (piece, facet) = sample.facets[side];
-        self.trace(side, piece).0.shapes(facet, sample.points[side].iter().copied(), 0).1
+        match sample.tested_side == Some(side) {
+            true => sample.tests.clone(),
+            false => self.tabulate(side, sample.facets[side], &sample.points[side]),
+        }
     }
 
     /// At a point of a segment on a curve: for each side the derivative of its place, and of its
@@ -148,6 +161,10 @@ impl Mortar {
 
     /// How far apart the sides are, if they are different curves beyond the rounding of their points.
     pub(super) fn gap(&self) -> Option<f64> {
+        *self.gap.get(|| self.widest_gap())
+    }
+
+    fn widest_gap(&self) -> Option<f64> {
         let (contact, domain) = (&self.interface.contact, &self.interface.domain);
         if !matches!(contact.shape, Parametrisation::Curve { .. }) {
             return None;
@@ -172,21 +189,37 @@ impl Moments {
             true => mortar.lengths()[1] / mortar.lengths()[0],
             false => 1.0,
         };
-        let both = mortar.integrate(&tests, (tests.size(), columns + 1), |sample, entries| {
+        let both = mortar.integrate(&tests, (tests.size(), columns + 2), |sample, entries| {
+            let weighted = Mat::from_fn(sample.weights.len(), sample.tests.nrows(), |q, i| {
+                sample.weights[q] * sample.tests[(i, q)]
+            });
             for (side, sign) in [(0, 1.0), (1, -stretch)] {
                 let (shapes, own) =
                     (mortar.shapes(sample, side), mortar.columns_on(side, sample.facets[side]));
+                let mut moments = vec![0.0; own.len()];
                 for (i, test) in tests.functions(sample.number).enumerate() {
-                    let moment = |j: usize| sign * sample.integral(i, |q| shapes[(j, q)]);
-                    entries.extend((0..).zip(&own).map(|(j, &column)| (test, column, moment(j))));
+                    moments.fill(0.0);
+                    for (q, weight) in weighted.col_as_slice(i).iter().enumerate() {
+                        add_scaled(&mut moments, sign * weight, shapes.col_as_slice(q));
+                    }
+                    entries.extend(own.iter().zip(&moments).map(|(&k, &value)| (test, k, value)));
                 }
             }
-            let functions = tests.functions(sample.number).enumerate();
-            entries
-                .extend(functions.map(|(i, k)| (k, columns as u32, sample.integral(i, |_| 1.0))));
+            for (i, test) in tests.functions(sample.number).enumerate() {
+                let parts = weighted.col_as_slice(i).chunks(sample.points[0].len());
+                entries.extend(
+                    (columns as u32..).zip(parts).map(|(k, own)| (test, k, own.iter().sum())),
+                );
+            }
         });
-        let integrals =
-            (0..tests.size()).map(|k| both.get(k, columns).map_or(0.0, |&v| v)).collect();
+        let directions = mortar.directions(0);
+        let integral = |test: usize| {
+            let parts = (columns..).zip(&directions);
+            parts.fold([0.0; 3], |sum, (k, &own)| {
+                step(sum, both.get(test, k).map_or(0.0, |&v| v), own)
+            })
+        };
+        let integrals = (0..tests.size()).map(integral).collect();
         let inner = both.iter().filter(|(_, (_, j))| (*j as usize) < columns);
         let matrix = from_entries((tests.size(), columns), inner.map(|(&v, (i, j))| (i, j, v)));
         Self {
@@ -197,7 +230,6 @@ impl Moments {
             integrals,
             turning: Lazy::default(),
             extended: Lazy::default(),
-            can_lock: Lazy::default(),
         }
     }
 
@@ -220,7 +252,7 @@ impl Moments {
                 (0..sample.weights.len()).map(|q| mortar.curves(sample, q)).collect();
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
                 let ((piece, facet), shapes) = (sample.facets[side], mortar.shapes(sample, side));
-                let slopes = mortar.trace(side, piece).0.slopes(facet, &sample.points[side]);
+                let slopes = mortar.trace(side, piece).0.slopes(facet, &sample.points[side], 0);
                 let vector = |j: usize, q: usize| {
                     let (rates, gap) = curves[q];
                     let along = scale(add(rates[0].0, rates[1].0), 0.5 * sign * shapes[(j, q)]);
@@ -289,5 +321,8 @@ fn twins(mortar: &Mortar, matrix: &Csr, slave: usize) -> Option<FxHashMap<u32, u
         };
         Some((own as u32, *row(matrix, tests[best] as usize).0.iter().find(is_same)?))
     };
-    slaves.iter().map(twin).collect()
+    match mortar.is_tangential() {
+        true => Some(slaves.iter().filter_map(twin).collect()),
+        false => slaves.iter().map(twin).collect(),
+    }
 }

@@ -43,13 +43,28 @@ pub fn least_weights(conditions: impl Iterator<Item = (Vec<f64>, f64)>) -> (Vec<
     (weights, holds)
 }
 
-struct Neighbourhoods<'a> {
+pub struct Neighbourhoods<'a> {
     mortar: &'a Mortar,
     moments: &'a Moments,
     at_vertices: FxHashMap<[usize; 3], Vec<usize>>,
 }
 
-impl Neighbourhoods<'_> {
+impl<'a> Neighbourhoods<'a> {
+    pub fn new(mortar: &'a Mortar, moments: &'a Moments) -> Self {
+        let mut near = Self { mortar, moments, at_vertices: FxHashMap::default() };
+        for number in 0..moments.tests.on_facets.len() {
+            for vertex in near.vertices(number) {
+                near.at_vertices.entry(vertex).or_default().push(number);
+            }
+        }
+        near
+    }
+
+    /// The slave's facets around each vertex.
+    pub fn around_vertices(&self) -> Vec<&Vec<usize>> {
+        self.at_vertices.values().collect()
+    }
+
     /// Each with its piece and its material, beyond which the flux is another.
     fn vertices(&self, number: usize) -> Vec<[usize; 3]> {
         let patch = &self.moments.tests.facet(self.mortar, number).patch;
@@ -66,7 +81,7 @@ impl Neighbourhoods<'_> {
     }
 
     /// For each function of some facets, its coefficient in each monomial of their own scale.
-    fn coefficients(&self, facets: &[usize]) -> BTreeMap<u32, Vec<f64>> {
+    pub fn coefficients(&self, facets: &[usize], degree: usize) -> BTreeMap<u32, Vec<f64>> {
         let (mortar, tests) = (self.mortar, &self.moments.tests);
         let rule = |&number: &usize| {
             let patch = &tests.facet(mortar, number).patch;
@@ -88,7 +103,7 @@ impl Neighbourhoods<'_> {
             let scaled = |s: f64| (2.0 * s - low - high) / (high - low).max(f64::MIN_POSITIVE);
             places.iter_mut().flatten().for_each(|place| place[k] = scaled(place[k]));
         }
-        let (exponents, mut found) = (exponents(tests.degree, mortar.axes()), BTreeMap::new());
+        let (exponents, mut found) = (exponents(degree, mortar.axes()), BTreeMap::new());
         for (number, places) in facets.iter().zip(places) {
             let mut table = Mat::from_fn(places.len(), exponents.len(), |q, k| {
                 monomial(exponents[k], places[q])
@@ -107,7 +122,7 @@ impl Neighbourhoods<'_> {
     fn share(&self, function: u32, mut facets: Vec<usize>, rows: &[Option<u32>]) -> Shares {
         let mut best = (Vec::new(), false);
         for _ in 0..RINGS {
-            let all = self.coefficients(&facets);
+            let all = self.coefficients(&facets, self.moments.tests.degree);
             let kept: Vec<_> =
                 all.iter().filter_map(|(&k, own)| Some((rows[k as usize]?, own))).collect();
             let conditions = all[&function].iter().enumerate();
@@ -133,13 +148,12 @@ pub fn multiplier_basis(mortar: &Mortar, moments: &Moments, kept: &[u32]) -> (Cs
     let tests = &moments.tests;
     let mut rows = vec![None; tests.size()];
     (0..).zip(kept).for_each(|(row, &function)| rows[function as usize] = Some(row));
-    let mut near = Neighbourhoods { mortar, moments, at_vertices: FxHashMap::default() };
+    let near = Neighbourhoods::new(mortar, moments);
     let mut dropped = BTreeMap::<u32, Vec<usize>>::new();
     for (number, functions) in tests.on_facets.iter().enumerate() {
-        for vertex in near.vertices(number) {
-            near.at_vertices.entry(vertex).or_default().push(number);
-        }
-        for &function in functions.iter().filter(|&&own| rows[own as usize].is_none()) {
+        // Tangential traces have rows only on matching meshes, where the others are implied.
+        let is_dropped = |&&own: &&u32| rows[own as usize].is_none() && !mortar.is_tangential();
+        for &function in functions.iter().filter(is_dropped) {
             dropped.entry(function).or_default().push(number);
         }
     }

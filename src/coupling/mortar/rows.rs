@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::compliance::Compliance;
 use super::moments::Moments;
 use super::reproduction::multiplier_basis;
 use super::{Mortar, Request};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::Result;
-use crate::base::vector::Point;
+use crate::base::vector::{Point, scale, step};
 use crate::coupling::boundary_values;
 use crate::coupling::gram::ensure_resistance;
 use crate::form::Expr;
@@ -16,7 +17,7 @@ use crate::linalg::{Csr, from_entries, row, solve_square, transposed};
 pub struct Rows {
     pub mortar: Arc<Mortar>,
     pub(super) moments: Arc<Moments>,
-    component: usize,
+    pub(super) component: usize,
     /// Whether components 0 and 1 of the multiplier are normal and tangential.
     is_turning: bool,
     is_resistive: bool,
@@ -25,19 +26,19 @@ pub struct Rows {
     /// The test function of each row that has an anchor. Those rows come first.
     pub(super) kept: Vec<u32>,
     /// The multiplier's functions, in terms of the test functions.
-    basis: Csr,
+    pub(super) basis: Csr,
     /// With a column for each component of each of the mortar's.
     pub matrix: Csr,
     pub(super) lacks_polynomials: bool,
     /// Whether changing the anchors alone satisfies these rows, and spoils none of an earlier turn.
     pub is_triangular: bool,
-    pub can_lock: bool,
+    pub(super) compliances: Arc<[Compliance]>,
 }
 
 impl Rows {
     pub(super) fn new(
         request: &Request,
-        moments: &Arc<Moments>,
+        (moments, compliances): (&Arc<Moments>, &Arc<[Compliance]>),
         kept: Vec<u32>,
         (component, is_turning): (usize, bool),
         turn: usize,
@@ -55,15 +56,15 @@ impl Rows {
             matrix: Csr::zero((0, 0)),
             lacks_polynomials: false,
             is_triangular: false,
-            can_lock: *moments.can_lock.get(|| request.mortar.can_lock(moments.tests.slave)),
+            compliances: compliances.clone(),
         };
         let is_narrow = || {
             let facets = &request.mortar.interface.contact.sides[rows.slave()];
             rows.width() > 1 && facets.iter().all(|own| own.patch.part != crate::mesh::Part::Whole)
         };
         rows.lacks_polynomials = !rows.is_matching() && (!reproduces || is_narrow());
-        rows.is_triangular = !rows.lacks_polynomials && !request.is_resistive;
-        rows.can_lock &= !rows.is_matching() && !request.is_resistive;
+        rows.is_triangular =
+            !rows.lacks_polynomials && !request.is_resistive && compliances.is_empty();
         rows.matrix = &rows.basis * &rows.tested(request, moments);
         rows
     }
@@ -109,6 +110,22 @@ impl Rows {
     /// The number of the field's coefficients for each dof.
     pub fn width(&self) -> usize {
         self.mortar.space.block_size()
+    }
+
+    /// The direction in which the multiplier acts, at the middle of one of the slave's facets.
+    pub(super) fn direction(&self, number: usize) -> Point {
+        if !self.is_turning {
+            return [0, 1, 2].map(|k| f64::from(k == self.component));
+        }
+        let [from, to] = self.moments.tests.facet(&self.mortar, number).range;
+        self.mortar.frame(0.5 * (from + to))[self.component]
+    }
+
+    /// The share of the solution's range that a gradient makes of the gap between two meshes of a
+    /// curve. Such a jump is an error of the meshes, and no multiplier mends it.
+    pub fn geometric_error(&self) -> f64 {
+        let diameter = self.mortar.interface.domain.bounds().diameter();
+        self.mortar.gap().map_or(0.0, |gap| (10.0 * gap / diameter).min(0.01))
     }
 
     /// Whether the rows make the field conforming.
@@ -174,8 +191,9 @@ impl Rows {
             let at = |&local: &Point| CellPoint::on_facet(domain.mesh(piece), facet, local);
             let factors = match &evaluators {
                 Some(all) => {
-                    all[pieces.partition_point(|&own| own < piece)]
-                        .at(&sample.points[0].iter().map(at).collect::<Vec<_>>())?
+                    let spots: Vec<_> = sample.points[0].iter().map(at).collect();
+                    let values = all[pieces.partition_point(|&own| own < piece)].at(&spots)?;
+                    values.repeat(sample.weights.len() / spots.len())
                 }
                 None => vec![1.0; sample.weights.len()],
             };
@@ -205,7 +223,8 @@ impl Rows {
                 resultant[j as usize % self.width()] += own * coefficients[i as usize]
             });
         } else {
-            resultant[0] = of_tests.iter().zip(&self.moments.integrals).map(|(a, b)| a * b).sum();
+            let terms = of_tests.iter().zip(&self.moments.integrals);
+            resultant = terms.fold(resultant, |sum, (&own, &integral)| step(sum, own, integral));
         }
         Flux { rows: self.clone(), of_tests, resultant }
     }
@@ -231,11 +250,14 @@ impl Flux {
         let Rows { mortar, moments, component, is_turning, .. } = &*self.rows;
         let (number, local) = moments.tests.locate(mortar, coordinates);
         let table = moments.tests.tabulate(mortar, number, &[local]);
-        let terms = moments.tests.functions(number).zip(table.col_as_slice(0));
-        let value: f64 = terms.map(|(test, own)| self.of_tests[test as usize] * own).sum();
-        match is_turning {
-            true => mortar.frame(coordinates[0])[*component].map(|own| own * value),
-            false => [0, 1, 2].map(|k| if k == *component { value } else { 0.0 }),
+        let value = |direction: usize| -> f64 {
+            let terms = moments.tests.functions(number).zip(table.col_as_slice(direction));
+            terms.map(|(test, own)| self.of_tests[test as usize] * own).sum()
+        };
+        if *is_turning {
+            return scale(mortar.frame(coordinates[0])[*component], value(0));
         }
+        let directions = mortar.directions(*component).into_iter().enumerate();
+        directions.fold([0.0; 3], |sum, (k, own)| step(sum, value(k), own))
     }
 }

@@ -16,8 +16,6 @@ use crate::linalg::{Link, add_scaled, from_entries, row, short_dot};
 
 /// The modes for each dof along a coordinate, on a curve and on a plane.
 const SHARE: [f64; 2] = [0.34, 0.3];
-/// The same between thin layers: about as many as the shapes in which each bends.
-const SHARE_OF_LAYERS: f64 = 0.48;
 /// Larger panels are halved, because the cost of a dense block grows with the square of its size.
 const MOST_DOFS: [f64; 2] = [280.0, 43.0];
 /// Enough for a quadratic flux.
@@ -172,8 +170,7 @@ impl Multipliers {
         let is_smooth = tests.materials.iter().all(|&own| own == 0) && tests.degree < 4;
         let is_plain = is_smooth && !rows.is_matching() && rows.size() > 0;
         let Some(nodes) = rows.moments.nodes.as_ref().filter(|_| is_plain) else { return Ok(()) };
-        let usual = if rows.can_lock { SHARE_OF_LAYERS } else { SHARE[rows.mortar.axes() - 1] };
-        let share = if fewest { 0.0 } else { usual };
+        let share = if fewest { 0.0 } else { SHARE[rows.mortar.axes() - 1] };
         self.panels = rows.panels(nodes);
         self.panels.par_iter_mut().try_for_each(|panel| {
             panel.set_modes(rows, panel.counts.map(|count| (share * count + 1e-6) as usize))

@@ -109,21 +109,27 @@ impl TestSpace {
                 anchors.push(anchor);
                 anchors.len() as u32 - 1
             };
-            on_facets.push(if conformity(piece) == Some(Conformity::H1) {
-                let columns = mortar.columns_on(slave, (piece, facet)).into_iter();
-                columns
-                    .map(|own| *of_column.entry((own, material)).or_insert_with(|| add(Some(own))))
-                    .collect()
-            } else {
-                let ((trace, first), dofs) =
-                    (mortar.trace(slave, piece), space.dof_map(piece).on_facet(facet));
-                let cell = trace.mesh().facet_cell(facet);
-                let basis: &FacetBasis = facet_bases
-                    .entry((piece, cell))
-                    .or_insert_with(|| FacetBasis::new(cell, dofs.len(), degree_on(piece)));
-                let anchor = |k: usize| Some((first + trace.position(dofs.get(k)?.1)) as u32);
-                (0..basis.exponents.len()).map(|k| add(anchor(k))).collect()
-            });
+            on_facets.push(
+                if conformity(piece) == Some(Conformity::H1) || mortar.is_tangential() {
+                    let columns = mortar.columns_on(slave, (piece, facet)).into_iter();
+                    columns
+                        .map(|own| {
+                            *of_column
+                                .entry((own, if mortar.is_tangential() { 0 } else { material }))
+                                .or_insert_with(|| add(Some(own)))
+                        })
+                        .collect()
+                } else {
+                    let ((trace, first), dofs) =
+                        (mortar.trace(slave, piece), space.dof_map(piece).on_facet(facet));
+                    let cell = trace.mesh().facet_cell(facet);
+                    let basis: &FacetBasis = facet_bases
+                        .entry((piece, cell))
+                        .or_insert_with(|| FacetBasis::new(cell, dofs.len(), degree_on(piece)));
+                    let anchor = |k: usize| Some((first + trace.position(dofs.get(k)?.1)) as u32);
+                    (0..basis.exponents.len()).map(|k| add(anchor(k))).collect()
+                },
+            );
         }
         for ((own, function), next) in of_column.iter().zip(of_column.keys().skip(1)) {
             if own.0 == next.0 {
@@ -149,6 +155,11 @@ impl TestSpace {
 
     pub fn size(&self) -> usize {
         self.anchors.len() + self.polynomials.len()
+    }
+
+    /// Whether on each facet they are the slave's own functions, and no more.
+    pub fn are_traces(&self) -> bool {
+        self.facet_bases.is_empty() && self.polynomials.is_empty()
     }
 
     /// The number of a facet on the slave side.
@@ -187,7 +198,7 @@ impl TestSpace {
         let trace = mortar.trace(self.slave, patch.piece).0;
         let own = match self.facet_bases.get(&(patch.piece, trace.mesh().facet_cell(patch.facet))) {
             Some(basis) => basis.tabulate(points),
-            None => trace.shapes(patch.facet, points.iter().copied(), 0).1,
+            None => mortar.tabulate(self.slave, (patch.piece, patch.facet), points),
         };
         if self.polynomials.is_empty() {
             return own;

@@ -21,7 +21,7 @@ pub use hints::{Coarsening, Hints, Tie};
 use preconditioner::Cycle;
 use projector::{Projection, Projector};
 pub use refusal::Refusal;
-use rows::Stack;
+use rows::{Rows, Stack};
 
 use super::System;
 use super::krylov::{Constraints, Criterion, conjugate_gradients};
@@ -40,6 +40,8 @@ pub struct Solution {
 /// The preconditioner and the projector of a system, which serve any number of right-hand sides.
 pub struct Multigrid {
     hierarchy: Hierarchy,
+    /// Each level's, kept only for the projector of other multipliers.
+    restrictions: Vec<Rows>,
     projector: Option<Projector>,
     /// A solve that is set to take more has stalled.
     most_iterations: usize,
@@ -92,6 +94,13 @@ impl Multigrid {
             return Err(Refusal::DoesNotApply(obstacle));
         }
         rayon::scope(|_| Self::build(system, hints))
+    }
+
+    /// The same hierarchy, for a system that differs only in having more multipliers.
+    pub fn with_border(self, system: &System) -> Result<Self, Refusal> {
+        let projector =
+            rayon::scope(|_| Projector::new(system, &self.hierarchy, &self.restrictions))?;
+        Ok(Self { projector: Some(projector), ..self })
     }
 
     /// Makes solves stall as soon as the direct solver looks faster, which is early on a flat mesh.
@@ -199,6 +208,12 @@ impl Multigrid {
         let (hierarchy, restrictions) = Hierarchy::new(system, &matrix, &diagonal, &hints.coarse)?;
         let projector =
             (system.multipliers > 0).then(|| Projector::new(system, &hierarchy, &restrictions));
-        Ok(Self { projector: projector.transpose()?, hierarchy, most_iterations: 400 })
+        let restrictions = if projector.is_some() { restrictions } else { Vec::new() };
+        Ok(Self {
+            projector: projector.transpose()?,
+            hierarchy,
+            restrictions,
+            most_iterations: 400,
+        })
     }
 }
