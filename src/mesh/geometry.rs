@@ -215,3 +215,20 @@ fn solve([a, b, c]: [Point; 3], target: Point) -> Point {
     let rows = [cross(b, c), cross(c, a), cross(a, b)];
     scale(rows.map(|row| dot(row, target)), 1.0 / dot(a, rows[0]))
 }
+
+#[cfg(test)]
+impl Mesh {
+    /// The area or the volume.
+    pub(crate) fn measure(&self) -> f64 {
+        let of_block = |block: &CellBlock| {
+            let rule =
+                crate::element::Rule::new(block.cell, self.dimension * block.geometry().degree);
+            let of_cell = |cell| {
+                let density = |(at, weight)| weight * determinant(self.map(cell).jacobian(at));
+                rule.iter().map(density).sum::<f64>()
+            };
+            block.cells().map(of_cell).sum::<f64>()
+        };
+        self.blocks.iter().map(of_block).sum()
+    }
+}
