@@ -260,7 +260,7 @@ pub fn interface(domain: &Domain, first: &Selection, second: &Selection) -> Resu
     domain.interface_between(&[side(first, domain)?, side(second, domain)?])
 }
 
-/// The interfaces across the translation that takes one selection of the outer boundary to another.
+/// The interfaces across the rigid motion that takes one selection of the outer boundary to another.
 pub fn periodic(domain: &Domain, first: &Selection, second: &Selection) -> Result<Vec<Interface>> {
     let facets = |selection| -> Result<FacetsByPiece> {
         let distinct = |patches: Vec<Patch>| {

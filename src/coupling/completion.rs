@@ -37,7 +37,8 @@ impl Coupling {
             fixed: vec![false; columns * self.field().space().block_size()],
             moduli: constraint.interface.contact.sides.each_ref().map(|own| vec![0.0; own.len()]),
             is_resistive: self.options().resistance.is_some(),
-            may_turn: constraint.is_in_mortar_space,
+            may_turn: constraint.is_in_mortar_space && self.twist(constraint).is_none(),
+            twist: self.twist(constraint),
             mortar,
         }))
     }

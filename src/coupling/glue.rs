@@ -4,12 +4,16 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::mortar::{Flux, complete_rows};
+use super::twist::ensure_separate;
 use super::{Basis, Constraint, Method, Multipliers};
 use crate::base::{Lazy, Result, bail, ensure, error, monitor};
 use crate::element::Element;
 use crate::form::Expr;
 use crate::mesh::{Interface, PieceCell};
 use crate::space::Field;
+
+/// Beyond this ratio, the values on one periodic side are lost in the round-off of the other's.
+const WIDEST_FACTOR: f64 = 1e12;
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -21,6 +25,8 @@ pub struct Options {
     pub resistance: Option<Expr>,
     /// The bound that the fewest modes must meet.
     pub tolerance: Option<f64>,
+    /// The ratio of the second periodic side's values to the first's.
+    pub factor: Option<f64>,
     pub unchecked: bool,
 }
 
@@ -29,6 +35,11 @@ impl Options {
         ensure!(
             self.gauss.is_none_or(|points| (1..=200).contains(&points)),
             "`gauss` must be from 1 to 200 points"
+        );
+        ensure!(
+            self.factor.is_none_or(|factor| (1.0 / WIDEST_FACTOR..=WIDEST_FACTOR).contains(&factor.abs())),
+            "`factor` must not be zero, and its size must be from {:e} to {WIDEST_FACTOR:e}", 1.0 / WIDEST_FACTOR;
+            "the second side's values are `factor` times the first's; -1 is antiperiodic"
         );
         self.jump.iter().try_for_each(|jump| {
             field.ensure_suits(jump, component).map_err(|e| e.within("`jump`"))
@@ -127,6 +138,9 @@ impl Coupling {
     ) -> Result<Self> {
         let interfaces = usable_interfaces(field, interfaces)?;
         options.check(field, component, method)?;
+        if let Some(only) = component {
+            interfaces.iter().try_for_each(|own| ensure_separate(own, field.name(), only))?;
+        }
         let constraint = |interface: &Interface| {
             if let (Method::Spectral(basis), false) = (method, options.unchecked) {
                 // More modes than coefficients are hopeless, and need not all be built to show it.

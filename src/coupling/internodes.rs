@@ -7,7 +7,7 @@ use super::constraint::MomentBlock;
 use super::modes_1d::Modes1d;
 use super::panel::{InterfaceSide, Panel};
 use super::{Constraint, Trace, trace_space};
-use crate::base::vector::{Point, distance, sub};
+use crate::base::vector::{Point, distance};
 use crate::base::{Result, ensure};
 use crate::space::Space;
 
@@ -31,7 +31,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
         "use `couple(u)`, or `mortar` with the Lagrange piece as the slave"
     );
     let place =
-        |side: usize, s: f64| sub(contact.point_at(&meshes, side, s), contact.shift_of(side));
+        |side: usize, s: f64| contact.motion_of(side).undo(contact.point_at(&meshes, side, s));
     let positions = node_positions(&constraint.panels);
     let slave_points: Vec<Point> = positions.iter().map(|&s| place(slave, s)).collect();
     let differ = positions
@@ -64,7 +64,7 @@ pub(super) fn build(mut constraint: Constraint, space: &Space, slave: &str) -> R
         let mut flux = flux_at(&coordinates)?;
         if side == master && differ {
             let points: Vec<Point> = (0..trace.dofs.len())
-                .map(|k| sub(trace.point(k), contact.shift_of(side)))
+                .map(|k| contact.motion_of(side).undo(trace.point(k)))
                 .collect();
             let radial = rescaled_radial(&points, &slave_points);
             values = Mat::from_fn(constraint.size, points.len(), |row, k| {

@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::{Constraint, Coupling};
 use crate::assembly::CellPoint;
 use crate::base::Result;
-use crate::base::vector::{add, sub};
 use crate::element::Mapping;
 use crate::form::{Expr, Form, Measure, Op, Restriction, Selection};
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
@@ -32,14 +31,14 @@ fn opposite(
         ));
     }
     let point = domain.mesh(tile.patch.piece).facet_point(tile.patch.facet, site.local);
-    let moved = add(sub(point, contact.shift_of(side)), contact.shift_of(1 - side));
+    let moved = contact.motion_of(1 - side).apply(contact.motion_of(side).undo(point));
     let (piece, found) = domain.locate(moved, |own| others.contains(&own.piece))?;
     Some((piece, CellPoint { cell: found.cell, reference: found.reference, facet: None }))
 }
 
 impl Constraint {
     /// The side with more coefficients.
-    fn finer_side(&self, space: &Space) -> usize {
+    pub(super) fn finer_side(&self, space: &Space) -> usize {
         let axes = space.domain().dimension() as i32 - 1;
         let count = |side: usize| {
             self.interface.contact.sides[side]
@@ -51,10 +50,23 @@ impl Constraint {
     }
 
     /// The square of the L² norm of the trace of the first side's `expr` less the second's.
-    fn jump_squared(&self, space: &Space, expr: &Expr) -> Result<f64> {
+    fn jump_squared(&self, space: &Space, expr: &Expr, factor: f64) -> Result<f64> {
         let apply =
             |op, operands: &[&Expr]| Expr::apply(op, operands.iter().copied().cloned().collect());
-        let jump = apply(Op::Restricted(Restriction::Jump), &[expr])?;
+        let on = |side| apply(Op::Restricted(side), &[expr]);
+        let (motion, dimension) = (self.interface.contact.motion, space.domain().dimension());
+        let mut second = on(Restriction::Second)? / factor;
+        if motion.rotation.is_some() && expr.shape().rank() == 1 {
+            let row = |k: usize| {
+                let image = motion.turn([0, 1, 2].map(|j| f64::from(j == k)));
+                Expr::deferred(
+                    Op::Stack,
+                    image[..dimension].iter().map(|&own| own.into()).collect(),
+                )
+            };
+            second = Expr::deferred(Op::Stack, (0..dimension).map(row).collect()) * second;
+        }
+        let jump = on(Restriction::First)? - second;
         let trace = match space.mapping() {
             Mapping::Identity => jump,
             Mapping::Covariant => apply(Op::Cross, &[&Expr::leaf(Op::Normal), &jump])?,
@@ -102,9 +114,9 @@ impl Coupling {
     /// The L² norm, over the interfaces, of the field's first side less its second.
     pub fn jump(&self) -> Result<f64> {
         let constraints = self.constraints();
-        let squares = constraints
-            .iter()
-            .map(|constraint| constraint.jump_squared(self.field().space(), &self.expr()));
+        let squares = constraints.iter().map(|own| {
+            own.jump_squared(self.field().space(), &self.expr(), self.twist(own).factor)
+        });
         Ok(squares.sum::<Result<f64>>()?.sqrt())
     }
 }

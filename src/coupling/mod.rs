@@ -23,6 +23,7 @@ mod selection;
 mod stability;
 mod trace;
 mod trace_space;
+mod twist;
 
 pub use basis::{Basis, Family, Method};
 pub use boundary_values::boundary_values;

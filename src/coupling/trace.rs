@@ -66,7 +66,8 @@ impl Trace {
     pub fn on_interface(space: &Space, piece: usize, contact: &Contact, side: usize) -> Self {
         let patches =
             contact.sides[side].iter().map(|own| &own.patch).filter(|own| own.piece == piece);
-        let (patches, side) = (patches.cloned().collect(), Some((side, directions(contact))));
+        let axes = directions(contact).map(|axis| contact.motion_of(side).turn(axis));
+        let (patches, side) = (patches.cloned().collect(), Some((side, axes)));
         Self { patches, side, ..Self::new(space, piece, Vec::new(), Vec::new()) }
             .with_dofs(Vec::new())
     }

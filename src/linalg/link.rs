@@ -60,6 +60,16 @@ impl Link {
         Self { multipliers, rows, constraint, action }
     }
 
+    /// With C multiplied by a factor, if one is given.
+    pub fn with_action_times(self, factor: Option<f64>) -> Self {
+        let Some(factor) = factor else { return self };
+        let action = match self.action.as_ref().unwrap_or(&self.constraint) {
+            Storage::Dense(values) => Storage::Dense(factor * values),
+            Storage::Sparse(values) => Storage::Sparse(values.map(|value| factor * value)),
+        };
+        Self { action: Some(action), ..self }
+    }
+
     pub fn is_dense(&self) -> bool {
         matches!(self.constraint, Storage::Dense(_))
     }

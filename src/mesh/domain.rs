@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::contact::{Contact, Search, Skin, refuse_overlaps};
 use super::facet_pair::{Cuts, find_cuts};
 use super::locate::{BoxTree, box_tree, meeting};
-use super::{Location, Mesh, Patch};
+use super::{Location, Mesh, Motion, Patch};
 use crate::base::vector::{Bounds, Point};
 use crate::base::{Communicator, Lazy, Result, bail, ensure, error, monitor, text};
 
@@ -88,7 +88,7 @@ impl Parts {
             mesh,
             facets: mesh.boundary(),
             team: piece,
-            shift: [0.0; 3],
+            motion: Motion::NONE,
         });
         let search = self.search(skins.collect());
         let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::contact::{Contact, Findings, InterfaceFacet, Parametrisation, Skin, join, segments};
-use super::{Domain, Facet, FacetPair, PieceCell};
+use super::periodicity::rotations;
+use super::{Domain, Facet, FacetPair, Motion, PieceCell};
 use crate::base::vector::{Bounds, Point, lerp, norm, step, sub};
 use crate::base::{Result, bail, ensure, text};
 
@@ -55,17 +56,17 @@ impl Domain {
         Interface { domain: self.clone(), contact }
     }
 
-    /// Where the first facets, moved by `shift`, meet the second.
-    fn meet(&self, sides: &[FacetsByPiece; 2], shift: Point) -> Result<Findings> {
+    /// Where the first facets, once moved, meet the second.
+    fn meet(&self, sides: &[FacetsByPiece; 2], motion: Motion) -> Result<Findings> {
         let mut skins = Vec::new();
-        for (team, shift) in [shift, [0.0; 3]].into_iter().enumerate() {
+        for (team, motion) in [motion, Motion::NONE].into_iter().enumerate() {
             let offered = sides[team].iter().enumerate().filter(|(_, facets)| !facets.is_empty());
             skins.extend(offered.map(|(piece, facets)| Skin {
                 piece,
                 mesh: self.mesh(piece),
                 facets,
                 team,
-                shift,
+                motion,
             }));
         }
         self.search(skins).run()
@@ -79,7 +80,7 @@ impl Domain {
 
     /// The one interface on which two sets of facets meet.
     pub(crate) fn interface_between(&self, sides: &[FacetsByPiece; 2]) -> Result<Interface> {
-        let findings = self.meet(sides, [0.0; 3])?;
+        let findings = self.meet(sides, Motion::NONE)?;
         if findings.contacts.is_empty() {
             let gap = findings.misses.values().map(|miss| miss.0).reduce(f64::min);
             let gap =
@@ -106,7 +107,7 @@ impl Domain {
         Ok(self.interface(Arc::new(join(findings.contacts, &self.meshes())?)))
     }
 
-    /// The interfaces across the translation that takes the first facets to the second.
+    /// The interfaces across the translation, or else the rotation, that takes the first facets to the second.
     pub(crate) fn periodic_interfaces(&self, sides: &[FacetsByPiece; 2]) -> Result<Vec<Interface>> {
         let centres = sides.each_ref().map(|side| {
             let facets =
@@ -122,15 +123,21 @@ impl Domain {
             norm(shift) > self.bounds().resolution(), "the two sides are in the same place";
             "join sides that touch with `couple(u, interface(omega, first, second))`"
         );
-        let findings = self.meet(sides, shift)?;
-        ensure!(
-            findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none(),
-            "moving the first side, on {}, by {} does not lay it on the second, on {}",
+        let rotations = std::iter::once_with(|| rotations(self, sides)).flatten();
+        for motion in std::iter::once(Motion::translation(shift)).chain(rotations) {
+            let findings = self.meet(sides, motion)?;
+            if findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none() {
+                let contacts = findings.contacts.into_iter();
+                return Ok(contacts.map(|contact| self.interface(Arc::new(contact))).collect());
+            }
+        }
+        bail!(
+            "moving the first side, on {}, by {} does not lay it on the second, on {}, and no \
+             rotation was found that does",
             self.describe_side(&sides[0]), text::point(&shift[..self.dimension()]),
             self.describe_side(&sides[1]);
             "periodic sides must have the same shape and size, and face away from each other"
-        );
-        Ok(findings.contacts.into_iter().map(|contact| self.interface(Arc::new(contact))).collect())
+        )
     }
 }
 
@@ -177,7 +184,7 @@ impl Interface {
             facets.iter_mut().for_each(Vec::dedup);
             facets
         });
-        let contacts = self.domain.meet(&sides, self.contact.shift)?.contacts;
+        let contacts = self.domain.meet(&sides, self.contact.motion)?.contacts;
         Ok(contacts.into_iter().map(|contact| self.domain.interface(Arc::new(contact))).collect())
     }
 
@@ -223,7 +230,7 @@ impl Interface {
             Parametrisation::Curve { .. } => {
                 let [a, b] =
                     [0, 1].map(|side| self.contact.point_at(&self.domain.meshes(), side, 0.5));
-                lerp(a, sub(b, self.contact.shift), 0.5)
+                lerp(a, self.contact.motion.undo(b), 0.5)
             }
         }
     }

@@ -192,23 +192,27 @@ impl Border {
             for block in &group.constraint().blocks {
                 let [from, to] = [block.modes.start, block.modes.end]
                     .map(|end| group.modes.partition_point(|&mode| mode < end));
-                let kept = |all: &Mat<f64>| {
+                let kept = |all: &Mat<f64>, weight: f64| {
                     Mat::from_fn(to - from, all.ncols(), |i, j| {
-                        sign * all[(group.modes[from + i] - block.modes.start, j)]
+                        weight * sign * all[(group.modes[from + i] - block.modes.start, j)]
                     })
                 };
-                let rows = block
-                    .dofs
-                    .iter()
-                    .filter(|_| from < to)
-                    .map(|&node| part.row(layout, block.piece, node, group.component));
-                add(
-                    block.piece,
-                    range.start + from..range.start + to,
-                    rows.collect(),
-                    kept(&block.moments),
-                    block.action.as_ref().map(kept),
-                );
+                let excess = group.twist().action(block.side);
+                let action = block.action.as_ref().or(excess.map(|_| &block.moments));
+                for (component, weight) in group.twist().terms(block.side, (0, group.component)) {
+                    let rows = block
+                        .dofs
+                        .iter()
+                        .filter(|_| from < to)
+                        .map(|&node| part.row(layout, block.piece, node, component));
+                    add(
+                        block.piece,
+                        range.start + from..range.start + to,
+                        rows.collect(),
+                        kept(&block.moments, weight),
+                        action.map(|own| kept(own, weight * excess.unwrap_or(1.0))),
+                    );
+                }
             }
         }
         for (multiplier, &(condition, component)) in (self.first_scalar()..).zip(&self.scalars) {
@@ -280,6 +284,7 @@ impl Border {
             .iter()
             .flat_map(|group| &group.0.constraint().blocks)
             .all(|block| block.action.is_none())
+            && self.groups.iter().all(|group| group.0.twist().action(1).is_none())
     }
 
     pub fn targets(&mut self, layout: &Layout, signs: &[f64], time: f64) -> Result<Targets> {

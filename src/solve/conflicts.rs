@@ -46,6 +46,7 @@ impl Border {
         let groups = self.groups.iter().map(|group| &group.0);
         let is_spectral = |group: &&MultiplierGroup| {
             group.coupling.options().resistance.is_none()
+                && group.twist().is_none()
                 && matches!(
                     group.constraint().method,
                     Method::Automatic { .. } | Method::Spectral(_)

@@ -287,13 +287,10 @@ fn hints(layout: &Layout, border: &Border) -> Hints {
         hints.coarse = layout.portions.par_iter().map(coarsening).collect();
         hints.ties.extend(border.cuts.ties(layout));
         for (group, _) in &border.groups {
-            let row = |(piece, node, weight)| (layout.row(0, piece, node, group.component), weight);
+            let row =
+                |(piece, node, component, weight)| (layout.row(0, piece, node, component), weight);
             hints.ties.extend(
-                group
-                    .constraint()
-                    .ties(space)
-                    .into_iter()
-                    .map(|tie| tie.into_iter().map(row).collect()),
+                group.ties(space).into_iter().map(|tie| tie.into_iter().map(row).collect()),
             );
         }
     }

@@ -149,7 +149,7 @@ impl Problem {
             |group: &MultiplierGroup| matches!(group.constraint().method, Method::Automatic { .. });
         let has_bound = self.layout.fields.len() == 1
             && !self.layout.communicator().any(!self.system.symmetric || self.system.ghosts > 0)
-            && groups.iter().all(is_checkable);
+            && groups.iter().all(|own| is_checkable(own) && own.twist().action(1).is_none());
         for group in
             groups.iter_mut().filter(|own| self.is_adaptive && has_bound && is_default(own))
         {

@@ -33,7 +33,7 @@ refuses(|| domain(#{ low: wavy.call(cube), high: wavy.call(box([0, 0, 1], [1, 1,
 
 let row = domain(#{ a: unit, b: rectangle([1, 0], [2, 1], [20, 21]), c: translate(unit, [2, 0]) });
 refuses(|| interface(row, "a.right", "c.left"), ["`a`", "`c`", "do not meet"]);
-refuses(|| periodic(field(space(row, lagrange(1))), "left", "a.top"), ["does not lay it"]);
+refuses(|| periodic(field(space(row, lagrange(1))), "left", "top"), ["does not lay it"]);
 let u = field(space(row, lagrange(2)), "u");
 let poisson = dot(grad(u), grad(test(u))) * dx == 0;
 let held = dirichlet(u, "outer", sin(7 * y) * (exp(-7 * (x - 0.9)^2) + 0.1));

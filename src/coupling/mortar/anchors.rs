@@ -13,11 +13,13 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::moments::Moments;
+use super::relations::Relations;
 use super::test_space::materials;
 use super::{Mortar, Rows};
 use crate::base::Result;
 use crate::base::vector::norm;
 use crate::coupling::gram::independent;
+use crate::coupling::twist::Twist;
 use crate::element::Rule;
 use crate::linalg::{
     Csr, add_scaled, from_entries, row, short_dot, solve_positive_definite, transposed,
@@ -50,6 +52,7 @@ pub struct Request {
     pub is_resistive: bool,
     /// Whether a vector's multiplier may follow a curve's normal and tangent.
     pub may_turn: bool,
+    pub twist: Twist,
 }
 
 /// Coefficients that are known to be equal, as a union-find forest.
@@ -142,7 +145,13 @@ impl Request {
         let rim = moments.nodes.as_ref().map_or(0.0, at_rim) / size;
         let unit = 1e3 * interface.domain.bounds().resolution();
         let [x, y, z] = interface.middle().map(|x| (x / unit + 0.123).floor());
-        [f64::from(moments.twins.is_none() || self.is_resistive), -rim, x, y, z]
+        let kind = match moments.twins.is_none() || self.is_resistive {
+            true => 1.0,
+            // Relations are between classes, so they wait until those are complete.
+            false if !self.twist.is_none() => 0.5,
+            false => 0.0,
+        };
+        [kind, -rim, x, y, z]
     }
 }
 
@@ -150,6 +159,7 @@ impl Request {
 struct Claims {
     classes: Classes,
     touched: FxHashSet<Coefficient>,
+    relations: Relations,
 }
 
 impl Claims {
@@ -162,11 +172,24 @@ impl Claims {
         for (kept, k) in kept.iter_mut().zip(request.components.clone()) {
             let of = |column: u32| (mortar.dof(column as usize), k);
             if let Some(twins) = twins {
-                let Self { classes, touched } = self;
+                let Self { classes, touched, relations } = self;
                 let is_taken = |own| touched.contains(&own);
                 kept.retain(|&own| {
                     let [slave, master] = [anchor(own), twins[&anchor(own)]].map(of);
-                    !(is_taken(slave) && is_taken(master)) && classes.join(slave, master)
+                    if is_taken(slave) && is_taken(master) {
+                        return false;
+                    }
+                    if request.twist.is_none() {
+                        return classes.join(slave, master);
+                    }
+                    let terms = |side: usize, (dof, _): Coefficient, sign: f64| {
+                        let terms = request.twist.terms(side, (tests.slave, k));
+                        terms.map(move |(j, weight)| ((dof, j), sign * weight))
+                    };
+                    let terms =
+                        terms(tests.slave, slave, 1.0).chain(terms(1 - tests.slave, master, -1.0));
+                    let roots = terms.map(|(own, weight)| (classes.root(own), weight));
+                    relations.add(roots.filter(|own| own.0 != FIXED))
                 });
                 continue;
             }
@@ -200,7 +223,7 @@ pub fn complete_rows(
         classes.join(own, FIXED);
     }
     equal.iter().for_each(|&[a, b]| _ = classes.join(a, b));
-    let mut claims = Claims { touched: taken.collect(), classes };
+    let mut claims = Claims { touched: taken.collect(), classes, relations: Relations::default() };
     let of_request = |own: &Request| {
         let slave = own.slave_side();
         Arc::new(Moments::new(&own.mortar, slave, &materials(&own.moduli[slave]), false))
@@ -219,6 +242,7 @@ pub fn complete_rows(
             && moments.turning(&request.mortar).is_some();
         if ranks[index][0] == 1.0 && !std::mem::replace(&mut has_roots, true) {
             claims.touched = claims.touched.iter().map(|&own| claims.classes.root(own)).collect();
+            claims.touched.extend(&claims.relations.coefficients);
         }
         let kept = claims.claim(request, moments, is_turning);
         let rows = |(kept, component): (Vec<u32>, usize)| {
@@ -263,7 +287,7 @@ fn add_polynomials(
     for &index in order {
         for (component, rows) in all[index].iter().enumerate() {
             let own = (0..rows.size()).map(|k| row(&rows.matrix, k));
-            for own in own.filter(|_| !rows.is_matching()) {
+            for own in own.filter(|_| !rows.is_matching() || !rows.twist.is_none()) {
                 known.push(on_classes(&rows.mortar, own, length(own.1)));
             }
             if rows.lacks_polynomials {

@@ -7,6 +7,7 @@ mod anchors;
 mod locking;
 mod moments;
 mod overhang;
+mod relations;
 mod reproduction;
 mod rows;
 mod side;

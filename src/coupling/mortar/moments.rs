@@ -129,7 +129,8 @@ impl Mortar {
         let origin = domain.mesh(sample.facets[0].0).facet_centre(sample.facets[0].1);
         let [first, second] = [0, 1].map(|side| {
             let ((piece, facet), local) = (sample.facets[side], sample.points[side][q]);
-            domain.mesh(piece).facet_offset(facet, local, add(origin, contact.shift_of(side)))
+            let motion = contact.motion_of(side);
+            motion.turn_back(domain.mesh(piece).facet_offset(facet, local, motion.apply(origin)))
         });
         (rates, sub(first, second))
     }
@@ -155,7 +156,7 @@ impl Mortar {
         let (meshes, far) = (domain.meshes(), norm(self.interface.middle()));
         let gap = |s: f64| {
             let [a, b] = [0, 1].map(|side| contact.point_at(&meshes, side, s));
-            norm(sub(add(a, contact.shift), b))
+            norm(sub(contact.motion.apply(a), b))
         };
         let gaps =
             contact.sides.iter().flatten().map(|own| gap(0.6 * own.range[0] + 0.4 * own.range[1]));

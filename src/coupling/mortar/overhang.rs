@@ -3,7 +3,7 @@
 use super::Mortar;
 use super::moments::Moments;
 use super::reproduction::least_weights;
-use crate::base::vector::{Point, distance, norm, sub};
+use crate::base::vector::{Point, distance, norm};
 use crate::linalg::row;
 use crate::mesh::Parametrisation;
 
@@ -13,7 +13,7 @@ const NEAREST: usize = 12;
 impl Mortar {
     fn point(&self, column: usize) -> Point {
         let (side, trace, columns) = self.of_column(column);
-        sub(trace.point(column - columns.start), self.interface.contact.shift_of(*side))
+        self.interface.contact.motion_of(*side).undo(trace.point(column - columns.start))
     }
 
     /// For each column: the integral of its function over its whole face, and its facets' size.

@@ -10,6 +10,7 @@ use crate::base::Result;
 use crate::base::vector::Point;
 use crate::coupling::boundary_values;
 use crate::coupling::gram::ensure_resistance;
+use crate::coupling::twist::Twist;
 use crate::form::Expr;
 use crate::linalg::{Csr, from_entries, row, solve_square, transposed};
 
@@ -20,6 +21,8 @@ pub struct Rows {
     /// Whether components 0 and 1 of the multiplier are normal and tangential.
     is_turning: bool,
     is_resistive: bool,
+    /// The rows are along the slave's axes, so that each has one component of its anchor.
+    pub(super) twist: Twist,
     /// Its place in the order in which the rows of a field are block triangular.
     pub turn: usize,
     /// The test function of each row that has an anchor. Those rows come first.
@@ -49,6 +52,7 @@ impl Rows {
             component,
             is_turning,
             is_resistive: request.is_resistive,
+            twist: request.twist,
             turn,
             kept,
             basis,
@@ -79,7 +83,12 @@ impl Rows {
             self.mortar.overhang(moments, |own| request.fixed[place(own as u32) as usize]);
         let entries = moments.matrix.iter().map(|(&value, (i, j))| (i, j, value)).chain(overhang);
         let shape = (tests, width * self.mortar.column_count());
-        from_entries(shape, entries.map(|(i, j, value)| (i, place(j), value)))
+        let twisted = |(i, j, value): (u32, u32, f64)| {
+            let frame = (self.slave(), self.component);
+            let terms = self.twist.terms(self.mortar.side_of(j as usize), frame);
+            terms.map(move |(k, weight)| (i, j * width as u32 + k as u32, weight * value))
+        };
+        from_entries(shape, entries.flat_map(twisted))
     }
 
     /// A row for each polynomial of the whole interface.
@@ -235,7 +244,12 @@ impl Flux {
         let value: f64 = terms.map(|(test, own)| self.of_tests[test as usize] * own).sum();
         match is_turning {
             true => mortar.frame(coordinates[0])[*component].map(|own| own * value),
-            false => [0, 1, 2].map(|k| if k == *component { value } else { 0.0 }),
+            false => {
+                let terms = self.rows.twist.terms(0, (self.rows.slave(), *component));
+                let mut flux = [0.0; 3];
+                terms.for_each(|(k, weight)| flux[k] = weight * value);
+                flux
+            }
         }
     }
 }

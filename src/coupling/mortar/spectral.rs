@@ -261,12 +261,13 @@ impl Multipliers {
             .ranges(first)
             .flat_map(|panel| traces().map(move |own| (panel.clone(), own)))
             .collect();
-        let links = all.into_par_iter().filter_map(|((panel, range), (_, trace, columns))| {
+        let links = all.into_par_iter().filter_map(|((panel, range), (side, trace, columns))| {
             let place = |column: usize| {
                 let dof = trace.dofs.get((column / width).checked_sub(columns.start)?)?;
                 Some(place(trace.piece, *dof, column % width))
             };
-            Some((trace.piece, panel.link((&self.rows, sign), range, place)?))
+            let link = panel.link((&self.rows, sign), range, place)?;
+            Some((trace.piece, link.with_action_times(self.rows.twist.action(*side))))
         });
         links.collect()
     }

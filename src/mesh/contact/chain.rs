@@ -11,7 +11,7 @@ const ADVICE: &str = "make an interface of each part, or use `interfaces(omega)`
 /// `contacts` must not be empty.
 pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
     let gap = contacts.iter().map(|contact| contact.gap).fold(0.0, f64::max);
-    let shift = contacts[0].shift;
+    let motion = contacts[0].motion;
     if contacts.len() == 1 {
         return Ok(contacts.remove(0));
     }
@@ -26,7 +26,7 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         let side = |k: usize| {
             contacts.iter().flat_map(|c| &c.sides[k]).map(|tile| tile.patch.clone()).collect()
         };
-        return Ok(planar_contact([side(0), side(1)], meshes, gap, shift));
+        return Ok(planar_contact([side(0), side(1)], meshes, gap, motion));
     }
     let end = |contact: &Contact, s: f64| contact.point_at(meshes, 0, s);
     let mut chain = vec![contacts.remove(0)];
@@ -72,7 +72,7 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         shape: Parametrisation::Curve { closed },
         measure,
         gap,
-        shift,
+        motion,
         faces: Default::default(),
     };
     joined.orient(meshes);

@@ -10,7 +10,7 @@ use super::search::Member;
 use super::shape::comes_before;
 use super::{Contact, Findings, Parametrisation, Search, Skin};
 use crate::base::Result;
-use crate::base::vector::{Point, distance, sub};
+use crate::base::vector::{Point, distance};
 use crate::mesh::{Facet, Part, Patch};
 
 /// Where two stretches lie against each other. They run in opposite directions.
@@ -211,7 +211,7 @@ fn common_origin(pair: [&Stretch; 2]) -> [f64; 2] {
         .reduce(|a, b| if comes_before(b, a, tolerance) { b } else { a })
         .unwrap_or_default();
     pair.map(|stretch| {
-        let (mesh, origin) = (stretch.skin.mesh, sub(origin, stretch.skin.shift));
+        let (mesh, origin) = (stretch.skin.mesh, stretch.skin.motion.undo(origin));
         let nearest = |k: usize| {
             let facet = stretch.skin.facets[stretch.edges[k]];
             let t = mesh.project_on_facet(facet, origin)[0].clamp(0.0, 1.0);
@@ -234,13 +234,12 @@ fn contact(search: &Search, pair: [&Stretch; 2], run: Run, closed: bool) -> Cont
     sides[1].iter_mut().for_each(|tile| tile.range = tile.range.map(|s| 1.0 - s));
     let lengths = sides.iter().flatten().map(|tile| tile.arcs(search.meshes[tile.patch.piece]));
     let measure = 0.5 * lengths.map(|[from, to]| to - from).sum::<f64>();
-    let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
     let mut contact = Contact {
         sides,
         shape: Parametrisation::Curve { closed },
         measure,
         gap: run.loose,
-        shift,
+        motion: pair[0].skin.motion,
         faces: Default::default(),
     };
     contact.orient(&search.meshes);

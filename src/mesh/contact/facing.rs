@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Skin;
 use super::search::Member;
-use crate::base::vector::{Point, add, distance, dot, sub};
+use crate::base::vector::{Point, distance, dot, sub};
 use crate::mesh::Facet;
 
 /// Two edges that face each other.
@@ -23,15 +23,15 @@ pub struct Facing {
 impl Facing {
     pub fn new(skins: &[Skin], pair: [Member; 2], tight: f64) -> Option<Self> {
         let edges: [(&Skin, Facet); 2] = pair.map(|(s, k)| (&skins[s], skins[s].facets[k]));
-        let normals = edges.map(|(skin, facet)| skin.mesh.middle_normal(facet));
+        let normals = edges.map(|(skin, facet)| skin.motion.turn(skin.mesh.middle_normal(facet)));
         if dot(normals[0], normals[1]) > -0.5 {
             return None;
         }
         let point = |side: usize, t: f64| {
-            add(edges[side].0.mesh.facet_point(edges[side].1, [t, 0.0, 0.0]), edges[side].0.shift)
+            edges[side].0.motion.apply(edges[side].0.mesh.facet_point(edges[side].1, [t, 0.0, 0.0]))
         };
         let project = |side: usize, point: Point| {
-            edges[side].0.mesh.project_on_facet(edges[side].1, sub(point, edges[side].0.shift))[0]
+            edges[side].0.mesh.project_on_facet(edges[side].1, edges[side].0.motion.undo(point))[0]
         };
         // At each end, whichever edge stops first gives its vertex, and the other its nearest point.
         let ends = [0.0, 1.0].map(|end: f64| match project(0, point(1, 1.0 - end)) {

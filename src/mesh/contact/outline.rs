@@ -1,7 +1,7 @@
 //! A 2D skin as stretches: chains of edges without a sharp corner.
 
 use super::{InterfaceFacet, Skin};
-use crate::base::vector::{Point, add, angle, cross};
+use crate::base::vector::{Point, angle, cross};
 use crate::mesh::boundary::{CORNER_ANGLE, sagitta_bound};
 use crate::mesh::{Part, Patch};
 
@@ -74,7 +74,7 @@ impl Stretch<'_> {
     /// Where edge number `index` starts.
     pub fn vertex(&self, index: usize) -> Point {
         let facet = self.skin.facets[self.edges[index]];
-        add(self.skin.mesh.facet_point(facet, [0.0; 3]), self.skin.shift)
+        self.skin.motion.apply(self.skin.mesh.facet_point(facet, [0.0; 3]))
     }
 
     /// For each edge, how far the curve that it samples may lie from it. Edges in line count as

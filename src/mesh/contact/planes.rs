@@ -9,8 +9,8 @@ use super::polygon::{Polygon, area, clip, enclose};
 use super::search::Member;
 use super::{Contact, Findings, InterfaceFacet, Parametrisation, Search, Skin};
 use crate::base::Result;
-use crate::base::vector::{Point, add, angle, distance, dot, lerp, sub};
-use crate::mesh::{Mesh, Part, Patch};
+use crate::base::vector::{Point, angle, distance, dot, lerp, sub};
+use crate::mesh::{Mesh, Motion, Part, Patch};
 
 /// A skin's facets, and the flat faces that they form.
 struct Surface<'a> {
@@ -39,12 +39,12 @@ impl<'a> Surface<'a> {
         let corners = |&facet| {
             mesh.facet_vertices(facet)
                 .iter()
-                .map(|&v| add(mesh.points[v as usize], skin.shift))
+                .map(|&v| skin.motion.apply(mesh.points[v as usize]))
                 .collect()
         };
         let polygons: Vec<Polygon> = skin.facets.iter().map(corners).collect();
         let normals: Vec<Point> =
-            skin.facets.iter().map(|&facet| mesh.middle_normal(facet)).collect();
+            skin.facets.iter().map(|&facet| skin.motion.turn(mesh.middle_normal(facet))).collect();
         let slack: Vec<f64> = (0..skin.facets.len()).map(|k| skin.slack(k)).collect();
         let mut face_of: Vec<usize> = (0..skin.facets.len()).collect();
         let root = |parents: &mut [usize], mut k: usize| {
@@ -83,7 +83,7 @@ impl<'a> Surface<'a> {
 
     fn patch(&self, index: usize, polygons: Option<Vec<Polygon>>) -> Patch {
         let unmoved =
-            |polygon: Polygon| polygon.into_iter().map(|p| sub(p, self.skin.shift)).collect();
+            |polygon: Polygon| polygon.into_iter().map(|p| self.skin.motion.undo(p)).collect();
         let part = polygons
             .map_or(Part::Whole, |all| Part::Polygons(all.into_iter().map(unmoved).collect()));
         Patch { piece: self.skin.piece, facet: self.skin.facets[index], part }
@@ -238,9 +238,9 @@ impl<'a> Matching<'a> {
         });
         let differ =
             alone && (rounded || sides.iter().flatten().any(|own| own.part != Part::Whole));
-        let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
+        let motion = pair[0].skin.motion;
         let contact =
-            planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), shift);
+            planar_contact(sides, &self.search.meshes, self.search.tight(shared.sqrt()), motion);
         if differ { Contact { faces: [0, 1].map(whole), ..contact } } else { contact }
     }
 
@@ -312,10 +312,10 @@ pub(super) fn planar_contact(
     sides: [Vec<Patch>; 2],
     meshes: &[&Mesh],
     gap: f64,
-    shift: Point,
+    motion: Motion,
 ) -> Contact {
     let (mut points, mut measure) = (Vec::new(), 0.0);
-    for (patches, shift) in sides.iter().zip([[0.0; 3], shift]) {
+    for (patches, motion) in sides.iter().zip([Motion::NONE, motion]) {
         for patch in patches {
             let (mesh, facet) = (meshes[patch.piece], patch.facet);
             let map = mesh.map(facet.cell as usize);
@@ -323,7 +323,7 @@ pub(super) fn planar_contact(
                 Part::Polygons(polygons) => polygons.concat(),
                 _ => map.basis.facet_nodes(facet.local.into()).map(|node| map.node(node)).collect(),
             };
-            points.extend(corners.into_iter().map(|point| sub(point, shift)));
+            points.extend(corners.into_iter().map(|point| motion.undo(point)));
             let rule = patch.rule(mesh, 2 * map.basis.degree - 1);
             let stretch = |local| crate::base::vector::norm(mesh.facet_normal(facet, local));
             measure +=
@@ -335,5 +335,5 @@ pub(super) fn planar_contact(
     let sides = sides.map(|patches| {
         patches.into_iter().map(|patch| InterfaceFacet { patch, range: [0.0; 2] }).collect()
     });
-    Contact { sides, shape, measure, gap, shift, faces: Default::default() }
+    Contact { sides, shape, measure, gap, motion, faces: Default::default() }
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::{Contact, curves, planes};
-use crate::base::vector::{Bounds, Point, add, dot, sub};
+use crate::base::vector::{Bounds, Point, dot, sub};
 use crate::base::{Result, monitor};
 use crate::mesh::locate::{box_tree, meeting};
-use crate::mesh::{Facet, Mesh, Patch};
+use crate::mesh::{Facet, Mesh, Motion, Patch};
 
 /// Boundary facets of one piece, offered for contact with those of other teams.
 pub struct Skin<'a> {
@@ -18,8 +18,8 @@ pub struct Skin<'a> {
     pub facets: &'a [Facet],
     /// Of two skins in contact, the one of the lower team is the first side.
     pub team: usize,
-    /// The skin counts as moved by this much.
-    pub shift: Point,
+    /// The skin counts as moved by this.
+    pub motion: Motion,
 }
 
 pub struct Search<'a> {
@@ -64,13 +64,13 @@ impl Search<'_> {
 
     /// Whether two facets are the outer faces of thin layers, with whole cells between them.
     pub(super) fn are_back_to_back(&self, pair: [Member; 2]) -> bool {
-        let [(mesh, facet, here), (_, _, there)] = pair.map(|(skin, k)| {
-            let Skin { mesh, facets, shift, .. } = self.skins[skin];
-            (mesh, facets[k], add(mesh.facet_centre(facets[k]), shift))
+        let [(mesh, facet, motion, here), (.., there)] = pair.map(|(skin, k)| {
+            let Skin { mesh, facets, motion, .. } = self.skins[skin];
+            (mesh, facets[k], motion, motion.apply(mesh.facet_centre(facets[k])))
         });
         let normal = mesh.middle_normal(facet);
         let inwards = sub(mesh.facet_centre(facet), mesh.map(facet.cell as usize).centre());
-        dot(sub(here, there), normal) > 2.0 * dot(inwards, normal)
+        dot(sub(here, there), motion.turn(normal)) > 2.0 * dot(inwards, normal)
     }
 
     /// The pairs of facets of different teams that are close enough to touch or nearly so.
@@ -80,8 +80,7 @@ impl Search<'_> {
     ) -> Result<Vec<[Member; 2]>> {
         let reach = |(s, k): Member| {
             let skin = &self.skins[s];
-            let Bounds { low, high } = skin.mesh.facet_bounds(skin.facets[k]);
-            let moved = Bounds { low: add(low, skin.shift), high: add(high, skin.shift) };
+            let moved = skin.motion.bounds(skin.mesh.facet_bounds(skin.facets[k]));
             moved.grown(slack((s, k)) + self.tolerance + 0.5 * self.suspicious(moved.diameter()))
         };
         let boxes: Vec<Vec<Bounds>> = (0..self.skins.len())

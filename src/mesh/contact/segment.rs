@@ -9,7 +9,7 @@ use super::{Contact, InterfaceFacet, Parametrisation, Plane};
 use crate::base::vector::{Bounds, Point, add, cross, distance, lerp, norm, padded, step, sub};
 use crate::element::Rule;
 use crate::mesh::locate::{box_tree, meeting};
-use crate::mesh::{Domain, Facet, Mesh, PairPoint};
+use crate::mesh::{Domain, Facet, Mesh, Motion, PairPoint};
 
 /// An overlap below this share of the smaller facet is the round-off of two edges that coincide.
 const SLIVER: f64 = 1e-13;
@@ -31,8 +31,9 @@ pub struct Segment {
 }
 
 /// The plane's coordinates of a point of a facet.
-fn on_plane(plane: &Plane, shift: Point, (mesh, facet): (&Mesh, Facet), local: Point) -> Point {
-    padded(&plane.along_axes(mesh.facet_offset(facet, local, add(plane.origin, shift))))
+fn on_plane(plane: &Plane, motion: Motion, (mesh, facet): (&Mesh, Facet), local: Point) -> Point {
+    let offset = mesh.facet_offset(facet, local, motion.apply(plane.origin));
+    padded(&plane.along_axes(motion.turn_back(offset)))
 }
 
 /// The combination of two vectors of the plane that gives `target`.
@@ -52,12 +53,13 @@ impl Contact {
         let Parametrisation::Plane(plane) = &self.shape else {
             return [tile.local_at(mesh, point[0]), 0.0, 0.0];
         };
-        let facet = tile.patch.facet;
+        let (facet, motion) = (tile.patch.facet, self.motion_of(side));
         let mut local = mesh.facet_cell(facet).centre();
         for _ in 0..20 {
-            let tangents =
-                mesh.facet_tangents(facet, local).map(|own| padded(&plane.along_axes(own)));
-            let here = on_plane(plane, self.shift_of(side), (mesh, facet), local);
+            let tangents = mesh
+                .facet_tangents(facet, local)
+                .map(|own| padded(&plane.along_axes(motion.turn_back(own))));
+            let here = on_plane(plane, motion, (mesh, facet), local);
             let change = decompose(tangents, sub(point, here));
             local = add(local, change);
             // Newton's method converges quadratically, so the next change would be round-off.
@@ -79,9 +81,9 @@ struct Outline {
 }
 
 impl Outline {
-    fn new(plane: &Plane, shift: Point, (mesh, facet): (&Mesh, Facet)) -> Self {
+    fn new(plane: &Plane, motion: Motion, (mesh, facet): (&Mesh, Facet)) -> Self {
         let (cell, block) = (mesh.facet_cell(facet), mesh.block_of(facet.cell as usize));
-        let place = |local: Point| on_plane(plane, shift, (mesh, facet), local);
+        let place = |local: Point| on_plane(plane, motion, (mesh, facet), local);
         let corners: Polygon = (0..cell.vertex_count()).map(|k| place(cell.vertex(k))).collect();
         let mut rim = Vec::new();
         for edge in cell.entities(1).iter().filter(|_| block.curved.is_some()) {
@@ -159,7 +161,7 @@ fn in_plane(contact: &Arc<Contact>, plane: &Plane, domain: &Domain) -> Vec<Segme
         let outline = |tile: &InterfaceFacet| {
             Outline::new(
                 plane,
-                contact.shift_of(side),
+                contact.motion_of(side),
                 (domain.mesh(tile.patch.piece), tile.patch.facet),
             )
         };

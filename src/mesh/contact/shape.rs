@@ -1,8 +1,8 @@
 //! A contact between two sides, and the coordinates on it that both share.
 
 use super::polygon;
-use crate::base::vector::{Bounds, Point, add, distance, dot, norm, padded, step, sub};
-use crate::mesh::{Mesh, Part, Patch};
+use crate::base::vector::{Bounds, Point, distance, dot, norm, padded, step, sub};
+use crate::mesh::{Mesh, Motion, Part, Patch};
 
 #[derive(Clone, Debug)]
 pub struct Contact {
@@ -13,8 +13,8 @@ pub struct Contact {
     pub measure: f64,
     /// How far apart the two sides may lie.
     pub gap: f64,
-    /// The translation that takes the first side to the second; zero unless periodic.
-    pub shift: Point,
+    /// What takes the first side to the second; none unless periodic.
+    pub motion: Motion,
     /// Where two flat faces are meant to be one, but their rims differ: all the facets of each.
     pub faces: [Vec<Patch>; 2],
 }
@@ -134,7 +134,7 @@ impl Contact {
             }
             Parametrisation::Plane(plane) => {
                 let place = |local| {
-                    plane.coordinates(sub(mesh.facet_point(facet, local), self.shift_of(side)))
+                    plane.coordinates(self.motion_of(side).undo(mesh.facet_point(facet, local)))
                 };
                 let [origin, a, b] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(place);
                 let linear = |[s, t, _]: Point| {
@@ -150,9 +150,9 @@ impl Contact {
         }
     }
 
-    /// How far a side is from the first.
-    pub fn shift_of(&self, side: usize) -> Point {
-        if side == 0 { [0.0; 3] } else { self.shift }
+    /// What takes the first side to this one.
+    pub fn motion_of(&self, side: usize) -> Motion {
+        if side == 0 { Motion::NONE } else { self.motion }
     }
 
     /// The lowest and the highest coordinates on a tile.
@@ -162,7 +162,7 @@ impl Contact {
         };
         let corners = tile.patch.polygons(mesh).concat().into_iter();
         let bounds = Bounds::of(
-            corners.map(|corner| padded(&plane.coordinates(sub(corner, self.shift_of(side))))),
+            corners.map(|corner| padded(&plane.coordinates(self.motion_of(side).undo(corner)))),
         );
         [bounds.low, bounds.high].map(|[s, t, _]| [s, t])
     }
@@ -177,9 +177,10 @@ impl Contact {
         let Parametrisation::Plane(plane) = &self.shape else {
             return tile.between(mesh, [low[0], high[0]]);
         };
-        let origin = add(plane.origin, self.shift_of(side));
+        let motion = self.motion_of(side);
+        let (origin, axes) = (motion.apply(plane.origin), plane.axes.map(|own| motion.turn(own)));
         let window = [low, [high[0], low[1]], high, [low[0], high[1]]]
-            .map(|[s, t]| step(step(origin, s, plane.axes[0]), t, plane.axes[1]));
+            .map(|[s, t]| step(step(origin, s, axes[0]), t, axes[1]));
         let parts = tile
             .patch
             .polygons(mesh)

@@ -173,12 +173,15 @@ fn couple(call: &Call, interfaces: Option<Vec<Interface>>, next: usize) -> Resul
     if call.arguments().len() > last + 1 {
         return Err(call.wrong(last, "the options, `#{…}`, as the last argument"));
     }
-    let given = call.options(last, &["gauss", "jump", "resistance", "tolerance", "check"])?;
+    let known = ["gauss", "jump", "resistance", "tolerance", "check", "factor"];
+    let given =
+        call.options(last, &known[..known.len() - usize::from(call.name() != "periodic")])?;
     let options = Options {
         gauss: given.get("gauss")?,
         jump: given.get("jump")?,
         resistance: given.get("resistance")?,
         tolerance: given.get("tolerance")?,
+        factor: given.get("factor")?,
         unchecked: given.get("check")? == Some(false),
     };
     give(Coupling::build((&field, component), interfaces, &method, options)?)
