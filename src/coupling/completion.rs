@@ -46,7 +46,8 @@ impl Coupling {
                 .each_ref()
                 .map(|own| vec![false; own.len()]),
             is_resistive: self.options().resistance.is_some(),
-            may_turn: constraint.is_in_mortar_space,
+            may_turn: constraint.is_in_mortar_space && self.twist(constraint).is_none(),
+            twist: self.twist(constraint),
             mortar,
         }))
     }
