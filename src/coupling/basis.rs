@@ -16,6 +16,8 @@ pub enum Family {
     Legendre,
     Chebyshev,
     Cosine,
+    /// The polynomials of a plane up to a total degree.
+    Zernike,
     /// A vector of functions of x, which stands for the coordinate s.
     Own(Expr),
 }
@@ -81,7 +83,9 @@ impl Basis {
             }
             Family::Fourier => Modes1d::Fourier(Fourier::new(self.order)),
             Family::Chebyshev if raw => Modes1d::Chebyshev(size),
-            Family::Legendre | Family::Chebyshev => Modes1d::Legendre { size, unit: !raw },
+            Family::Legendre | Family::Chebyshev | Family::Zernike => {
+                Modes1d::Legendre { size, unit: !raw }
+            }
             Family::Cosine => Modes1d::Cosine { size, unit: !raw },
             Family::Own(modes) => Modes1d::own(modes)?,
         })
@@ -95,6 +99,7 @@ impl fmt::Display for Basis {
             Family::Legendre => "legendre",
             Family::Chebyshev => "chebyshev",
             Family::Cosine => "cosine",
+            Family::Zernike => "zernike",
             Family::Own(_) => "",
         };
         match &self.family {

@@ -10,7 +10,7 @@ use super::gram::ensure_resistance;
 use super::modes_1d::Modes1d;
 use super::mortar::Mortar;
 use super::panel::{InterfaceSide, Panel, WHOLE};
-use super::{Basis, Method, Trace};
+use super::{Basis, Family, Method, Trace};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::{Communicator, Lazy, Result, ensure};
 use crate::element::Mapping;
@@ -81,9 +81,13 @@ impl Constraint {
         }
     }
 
+    /// There is none for tangential traces in 3D, unless the meshes match.
     pub(super) fn mortar(&self, space: &Space) -> Option<Arc<Mortar>> {
         let build = || Arc::new(Mortar::new(space, &self.interface));
-        (super::trace::trace_width(space) == 1).then(|| self.mortar.get(build).clone())
+        let mortar = self.mortar.get(build);
+        let is_flat = !self.interface.contact.is_surface();
+        (super::trace::trace_width(space) == 1 || is_flat && mortar.has_matching_facets())
+            .then(|| mortar.clone())
     }
 
     /// The same interface with other panels.
@@ -247,7 +251,13 @@ pub(super) fn panel_of(basis: &Basis, sides: &[InterfaceSide; 2]) -> Result<Pane
     let line = basis.line(interface.contact.is_closed())?;
     let on_curve = interface.domain.dimension() == 2;
     let lines = [line.clone(), if on_curve { Modes1d::CONSTANT } else { line }];
-    let panel = if basis.raw {
+    let panel = if matches!(basis.family, Family::Zernike) {
+        ensure!(
+            !on_curve && !basis.raw, "`{basis}` does not exist{}", if on_curve { " on a curve" } else { "" };
+            "`zernike` is for flat interfaces in 3D, and is always orthonormal; `legendre` serves elsewhere"
+        );
+        Panel::of_total_degree(lines, sides)?
+    } else if basis.raw {
         Panel::raw(WHOLE, lines)?
     } else {
         Panel::orthonormal(WHOLE, lines, sides)?

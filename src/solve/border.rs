@@ -25,6 +25,10 @@ pub struct Border {
     pub cuts: Cuts,
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
     pub midpoint: bool,
+    /// What thin walls add to the multipliers' own block.
+    pub spring_entries: Vec<(u32, u32, f64)>,
+    /// The groups whose walls do without springs in bending.
+    pub stiffened: Vec<usize>,
     /// By field, whether a flow carries it.
     advected: Vec<bool>,
     has_remarked: bool,
@@ -101,6 +105,8 @@ impl Border {
             advected: jacobian.advected_fields(layout),
             scalars,
             midpoint: false,
+            spring_entries: Vec::new(),
+            stiffened: Vec::new(),
             has_remarked: false,
             has_checked_ends: false,
         })
@@ -192,23 +198,27 @@ impl Border {
             for block in &group.constraint().blocks {
                 let [from, to] = [block.modes.start, block.modes.end]
                     .map(|end| group.modes.partition_point(|&mode| mode < end));
-                let kept = |all: &Mat<f64>| {
+                let kept = |all: &Mat<f64>, weight: f64| {
                     Mat::from_fn(to - from, all.ncols(), |i, j| {
-                        sign * all[(group.modes[from + i] - block.modes.start, j)]
+                        weight * sign * all[(group.modes[from + i] - block.modes.start, j)]
                     })
                 };
-                let rows = block
-                    .dofs
-                    .iter()
-                    .filter(|_| from < to)
-                    .map(|&node| part.row(layout, block.piece, node, group.component));
-                add(
-                    block.piece,
-                    range.start + from..range.start + to,
-                    rows.collect(),
-                    kept(&block.moments),
-                    block.action.as_ref().map(kept),
-                );
+                let excess = group.twist().action(block.side);
+                let action = block.action.as_ref().or(excess.map(|_| &block.moments));
+                for (component, weight) in group.twist().terms(block.side, (0, group.component)) {
+                    let rows = block
+                        .dofs
+                        .iter()
+                        .filter(|_| from < to)
+                        .map(|&node| part.row(layout, block.piece, node, component));
+                    add(
+                        block.piece,
+                        range.start + from..range.start + to,
+                        rows.collect(),
+                        kept(&block.moments, weight),
+                        action.map(|own| kept(own, weight * excess.unwrap_or(1.0))),
+                    );
+                }
             }
         }
         for (multiplier, &(condition, component)) in (self.first_scalar()..).zip(&self.scalars) {
@@ -247,7 +257,7 @@ impl Border {
 
     /// The multipliers' own block, which a contact resistance may change.
     pub fn corner(&self, signs: &[f64], time: f64) -> Result<Vec<(u32, u32, f64)>> {
-        let mut corner = Vec::new();
+        let mut corner = self.spring_entries.clone();
         for (group, range) in &self.groups {
             let mut entries = group.constraint().corner.clone();
             if let Some(resistance) = &group.coupling.options().resistance {
@@ -280,6 +290,7 @@ impl Border {
             .iter()
             .flat_map(|group| &group.0.constraint().blocks)
             .all(|block| block.action.is_none())
+            && self.groups.iter().all(|group| group.0.twist().action(1).is_none())
     }
 
     pub fn targets(&mut self, layout: &Layout, signs: &[f64], time: f64) -> Result<Targets> {

@@ -29,11 +29,14 @@ dirichlet(field(space(padded, lagrange(1)), "u"), "outer", 0);
 let cube = box([0, 0, 0], [1, 1, 1], [4, 4, 2]);
 assert(interfaces(domain(#{ low: cube, high: translate(cube, [0, 0, 1.00001]) })).is_empty());
 let wavy = |mesh| transform(mesh, [x, y, z + 0.1 * sin(3 * x) * sin(2 * y)]);
-refuses(|| domain(#{ low: wavy.call(cube), high: wavy.call(box([0, 0, 1], [1, 1, 2], [5, 5, 2])) }), ["`high`", "`low`", "curved"]);
+let curved = domain(#{ low: wavy.call(cube), high: wavy.call(box([0, 0, 1], [1, 1, 2], [5, 5, 2])) });
+refuses(|| couple(field(space(curved, lagrange(1))), legendre(2)), ["`high`", "`low`", "curved", "plain `couple(u)`"]);
+refuses(|| couple(field(space(curved, nedelec(1)))), ["curved", "edge elements"]);
+refuses(|| couple(field(space(domain(#{ a: unit, b: translate(unit, [1, 0]) }), lagrange(1))), zernike(2)), ["on a curve"]);
 
 let row = domain(#{ a: unit, b: rectangle([1, 0], [2, 1], [20, 21]), c: translate(unit, [2, 0]) });
 refuses(|| interface(row, "a.right", "c.left"), ["`a`", "`c`", "do not meet"]);
-refuses(|| periodic(field(space(row, lagrange(1))), "left", "a.top"), ["does not lay it"]);
+refuses(|| periodic(field(space(row, lagrange(1))), "left", "top"), ["does not lay it"]);
 let u = field(space(row, lagrange(2)), "u");
 let poisson = dot(grad(u), grad(test(u))) * dx == 0;
 let held = dirichlet(u, "outer", sin(7 * y) * (exp(-7 * (x - 0.9)^2) + 0.1));

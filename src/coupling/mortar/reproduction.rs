@@ -12,8 +12,10 @@ use rustc_hash::FxHashMap;
 use super::Mortar;
 use super::moments::Moments;
 use super::test_space::{exponents, monomial};
+use crate::base::vector::{Point, sub};
 use crate::element::Rule;
 use crate::linalg::{Csr, add_scaled, from_entries, short_dot};
+use crate::mesh::Chart;
 
 /// How many rings of facets around a function are searched for neighbours.
 const RINGS: usize = 4;
@@ -43,13 +45,28 @@ pub fn least_weights(conditions: impl Iterator<Item = (Vec<f64>, f64)>) -> (Vec<
     (weights, holds)
 }
 
-struct Neighbourhoods<'a> {
+pub struct Neighbourhoods<'a> {
     mortar: &'a Mortar,
     moments: &'a Moments,
     at_vertices: FxHashMap<[usize; 3], Vec<usize>>,
 }
 
-impl Neighbourhoods<'_> {
+impl<'a> Neighbourhoods<'a> {
+    pub fn new(mortar: &'a Mortar, moments: &'a Moments) -> Self {
+        let mut near = Self { mortar, moments, at_vertices: FxHashMap::default() };
+        for number in 0..moments.tests.on_facets.len() {
+            for vertex in near.vertices(number) {
+                near.at_vertices.entry(vertex).or_default().push(number);
+            }
+        }
+        near
+    }
+
+    /// The slave's facets around each vertex.
+    pub fn around_vertices(&self) -> Vec<&Vec<usize>> {
+        self.at_vertices.values().collect()
+    }
+
     /// Each with its piece and its material, beyond which the flux is another.
     fn vertices(&self, number: usize) -> Vec<[usize; 3]> {
         let patch = &self.moments.tests.facet(self.mortar, number).patch;
@@ -65,15 +82,32 @@ impl Neighbourhoods<'_> {
         facets.dedup();
     }
 
+    /// On a curved surface, the polynomials are those of this plane.
+    fn tangent_plane(&self, facets: &[usize]) -> Chart {
+        let (mortar, tests) = (self.mortar, &self.moments.tests);
+        let normals: Vec<Point> = facets.iter().map(|&own| tests.normal(mortar, own)).collect();
+        let ends = tests.points(mortar, facets[0], &[[0.0; 3], [1.0, 0.0, 0.0]]);
+        Chart::tangent(ends[0], &normals, sub(ends[1], ends[0]))
+    }
+
     /// For each function of some facets, its coefficient in each monomial of their own scale.
-    fn coefficients(&self, facets: &[usize]) -> BTreeMap<u32, Vec<f64>> {
+    pub fn coefficients(&self, facets: &[usize], degree: usize) -> BTreeMap<u32, Vec<f64>> {
         let (mortar, tests) = (self.mortar, &self.moments.tests);
         let rule = |&number: &usize| {
             let patch = &tests.facet(mortar, number).patch;
             let cell = mortar.interface.domain.mesh(patch.piece).facet_cell(patch.facet);
             Rule::new(cell, 2 * mortar.space.degree(patch.piece) + 1).points
         };
+        let chart = mortar.interface.contact.is_surface().then(|| self.tangent_plane(facets));
+        let flattened = |points: Vec<Point>| {
+            chart
+                .iter()
+                .flat_map(|chart| points.iter().map(|&own| chart.coordinates(own)))
+                .collect()
+        };
         let places = |number: &usize| match &self.moments.nodes {
+            Some(_) if chart.is_some() => flattened(tests.node_points(mortar, *number)),
+            None if chart.is_some() => flattened(tests.points(mortar, *number, &rule(number))),
             Some(nodes) => tests.on_facets[*number].iter().map(|&k| nodes[k as usize]).collect(),
             None => tests.coordinates(mortar, *number, &rule(number)),
         };
@@ -88,7 +122,7 @@ impl Neighbourhoods<'_> {
             let scaled = |s: f64| (2.0 * s - low - high) / (high - low).max(f64::MIN_POSITIVE);
             places.iter_mut().flatten().for_each(|place| place[k] = scaled(place[k]));
         }
-        let (exponents, mut found) = (exponents(tests.degree, mortar.axes()), BTreeMap::new());
+        let (exponents, mut found) = (exponents(degree, mortar.axes()), BTreeMap::new());
         for (number, places) in facets.iter().zip(places) {
             let mut table = Mat::from_fn(places.len(), exponents.len(), |q, k| {
                 monomial(exponents[k], places[q])
@@ -107,7 +141,7 @@ impl Neighbourhoods<'_> {
     fn share(&self, function: u32, mut facets: Vec<usize>, rows: &[Option<u32>]) -> Shares {
         let mut best = (Vec::new(), false);
         for _ in 0..RINGS {
-            let all = self.coefficients(&facets);
+            let all = self.coefficients(&facets, self.moments.tests.degree);
             let kept: Vec<_> =
                 all.iter().filter_map(|(&k, own)| Some((rows[k as usize]?, own))).collect();
             let conditions = all[&function].iter().enumerate();
@@ -133,13 +167,12 @@ pub fn multiplier_basis(mortar: &Mortar, moments: &Moments, kept: &[u32]) -> (Cs
     let tests = &moments.tests;
     let mut rows = vec![None; tests.size()];
     (0..).zip(kept).for_each(|(row, &function)| rows[function as usize] = Some(row));
-    let mut near = Neighbourhoods { mortar, moments, at_vertices: FxHashMap::default() };
+    let near = Neighbourhoods::new(mortar, moments);
     let mut dropped = BTreeMap::<u32, Vec<usize>>::new();
     for (number, functions) in tests.on_facets.iter().enumerate() {
-        for vertex in near.vertices(number) {
-            near.at_vertices.entry(vertex).or_default().push(number);
-        }
-        for &function in functions.iter().filter(|&&own| rows[own as usize].is_none()) {
+        // Tangential traces have rows only on matching meshes, where the others are implied.
+        let is_dropped = |&&own: &&u32| rows[own as usize].is_none() && !mortar.is_tangential();
+        for &function in functions.iter().filter(is_dropped) {
             dropped.entry(function).or_default().push(number);
         }
     }

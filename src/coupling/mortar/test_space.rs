@@ -109,21 +109,27 @@ impl TestSpace {
                 anchors.push(anchor);
                 anchors.len() as u32 - 1
             };
-            on_facets.push(if conformity(piece) == Some(Conformity::H1) {
-                let columns = mortar.columns_on(slave, (piece, facet)).into_iter();
-                columns
-                    .map(|own| *of_column.entry((own, material)).or_insert_with(|| add(Some(own))))
-                    .collect()
-            } else {
-                let ((trace, first), dofs) =
-                    (mortar.trace(slave, piece), space.dof_map(piece).on_facet(facet));
-                let cell = trace.mesh().facet_cell(facet);
-                let basis: &FacetBasis = facet_bases
-                    .entry((piece, cell))
-                    .or_insert_with(|| FacetBasis::new(cell, dofs.len(), degree_on(piece)));
-                let anchor = |k: usize| Some((first + trace.position(dofs.get(k)?.1)) as u32);
-                (0..basis.exponents.len()).map(|k| add(anchor(k))).collect()
-            });
+            on_facets.push(
+                if conformity(piece) == Some(Conformity::H1) || mortar.is_tangential() {
+                    let columns = mortar.columns_on(slave, (piece, facet)).into_iter();
+                    columns
+                        .map(|own| {
+                            *of_column
+                                .entry((own, if mortar.is_tangential() { 0 } else { material }))
+                                .or_insert_with(|| add(Some(own)))
+                        })
+                        .collect()
+                } else {
+                    let ((trace, first), dofs) =
+                        (mortar.trace(slave, piece), space.dof_map(piece).on_facet(facet));
+                    let cell = trace.mesh().facet_cell(facet);
+                    let basis: &FacetBasis = facet_bases
+                        .entry((piece, cell))
+                        .or_insert_with(|| FacetBasis::new(cell, dofs.len(), degree_on(piece)));
+                    let anchor = |k: usize| Some((first + trace.position(dofs.get(k)?.1)) as u32);
+                    (0..basis.exponents.len()).map(|k| add(anchor(k))).collect()
+                },
+            );
         }
         for ((own, function), next) in of_column.iter().zip(of_column.keys().skip(1)) {
             if own.0 == next.0 {
@@ -151,6 +157,11 @@ impl TestSpace {
         self.anchors.len() + self.polynomials.len()
     }
 
+    /// Whether on each facet they are the slave's own functions, and no more.
+    pub fn are_traces(&self) -> bool {
+        self.facet_bases.is_empty() && self.polynomials.is_empty()
+    }
+
     /// The number of a facet on the slave side.
     pub fn number(&self, facet: (usize, Facet)) -> usize {
         self.numbers[&facet]
@@ -176,6 +187,28 @@ impl TestSpace {
         sites.iter().map(|site| site.coordinates).collect()
     }
 
+    /// On a surface: the addresses of points of a facet.
+    pub fn points(&self, mortar: &Mortar, number: usize, local: &[Point]) -> Vec<Point> {
+        let (own, interface) = (self.facet(mortar, number), &mortar.interface);
+        let mesh = interface.domain.mesh(own.patch.piece);
+        local.iter().map(|&at| interface.contact.address((self.slave, own), mesh, at)).collect()
+    }
+
+    /// The same for the nodes of its functions.
+    pub fn node_points(&self, mortar: &Mortar, number: usize) -> Vec<Point> {
+        let own = self.facet(mortar, number);
+        let trace = mortar.trace(self.slave, own.patch.piece).0;
+        let sites = trace.node_sites(&mortar.interface.contact, (self.slave, own));
+        self.points(mortar, number, &sites.iter().map(|site| site.1.local).collect::<Vec<_>>())
+    }
+
+    /// A facet's unit normal, turned as its addresses are.
+    pub fn normal(&self, mortar: &Mortar, number: usize) -> Point {
+        let (patch, interface) = (&self.facet(mortar, number).patch, &mortar.interface);
+        let normal = interface.domain.mesh(patch.piece).middle_normal(patch.facet);
+        interface.contact.motion_of(self.slave).turn_back(normal)
+    }
+
     /// All the functions that do not vanish on a facet.
     pub fn functions(&self, number: usize) -> impl Iterator<Item = u32> {
         self.on_facets[number].iter().copied().chain(self.anchors.len() as u32..self.size() as u32)
@@ -187,7 +220,7 @@ impl TestSpace {
         let trace = mortar.trace(self.slave, patch.piece).0;
         let own = match self.facet_bases.get(&(patch.piece, trace.mesh().facet_cell(patch.facet))) {
             Some(basis) => basis.tabulate(points),
-            None => trace.shapes(patch.facet, points.iter().copied(), 0).1,
+            None => mortar.tabulate(self.slave, (patch.piece, patch.facet), points),
         };
         if self.polynomials.is_empty() {
             return own;

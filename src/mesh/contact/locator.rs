@@ -1,7 +1,7 @@
 //! Finds the facet of one side of a contact that holds a point, given by its address.
 
 use super::Contact;
-use crate::base::vector::{Bounds, Point, add, distance, padded, sub};
+use crate::base::vector::{Bounds, Point, distance, padded};
 use crate::mesh::Domain;
 use crate::mesh::locate::{BoxTree, box_tree, meeting};
 
@@ -16,7 +16,8 @@ impl FacetLocator {
             if contact.is_surface() {
                 let Bounds { low, high } =
                     domain.mesh(own.patch.piece).facet_bounds(own.patch.facet);
-                return Bounds::of([low, high].map(|own| sub(own, contact.shift_of(side))))
+                let corner = |bits: usize| [0, 1, 2].map(|k| [low, high][bits >> k & 1][k]);
+                return Bounds::of((0..8).map(|bits| contact.motion_of(side).undo(corner(bits))))
                     .grown(contact.gap);
             }
             let corners = contact.extent((side, own), domain.mesh(own.patch.piece));
@@ -31,7 +32,7 @@ impl FacetLocator {
             let own = &contact.sides[self.side][number];
             let mesh = domain.mesh(own.patch.piece);
             if contact.is_surface() {
-                let (facet, point) = (own.patch.facet, add(point, contact.shift_of(self.side)));
+                let (facet, point) = (own.patch.facet, contact.motion_of(self.side).apply(point));
                 let inside = mesh.facet_cell(facet).clamp(mesh.project_on_facet(facet, point));
                 return (number, inside, distance(mesh.facet_point(facet, inside), point));
             }

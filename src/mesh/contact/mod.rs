@@ -1,6 +1,7 @@
 //! Finds where separately meshed pieces touch, and gives each contact its own coordinates.
 
 mod chain;
+mod chart;
 mod curves;
 mod facing;
 mod forest;
@@ -21,6 +22,7 @@ mod surface;
 mod surfaces;
 
 pub(super) use chain::join;
+pub use chart::Chart;
 pub use locator::FacetLocator;
 pub(super) use overlap::refuse_overlaps;
 pub(super) use polygon::outline;

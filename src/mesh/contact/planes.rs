@@ -10,7 +10,7 @@ use super::search::{Member, stands_off};
 use super::sheet::{Encounter, ROUND_OFF_AREA, Sheet, range};
 use super::{Contact, InterfaceFacet, Parametrisation, Search};
 use crate::base::vector::{Bounds, Point, add, dot, norm, sub};
-use crate::mesh::{Mesh, Part, Patch};
+use crate::mesh::{Mesh, Motion, Part, Patch};
 
 /// The angles between facets that might be meant to touch, and that are parallel to round-off.
 pub const NEARLY_PARALLEL: f64 = 0.05;
@@ -159,10 +159,10 @@ impl<'a> Planes<'a> {
         });
         let differ =
             alone && (rounded || sides.iter().flatten().any(|own| own.part != Part::Whole));
-        let shift = sub(pair[0].skin.shift, pair[1].skin.shift);
+        let motion = pair[0].skin.motion;
         let rounding = range(laps.iter().map(|own| own.encounter.rounding))[1];
         let gap = self.search.tight(shared.sqrt()) + 2.0 * rounding;
-        let contact = planar_contact(sides, &self.search.meshes, gap, shift);
+        let contact = planar_contact(sides, &self.search.meshes, gap, motion);
         if differ { Contact { faces: [0, 1].map(whole), ..contact } } else { contact }
     }
 }
@@ -188,10 +188,10 @@ pub(super) fn planar_contact(
     sides: [Vec<Patch>; 2],
     meshes: &[&Mesh],
     gap: f64,
-    shift: Point,
+    motion: Motion,
 ) -> Contact {
     let (mut points, mut measure) = (Vec::new(), 0.0);
-    for (patches, shift) in sides.iter().zip([[0.0; 3], shift]) {
+    for (patches, motion) in sides.iter().zip([Motion::NONE, motion]) {
         for patch in patches {
             let (mesh, facet) = (meshes[patch.piece], patch.facet);
             let map = mesh.map(facet.cell as usize);
@@ -199,7 +199,7 @@ pub(super) fn planar_contact(
                 Part::Polygons(polygons) => polygons.concat(),
                 _ => map.basis.facet_nodes(facet.local.into()).map(|node| map.node(node)).collect(),
             };
-            points.extend(corners.into_iter().map(|point| sub(point, shift)));
+            points.extend(corners.into_iter().map(|point| motion.undo(point)));
             measure += 0.5 * patch.measure(mesh);
         }
     }
@@ -208,5 +208,5 @@ pub(super) fn planar_contact(
     let sides = sides.map(|patches| {
         patches.into_iter().map(|patch| InterfaceFacet { patch, range: [0.0; 2] }).collect()
     });
-    Contact { sides, shape, measure, gap, shift, faces: Default::default() }
+    Contact { sides, shape, measure, gap, motion, faces: Default::default() }
 }

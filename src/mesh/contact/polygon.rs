@@ -114,6 +114,9 @@ pub fn enclose(points: &[Point], normal: Point, covered: f64) -> Plane {
         hull.pop();
         sorted.reverse();
     }
+    if hull.len() < 2 {
+        hull = vec![points[0], add(points[0], across)];
+    }
     let rectangle = |k: usize| {
         let along = unit(sub(hull[(k + 1) % hull.len()], hull[k]));
         let mut origin = hull[k];
@@ -124,10 +127,17 @@ pub fn enclose(points: &[Point], normal: Point, covered: f64) -> Plane {
             scale(axis, high - low)
         });
         let size = norm(axes[0]) * norm(axes[1]);
-        (size, Plane { origin, axes, filled: (size - covered).abs() <= 1e-10 * size })
+        (
+            size,
+            Plane { origin, axes, filled: (size - covered).abs() <= 1e-10 * size, is_disc: false },
+        )
     };
     let smaller = |best: (f64, Plane), next: (f64, Plane)| {
         if next.0 < best.0 * (1.0 - 1e-9) { next } else { best }
     };
-    (1..hull.len()).map(rectangle).fold(rectangle(0), smaller).1
+    let (size, plane) = (1..hull.len()).map(rectangle).fold(rectangle(0), smaller);
+    // An octagon's corners are 8% beyond the circle within its square, of which that covers 79%.
+    let centre = step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1]);
+    let is_round = hull.iter().all(|&own| distance(own, centre) < 0.545 * size.sqrt());
+    Plane { is_disc: is_round && covered > 0.75 * size, ..plane }
 }

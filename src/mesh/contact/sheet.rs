@@ -4,7 +4,7 @@ use super::polygon::{Polygon, area, outline};
 use super::relief::Relief;
 use super::search::Member;
 use super::{Search, Skin};
-use crate::base::vector::{Point, add, dot, sub};
+use crate::base::vector::{Point, dot, sub};
 use crate::element::Cell;
 use crate::mesh::{Part, Patch};
 
@@ -47,16 +47,16 @@ impl<'a> Sheet<'a> {
 
     /// Where a point of the mesh counts as being.
     pub fn moved(&self, point: Point) -> Point {
-        add(point, self.skin.shift)
+        self.skin.motion.apply(point)
     }
 
     pub fn unmoved(&self, point: Point) -> Point {
-        sub(point, self.skin.shift)
+        self.skin.motion.undo(point)
     }
 
     /// The same for a direction.
     pub fn turned(&self, direction: Point) -> Point {
-        direction
+        self.skin.motion.turn(direction)
     }
 
     pub fn cell(&self, k: usize) -> Cell {

@@ -12,7 +12,7 @@ use super::sheet::{Encounter, Sheet};
 use super::surface::surface_contact;
 use super::surfaces::{self, Facing};
 use super::{Contact, Findings, Search};
-use crate::base::vector::{dot, sub};
+use crate::base::vector::dot;
 use crate::base::{Result, monitor};
 use crate::mesh::Facet;
 
@@ -146,13 +146,9 @@ fn curved_contact(
             && is_alone
             && findings.uncovered[s].binary_search_by_key(&facet, |own| own.facet).is_err()
     };
-    let gap = facings
-        .iter()
-        .map(|own| own.loose.min(own.encounter.tight + 2.0 * own.encounter.widest_gap()));
-    let shift = sub(skins[0].shift, skins[1].shift);
-    // The facets of a curved face stand for its true shape, which is as far as their slack.
-    let gap = gap.chain(facings.iter().map(|own| 0.5 * own.loose)).fold(0.0, f64::max);
-    surface_contact(placed.collect(), is_whole, &search.meshes, (gap, shift))
+    let gap =
+        facings.iter().map(|own| own.loose.max(own.encounter.widest_gap())).fold(0.0, f64::max);
+    surface_contact(placed.collect(), is_whole, &search.meshes, (gap, skins[0].motion))
 }
 
 /// Whether two facets that have no partners were probably meant to touch.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::chart::axis;
 use super::polygon::{area, enclose};
 use super::projection::Overlap;
 use super::{Contact, InterfaceFacet, Parametrisation, Plane};
-use crate::base::vector::{Bounds, Point, add, cross, norm, unit};
-use crate::mesh::{Facet, Mesh, Part, Patch};
+use crate::base::vector::{Bounds, Point, add, norm, unit};
+use crate::mesh::{Facet, Mesh, Motion, Part, Patch};
 
 /// A facet that lacks less than this share is covered, but for the round-off of the projection.
 pub const WHOLE: f64 = 1.0 - 1e-7;
@@ -39,7 +40,7 @@ pub fn surface_contact(
     placed: Vec<Placed>,
     is_whole: impl Fn(usize, (usize, Facet), f64) -> bool,
     meshes: &[&Mesh],
-    (gap, shift): (f64, Point),
+    (gap, motion): (f64, Motion),
 ) -> Contact {
     let sides: [Vec<InterfaceFacet>; 2] = [0, 1].map(|side| {
         let mut parts = BTreeMap::<_, Vec<Vec<Point>>>::new();
@@ -76,7 +77,7 @@ pub fn surface_contact(
         shape: Parametrisation::Surface(surface),
         measure,
         gap,
-        shift,
+        motion,
         faces: Default::default(),
     }
 }
@@ -87,7 +88,5 @@ fn line_of_sight(normals: &[Point]) -> Point {
     if norm(sum) > 0.3 * normals.len() as f64 {
         return unit(sum);
     }
-    let axes = normals.iter().map(|&own| cross(normals[0], own));
-    let axis = axes.max_by(|a, b| norm(*a).total_cmp(&norm(*b))).filter(|&own| norm(own) > 0.1);
-    axis.map_or(normals[0], unit)
+    axis(normals).unwrap_or(normals[0])
 }

@@ -66,7 +66,7 @@ impl Facing {
                 (first.point(a, blend(own.local[0], at)), blend(own.directions, at));
             let mut local = blend(own.local[1], at);
             if !is_affine {
-                let towards = sub(second.unmoved(direction), second.unmoved([0.0; 3]));
+                let towards = second.skin.motion.turn_back(direction);
                 local = shoot(facet, second.unmoved(here), towards, local);
             }
             dot(sub(second.point(b, local), here), unit(direction))

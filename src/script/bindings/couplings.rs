@@ -120,6 +120,9 @@ fn register_couplings(registry: &mut Registry) {
             give(Basis::new(family, call.get(0)?)?)
         },
     );
+    registry.function("zernike(n: count) -> basis", |call| {
+        give(Basis::new(Family::Zernike, call.get(0)?)?)
+    });
     registry.function("basis.raw() -> basis", |call| give(Basis { raw: true, ..call.get(0)? }));
     registry.function("modes(functions: closure) -> basis", |call| {
         give(Basis::own(call.closure(0)?.call(vec![Expr::leaf(Op::Coordinate(0)).into_script()])?)?)
@@ -173,12 +176,15 @@ fn couple(call: &Call, interfaces: Option<Vec<Interface>>, next: usize) -> Resul
     if call.arguments().len() > last + 1 {
         return Err(call.wrong(last, "the options, `#{…}`, as the last argument"));
     }
-    let given = call.options(last, &["gauss", "jump", "resistance", "tolerance", "check"])?;
+    let known = ["gauss", "jump", "resistance", "tolerance", "check", "factor"];
+    let given =
+        call.options(last, &known[..known.len() - usize::from(call.name() != "periodic")])?;
     let options = Options {
         gauss: given.get("gauss")?,
         jump: given.get("jump")?,
         resistance: given.get("resistance")?,
         tolerance: given.get("tolerance")?,
+        factor: given.get("factor")?,
         unchecked: given.get("check")? == Some(false),
     };
     give(Coupling::build((&field, component), interfaces, &method, options)?)
