@@ -86,9 +86,18 @@ impl<'a> Classifier<'a> {
             return parts.filter(|part| part.count() > 0).collect();
         }
         let mut parts = BTreeMap::<Signature, Vec<u32>>::new();
-        cells
-            .iter()
-            .for_each(|cell| parts.entry(self.signature(cell)).or_default().push(cell as u32));
+        let mut index = 0;
+        while index < cells.count() {
+            // The signature stays as it is up to the next member of any set.
+            let cell = cells.get(index);
+            let next =
+                |set: &&[u32]| set.get(set.partition_point(|&own| (own as usize) < cell)).copied();
+            let end = self.sets.iter().filter_map(next).map(|own| own as usize);
+            let end = end.fold(self.mesh.block_of(cell).cells().end, usize::min).max(cell + 1);
+            let run = cells.within(cell..end);
+            parts.entry(self.signature(cell)).or_default().extend(run.iter().map(|own| own as u32));
+            index += run.count();
+        }
         parts.into_values().map(Cells::Some).collect()
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::panel::{Factor, InterfaceSide, Panel};
 use crate::assembly::CellPoint;
-use crate::base::vector::{Point, cross, norm, scale, unit};
+use crate::base::vector::{Point, cross, norm, scale, step, unit};
 use crate::base::{Lazy, Result};
 use crate::element::Mapping;
 use crate::linalg::{Csr, add_scaled, vectorised};
@@ -155,6 +155,7 @@ impl Trace {
         let (mut all, mut shapes) =
             (vec![0.0; block.element.size()], Mat::zeros(dofs.len(), points.len()));
         let (side, axes) = self.side.unwrap_or_default();
+        let (origin, [first, second]) = block.element.cell.facet_frame(facet.local.into());
         for (q, point) in points.enumerate() {
             let normal =
                 || scale(unit(mesh.facet_normal(facet, point)), if side == 0 { 1.0 } else { -1.0 });
@@ -165,7 +166,7 @@ impl Trace {
             };
             block.evaluate(
                 mesh,
-                (cell, block.element.cell.on_facet(facet.local.into(), point)),
+                (cell, step(step(origin, point[0], first), point[1], second)),
                 along,
                 &mut all,
             );

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bound::Defect;
+use super::moduli::moduli;
 use super::problem::Problem;
 use crate::base::{Error, Result, error, monitor, text};
 use crate::coupling::{Method, MultiplierGroup, Rows};
@@ -27,7 +28,7 @@ impl Problem {
         }
         self.border.with_coefficients(
             &self.layout,
-            &|field, cells| self.moduli(field, cells),
+            &|field, cells| moduli((&self.form, &self.layout), self.time, field, cells),
             |all| all.rows(&groups, is_chosen),
         )
     }

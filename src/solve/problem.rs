@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::border::{Border, Targets};
 use super::condition::{Condition, Kind};
 use super::linear::Linear;
+use super::moduli::moduli;
 use super::settings::Settings;
 use super::{diagnose, signs};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
@@ -121,10 +122,12 @@ impl Problem {
         for block in self.system.blocks.iter_mut().filter(|_| !self.signs.is_empty()) {
             block.matrix.data_mut().par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0));
         }
-        self.jacobian.add_to_system(&self.layout, &mut self.system, self.time)?;
-        if self.signs.is_empty() {
+        let mut system = std::mem::take(&mut self.system);
+        let outcome = self.add_jacobian(&mut system);
+        self.system = system;
+        if let Some(groups) = outcome? {
             self.signs = signs::of_equations(&self.form, &self.layout, self.time)?;
-            monitor::timed("coupling", || self.select_multipliers())?;
+            monitor::timed("coupling", || self.adopt(groups))?;
         }
         self.system.symmetric &= self.border.is_symmetric();
         self.cut.clear();
@@ -135,10 +138,24 @@ impl Problem {
         Ok(())
     }
 
+    /// The first time, it also gives the couplings' multipliers.
+    fn add_jacobian(&self, system: &mut System) -> Result<Option<Vec<MultiplierGroup>>> {
+        let Self { form, layout, border, time, .. } = self;
+        let select =
+            || border.select(layout, &|field, cells| moduli((form, layout), *time, field, cells));
+        // Much of choosing them is serial, so on one rank it runs beside the assembly.
+        let (is_first, mut groups) = (self.signs.is_empty(), None);
+        rayon::in_place_scope(|scope| {
+            if is_first && layout.communicator().size() == 1 {
+                scope.spawn(|_| groups = Some(select()));
+            }
+            self.jacobian.add_to_system(layout, system, *time)
+        })?;
+        groups.or_else(|| is_first.then(select)).transpose()
+    }
+
     /// Whether few modes can be checked depends on the matrix, so the multipliers wait for the first.
-    fn select_multipliers(&mut self) -> Result<()> {
-        let mut groups =
-            self.border.select(&self.layout, &|field, cells| self.moduli(field, cells))?;
+    fn adopt(&mut self, mut groups: Vec<MultiplierGroup>) -> Result<()> {
         let is_checkable = |group: &MultiplierGroup| {
             group
                 .multipliers
@@ -157,6 +174,8 @@ impl Problem {
             group.multipliers.iter_mut().try_for_each(|own| own.reduce(fewest))?;
         }
         self.border.groups = groups.into_iter().map(|group| (group, 0..0)).collect();
+        self.remark_on_locking();
+        self.remark_on_channels();
         self.relink()
     }
 
@@ -167,7 +186,6 @@ impl Problem {
         self.system.blocks.iter_mut().for_each(|block| block.links.clear());
         self.linear.forget_border();
         self.border.spring_entries = self.border.springs(&self.signs);
-        self.remark_on_locking();
         self.border.link(&self.layout, &mut self.system, &self.signs)
     }
 

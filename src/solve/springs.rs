@@ -121,6 +121,31 @@ impl Problem {
         }
     }
 
+    /// In a narrow channel the two sides' pressures must agree, and lock as thin walls do.
+    pub(super) fn remark_on_channels(&self) {
+        let mut groups = self.border.groups.iter().map(|own| &own.0);
+        let Some(group) = groups.find(|own| default_rows(own).is_some_and(Rows::is_in_channel))
+        else {
+            return;
+        };
+        let is_pressure = |field: usize| {
+            let mut rows = self.layout.portions.iter().flat_map(|own| own.rows_of(field));
+            let is_stiff = rows.any(|row| !self.border.is_fixed[row] && self.diagonal(row) != 0.0);
+            !self.layout.fields[field].space().is_global()
+                && !self.layout.communicator().any(is_stiff)
+        };
+        let pressure = (0..self.layout.fields.len()).find(|&own| is_pressure(own));
+        if let Some(pressure) = pressure.filter(|_| !group.coupling.options().unchecked) {
+            monitor::warn(format!(
+                "the interface {} runs along a channel that is narrower than its cells are long, \
+                 so `{}` can be several per cent off; give both pieces the same cells along it, or \
+                 shorter ones",
+                group.constraint().interface.between(),
+                self.layout.fields[pressure].name()
+            ));
+        }
+    }
+
     /// Warns where the user chose the rigid constraint, and it can lock.
     pub(super) fn remark_on_locking(&self) {
         let mut locked = self.border.groups.iter().map(|own| &own.0).filter(|group| {

@@ -34,6 +34,29 @@ assert_close((u.at([53, 0])[1] - u.at([53, 1])[1]) * 1e7, 2 + sin(53 / 5), #{ re
 solve(stiffness == -p * v[1] * ds("b.top"), [dirichlet(u, "a.bottom", [0, 0]), couple(u)]);
 assert_close(-u.at([53, 1])[1] * 1e7, 2 + sin(53 / 5), #{ rel: 0.05 });
 
+// With one ply clamped, the other's whole load crosses the bond at the root.
+fn hanging(omega) {
+    import "std/elasticity" as el;
+    let u = field(vector_space(omega, lagrange(3)), "u");
+    solve(el::stiffness(u, el::plane_stress(1e7, 0)) == test(u)[1] * dx, [dirichlet(u, "b.left", [0, 0]), couple(u)]);
+    u.at([200, 0.25])[1]
+}
+let fine = hanging(plies(200, 400, 400));
+assert_close(hanging(plies(200, 10, 13)), fine, #{ abs: 1.2 * abs(hanging(plies(200, 10, 10)) - fine) });
+
+// Stiff faces on a nearly incompressible core, against the coarsest cells throughout.
+fn sandwich(counts) {
+    import "std/elasticity" as el;
+    let layer = |from, to, cells| rectangle([0, from], [100, to], cells, #{ cells: "quad" });
+    let omega = domain(#{ a: layer.call(0, 0.5, [counts[0], 1]), b: layer.call(0.5, 5.5, [counts[1], 2]), c: layer.call(5.5, 6, [counts[2], 1]) });
+    let u = field(vector_space(omega, lagrange(2)), "u");
+    let material = el::plane_strain(piecewise(#{ a: 2e5, b: 2, c: 2e5 }), piecewise(#{ a: 0.3, b: 0.499, c: 0.3 }));
+    solve(el::stiffness(u, material) == el::pressure(u, "c.top", 0.01), [dirichlet(u, "left", [0, 0]), couple(u)]);
+    u.at([100, 6])[1]
+}
+let fine = sandwich([160, 160, 160]);
+assert_close(sandwich([11, 10, 13]), fine, #{ abs: 1.2 * abs(sandwich([10, 10, 10]) - fine) });
+
 // Two plates butted together, against the coarser one's cells throughout.
 fn sag(omega) {
     import "std/elasticity" as el;

@@ -72,8 +72,10 @@ fn errors(c, omega) {
     let deep = if c.dimension == 3 { 1 + 0.5 * sin(2 * z) } else { 1 };
     let along = if c.shape != "plate" { b } else if c.dimension == 3 { z } else { c.place };
     let peak = 1 + c.narrow * exp(-30 * ((a - 1)^2 + (along - c.place)^2));
-    let cells = dx(#{ degree: 2 * c.degree + 4 });
-    let sides = ds(#{ degree: 2 * c.degree + 4 });
+    // The loads of a bent plate nearly cancel, so its sag would show the error of a lower rule.
+    let rule = #{ degree: if c.physics == "elasticity" && c.shape == "plate" { 20 } else { 2 * c.degree + 4 } };
+    let cells = dx(rule);
+    let sides = ds(rule);
     let turned = |p, q, r| vec([p * cos(c.angle) - q * sin(c.angle), p * sin(c.angle) + q * cos(c.angle), r].extract(0, c.dimension));
     let is_scalar = c.physics == "heat" || c.physics == "eigen";
     let u = field(if is_scalar { space(omega, lagrange(c.degree)) } else { vector_space(omega, lagrange(c.degree)) }, "u");

@@ -52,7 +52,7 @@ pub struct Request {
     pub is_supported: [Vec<bool>; 2],
     /// Whether the jump is proportional to the flux, and not zero.
     pub is_resistive: bool,
-    /// Whether a vector's multiplier may follow a curve's normal and tangent.
+    /// Whether a vector's multiplier may follow the interface's normal and tangents.
     pub may_turn: bool,
     pub twist: Twist,
 }
@@ -178,7 +178,7 @@ impl Claims {
                 let is_taken = |own| touched.contains(&own);
                 kept.retain(|&own| {
                     let Some(&twin) = twins.get(&anchor(own)) else { return true };
- let [slave, master] = [anchor(own), twin].map(of);
+                    let [slave, master] = [anchor(own), twin].map(of);
                     if is_taken(slave) && is_taken(master) {
                         return false;
                     }
@@ -206,9 +206,9 @@ impl Claims {
             self.touched.extend(request.coefficients().map(|own| self.classes.root(own.0)));
         }
         if is_joint {
-            let other = kept[1].clone();
-            kept[0].retain(|own| other.binary_search(own).is_ok());
-            kept[1] = kept[0].clone();
+            let mut common = kept[0].clone();
+            common.retain(|own| kept.iter().all(|other| other.binary_search(own).is_ok()));
+            kept.fill(common);
         }
         kept
     }
@@ -241,7 +241,7 @@ pub fn complete_rows(
     for (turn, &index) in order.iter().enumerate() {
         let (request, moments) = (&requests[index], &moments[index]);
         let is_turning = request.may_turn
-            && request.components.len() == 2
+            && request.components.len() > 1
             && moments.turning(&request.mortar).is_some();
         if ranks[index][0] == 1.0 && !std::mem::replace(&mut has_roots, true) {
             claims.touched = claims.touched.iter().map(|&own| claims.classes.root(own)).collect();

@@ -14,6 +14,7 @@ mod side;
 mod spectral;
 mod stability;
 mod test_space;
+mod turning;
 mod walls;
 
 use std::ops::Range;
@@ -117,11 +118,11 @@ impl Mortar {
         trace_width(&self.space) > 1
     }
 
-    /// Those directions, or else that of one component.
-    fn directions(&self, component: usize) -> Vec<Point> {
+    /// Those directions, or else the first component.
+    fn directions(&self) -> Vec<Point> {
         match self.is_tangential() {
             true => directions(&self.interface.contact).to_vec(),
-            false => vec![[0, 1, 2].map(|k| f64::from(k == component))],
+            false => vec![[1.0, 0.0, 0.0]],
         }
     }
 

@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::Mortar;
 use super::test_space::TestSpace;
+use super::turning::Turning;
 use crate::base::Lazy;
-use crate::base::vector::{Point, add, cross, norm, scale, step, sub, unit};
+use crate::base::vector::{Point, norm, step};
 use crate::element::{Cell, Mapping, Rule};
 use crate::linalg::{Csr, add_scaled, from_entries, row, transposed};
-use crate::mesh::{Facet, FacetPair, PairPoint, Parametrisation};
+use crate::mesh::{Facet, FacetPair, PairPoint};
 
 pub struct Moments {
     pub tests: TestSpace,
@@ -24,7 +25,7 @@ pub struct Moments {
     /// Those within the face of an edge element have none, since the two sides turn them differently.
     pub twins: Option<FxHashMap<u32, u32>>,
     pub nodes: Option<Vec<[f64; 2]>>,
-    turning: Lazy<Option<[Csr; 2]>>,
+    pub(super) turning: Lazy<Option<Turning>>,
     extended: Lazy<Arc<Moments>>,
 }
 
@@ -95,16 +96,17 @@ impl Mortar {
         visit: impl Fn(&Sample, &mut Entries) + Sync,
     ) -> Csr {
         let of_chunk = |pairs: &[FacetPair]| {
-            let mut entries = Vec::new();
-            self.samples(tests, pairs).for_each(|sample| visit(&sample, &mut entries));
             // Most entries repeat within a chunk, and merging them here keeps the memory small.
-            entries.sort_by_key(|&(i, j, _)| u64::from(i) << 32 | u64::from(j));
-            let sum = |same: &[(u32, u32, f64)]| {
-                (same[0].0, same[0].1, same.iter().map(|own| own.2).sum())
-            };
-            entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(sum).collect()
+            let (mut entries, mut sums) = (Vec::new(), FxHashMap::<_, f64>::default());
+            for sample in self.samples(tests, pairs) {
+                visit(&sample, &mut entries);
+                entries
+                    .drain(..)
+                    .for_each(|(i, j, value)| *sums.entry((i, j)).or_default() += value);
+            }
+            sums.into_iter().map(|((i, j), value)| (i, j, value)).collect()
         };
-        let entries: Vec<Entries> = self.pairs().par_chunks(256).map(of_chunk).collect();
+        let entries: Vec<Entries> = self.pairs().par_chunks(512).map(of_chunk).collect();
         from_entries(shape, entries.iter().flatten().copied())
     }
 
@@ -126,28 +128,6 @@ impl Mortar {
         }
     }
 
-    /// At a point of a segment on a curve: for each side the derivative of its place, and of its
-    /// own coordinate, along the interface; then the first side's place less the second's.
-    fn curves(&self, sample: &Sample, q: usize) -> ([(Point, f64); 2], Point) {
-        let (contact, domain) = (&self.interface.contact, &self.interface.domain);
-        let rates = [0, 1].map(|side| {
-            let ((piece, facet), local) = (sample.facets[side], sample.points[side][q]);
-            let mesh = domain.mesh(piece);
-            let tangent = mesh.facet_tangents(facet, local)[0];
-            // Along the tangent that has the first side's outward normal on its right.
-            let sense = if side == 0 { 1.0 } else { -1.0 };
-            let rate = sense * self.lengths()[side] / self.lengths()[0] / norm(tangent);
-            (scale(tangent, rate), rate)
-        });
-        let origin = domain.mesh(sample.facets[0].0).facet_centre(sample.facets[0].1);
-        let [first, second] = [0, 1].map(|side| {
-            let ((piece, facet), local) = (sample.facets[side], sample.points[side][q]);
-            let motion = contact.motion_of(side);
-            motion.turn_back(domain.mesh(piece).facet_offset(facet, local, motion.apply(origin)))
-        });
-        (rates, sub(first, second))
-    }
-
     fn lengths(&self) -> &[f64; 2] {
         self.lengths.get(|| {
             self.interface.contact.sides.each_ref().map(|facets| {
@@ -158,26 +138,6 @@ impl Mortar {
                 facets.iter().map(length).sum()
             })
         })
-    }
-
-    /// How far apart the sides are, if they are different curves beyond the rounding of their points.
-    pub(super) fn gap(&self) -> Option<f64> {
-        *self.gap.get(|| self.widest_gap())
-    }
-
-    fn widest_gap(&self) -> Option<f64> {
-        let (contact, domain) = (&self.interface.contact, &self.interface.domain);
-        if !matches!(contact.shape, Parametrisation::Curve { .. }) {
-            return None;
-        }
-        let (meshes, far) = (domain.meshes(), norm(self.interface.middle()));
-        let gap = |s: f64| {
-            let [a, b] = [0, 1].map(|side| contact.point_at(&meshes, side, s));
-            norm(sub(contact.motion.apply(a), b))
-        };
-        let gaps =
-            contact.sides.iter().flatten().map(|own| gap(0.6 * own.range[0] + 0.4 * own.range[1]));
-        gaps.reduce(f64::max).filter(|&own| own > 1e-12 * contact.measure + 1e-14 * far)
     }
 }
 
@@ -213,7 +173,7 @@ impl Moments {
                 );
             }
         });
-        let directions = mortar.directions(0);
+        let directions = mortar.directions();
         let integral = |test: usize| {
             let parts = (columns..).zip(&directions);
             parts.fold([0.0; 3], |sum, (k, &own)| {
@@ -238,66 +198,6 @@ impl Moments {
     pub fn with_polynomials(&self, mortar: &Mortar) -> &Arc<Self> {
         self.extended
             .get(|| Arc::new(Self::new(mortar, self.tests.slave, &self.tests.materials, true)))
-    }
-
-    /// For a vector field on two different curves: the moments of the jump's normal and tangential
-    /// parts, with a column for each component of each dof.
-    ///
-    /// The jump is taken between facing points, less what the mean gradient along the curve makes of
-    /// the gap g between them. So a rigid turn has none; and the normal rows sum, by parts, to the
-    /// flux through one side less that through the other, which balances a uniform pressure.
-    pub fn turning(&self, mortar: &Mortar) -> Option<&[Csr; 2]> {
-        let (tests, size) = (&self.tests, self.tests.size());
-        let visit = |sample: &Sample, entries: &mut Entries| {
-            let curves: Vec<_> =
-                (0..sample.weights.len()).map(|q| mortar.curves(sample, q)).collect();
-            for (side, sign) in [(0, 1.0), (1, -1.0)] {
-                let ((piece, facet), shapes) = (sample.facets[side], mortar.shapes(sample, side));
-                let slopes = mortar.trace(side, piece).0.slopes(facet, &sample.points[side], 0);
-                let vector = |j: usize, q: usize| {
-                    let (rates, gap) = curves[q];
-                    let along = scale(add(rates[0].0, rates[1].0), 0.5 * sign * shapes[(j, q)]);
-                    (along, scale(gap, 0.5 * slopes[(j, q)] * rates[side].1))
-                };
-                for (j, column) in mortar.columns_on(side, (piece, facet)).into_iter().enumerate() {
-                    let normal = |q| cross(sub(vector(j, q).0, vector(j, q).1), [0.0, 0.0, 1.0]);
-                    let tangential = |q| add(vector(j, q).0, vector(j, q).1);
-                    for (i, test) in tests.functions(sample.number).enumerate() {
-                        for k in 0..2 {
-                            let column = 2 * column + k as u32;
-                            entries.extend([
-                                (test, column, sample.integral(i, |q| normal(q)[k])),
-                                (
-                                    test + size as u32,
-                                    column,
-                                    sample.integral(i, |q| tangential(q)[k]),
-                                ),
-                            ]);
-                        }
-                    }
-                }
-            }
-        };
-        let build = || {
-            let both = mortar.integrate(tests, (2 * size, 2 * mortar.column_count()), visit);
-            [0, size].map(|first| both.slice_outer(first..first + size).to_owned())
-        };
-        self.turning
-            .get(|| (mortar.space.block_size() == 2 && mortar.gap().is_some()).then(build))
-            .as_ref()
-    }
-}
-
-impl Mortar {
-    /// The normal and the tangent that the rows of [`Moments::turning`] go with, on a curve.
-    pub(super) fn frame(&self, s: f64) -> [Point; 2] {
-        let [first, second] = [0, 1].map(|side| {
-            let own = self.interface.contact.tile_at(side, s);
-            let mesh = self.interface.domain.mesh(own.patch.piece);
-            unit(mesh.facet_normal(own.patch.facet, [own.local_at(mesh, s), 0.0, 0.0]))
-        });
-        let normal = scale(sub(first, second), 0.5);
-        [normal, cross([0.0, 0.0, 1.0], normal)]
     }
 }
 

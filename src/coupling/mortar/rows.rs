@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::compliance::Compliance;
 use super::moments::Moments;
 use super::reproduction::multiplier_basis;
+use super::turning::Turning;
 use super::{Mortar, Request};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::Result;
-use crate::base::vector::{Point, scale, step};
+use crate::base::vector::{Point, dot, scale, step};
 use crate::coupling::boundary_values;
 use crate::coupling::gram::ensure_resistance;
 use crate::coupling::twist::Twist;
@@ -19,7 +20,7 @@ pub struct Rows {
     pub mortar: Arc<Mortar>,
     pub(super) moments: Arc<Moments>,
     pub(super) component: usize,
-    /// Whether components 0 and 1 of the multiplier are normal and tangential.
+    /// Whether the multiplier's first component is normal, and the others tangential.
     is_turning: bool,
     is_resistive: bool,
     /// The rows are along the slave's axes, so that each has one component of its anchor.
@@ -69,14 +70,18 @@ impl Rows {
         rows.lacks_polynomials = !rows.is_matching() && (!reproduces || is_narrow());
         rows.is_triangular =
             !rows.lacks_polynomials && !request.is_resistive && compliances.is_empty();
-        rows.matrix = &rows.basis * &rows.tested(request, moments);
+        rows.matrix = rows.tested(request, moments, (&rows.basis, &rows.kept));
         rows
     }
 
-    /// A row for each test function.
-    fn tested(&self, request: &Request, moments: &Moments) -> Csr {
+    pub(super) fn turning(&self) -> Option<&Turning> {
+        self.is_turning.then(|| self.moments.turning(&self.mortar))?
+    }
+
+    /// A row for each multiplier, given in terms of the test functions and with one of those as its own.
+    fn tested(&self, request: &Request, moments: &Moments, (basis, own): (&Csr, &[u32])) -> Csr {
         if let Some(turning) = self.is_turning.then(|| moments.turning(&self.mortar)).flatten() {
-            return turning[self.component].clone();
+            return turning.rows(self.component, basis, own);
         }
         let (width, tests) = (self.width(), moments.tests.size());
         let place = |column: u32| column * width as u32 + self.component as u32;
@@ -89,13 +94,15 @@ impl Rows {
             let terms = self.twist.terms(self.mortar.side_of(j as usize), frame);
             terms.map(move |(k, weight)| (i, j * width as u32 + k as u32, weight * value))
         };
-        from_entries(shape, entries.flat_map(twisted))
+        basis * &from_entries(shape, entries.flat_map(twisted))
     }
 
     /// A row for each polynomial of the whole interface.
     pub(super) fn polynomial_rows(&self, request: &Request) -> Csr {
         let moments = self.moments.with_polynomials(&self.mortar);
-        self.tested(request, moments).slice_outer(moments.tests.anchors.len()..).to_owned()
+        let (first, size) = (moments.tests.anchors.len(), moments.tests.size());
+        let basis = Csr::eye(size).slice_outer(first..).to_owned();
+        self.tested(request, moments, (&basis, &(first as u32..size as u32).collect::<Vec<_>>()))
     }
 
     pub(super) fn add_polynomials(&mut self, request: &Request, chosen: &[usize]) {
@@ -105,7 +112,13 @@ impl Rows {
             (size as u32..).zip(chosen).map(|(i, k)| (i, (tests.anchors.len() + k) as u32, 1.0));
         let entries = self.basis.iter().map(|(&value, (i, j))| (i, j, value)).chain(added);
         self.basis = from_entries((size + chosen.len(), tests.size()), entries);
-        self.matrix = &self.basis * &self.tested(request, &self.moments);
+        self.matrix = self.tested(request, &self.moments, (&self.basis, &self.own_functions()));
+    }
+
+    /// For each row, the test function that it was made for.
+    fn own_functions(&self) -> Vec<u32> {
+        let polynomials = (self.kept.len()..self.size()).map(|k| row(&self.basis, k).0[0]);
+        self.kept.iter().copied().chain(polynomials).collect()
     }
 
     pub fn size(&self) -> usize {
@@ -123,11 +136,22 @@ impl Rows {
 
     /// The direction in which the multiplier acts, at the middle of one of the slave's facets.
     pub(super) fn direction(&self, number: usize) -> Point {
-        if !self.is_turning {
-            return [0, 1, 2].map(|k| f64::from(k == self.component));
+        let tests = &self.moments.tests;
+        match self.turning() {
+            Some(turning) => {
+                turning.frame(tests.normal(&self.mortar, number, None))[self.component]
+            }
+            None => self.axis(),
         }
-        let [from, to] = self.moments.tests.facet(&self.mortar, number).range;
-        self.mortar.frame(0.5 * (from + to))[self.component]
+    }
+
+    /// The same wherever it does not turn, as the first side sees it.
+    fn axis(&self) -> Point {
+        let mut axis = [0.0; 3];
+        self.twist
+            .terms(0, (self.slave(), self.component))
+            .for_each(|(k, weight)| axis[k] = weight);
+        axis
     }
 
     /// The share of the solution's range that a gradient makes of the gap between two meshes of a
@@ -235,7 +259,19 @@ impl Rows {
             let terms = of_tests.iter().zip(&self.moments.integrals);
             resultant = terms.fold(resultant, |sum, (&own, &integral)| step(sum, own, integral));
         }
-        Flux { rows: self.clone(), of_tests, resultant }
+        let mut vectors = Vec::new();
+        if let Some(turning) = self.turning().filter(|own| own.has_nodal_directions(self.component))
+        {
+            let functions = self.own_functions();
+            vectors.resize(of_tests.len(), [0.0; 3]);
+            for (own, (i, j)) in
+                self.basis.iter().map(|(own, (i, j))| (own, (i as usize, j as usize)))
+            {
+                let direction = turning.direction(functions[i] as usize, self.component);
+                vectors[j] = step(vectors[j], own * coefficients[i], direction);
+            }
+        }
+        Flux { rows: self.clone(), of_tests, vectors, resultant }
     }
 }
 
@@ -244,6 +280,8 @@ pub struct Flux {
     rows: Arc<Rows>,
     /// The coefficients of the test functions.
     of_tests: Vec<f64>,
+    /// The same with their directions, if each row has its own.
+    vectors: Vec<Point>,
     /// Its integral, for each of the field's components.
     pub resultant: Point,
 }
@@ -256,17 +294,27 @@ impl Flux {
 
     /// For each of the field's components, at the interface's coordinates.
     pub fn at(&self, coordinates: [f64; 2]) -> Point {
-        let Rows { mortar, moments, component, is_turning, .. } = &*self.rows;
+        let Rows { mortar, moments, component, .. } = &*self.rows;
         let (number, local) = moments.tests.locate(mortar, coordinates);
         let table = moments.tests.tabulate(mortar, number, &[local]);
         let value = |direction: usize| -> f64 {
             let terms = moments.tests.functions(number).zip(table.col_as_slice(direction));
             terms.map(|(test, own)| self.of_tests[test as usize] * own).sum()
         };
-        if *is_turning {
-            return scale(mortar.frame(coordinates[0])[*component], value(0));
+        let normal = moments.tests.normal(mortar, number, Some(local));
+        match self.rows.turning() {
+            Some(_) if !self.vectors.is_empty() => {
+                let terms = moments.tests.functions(number).zip(table.col_as_slice(0));
+                let sum =
+                    terms.fold([0.0; 3], |sum, (k, &own)| step(sum, own, self.vectors[k as usize]));
+                step(sum, -dot(sum, normal), normal)
+            }
+            Some(turning) => scale(turning.frame(normal)[*component], value(0)),
+            None if mortar.is_tangential() => {
+                let directions = mortar.directions().into_iter().enumerate();
+                directions.fold([0.0; 3], |sum, (k, own)| step(sum, value(k), own))
+            }
+            None => scale(self.rows.axis(), value(0)),
         }
-        let directions = mortar.directions(*component).into_iter().enumerate();
-        directions.fold([0.0; 3], |sum, (k, own)| step(sum, value(k), own))
     }
 }

@@ -9,6 +9,7 @@ use faer::{Mat, Side};
 use rayon::prelude::*;
 
 use super::Rows;
+use super::turning::Turning;
 use crate::base::Result;
 use crate::coupling::gram::independent;
 use crate::coupling::modes_1d::Modes1d;
@@ -168,7 +169,10 @@ impl Multipliers {
         let tests = &rows.moments.tests;
         // The modes follow no jump in the flux, and limit the order beyond degree 4.
         let is_smooth = tests.materials.iter().all(|&own| own == 0) && tests.degree < 4;
-        let is_plain = is_smooth && !rows.is_matching() && rows.size() > 0;
+        let is_plain = is_smooth
+            && rows.turning().is_none_or(Turning::is_smooth)
+            && !rows.is_matching()
+            && rows.size() > 0;
         let Some(nodes) = rows.moments.nodes.as_ref().filter(|_| is_plain) else { return Ok(()) };
         let share = if fewest { 0.0 } else { SHARE[rows.mortar.axes() - 1] };
         self.panels = rows.panels(nodes);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Mortar;
 use crate::base::Lazy;
-use crate::base::vector::Point;
+use crate::base::vector::{Point, scale, unit};
 use crate::element::{Cell, Conformity, Rule};
 use crate::mesh::{Facet, FacetLocator, InterfaceFacet};
 
@@ -185,6 +185,14 @@ impl TestSpace {
         let rule = points.iter().map(|&point| (point, 0.0));
         let sites = mortar.interface.contact.sites((self.slave, own), mesh, rule);
         sites.iter().map(|site| site.coordinates).collect()
+    }
+
+    /// The unit normal out of the first side, at a point of a facet or else at its middle.
+    pub fn normal(&self, mortar: &Mortar, number: usize, local: Option<Point>) -> Point {
+        let patch = &self.facet(mortar, number).patch;
+        let mesh = mortar.interface.domain.mesh(patch.piece);
+        let local = local.unwrap_or_else(|| mesh.facet_cell(patch.facet).centre());
+        scale(unit(mesh.facet_normal(patch.facet, local)), if self.slave == 0 { 1.0 } else { -1.0 })
     }
 
     /// All the functions that do not vanish on a facet.
