@@ -7,10 +7,7 @@ fn crosses(omega, area, outer) {
     solve((dot(grad(u), grad(test(u))) + (u - x) * test(u)) * dx == normal[0] * test(u) * ds, [couple(u)]);
     assert_close(h1_norm(u - x), 0, #{ abs: 1e-3 });
 }
-let cut = |e| floor(1e5 * e + 0.5) / 1e5;
-let turned = [cut.call(3 + cos(0.4) * x - sin(0.4) * y), cut.call(3 + sin(0.4) * x + cos(0.4) * y)];
-let square = |from, n| transform(rectangle([from, 0], [from + 1, 1], [2, n]), turned);
-crosses(domain(#{ a: square.call(0, 7), b: square.call(1, 11) }), 1, 6);
+crosses(domain(#{ a: read_mesh("meshes/round2_a.msh"), b: read_mesh("meshes/round2_b.msh") }), 1, 6);
 let solids = domain(#{ a: read_mesh("meshes/round3_a.msh"), b: read_mesh("meshes/round3_b.msh") });
 crosses(solids, 1, 10);
 assert(!`${interfaces(solids)[0]}`.contains("curved"));

@@ -76,7 +76,7 @@ impl Rows {
                 }
                 let site = |row: u32| {
                     let test = self.kept[row as usize] as usize;
-                    (points[test], tests.normal(&self.mortar, facets[test]))
+                    (points[test], tests.outwards(&self.mortar, facets[test]))
                 };
                 let of_part = |(rows, chart): (Vec<u32>, Option<Chart>)| {
                     let Some(chart) = chart else {

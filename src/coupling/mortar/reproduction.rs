@@ -85,7 +85,7 @@ impl<'a> Neighbourhoods<'a> {
     /// On a curved surface, the polynomials are those of this plane.
     fn tangent_plane(&self, facets: &[usize]) -> Chart {
         let (mortar, tests) = (self.mortar, &self.moments.tests);
-        let normals: Vec<Point> = facets.iter().map(|&own| tests.normal(mortar, own)).collect();
+        let normals: Vec<Point> = facets.iter().map(|&own| tests.outwards(mortar, own)).collect();
         let ends = tests.points(mortar, facets[0], &[[0.0; 3], [1.0, 0.0, 0.0]]);
         Chart::tangent(ends[0], &normals, sub(ends[1], ends[0]))
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Mortar;
 use crate::base::Lazy;
-use crate::base::vector::Point;
+use crate::base::vector::{Point, scale, unit};
 use crate::element::{Cell, Conformity, Rule};
 use crate::mesh::{Facet, FacetLocator, InterfaceFacet};
 
@@ -202,11 +202,17 @@ impl TestSpace {
         self.points(mortar, number, &sites.iter().map(|site| site.1.local).collect::<Vec<_>>())
     }
 
-    /// A facet's unit normal, turned as its addresses are.
-    pub fn normal(&self, mortar: &Mortar, number: usize) -> Point {
-        let (patch, interface) = (&self.facet(mortar, number).patch, &mortar.interface);
-        let normal = interface.domain.mesh(patch.piece).middle_normal(patch.facet);
-        interface.contact.motion_of(self.slave).turn_back(normal)
+    /// The same for its normal.
+    pub fn outwards(&self, mortar: &Mortar, number: usize) -> Point {
+        mortar.interface.contact.motion_of(self.slave).turn_back(self.normal(mortar, number, None))
+    }
+
+    /// The unit normal out of the first side, at a point of a facet or else at its middle.
+    pub fn normal(&self, mortar: &Mortar, number: usize, local: Option<Point>) -> Point {
+        let patch = &self.facet(mortar, number).patch;
+        let mesh = mortar.interface.domain.mesh(patch.piece);
+        let local = local.unwrap_or_else(|| mesh.facet_cell(patch.facet).centre());
+        scale(unit(mesh.facet_normal(patch.facet, local)), if self.slave == 0 { 1.0 } else { -1.0 })
     }
 
     /// All the functions that do not vanish on a facet.
