@@ -8,7 +8,7 @@ for order in [1, 2] {
     let omega = domain(#{ pin: rod(1, 0.3, order, 0, 1, 3), tube: tube(0.5, order, 2), lid: box([-2, -2, 1], [2, 2, 2], [5, 5, 1]) });
     assert(interfaces(omega).len() == 3);
     assert_close(interface(omega, "pin", "tube").measure, 2 * pi, #{ rel: if order == 1 { 1e-2 } else { 2e-4 } });
-    assert(integrate(select(x^2 + y^2 < 1.9 && z > 1e-9 && z < 1.5, 1, 0) * ds, omega) == 0);
+    assert(integrate(select(x^2 + y^2 < 1.9 & z > 1e-9 & z < 1.5, 1, 0) * ds, omega) == 0);
 }
 
 // A round face within a larger one has its true outline.
