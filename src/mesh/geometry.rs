@@ -12,6 +12,50 @@ pub struct CellMap<'a> {
     curved: Option<&'a [Point]>,
 }
 
+/// The map from a facet's own coordinates, for one that is evaluated many times.
+pub(super) struct FacetMap {
+    basis: &'static Lagrange,
+    /// Relative to an origin nearby, which keeps their digits.
+    nodes: Vec<Point>,
+}
+
+impl FacetMap {
+    /// That of a facet of a 3D mesh, whose nodes count as being at `place`.
+    pub fn new(mesh: &Mesh, facet: Facet, place: impl Fn(Point) -> Point) -> Self {
+        let map = mesh.map(facet.cell as usize);
+        let basis = Lagrange::get(mesh.facet_cell(facet), map.basis.degree);
+        let nodes =
+            basis.nodes.iter().filter_map(|own| map.basis.node_of_facet(facet.local.into(), own));
+        Self { basis, nodes: nodes.map(|node| place(map.node(node))).collect() }
+    }
+
+    pub fn derivative(&self, local: Point, order: Order) -> Point {
+        // A quadrilateral of order 6 has the most nodes.
+        let shapes = &mut [0.0; 49][..self.nodes.len()];
+        self.basis.evaluate(local, order, shapes);
+        shapes.iter().zip(&self.nodes).fold([0.0; 3], |sum, (&shape, &node)| step(sum, shape, node))
+    }
+
+    pub fn point(&self, local: Point) -> Point {
+        self.derivative(local, [0; 3])
+    }
+
+    /// The own coordinates of the point of the facet, or of its continuation, that lies from `start`
+    /// in a direction. It is near `guess`, so Newton's method needs the tangents only there.
+    pub fn shoot(&self, start: Point, direction: Point, guess: Point) -> Point {
+        let [along, across] = [[1, 0, 0], [0, 1, 0]].map(|order| self.derivative(guess, order));
+        let mut local = guess;
+        for _ in 0..20 {
+            let [s, t, _] = solve([along, across, direction], sub(self.point(local), start));
+            local = sub(local, [s, t, 0.0]);
+            if s.abs().max(t.abs()) < 1e-10 {
+                break;
+            }
+        }
+        if distance(local, guess) < 0.5 { local } else { guess }
+    }
+}
+
 impl Mesh {
     #[inline]
     pub(crate) fn map(&self, cell: usize) -> CellMap<'_> {

@@ -4,7 +4,7 @@ let inside = 3 / 7 * x;
 let outside = x * (1 - 4 / 7 / r^3);
 for order in [1, 2] {
     let errors = [];
-    for h in if order == 1 { [0.5, 0.25] } else { [0.8, 0.4] } {
+    for h in if order == 1 { [0.6, 0.3] } else { [1, 0.5] } {
         let half = |shape, size, layers| revolve(triangulate(shape - polygon([[-3, -3], [0, -3], [0, 3], [-3, 3]]), size, #{ order: order }), 2 * pi, layers, #{ order: order });
         let omega = domain(#{
             ball: half.call(disc([0, 0], 1), 0.7 * h, round(7 / h)),

@@ -115,6 +115,10 @@ impl Mortar {
         let degree = degrees[slave] + degrees[0].max(degrees[1]);
         match (pair.has_chords(), pair.is_affine()) {
             (true, _) => Rule::new(Cell::Triangle, degree),
+            // The gap between two meshes of a surface is a larger error than this rule's.
+            (_, false) if self.interface.contact.is_surface() => {
+                Rule::new(Cell::Triangle, degree + 2)
+            }
             (_, true) => pair.rule(&self.interface.domain, degree),
             // The functions are not polynomials in the interface's coordinates.
             (_, false) => pair.rule(&self.interface.domain, degree + 12 / self.axes()),

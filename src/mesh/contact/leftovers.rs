@@ -170,7 +170,7 @@ impl<'a> Leftovers<'a> {
             return Some(Part::Whole);
         }
         let flat = windows.flat.iter().flat_map(|&(t, j)| &self.sheets[t].outlines[j]);
-        let (whole, rest) = if is_local {
+        let (whole, mut rest) = if is_local {
             let (cell, mesh, facet) = (sheet.cell(k), sheet.skin.mesh, sheet.skin.facets[k]);
             let local = |&point: &Point| mesh.project_on_facet(facet, sheet.unmoved(point));
             let flat: Vec<Polygon> = flat.map(|own| own.iter().map(local).collect()).collect();
@@ -180,8 +180,9 @@ impl<'a> Leftovers<'a> {
             (sheet.areas[k], subtract(sheet.outlines[k].clone(), flat))
         };
         let place = |point: Point| if is_local { sheet.point(k, point) } else { point };
-        let mut large = rest.iter().filter(|own| area(own) > LEAST_LEFTOVER * whole);
-        if large.all(|own| self.is_sliver(member, own, place)) {
+        let is_large = |polygon: &Polygon| area(polygon) > LEAST_LEFTOVER * whole;
+        rest.retain(|own| !self.is_sliver(member, own, place));
+        if !rest.iter().any(is_large) {
             return None;
         }
         Some(match rest.iter().map(|own| area(own)).sum::<f64>() > (1.0 - SAME_AREA) * whole {

@@ -9,8 +9,8 @@ use super::search::ROUNDING_SHARE;
 use super::{Contact, Search};
 use crate::base::vector::{Bounds, Point, add, distance, lerp, step, sub};
 use crate::base::{Result, bail, monitor, text};
-use crate::mesh::Mesh;
 use crate::mesh::locate::{BoxTree, box_tree, meeting};
+use crate::mesh::{Mesh, Part};
 
 /// Looks for points just inside one piece's boundary that lie in another piece too.
 pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) -> Result<()> {
@@ -20,6 +20,13 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
             let gap = allowed.entry((tile.patch.piece, tile.patch.facet)).or_insert(0.0f64);
             *gap = gap.max(contact.gap);
         }
+    }
+    // A facet's probes need not be sought in the piece that covers it, whose own would show an overlap.
+    let mut partners = FxHashMap::default();
+    for (contact, side) in contacts.iter().flat_map(|own| [(own, 0), (own, 1)]) {
+        let whole = contact.sides[side].iter().filter(|own| own.patch.part == Part::Whole);
+        let partner = contact.sides[1 - side][0].patch.piece;
+        partners.extend(whole.map(|own| ((own.patch.piece, own.patch.facet), partner)));
     }
     let mut between = FxHashMap::<_, Vec<&Contact>>::default();
     for contact in contacts {
@@ -62,13 +69,18 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
                 *slack + 4.0 * rounding.min(ROUNDING_SHARE * mesh.facet_diameter(facet)),
             );
             let depth = gap + 4.0 * search.tight(mesh.facet_diameter(facet));
+            let partner = partners.get(&(piece, facet));
+            let is_rival = |other: &usize| *other != piece && Some(other) != partner;
+            if !meeting(&boxes, mesh.facet_bounds(facet).grown(depth)).any(|own| is_rival(&own)) {
+                continue;
+            }
             let (cell, normal) = (mesh.facet_cell(facet), mesh.middle_normal(facet));
             let corners =
                 (0..cell.vertex_count()).map(|v| lerp(cell.centre(), cell.vertex(v), 0.8));
             for local in corners.chain([cell.centre()]) {
                 let point = step(mesh.facet_point(facet, local), -depth, normal);
                 let holds = |other: &usize| {
-                    *other != piece
+                    is_rival(other)
                         && search.meshes[*other].locate_inside(point).is_some()
                         && !is_in_chord(*other, point)
                         && !is_sliver([piece, *other], point)

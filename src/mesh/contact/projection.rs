@@ -7,7 +7,6 @@ use super::polygon::{CHORDS, area};
 use super::sheet::Sheet;
 use crate::base::vector::{Point, add, cross, distance, dot, lerp, norm, scale, step, sub, unit};
 use crate::mesh::geometry::solve;
-use crate::mesh::{Facet, Mesh};
 
 /// A point this far outside a triangle, in its own coordinates, is on its edge.
 const ON_EDGE: f64 = 1e-9;
@@ -167,25 +166,4 @@ pub fn overlap(first: &[Corner; 3], second: &[Corner; 3], found: &mut Vec<Overla
         }
     }
     has_corner
-}
-
-/// The own coordinates of the point of a facet, or of its continuation, that lies from `origin` in a
-/// direction. It is near `guess`.
-pub fn shoot(
-    (mesh, facet): (&Mesh, Facet),
-    origin: Point,
-    direction: Point,
-    guess: Point,
-) -> Point {
-    let mut local = guess;
-    for _ in 0..8 {
-        let [along, across] = mesh.facet_tangents(facet, local);
-        let [s, t, _] = solve([along, across, direction], mesh.facet_offset(facet, local, origin));
-        local = sub(local, [s, t, 0.0]);
-        // Newton's method converges quadratically, so the next change would be round-off.
-        if s.abs().max(t.abs()) < 1e-7 {
-            break;
-        }
-    }
-    if distance(local, guess) < 0.5 { local } else { guess }
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::polygon::{Polygon, area, clip, outline};
-use super::projection::{Overlap, blend, shoot};
+use super::projection::{Overlap, blend};
 use super::{Contact, InterfaceFacet, Parametrisation, Plane};
 use crate::base::vector::{Bounds, Point, add, cross, distance, norm, padded, step, sub};
 use crate::element::Rule;
+use crate::mesh::geometry::FacetMap;
 use crate::mesh::locate::{box_tree, meeting};
 use crate::mesh::{Domain, Facet, Mesh, Motion, PairPoint};
 
@@ -225,12 +226,16 @@ impl Segment {
         Self { facets, local, ..self.clone() }
     }
 
-    /// On a surface, the point of the second facet that faces one of the first, given a guess.
-    fn facing(&self, meshes: [&Mesh; 2], local: [Point; 2], direction: Point) -> Point {
-        let [here, (side, there)] = [0, 1].map(|k| self.facet(k));
-        let motion = self.contact.motion_of(side);
-        let origin = motion.apply(self.contact.address(here, meshes[0], local[0]));
-        shoot((meshes[1], there.patch.facet), origin, motion.turn(direction), local[1])
+    /// Both facets of a surface, laid on its first side.
+    fn maps(&self, meshes: [&Mesh; 2]) -> [FacetMap; 2] {
+        let patch = &self.facet(0).1.patch;
+        let near = meshes[0].map(patch.facet.cell as usize).node(0);
+        let origin = self.contact.motion_of(self.facet(0).0).undo(near);
+        [0, 1].map(|k| {
+            let (side, own) = self.facet(k);
+            let motion = self.contact.motion_of(side);
+            FacetMap::new(meshes[k], own.patch.facet, |node| sub(motion.undo(node), origin))
+        })
     }
 
     /// The points of a rule of the reference interval or triangle.
@@ -249,13 +254,14 @@ impl Segment {
             }
         };
         let measure = self.local[0].map_or_else(|| size(self.corners) * density(), size);
+        let maps = self.is_warped.then(|| self.maps(meshes));
         let point = |(at, weight): (Point, f64)| {
             let mut local = [0, 1].map(|k| match self.local[k] {
                 Some(corners) => blend(corners, at),
                 None => self.contact.local_on(self.facet(k), meshes[k], blend(self.corners, at)),
             });
-            if self.is_warped {
-                local[1] = self.facing(meshes, local, blend(self.corners, at));
+            if let Some([own, other]) = &maps {
+                local[1] = other.shoot(own.point(local[0]), blend(self.corners, at), local[1]);
             }
             let stretch = match self.local[0] {
                 Some(_) => 1.0,

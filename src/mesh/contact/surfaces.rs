@@ -12,10 +12,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Search;
 use super::forest::Forest;
 use super::polygon::area;
-use super::projection::{Corner, Overlap, blend, overlap, shoot, triangles};
+use super::projection::{Corner, Overlap, blend, overlap, triangles};
 use super::search::{Member, stands_off};
 use super::sheet::{Encounter, Sheet, range};
 use crate::base::vector::{Point, dot, norm, sub, unit};
+use crate::mesh::geometry::FacetMap;
 
 /// Two faces whose convexities add up to more than this curve away from each other.
 const BOTH_CONVEX: f64 = 1.2;
@@ -57,19 +58,14 @@ impl Facing {
                 if sheets[pair[side].0].cell(pair[side].1).is_simplex() { 0.5 } else { 1.0 };
             overlaps.iter().map(|own| area(&own.local[side])).sum::<f64>() / whole
         });
-        let facet = (second.skin.mesh, second.skin.facets[b]);
-        let is_affine = [(first, a), (second, b)]
-            .iter()
-            .all(|(own, k)| own.skin.mesh.is_affine(own.skin.facets[*k]));
+        let maps = [(first, a), (second, b)].map(|(own, k)| {
+            FacetMap::new(own.skin.mesh, own.skin.facets[k], |node| sub(own.moved(node), place))
+        });
         let gap = |own: &Overlap, at: Point| {
             let (here, direction) =
-                (first.point(a, blend(own.local[0], at)), blend(own.directions, at));
-            let mut local = blend(own.local[1], at);
-            if !is_affine {
-                let towards = second.skin.motion.turn_back(direction);
-                local = shoot(facet, second.unmoved(here), towards, local);
-            }
-            dot(sub(second.point(b, local), here), unit(direction))
+                (maps[0].point(blend(own.local[0], at)), blend(own.directions, at));
+            let there = maps[1].point(maps[1].shoot(here, direction, blend(own.local[1], at)));
+            dot(sub(there, here), unit(direction))
         };
         // The overlaps are fans, so these are nearly all of their corners.
         let ends = [[0.0; 3], [1.0, 0.0, 0.0]].map(|at| gap(&overlaps[0], at));
