@@ -137,7 +137,7 @@ impl Pencil {
             // One more solve gives the mode its multipliers.
             states.push(problem.solve(self.mass.multiply(vector), true)?);
         }
-        Ok(states.iter().any(|own| problem.stiffen(own, MODE_OF_SPRINGS).is_some()))
+        Ok(states.iter().any(|own| problem.stiffen(own, MODE_OF_SPRINGS)))
     }
 
     /// With m(u, u) = ±1. Nothing if the scalar product proves not to be positive.

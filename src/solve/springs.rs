@@ -11,8 +11,8 @@ use crate::linalg::{largest, row};
 
 /// The share of a solution's range by which the springs may give way.
 pub const MOST_JUMP: f64 = 0.01;
-/// Removing a jump changes the solution by more than this many times the jump only by locking.
-const LOCKS: f64 = 10.0;
+/// Removing a jump raises the multipliers by more than this factor only where it locks.
+const LOCKS: f64 = 1.5;
 
 /// Those that Seam chose itself.
 fn default_rows(group: &MultiplierGroup) -> Option<&Rows> {
@@ -78,12 +78,14 @@ impl Problem {
         self.linear.forget_border();
     }
 
-    /// Makes the constraint rigid wherever a state has too large a jump, and gives the largest.
-    pub(super) fn stiffen(&mut self, state: &[f64], share: f64) -> Option<f64> {
-        let (groups, jumps): (Vec<_>, Vec<_>) = self.loose_groups(state, share).into_iter().unzip();
-        let jump = jumps.into_iter().reduce(f64::max)?;
-        self.set_stiffened([groups, self.border.stiffened.clone()].concat());
-        Some(jump)
+    /// Makes the constraint rigid wherever a state has too large a jump, and says if it had any.
+    pub(super) fn stiffen(&mut self, state: &[f64], share: f64) -> bool {
+        let groups: Vec<usize> = self.loose_groups(state, share).iter().map(|own| own.0).collect();
+        let is_loose = !groups.is_empty();
+        if is_loose {
+            self.set_stiffened([groups, self.border.stiffened.clone()].concat());
+        }
+        is_loose
     }
 
     /// Solves with springs, and again without those that gave way, unless that locks.
@@ -93,11 +95,15 @@ impl Problem {
         state: impl Fn(&T) -> &[f64],
     ) -> Result<T> {
         let soft = solve(self)?;
-        let Some(jump) = self.stiffen(state(&soft), MOST_JUMP) else { return Ok(soft) };
+        if !self.stiffen(state(&soft), MOST_JUMP) { return Ok(soft); }
         let rigid = solve(self)?;
-        let pairs = state(&soft).iter().zip(state(&rigid)).take(self.layout.size());
-        let change = largest(&pairs.map(|(a, b)| a - b).collect::<Vec<_>>());
-        if self.system.greatest(change) <= LOCKS * jump {
+        let strongest = |state: &[f64]| {
+            let (groups, multipliers) = (&self.border.groups, &state[self.layout.size()..]);
+            let is_stiffened = |own| self.border.stiffened.iter().any(|&k| are_one_interface(&groups[k].0, own));
+            let ranges = groups.iter().filter(|own| is_stiffened(&own.0)).map(|own| own.1.clone());
+            ranges.map(|own| largest(&multipliers[own])).fold(0.0, f64::max)
+        };
+        if strongest(state(&rigid)) <= LOCKS * strongest(state(&soft)) {
             return Ok(rigid);
         }
         self.set_stiffened(Vec::new());

@@ -1,5 +1,4 @@
 // A square or cube is cut into random boxes with random meshes and degrees, turned, and scaled by
-// says: bonds thin layers whose meshes do not nest
 // 1e-6 to 1e6. A linear solution must cross every interface, for Poisson's equation and for
 // elasticity. Only the lowest side along x is held, so most pieces float.
 let state = [0];
