@@ -1,10 +1,11 @@
 //! What the targets in `fuzz/` call. Neither may panic or hang, whatever the bytes.
 
+pub use crate::io::Format;
 use crate::script::{Source, preprocess};
 
-/// Reads a Gmsh file, and looks at the mesh.
-pub fn gmsh(bytes: &[u8]) {
-    if let Ok(mesh) = crate::io::parse_gmsh(bytes) {
+/// Reads a mesh file, and looks at the mesh.
+pub fn mesh(format: Format, bytes: &[u8]) {
+    if let Ok(mesh) = format.parse(bytes, None) {
         assert!(mesh.cell_count() > 0 && !mesh.to_string().is_empty());
         assert!(mesh.boundary().len() == mesh.slack().len());
     }

@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| seam::fuzzing::gmsh(bytes));
+use seam::fuzzing::{Format, mesh};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| mesh(Format::Gmsh, bytes));

@@ -1,10 +1,17 @@
 //! The files that Seam reads and writes.
 
+mod abaqus;
 mod atomic;
 mod csv;
+mod foreign;
+mod freefem;
 mod gmsh;
+mod listing;
 mod matrix_market;
+mod medit;
 mod node_order;
+mod read;
+mod scanner;
 mod series;
 mod table;
 mod vtk;
@@ -12,9 +19,10 @@ pub mod xml;
 
 pub use self::csv::write_csv;
 pub use atomic::write_atomically;
-#[cfg(fuzzing)]
-pub use gmsh::parse as parse_gmsh;
+pub use gmsh::write_gmsh;
 pub use matrix_market::{write_matrix, write_vector};
+#[cfg(fuzzing)]
+pub use read::Format;
 pub use series::Series;
 pub use table::{Cell, Table};
 pub use vtk::Grid;

@@ -32,7 +32,7 @@ pub use facet_pair::{FacetPair, PairPoint};
 pub use grid::{Grid, GridCell};
 pub use interface::{FacetsByPiece, Interface};
 pub use locate::Location;
-pub use moving::Batch;
+pub use moving::{Batch, turn};
 pub use patch::{Part, Patch};
 pub use resampling::Resampling;
 pub use topology::{Adjacency, lowest_three};

@@ -28,6 +28,15 @@ pub(super) fn ensure_order(cell: Cell, order: usize) -> Result<()> {
     Ok(())
 }
 
+/// The rotation of vectors that is anticlockwise as seen from the tip of `axis`.
+pub fn turn(axis: Point, angle: f64) -> impl Fn(Point) -> Point + Copy {
+    let (axis, (sine, cosine)) = (unit(axis), sine_and_cosine(angle));
+    move |arm| {
+        let along = scale(axis, dot(axis, arm));
+        step(step(along, cosine, sub(arm, along)), sine, cross(axis, arm))
+    }
+}
+
 impl Mesh {
     pub(crate) fn translated(&self, offset: Point) -> Result<Self> {
         self.moved_rigidly(move |point| add(point, offset))
@@ -36,12 +45,8 @@ impl Mesh {
     /// Turns the mesh anticlockwise, as seen from the tip of `axis`.
     pub(crate) fn rotated(&self, angle: f64, centre: Point, axis: Point) -> Result<Self> {
         ensure!(norm(axis).is_normal(), "the axis has no direction"; "give one such as [0, 0, 1]");
-        let (axis, (sine, cosine)) = (unit(axis), sine_and_cosine(angle));
-        self.moved_rigidly(move |point| {
-            let arm = sub(point, centre);
-            let along = scale(axis, dot(axis, arm));
-            add(centre, step(step(along, cosine, sub(arm, along)), sine, cross(axis, arm)))
-        })
+        let turn = turn(axis, angle);
+        self.moved_rigidly(move |point| add(centre, turn(sub(point, centre))))
     }
 
     fn moved_rigidly(

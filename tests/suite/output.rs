@@ -1,19 +1,9 @@
 //! Files for other programs. The ignored tests need Python with vtk, meshio and gmsh.
 
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
-use crate::support::{Folder, files, repository, run};
-
-/// The lines that a script of `tests/python` prints when it runs in `folder`.
-fn python(folder: &Folder, script: &str, arguments: &[&str]) -> Vec<String> {
-    let interpreter = std::env::var_os("SEAM_PYTHON").unwrap_or_else(|| "python3".into());
-    let mut command = Command::new(interpreter);
-    command.arg(repository("tests/python").join(script)).args(arguments);
-    let output = command.current_dir(folder.path("")).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect()
-}
+use crate::support::{Folder, files, python, run};
 
 const SQUARE: &str =
     "let m = rectangle([0, 0], [1, 1], [2, 2]); let u = field(space(m, lagrange(1)), \"u\");";

@@ -29,6 +29,16 @@ pub fn run(code: &str) -> Outcome {
     Folder::new().run(code)
 }
 
+/// The lines that a script of `tests/python` prints when it runs in `folder`.
+pub fn python(folder: &Folder, script: &str, arguments: &[&str]) -> Vec<String> {
+    let interpreter = std::env::var_os("SEAM_PYTHON").unwrap_or_else(|| "python3".into());
+    let mut command = Command::new(interpreter);
+    command.arg(repository("tests/python").join(script)).args(arguments);
+    let output = command.current_dir(folder.path("")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect()
+}
+
 /// An empty working directory, removed when it is dropped.
 pub struct Folder(TempDir);
 

@@ -3,34 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::kinds::Kind;
-use super::scanner::Scanner;
-use crate::base::vector::Point;
 use crate::base::{Result, monitor};
-
-/// The elements of one type.
-pub struct Batch {
-    number: i64,
-    pub kind: Kind,
-    /// `kind.nodes` places in `Contents::points` for each element.
-    pub nodes: Vec<u32>,
-    pub elements: Vec<Element>,
-}
-
-pub struct Element {
-    pub tag: i64,
-    /// Its entity, or in version 2 its physical group.
-    pub owner: i64,
-    /// Where it is in the file.
-    pub offset: usize,
-}
-
-/// A dimension, and a tag that is unique within it.
-pub type Key = (usize, i64);
+use crate::io::listing::{Element, Key, Layout, Listing};
+use crate::io::scanner::{Scanner, decoded};
 
 #[derive(Default)]
 pub struct Contents {
-    pub points: Vec<Point>,
-    pub batches: Vec<Batch>,
+    /// An element's owner is its entity, or in version 2 its physical group.
+    pub listing: Listing,
+    /// Each element type so far, with the place of its batch.
+    types: Vec<(i64, usize)>,
     /// The oldest files give names no dimension.
     pub names: FxHashMap<(Option<usize>, i64), String>,
     /// The physical groups of each owner. A negative one takes the elements reversed.
@@ -48,6 +30,13 @@ pub struct Contents {
 }
 
 const ABSENT: u32 = u32::MAX;
+
+impl Kind {
+    pub fn layout(self) -> Layout {
+        let Some(cell) = self.cell else { return Layout::point() };
+        Layout { cell: self.cell, order: self.order, nodes: self.reference_nodes(cell) }
+    }
+}
 
 impl Contents {
     /// The table of node tags never grows larger than the file.
@@ -79,8 +68,9 @@ impl Contents {
     /// A file with appended views repeats its mesh. Anything else that reuses a tag is a fault.
     pub fn end_section(&mut self, scanner: &Scanner) -> Result<()> {
         self.section_start = self.tag_count;
-        let has_moved =
-            |&(_, a, b): &(i64, u32, u32)| self.points[a as usize] != self.points[b as usize];
+        let has_moved = |&(_, a, b): &(i64, u32, u32)| {
+            self.listing.points[a as usize] != self.listing.points[b as usize]
+        };
         match self.repeats.drain(..).find(has_moved) {
             Some((tag, ..)) => {
                 Err(scanner.fault(format!("node {tag} is defined twice, at different points")))
@@ -92,12 +82,13 @@ impl Contents {
     /// The place in `batches` of the element type that was just read.
     #[inline]
     pub fn batch(&mut self, number: i64, scanner: &Scanner) -> Result<usize> {
-        if let Some(batch) = self.batches.iter().rposition(|batch| batch.number == number) {
+        if let Some(&(_, batch)) = self.types.iter().rfind(|known| known.0 == number) {
             return Ok(batch);
         }
         let kind = Kind::of(number).map_err(|error| error.within(scanner.place(scanner.start)))?;
-        self.batches.push(Batch { number, kind, nodes: Vec::new(), elements: Vec::new() });
-        Ok(self.batches.len() - 1)
+        let batch = self.listing.batch(kind.layout());
+        self.types.push((number, batch));
+        Ok(batch)
     }
 
     /// Reads the nodes that end an element's record.
@@ -110,9 +101,9 @@ impl Contents {
         owner: i64,
     ) -> Result<()> {
         monitor::check_interrupt()?;
-        let batch = &mut self.batches[batch];
+        let batch = &mut self.listing.batches[batch];
         batch.elements.push(Element { tag, owner, offset: scanner.start });
-        for _ in 0..batch.kind.nodes {
+        for _ in 0..batch.layout.size() {
             scanner.continue_line("an element")?;
             let node = scanner.tag()?;
             let dense = usize::try_from(node).ok().and_then(|node| self.dense.get(node));
@@ -132,11 +123,7 @@ impl Contents {
     pub fn read_names(&mut self, scanner: &mut Scanner) -> Result<()> {
         for _ in 0..scanner.count_line()? {
             let first = scanner.text_integer()?;
-            let line = scanner.rest_of_line().trim_ascii();
-            let line = match str::from_utf8(line) {
-                Ok(line) => line.into(),
-                Err(_) => encoding_rs::WINDOWS_1252.decode(line).0,
-            };
+            let line = decoded(scanner.rest_of_line().trim_ascii());
             let numbered = line.split_once([' ', '\t']).and_then(|(tag, name)| {
                 Some(((usize::try_from(first).ok(), tag.parse::<i32>().ok()?.abs_diff(0)), name))
             });

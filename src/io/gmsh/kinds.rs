@@ -80,14 +80,6 @@ impl Kind {
         Ok(Self { cell: None, order: 1, nodes: 1 })
     }
 
-    pub fn dimension(self) -> usize {
-        self.cell.map_or(0, Cell::dimension)
-    }
-
-    pub fn vertices(self) -> usize {
-        self.cell.map_or(1, Cell::vertex_count)
-    }
-
     /// Where its nodes lie on the reference cell.
     pub fn reference_nodes(self, cell: Cell) -> Vec<Point> {
         let nodes = lattice(cell, self.order).into_iter().take(self.nodes);

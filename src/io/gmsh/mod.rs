@@ -1,87 +1,94 @@
-//! Reads Gmsh's `.msh` files: versions 2.2 and 4.1, as text or binary.
+//! Gmsh's `.msh` files: reads versions 2.2 and 4.1, as text or binary, and writes 4.1.
 
 mod contents;
-mod convert;
-mod foreign;
+mod export;
+mod groups;
 mod kinds;
 mod partitions;
-mod scanner;
+mod sections;
 #[cfg(test)]
 mod tests;
 mod version2;
 mod version4;
+mod write;
 
-use std::path::Path;
-
-use encoding_rs::{Encoding, UTF_8};
+use std::sync::LazyLock;
 
 use self::contents::Contents;
-use self::scanner::{Binary, Scanner};
-use crate::base::{Result, bail, ensure, error, memory, monitor};
+use self::kinds::Kind;
+pub use self::write::write_gmsh;
+use super::listing::{Advice, Layout};
+use super::scanner::{Binary, Scanner, Syntax};
+use crate::base::{Result, bail, ensure, monitor};
 use crate::mesh::Mesh;
 
-/// About the memory that reading takes for each byte of the file.
-const MEMORY_PER_BYTE: f64 = 4.0;
+const SYNTAX: Syntax = Syntax {
+    is_heading: |word| word.starts_with(b"$"),
+    damaged: "the file is damaged or was edited by hand; save it again from Gmsh",
+};
 
-impl Mesh {
-    /// Reads a Gmsh file of version 2.2 or 4.1. Its physical groups become sides and regions.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let unreadable = |cause| error!("cannot be read: {cause}"; "check the path of the mesh");
-        let read = || {
-            let facts = path.metadata().map_err(unreadable)?;
-            ensure!(facts.is_file(), "this is not a file"; "give the path of a Gmsh .msh file");
-            memory::ensure_fits(MEMORY_PER_BYTE * facts.len() as f64, "reading it")?;
-            parse(&std::fs::read(path).map_err(unreadable)?)
-        };
-        monitor::timed("mesh", read).map_err(|error| error.within(path.display()))
-    }
+const ADVICE: Advice = Advice {
+    no_cells: "mesh with `gmsh -2` or `-3`; once a model has physical groups, Gmsh saves only their \
+               elements, so add a Physical Surface or Volume",
+    surface: "for a solid, mesh with `gmsh -3` and give it a Physical Volume",
+    bad_cell: "mesh again, finer there; for curved cells set `Mesh.HighOrderOptimize = 2`",
+    overlap: "in Gmsh, join them with `fragment` (`BooleanFragments`), or cut one out of the other",
+    lost_group: "in Gmsh, embed it in the mesh or fragment the two",
+};
+
+/// The number and the layout of each element type that Seam has.
+pub fn element_types() -> &'static [(i64, Layout)] {
+    static TYPES: LazyLock<Vec<(i64, Layout)>> = LazyLock::new(|| {
+        let numbered = |number| Some((number, Kind::of(number).ok()?.layout()));
+        (0..=u8::MAX.into()).filter_map(numbered).collect()
+    });
+    &TYPES
+}
+
+/// Any text may come before the first section.
+pub fn recognises(bytes: &[u8]) -> bool {
+    let opens_line = |start: usize| {
+        let mut before = bytes[..start].iter().rev().skip_while(|byte| b" \t".contains(byte));
+        before.next().is_none_or(|&byte| byte < b' ')
+    };
+    memchr::memmem::find_iter(bytes, b"$MeshFormat").any(opens_line)
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Mesh> {
-    let decoded;
-    let bytes = match Encoding::for_bom(bytes) {
-        None => bytes,
-        Some((encoding, mark)) if encoding == UTF_8 => &bytes[mark..],
-        Some((encoding, _)) => {
-            decoded = encoding.decode(bytes).0;
-            decoded.as_bytes()
-        }
-    };
-    let scanner = &mut Scanner::new(bytes);
+    let scanner = &mut Scanner::new(bytes, &SYNTAX);
     let mut contents = Contents::for_file_of(bytes.len());
     let (mut version, mut has_elements) = (None, false);
-    while scanner.open_section() {
+    while sections::open(scanner) {
         let contents = &mut contents;
-        has_elements |= scanner.section == "Elements";
+        has_elements |= scanner.section == "$Elements";
         match (scanner.section.as_str(), version) {
-            ("MeshFormat", _) => version = Some(read_format(scanner)?),
+            ("$MeshFormat", _) => version = Some(read_format(scanner)?),
             (_, None) => continue,
-            ("PhysicalNames", _) => contents.read_names(scanner)?,
-            ("Nodes", Some(2)) => version2::read_nodes(scanner, contents, false)?,
-            ("ParametricNodes", Some(2)) => version2::read_nodes(scanner, contents, true)?,
-            ("Elements", Some(2)) => version2::read_elements(scanner, contents)?,
-            ("Entities", Some(4)) => version4::read_entities(scanner, contents, false)?,
-            ("PartitionedEntities", Some(4)) => version4::read_entities(scanner, contents, true)?,
-            ("Nodes", _) => version4::read_nodes(scanner, contents)?,
-            ("Elements", _) => version4::read_elements(scanner, contents)?,
+            ("$PhysicalNames", _) => contents.read_names(scanner)?,
+            ("$Nodes", Some(2)) => version2::read_nodes(scanner, contents, false)?,
+            ("$ParametricNodes", Some(2)) => version2::read_nodes(scanner, contents, true)?,
+            ("$Elements", Some(2)) => version2::read_elements(scanner, contents)?,
+            ("$Entities", Some(4)) => version4::read_entities(scanner, contents, false)?,
+            ("$PartitionedEntities", Some(4)) => version4::read_entities(scanner, contents, true)?,
+            ("$Nodes", _) => version4::read_nodes(scanner, contents)?,
+            ("$Elements", _) => version4::read_elements(scanner, contents)?,
             _ => {
-                scanner.skip_section()?;
+                sections::skip(scanner)?;
                 continue;
             }
         }
         contents.end_section(scanner)?;
-        scanner.close_section()?;
-    }
-    if version.is_none() {
-        return Err(foreign::identify(bytes));
+        sections::close(scanner)?;
     }
     ensure!(
         has_elements,
         "{}: the file ends without an $Elements section", scanner.place(bytes.len());
         "it was cut short, or saved before meshing; mesh with `gmsh -2` or `-3`"
     );
-    convert::to_mesh(contents, scanner)
+    let (listing, warning) = contents.into_listing();
+    let mesh = listing.into_mesh(&ADVICE, |offset| scanner.place(offset))?;
+    warning.into_iter().for_each(monitor::warn);
+    Ok(mesh)
 }
 
 /// Sets the scanner's encoding, and returns the major version.
@@ -93,7 +100,7 @@ fn read_format(scanner: &mut Scanner) -> Result<u8> {
         4.1 => 4,
         _ => bail!(
             "this is version {number:?} of Gmsh's format, and Seam reads 2.2 and 4.1";
-            "{}", foreign::SAVE_AS
+            "open it in Gmsh and save it with `-format msh41`"
         ),
     };
     let (file_type, width) = (scanner.integer()?, scanner.count_line()?);

@@ -1,7 +1,11 @@
+use std::path::Path;
+
 use proptest::prelude::*;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use super::*;
+use crate::io::read::tests::parse;
+use crate::io::scanner::Binary;
+use crate::mesh::Mesh;
 
 /// A 2 × 1 plate of a quad and two triangles, one of them clockwise, with a stray node.
 const VERSION_2: &str = r#"$MeshFormat
@@ -199,7 +203,6 @@ fn faults_are_named_with_their_place() {
         (" 70\n$EndElements\n", "", "line 29: the file ends inside its $Elements"),
         (VERSION_2, "lc = 0.1;\nPoint(1) = {0, 0, 0, lc};", "geometry script"),
         (VERSION_2, "(0 \"Fluent\")", "ANSYS Fluent"),
-        (VERSION_2, "4 2 4\n0 0 1\n", "FreeFEM"),
         (VERSION_2, " \n", "empty"),
     ] {
         let error = parse(VERSION_2.replace(old, new).as_bytes()).expect_err(expected);

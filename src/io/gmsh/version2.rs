@@ -1,14 +1,14 @@
 //! The nodes and elements of versions 2.0 to 2.2.
 
 use super::contents::Contents;
-use super::scanner::Scanner;
 use crate::base::Result;
+use crate::io::scanner::Scanner;
 
 pub fn read_nodes(scanner: &mut Scanner, contents: &mut Contents, parametric: bool) -> Result<()> {
     for _ in 0..scanner.count_line()? {
         contents.read_node_tag(scanner)?;
         scanner.continue_line("a node")?;
-        contents.points.push(scanner.point()?);
+        contents.listing.points.push(scanner.point()?);
         if parametric {
             let (dimension, _entity) = (scanner.integer()?, scanner.integer()?);
             scanner.skip_reals(if let 1 | 2 = dimension { dimension as usize } else { 0 })?;
@@ -40,7 +40,7 @@ pub fn read_elements(scanner: &mut Scanner, contents: &mut Contents) -> Result<(
                 let value = scanner.integer()?;
                 group = if label == 0 { value } else { group };
             }
-            let owner = (contents.batches[batch].kind.dimension(), group);
+            let owner = (contents.listing.batches[batch].layout.dimension(), group);
             if group != 0 && last_owner.replace(owner) != Some(owner) {
                 contents.groups.entry(owner).or_insert_with(|| vec![group]);
             }

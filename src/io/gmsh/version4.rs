@@ -1,8 +1,8 @@
 //! The entities, nodes and elements of version 4.1.
 
 use super::contents::Contents;
-use super::scanner::Scanner;
 use crate::base::Result;
+use crate::io::scanner::Scanner;
 
 pub fn read_entities(
     scanner: &mut Scanner,
@@ -66,7 +66,7 @@ pub fn read_nodes(scanner: &mut Scanner, contents: &mut Contents) -> Result<()> 
         let count = scanner.count()?;
         (0..count).try_for_each(|_| contents.read_node_tag(scanner))?;
         for _ in 0..count {
-            contents.points.push(scanner.point()?);
+            contents.listing.points.push(scanner.point()?);
             scanner.skip_reals(parameters)?;
         }
         Ok(count)
@@ -85,9 +85,9 @@ pub fn read_elements(scanner: &mut Scanner, contents: &mut Contents) -> Result<(
         if contents.ghosts.contains(&entity)
             && !contents.groups.contains_key(&(dimension as usize, entity))
         {
-            let batch = &mut contents.batches[batch];
+            let batch = &mut contents.listing.batches[batch];
             batch.elements.truncate(batch.elements.len() - count);
-            batch.nodes.truncate(batch.elements.len() * batch.kind.nodes);
+            batch.nodes.truncate(batch.elements.len() * batch.layout.size());
         }
         Ok(count)
     })

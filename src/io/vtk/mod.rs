@@ -3,6 +3,7 @@
 mod cells;
 mod encode;
 mod grid;
+pub mod read;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};

@@ -20,6 +20,10 @@ type Writer = fn(&Path, &Call) -> Result<()>;
 const FORMATS: &[(&str, Writer)] = &[
     ("vtu", write_xml),
     ("vtk", |path, call| grid(call, 1)?.write_legacy(path)),
+    ("msh", |path, call| {
+        let domain: Domain = call.get(1).map_err(|_| call.wrong(1, "a mesh or a domain"))?;
+        on_first_rank(call, || io::write_gmsh(path, &domain))
+    }),
     ("csv", |path, call| {
         let table: SharedTable = call.get(1)?;
         on_first_rank(call, || io::write_csv(path, &table.borrow()))

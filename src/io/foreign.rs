@@ -1,21 +1,20 @@
-//! Says what a file is when it is not a Gmsh mesh that Seam reads.
+//! Says what a file is when it is not a mesh that Seam reads.
 
 use crate::base::{Error, error};
 
-pub const SAVE_AS: &str = "open it in Gmsh and save it with `-format msh41`";
+const READABLE: &str =
+    "Seam reads Gmsh's .msh (2.2 and 4.1), Abaqus's .inp, Medit's .mesh, FreeFEM's .msh and .vtu";
 
 /// How other files begin.
-const OPENINGS: [(&[u8], &str); 13] = [
+const OPENINGS: [(&[u8], &str); 11] = [
     (b"$NOD", "a Gmsh mesh of version 1"),
     (b"(", "an ANSYS Fluent mesh"),
-    (b"MeshVersionFormatted", "a Medit mesh"),
     (b"MESH ", "a GiD mesh"),
     (b"MFEM ", "an MFEM mesh"),
     (b"mesh3d", "a Netgen mesh"),
-    (b"# vtk", "a VTK file"),
+    (b"# vtk", "a legacy VTK file"),
     (b"<", "an XML file"),
     (b"solid", "an STL surface"),
-    (b"*", "an Abaqus input file"),
     (b"ISO-10303", "a STEP model"),
     (b"\x89HDF", "an HDF5 file, such as MED or CGNS"),
     (b"CDF", "an Exodus mesh"),
@@ -27,14 +26,12 @@ const GEO_COMMANDS: [&str; 7] =
 pub fn identify(bytes: &[u8]) -> Error {
     let start = bytes.trim_ascii_start();
     let head = String::from_utf8_lossy(&start[..start.len().min(1 << 16)]);
-    let first_line: Vec<&str> = head.lines().next().unwrap_or("").split_whitespace().collect();
-    let is_freefem = first_line.len() == 3 && first_line.iter().all(|w| w.parse::<u64>().is_ok());
     let opening = OPENINGS.iter().find(|(opening, _)| start.starts_with(opening));
-    match opening.map(|known| known.1).or(is_freefem.then_some("a FreeFEM mesh")) {
-        _ if start.is_empty() => error!("the file is empty"; "save the mesh again from Gmsh"),
+    match opening.map(|known| known.1) {
+        _ if start.is_empty() => error!("the file is empty"; "save the mesh again"),
         Some(kind) => error!(
-            "this looks like {kind}, and Seam reads Gmsh's versions 2.2 and 4.1";
-            "convert it with Gmsh or with `meshio convert --output-format gmsh22`"
+            "this looks like {kind}, which Seam does not read";
+            "{READABLE}; convert it with Gmsh or with `meshio convert --output-format gmsh22`"
         ),
         _ if start.starts_with(b"\x1f\x8b") || start.starts_with(b"PK\x03\x04") => {
             error!("the file is compressed"; "unpack it first")
@@ -47,8 +44,9 @@ pub fn identify(bytes: &[u8]) -> Error {
             "mesh it with `gmsh -2 FILE.geo` (or `-3`), and read the .msh that this writes"
         ),
         _ => error!(
-            "this is not a Gmsh mesh: it has no $MeshFormat section";
-            "Seam reads Gmsh's .msh files of versions 2.2 and 4.1"
+            "this is not a mesh in a format that Seam knows: it has no $MeshFormat, *NODE, \
+             MeshVersionFormatted or <VTKFile>, nor FreeFEM's three counts";
+            "{READABLE}"
         ),
     }
 }

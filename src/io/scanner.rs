@@ -1,4 +1,6 @@
-//! Reads the words and numbers of a `.msh` file, as text or as binary.
+//! Reads the words and numbers of a mesh file, as text or as binary.
+
+use std::borrow::Cow;
 
 use crate::base::vector::Point;
 use crate::base::{Error, Result, error};
@@ -11,7 +13,19 @@ pub struct Binary {
     pub size_width: usize,
 }
 
+/// What differs between the formats that a scanner reads.
+pub struct Syntax {
+    /// Whether a word opens or closes a section.
+    pub is_heading: fn(&[u8]) -> bool,
+    /// What to do about a file that breaks the format's rules.
+    pub damaged: &'static str,
+}
+
+pub const DAMAGED: &str = "the file is damaged or was edited by hand; export it again";
+
+#[derive(Clone)]
 pub struct Scanner<'a> {
+    syntax: &'a Syntax,
     bytes: &'a [u8],
     position: usize,
     /// Where the last word or number began.
@@ -21,11 +35,9 @@ pub struct Scanner<'a> {
     pub binary: Option<Binary>,
 }
 
-const DAMAGED: &str = "the file is damaged or was edited by hand; save it again from Gmsh";
-
 impl<'a> Scanner<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0, start: 0, section: String::new(), binary: None }
+    pub fn new(bytes: &'a [u8], syntax: &'a Syntax) -> Self {
+        Self { syntax, bytes, position: 0, start: 0, section: String::new(), binary: None }
     }
 
     /// `line 12`, or `byte 3400` in a binary file.
@@ -33,18 +45,17 @@ impl<'a> Scanner<'a> {
         if self.binary.is_some() {
             return format!("byte {offset}");
         }
-        let ends = |end: u8| self.bytes[..offset].iter().filter(|&&byte| byte == end).count();
-        format!("line {}", 1 + ends(b'\n').max(ends(b'\r')))
+        format!("line {}", line_number(self.bytes, offset))
     }
 
     /// An error about what was last read.
     pub fn fault(&self, message: impl Into<String>) -> Error {
-        Error::new(message).with_help(DAMAGED).within(self.place(self.start))
+        Error::new(message).with_help(self.syntax.damaged).within(self.place(self.start))
     }
 
-    fn truncated(&self) -> Error {
+    pub fn truncated(&self) -> Error {
         error!(
-            "the file ends inside its ${} section", self.section;
+            "the file ends inside its {} section", self.section;
             "it was cut short; save or copy it again"
         )
         .within(self.place(self.bytes.trim_ascii_end().len()))
@@ -101,49 +112,35 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Moves into the next section, past any text before it. False at the end of the file.
-    pub fn open_section(&mut self) -> bool {
-        loop {
-            let word = self.word();
-            self.rest_of_line();
-            match word {
-                [] => return false,
-                [b'$', name @ ..] if !name.starts_with(b"End") => {
-                    self.section = shown(name);
-                    return true;
-                }
-                _ => {}
-            }
-        }
+    /// What has not been read yet.
+    pub fn rest(&self) -> &'a [u8] {
+        &self.bytes[self.position..]
     }
 
-    pub fn close_section(&mut self) -> Result<()> {
-        let end = format!("$End{}", self.section);
-        match self.word() {
-            word if word == end.as_bytes() => Ok(()),
-            word if end.as_bytes().starts_with(word) => Err(self.truncated()),
-            _ => Err(self.fault(format!(
-                "expected {end}: the ${} section holds more than its counts say",
-                self.section
-            ))),
-        }
+    pub fn position(&self) -> usize {
+        self.position
     }
 
-    pub fn skip_section(&mut self) -> Result<()> {
-        let end = format!("$End{}", self.section);
-        let found = memchr::memmem::find(&self.bytes[self.position..], end.as_bytes());
-        self.position += found.ok_or_else(|| self.truncated())?;
-        self.rest_of_line();
+    pub fn advance(&mut self, bytes: usize) -> Result<()> {
+        self.rest().get(..bytes).ok_or_else(|| self.truncated())?;
+        self.position += bytes;
         Ok(())
+    }
+
+    /// The number of words on the next line that has any.
+    pub fn words_on_next_line(&self) -> usize {
+        let mut lines = self.rest().trim_ascii_start().split(|byte| b"\r\n".contains(byte));
+        let words = lines.next().unwrap_or_default().split(|&byte| byte <= b' ');
+        words.filter(|word| !word.is_empty()).count()
     }
 
     #[cold]
     fn unexpected(&self, word: &[u8], expected: &str) -> Error {
         match word {
-            _ if self.position == self.bytes.len() && !word.starts_with(b"$") => self.truncated(),
-            [b'$', ..] => {
-                self.fault(format!("the ${} section holds less than its counts say", self.section))
+            _ if (self.syntax.is_heading)(word) => {
+                self.fault(format!("the {} section holds less than its counts say", self.section))
             }
+            _ if self.position == self.bytes.len() => self.truncated(),
             _ => self.fault(format!("expected {expected}, found `{}`", shown(word))),
         }
     }
@@ -214,7 +211,7 @@ impl<'a> Scanner<'a> {
             return Ok(f64::from_le_bytes(self.take(binary)?));
         }
         let word = self.word();
-        let number = str::from_utf8(word).ok().and_then(|text| text.parse().ok());
+        let number = str::from_utf8(word).ok().and_then(real);
         number.ok_or_else(|| self.unexpected(word, "a number"))
     }
 
@@ -225,10 +222,13 @@ impl<'a> Scanner<'a> {
             self.continue_line("a node")?;
             *coordinate = self.real()?;
         }
-        match point.iter().all(|x| x.abs() < 1e100) {
-            true => Ok(point),
-            false => Err(self.fault("a node's coordinate is not a number, or is beyond 1e100")),
-        }
+        self.checked(point)
+    }
+
+    /// The point that was just read, if a mesh can have it.
+    #[inline]
+    pub fn checked(&self, point: Point) -> Result<Point> {
+        if is_in_range(point) { Ok(point) } else { Err(self.fault(OUT_OF_RANGE)) }
     }
 
     pub fn skip_reals(&mut self, count: usize) -> Result<()> {
@@ -241,8 +241,31 @@ impl<'a> Scanner<'a> {
     }
 }
 
+pub const OUT_OF_RANGE: &str = "a node's coordinate is not a number, or is beyond 1e100";
+
+pub fn is_in_range(point: Point) -> bool {
+    point.iter().all(|x| x.abs() < 1e100)
+}
+
+/// A number, also with Fortran's exponent: `1.5D-3`.
+#[inline]
+pub fn real(text: &str) -> Option<f64> {
+    text.parse().or_else(|_| text.replacen(['d', 'D'], "e", 1).parse()).ok()
+}
+
+pub fn line_number(bytes: &[u8], offset: usize) -> usize {
+    let ends = |end: u8| memchr::memchr_iter(end, &bytes[..offset.min(bytes.len())]).count();
+    1 + ends(b'\n').max(ends(b'\r'))
+}
+
+/// Text that is UTF-8, or else Latin-1.
+pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
+    let latin = |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    str::from_utf8(bytes).map_or_else(latin, Cow::Borrowed)
+}
+
 /// A word of the file, safe to print.
-fn shown(word: &[u8]) -> String {
+pub fn shown(word: &[u8]) -> String {
     let text = String::from_utf8_lossy(&word[..word.len().min(40)]);
     text.replace(char::is_control, "?")
 }

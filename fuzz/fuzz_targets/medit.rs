@@ -1,0 +1,5 @@
+#![no_main]
+
+use seam::fuzzing::{Format, mesh};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| mesh(Format::Medit, bytes));
