@@ -345,7 +345,7 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
     let (space, name, is_named) = (field.space(), field.name(), named.is_some());
     let (mut usable, mut one_sided) = (Vec::new(), None);
     // A constant is one number on all its pieces already.
-    let interfaces = named.unwrap_or_else(|| field.domain().interfaces());
+    let interfaces = named.map_or_else(|| field.domain().interfaces_of_bodies(), Ok)?;
     for interface in interfaces.into_iter().filter(|_| !space.is_global()) {
         let interface = interface.on(field.domain())?;
         let cells =
@@ -388,6 +388,9 @@ fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec
         Some(reason) => monitor::warn(format!(
             "{reason}; if that is meant, name the interfaces: `couple({name}, [gamma, …])`"
         )),
+        None if usable.is_empty() && !is_named && !space.is_global() => {
+            field.domain().warn_of_no_tie(name);
+        }
         None => {}
     }
     Ok(usable)

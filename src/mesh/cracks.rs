@@ -33,7 +33,20 @@ struct Face {
     bounds: Bounds,
 }
 
+/// Two cells that touch at a point without sharing their nodes.
+pub struct Crack {
+    pub cells: [u32; 2],
+    pub point: Point,
+}
+
 impl Mesh {
+    /// A grid has none, unless a map closes it on purpose.
+    pub(crate) fn cracks(&self) -> &[Crack] {
+        self.topology
+            .cracks
+            .get(|| if self.grid.is_some() { Vec::new() } else { self.rim().cracks() })
+    }
+
     pub(crate) fn rim(&self) -> Rim<'_> {
         let face = |(&facet, slack): (&Facet, f64)| {
             let slack = slack + MARGIN * self.facet_diameter(facet) + self.bounds.resolution();
@@ -83,23 +96,25 @@ impl Mesh {
 }
 
 impl Rim<'_> {
-    /// A point where two boundary facets lie back to back. Where two meshes of one curve meet, the
+    /// The places where boundary facets lie back to back. Where two meshes of one curve meet, the
     /// vertices of the convex side always reach the other's cells; across a true gap none do.
-    pub fn crack(&self) -> Option<Point> {
+    fn cracks(&self) -> Vec<Crack> {
         let mesh = self.mesh;
-        self.faces.par_iter().find_map_first(|face| {
+        let crack = |face: &Face| {
             let touches = |point: Point, is_foreign: &dyn Fn(usize) -> bool| {
-                self.opposite(face, point).any(|other| is_foreign(other.facet.cell as usize))
-                    && mesh.locate_among(point, is_foreign).is_some()
+                let mut cells = self.opposite(face, point).map(|other| other.facet.cell);
+                let other = cells.find(|&cell| is_foreign(cell as usize))?;
+                mesh.locate_among(point, is_foreign)?;
+                Some(Crack { cells: [face.facet.cell, other], point })
             };
-            if touches(face.centre, &|cell| cell != face.facet.cell as usize) {
-                return Some(face.centre);
-            }
-            face.vertices.iter().find_map(|vertex| {
-                let point = mesh.points[*vertex as usize];
-                touches(point, &|cell| !mesh.vertices_of(cell).contains(vertex)).then_some(point)
+            touches(face.centre, &|cell| cell != face.facet.cell as usize).or_else(|| {
+                face.vertices.iter().find_map(|vertex| {
+                    let point = mesh.points[*vertex as usize];
+                    touches(point, &|cell| !mesh.vertices_of(cell).contains(vertex))
+                })
             })
-        })
+        };
+        self.faces.par_iter().filter_map(crack).collect()
     }
 
     /// A point where cells cover one another, more deeply than the slivers of a curved crack do.

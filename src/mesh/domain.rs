@@ -271,9 +271,13 @@ impl Domain {
             .ok_or_else(|| error!("the domain has no piece `{name}`"; "{}", advice()))
     }
 
-    /// What follows `piece.` in a name, if the name starts so.
+    /// What follows `piece.` in a name, if the name starts so; or all of it, if the piece has a
+    /// group so called, as an instance from Abaqus does.
     pub(crate) fn unqualified<'a>(&self, piece: usize, name: &'a str) -> Option<&'a str> {
-        name.strip_prefix(self.name(piece))?.strip_prefix('.')
+        let (local, mesh) =
+            (name.strip_prefix(self.name(piece))?.strip_prefix('.')?, self.mesh(piece));
+        let is_whole = mesh.side_names().chain(mesh.region_names()).any(|own| own == name);
+        Some(if is_whole { name } else { local })
     }
 
     /// The cells of a piece's region, named as `region` or as `piece.region`.

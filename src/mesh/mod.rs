@@ -1,5 +1,6 @@
 //! Meshes, generators and point location; domains of pieces and where they touch.
 
+mod bodies;
 mod boundary;
 mod cells;
 mod contact;
@@ -19,11 +20,13 @@ mod patch;
 mod refine;
 mod resampling;
 pub mod shape;
+mod split;
 mod straighten;
 mod structured;
 mod sweep;
 mod topology;
 
+pub use bodies::Unions;
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
 pub use contact::{Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
 pub use domain::{Domain, PieceCell};

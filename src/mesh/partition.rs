@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{CellBlock, Curved, Domain, Draft, Facet, Group, Mesh, Patch};
+use super::split::Split;
+use super::{Domain, Facet, Mesh, Patch};
 use crate::base::vector::{Bounds, Point, sub};
 use crate::base::{Result, ensure, monitor, text};
 
@@ -25,66 +26,6 @@ fn bisect(cells: &mut [(Point, u32)], pieces: std::ops::Range<usize>, owners: &m
 }
 
 impl Mesh {
-    /// The mesh of some cells, in ascending order; each one's new number; and each vertex's old one.
-    fn part(&self, cells: &[u32]) -> Result<(Self, Vec<u32>, Vec<u32>)> {
-        let mut vertices: Vec<u32> = cells
-            .iter()
-            .flat_map(|&c| self.block_of(c as usize).vertices_of(c as usize))
-            .copied()
-            .collect();
-        vertices.sort_unstable();
-        vertices.dedup();
-        let local = |vertex: &u32| Some(vertices.binary_search(vertex).ok()? as u32);
-        let position = |cell: &u32| Some(cells.binary_search(cell).ok()? as u32);
-        let block = |block: &CellBlock| {
-            let own = || {
-                cells.iter().map(|&cell| cell as usize).filter(|cell| block.cells().contains(cell))
-            };
-            let nodes = || {
-                own()
-                    .map(|cell| self.map(cell))
-                    .flat_map(|map| (0..map.basis.size()).map(move |n| map.node(n)))
-                    .collect()
-            };
-            let curved =
-                block.curved.as_ref().map(|curved| Curved { order: curved.order, nodes: nodes() });
-            CellBlock::new(
-                block.cell,
-                own().flat_map(|cell| block.vertices_of(cell)).filter_map(local).collect(),
-                curved,
-            )
-        };
-        let facet = |facet: &Facet| {
-            position(&facet.cell)
-                .map(|_| self.facet_vertices(*facet).iter().filter_map(local).collect())
-        };
-        let ends = |ends: &[u32; 2]| {
-            ends[..if ends[0] == ends[1] { 1 } else { 2 }].iter().map(local).collect()
-        };
-        let sides = self
-            .sides
-            .iter()
-            .map(|side| side.with(side.members.iter().filter_map(facet).collect()));
-        let marks =
-            self.marks.iter().map(|mark| mark.with(mark.members.iter().filter_map(ends).collect()));
-        let region =
-            |region: &Group<u32>| region.with(region.members.iter().filter_map(position).collect());
-        let draft = Draft {
-            points: vertices.iter().map(|&vertex| self.points[vertex as usize]).collect(),
-            blocks: self.blocks.iter().map(block).collect(),
-            sides: sides.chain(marks).collect(),
-            regions: self.regions.iter().map(region).collect(),
-        };
-        let (mesh, numbers) = draft.build_numbered()?;
-        let mut origins = vec![0; mesh.points.len()];
-        for (&old, &new) in cells.iter().zip(&numbers) {
-            let [old, new] = [(self, old as usize), (&mesh, new as usize)]
-                .map(|(mesh, cell)| mesh.block_of(cell).vertices_of(cell));
-            new.iter().zip(old).for_each(|(&new, &old)| origins[new as usize] = old);
-        }
-        Ok((mesh, numbers, origins))
-    }
-
     /// A domain of `count` pieces of equal size, across whose cuts every continuous field stays so.
     pub(crate) fn partition(&self, count: usize) -> Result<Domain> {
         let most = self.cell_count().min(MAX_PIECES);
@@ -96,27 +37,21 @@ impl Mesh {
         let mut cells: Vec<_> = (0..self.cell_count())
             .map(|cell| (self.map(cell).bounds().centre(), cell as u32))
             .collect();
-        let (mut owners, mut members) = (vec![0; cells.len()], vec![Vec::new(); count]);
-        bisect(&mut cells, 0..count, &mut owners);
-        owners.iter().zip(0..).for_each(|(&owner, cell)| members[owner as usize].push(cell));
-        let (mut pieces, mut origins, mut new_numbers) =
-            (Vec::new(), Vec::new(), vec![0; cells.len()]);
-        for (piece, cells) in members.iter().enumerate() {
-            monitor::check_interrupt()?;
-            let (mesh, numbers, origin) = self.part(cells)?;
-            cells
-                .iter()
-                .zip(numbers)
-                .for_each(|(&cell, number)| new_numbers[cell as usize] = number);
-            pieces.push((
-                format!("part{piece:0width$}", width = (count - 1).to_string().len()),
-                Arc::new(mesh),
+        if let Some(crack) = self.cracks().first() {
+            monitor::warn(format!(
+                "the mesh has a crack near {}: cells touch there but share no nodes, and nothing \
+                 joins them in a partition; to tie separate bodies, use `domain(mesh)` and `couple`",
+                text::point(&crack.point[..self.dimension])
             ));
-            origins.push(origin);
         }
+        let mut owners = vec![0; cells.len()];
+        bisect(&mut cells, 0..count, &mut owners);
+        let Split { meshes, new_cells, origins } = self.split(&owners, count)?;
+        let name = |piece| format!("part{piece:0width$}", width = (count - 1).to_string().len());
+        let pieces = (0..count).map(name).zip(meshes.into_iter().map(Arc::new)).collect();
         let mut outer = vec![Vec::new(); count];
         for &Facet { cell, local } in self.boundary() {
-            let (piece, cell) = (owners[cell as usize] as usize, new_numbers[cell as usize]);
+            let (piece, cell) = (owners[cell as usize] as usize, new_cells[cell as usize]);
             outer[piece].push(Patch::whole(piece, Facet { cell, local }));
         }
         outer.iter_mut().for_each(|patches| patches.sort_by_key(|patch| patch.facet));

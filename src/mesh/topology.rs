@@ -76,6 +76,8 @@ pub struct Entities {
 pub(super) struct Topology {
     cells: Lazy<Adjacency>,
     entities: [Lazy<Entities>; 2],
+    pub bodies: Lazy<super::bodies::Bodies>,
+    pub cracks: Lazy<Vec<super::cracks::Crack>>,
 }
 
 /// The vertices that one thread takes at a time.

@@ -1,5 +1,6 @@
 //! Conditions, the system that they make with a form, and the ways to solve it.
 
+mod bodies;
 mod border;
 mod bound;
 mod chosen_basis;

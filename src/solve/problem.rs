@@ -62,6 +62,7 @@ impl Problem {
         });
         let (residual, jacobian) = (residual?, jacobian?);
         let border = Border::new(&layout, conditions, &jacobian)?;
+        super::bodies::review(form, &layout, conditions);
         let mut system = monitor::timed("pattern", || jacobian.empty_system(&layout))?;
         for (block, portion) in system.blocks.iter_mut().zip(&layout.portions) {
             block.fixed.copy_from_slice(&border.is_fixed[portion.rows.clone()]);

@@ -132,7 +132,8 @@ def write_all() -> None:
             gmsh.write(name)
         if (cells, order) != ("pyramid", 2):
             numbered += write_with_vtk(stem)
-        if order < 3 and not (serendipity and cells in ["wedge", "pyramid"]):
+        # meshio has no such cells, or does not reorder their nodes.
+        if order == 1 or (order == 2 and cells not in ["wedge", "pyramid"]):
             with contextlib.redirect_stdout(sys.stderr):
                 more = write_with_meshio(stem, cells, order)
             named, numbered = named + more[0], numbered + more[1]

@@ -7,8 +7,15 @@ use crate::support::{Folder, Outcome, run};
 /// A cell's type in Gmsh, and its nodes.
 type Cell = (u8, Vec<[f64; 3]>);
 
-/// Reads a file in which only the cells of one body share nodes.
+/// Solves, without a coupling, on a file in which only the cells of one body share nodes.
 fn read(bodies: &[Vec<Cell>]) -> Outcome {
+    with_mesh(bodies, &format!("{FIELD} solve(F);"))
+}
+
+const FIELD: &str = "let u = field(space(m, lagrange(1)), \"u\");
+    let F = (dot(grad(u), grad(test(u))) + (u - x) * test(u)) * dx == 0;";
+
+fn with_mesh(bodies: &[Vec<Cell>], script: &str) -> Outcome {
     let (mut nodes, mut elements) = (Vec::new(), Vec::new());
     for (body, cells) in bodies.iter().enumerate() {
         for (kind, points) in cells {
@@ -27,7 +34,7 @@ fn read(bodies: &[Vec<Cell>]) -> Outcome {
     };
     let sections = [section("Nodes", nodes.collect()), section("Elements", elements)].concat();
     let file = format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{sections}");
-    Folder::new().write("m.msh", file).run("read_mesh(\"m.msh\")")
+    Folder::new().write("m.msh", file).run(&format!("let m = read_mesh(\"m.msh\"); {script}"))
 }
 
 fn quad([x0, y0]: [f64; 2], [x1, y1]: [f64; 2]) -> Vec<Cell> {
@@ -102,4 +109,53 @@ fn a_map_may_not_wrap_a_mesh_over_itself() {
     };
     wrapped(6).succeeds();
     wrapped(7).fails_with("overlaps itself");
+}
+
+/// Three squares in a row, the last of which is `gap` from the others.
+fn row(gap: f64) -> [Vec<Cell>; 3] {
+    [0.0, 1.0, 2.0 + gap].map(|left| quad([left, 0.0], [left + 1.0, 1.0]))
+}
+
+#[test]
+fn a_solve_that_leaves_bodies_untied_names_the_remedy() {
+    let solve = |conditions| with_mesh(&row(0.0), &format!("{FIELD} solve(F, [{conditions}]);"));
+    assert_eq!(with_mesh(&row(0.0), "").succeeds().stderr, "");
+    assert_eq!(solve("couple(u)").succeeds().stderr, "");
+    solve("").succeeds().says("add `couple(u)` to the conditions");
+    solve("couple(u), dirichlet(u, \"outer\", 0)").succeeds().says("include the faces where");
+    with_mesh(&row(0.0), "partition(m, 2)").succeeds().says("use `domain(mesh)` and `couple`");
+}
+
+#[test]
+fn a_coupling_says_what_it_leaves_apart() {
+    let couple = format!("{FIELD} couple(u);");
+    with_mesh(&row(1e-3), &couple)
+        .succeeds()
+        .says("`body_2` and `body_3` miss each other by 0.001");
+    with_mesh(&row(1.0)[1..], &couple).succeeds().says("ties nothing, as no two bodies");
+    let pieces = format!("m = domain(m); {couple}");
+    with_mesh(&row(1.0)[1..], &pieces).succeeds().says("ties nothing, as no two pieces");
+    assert_eq!(with_mesh(&row(0.0)[..1], &pieces).succeeds().stderr, "");
+}
+
+#[test]
+fn bodies_are_named_by_their_regions() {
+    let mut file = "*NODE\n".to_owned();
+    for k in 0..7 {
+        let (x, n) = (12 - 2 * k, 3 * k);
+        file += &format!("*NODE\n{}, {x}, 0\n{}, {x}.5, 0\n{}, {x}, 1\n", n + 1, n + 2, n + 3);
+        file += &format!("*ELEMENT, TYPE=CPS3\n{}, {}, {}, {}\n", k + 1, n + 1, n + 2, n + 3);
+    }
+    for (set, cells) in
+        [("steel", "1, 2, 3"), ("pin", "1"), ("M8.1", "4"), ("outer", "5"), ("steel_1", "6")]
+    {
+        file += &format!("*ELSET, ELSET={set}\n{cells}\n");
+    }
+    let script = "let omega = domain(read_mesh(\"m.inp\"));
+        for name in omega.pieces { print(`${name} ${round(integrate(4 * x * dx(name), omega))}`); }
+        assert_close(integrate(4 * dx(\"steel\"), omega), 3);";
+    let outcome = Folder::new().write("m.inp", file).run(script);
+    let expected =
+        ["M8_1 6", "body 0", "outer_1 4", "pin 12", "steel_1 2", "steel_2 8", "steel_3 10"];
+    assert_eq!(outcome.lines(), expected);
 }

@@ -50,29 +50,19 @@ impl Listing {
                 "{}", advice.bad_cell
             )
         })?;
-        check_bodies(&mesh, advice)?;
+        refuse_overlaps(&mesh, advice)?;
         warn_of_lost_groups(&wanted, &mesh, advice);
         Ok(mesh)
     }
 }
 
-/// Refuses bodies that overlap, and warns of those that touch without being joined.
-fn check_bodies(mesh: &Mesh, advice: &Advice) -> Result<()> {
-    let rim = mesh.rim();
-    if let Some(point) = rim.overlap() {
+fn refuse_overlaps(mesh: &Mesh, advice: &Advice) -> Result<()> {
+    if let Some(point) = mesh.rim().overlap() {
         bail!(
             "two bodies overlap near {}, so that ground would count twice",
             text::point(&point[..mesh.dimension]);
             "{}", advice.overlap
         );
-    }
-    if let Some(point) = rim.crack() {
-        monitor::warn(format!(
-            "the mesh has a crack near {}: cells touch there but share no nodes, so nothing \
-             passes between them; if they should be joined, use `Coherence` or `fragment` in \
-             Gmsh, or save them as two pieces",
-            text::point(&point[..mesh.dimension])
-        ));
     }
     Ok(())
 }

@@ -78,8 +78,11 @@ pub fn register(registry: &mut Registry) {
         "box(lo: [x, y, z], hi: [x, y, z], counts: [nx, ny, nz], options?) -> mesh",
         |call| structured::<3>(call, &SOLIDS),
     );
-    registry.function("domain(pieces: map of meshes, options?) -> domain", |call| {
+    registry.function("domain(pieces: map of meshes or mesh, options?) -> domain", |call| {
         let tolerance = call.options(1, &["tolerance"])?.get("tolerance")?.unwrap_or(0.0);
+        if let Ok(mesh) = call.get::<Arc<Mesh>>(0) {
+            return give(Domain::of_bodies(mesh, tolerance)?);
+        }
         let pieces = call.get::<Named<Arc<Mesh>>>(0)?.0;
         give(Domain::within(pieces, tolerance)?)
     });
