@@ -154,7 +154,7 @@ def read_all(names: list[str]) -> None:
             measures[group] = counts[group] = 0
             for entity in gmsh.model.getEntitiesForPhysicalGroup(dimension, tag):
                 for kind in gmsh.model.mesh.getElementTypes(dimension, entity):
-                    points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "Gauss12")
+                    points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "CompositeGauss12")
                     jacobians = gmsh.model.mesh.getJacobians(kind, points, entity)[1]
                     sizes = jacobians.reshape(-1, len(weights)) @ weights
                     measures[group] += sizes.sum()

@@ -29,7 +29,7 @@ fn every_format_gives_the_solution_of_the_gmsh_original() {
             "{STUDY} {calls} let m = read_mesh({original:?});
             write({copy:?}, m); {again}
             write(\"m.vtu\", m); study(read_mesh(\"m.vtu\"), 7, abs(x^2 + y^2 - 1) < 0.06);
-            print([integrate(1 * dx(\"stiff\"), m), integrate(1 * ds(\"hot\"), m)]);"
+            print([integrate(1 * dx(\"stiff\"), m), integrate(1 * ds(\"hot\", #{{degree: 12}}), m)]);"
         );
         let outcome = folder.run(&script);
         let mut numbers = outcome.numbers();
@@ -45,9 +45,8 @@ fn every_format_gives_the_solution_of_the_gmsh_original() {
     assert_eq!(found.len(), copies.len());
     for (line, (name, measures)) in found.iter().zip(&copies) {
         let found: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
-        // The length of a curve is no polynomial, so two rules differ on it.
         assert!((found[0] / measures[0] - 1.0).abs() < 1e-11, "{name}: {line}, {measures:?}");
-        assert!((found[1] / measures[1] - 1.0).abs() < 1e-6, "{name}: {line}, {measures:?}");
+        assert!((found[1] / measures[1] - 1.0).abs() < 1e-11, "{name}: {line}, {measures:?}");
         assert_eq!(found[2], found[3], "{name}");
     }
 }
