@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contact::Skin;
-use super::{Domain, Interface, Mesh};
+use super::{Domain, Interface, Mesh, Motion};
 use crate::base::vector::Bounds;
 use crate::base::{Result, bail, monitor, text};
 
@@ -178,7 +178,8 @@ impl Domain {
             .for_each(|&facet| boundaries[of_cell[facet.cell as usize] as usize].push(facet));
         mesh.slack();
         let skins = boundaries.iter().enumerate();
-        let skins = skins.map(|(team, facets)| Skin { piece, mesh, facets, team, shift: [0.0; 3] });
+        let skins =
+            skins.map(|(team, facets)| Skin { piece, mesh, facets, team, motion: Motion::NONE });
         let findings = self.search(skins.collect()).run()?;
         let names = mesh.body_names();
         if let Some(([a, b], point)) = findings.curved {

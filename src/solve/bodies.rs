@@ -4,7 +4,8 @@ use super::condition::{Condition, Kind};
 use crate::assembly::Layout;
 use crate::base::{monitor, text};
 use crate::form::{Form, Over, Selection};
-use crate::mesh::{Interface, Patch, Unions};
+use crate::mesh::{Interface, Motion, Patch, Unions};
+use crate::space::Field;
 
 pub fn review(form: &Form, layout: &Layout, conditions: &[Condition]) {
     let domain = layout.domain();
@@ -30,7 +31,8 @@ pub fn review(form: &Form, layout: &Layout, conditions: &[Condition]) {
     }
     // The two facets that each tie within a piece begins with.
     let mut inner = vec![Vec::new(); domain.pieces().len()];
-    for tie in ties.iter().filter(|tie| tie.contact.shift == [0.0; 3] && tie.domain.is(domain)) {
+    let is_in_place = |motion: Motion| motion.rotation.is_none() && motion.shift == [0.0; 3];
+    for tie in ties.iter().filter(|tie| is_in_place(tie.contact.motion) && tie.domain.is(domain)) {
         let [first, second] = &tie.contact.sides;
         let pairs =
             first.iter().map(|a| (a, &second[0])).chain(second.iter().map(|b| (&first[0], b)));
@@ -69,7 +71,7 @@ fn warn_of_crack(layout: &Layout, piece: usize, tied: &[[u32; 2]]) -> bool {
         let [a, b] = bodies(crack.cells);
         let is_open =
             if a == b { !is_mended[a as usize] } else { unions.find(a) != unions.find(b) };
-        let spans = |field: &&crate::space::Field| {
+        let spans = |field: &&Field| {
             let space = field.space();
             !space.is_global()
                 && crack.cells.iter().all(|&cell| space.covers_cell(piece, cell as usize))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cards::{Card, Line, canonical};
 use super::deck::Deck;
 use super::kinds::Kind;
-use super::placement::Placement;
+use super::placement;
 use super::scopes::Scope;
 use super::sets::{ELEMENTS, NODES};
 use crate::base::vector::{Point, distance};
@@ -15,6 +15,7 @@ use crate::base::{Result, monitor, text};
 use crate::element::Cell;
 use crate::io::listing::{Element, Layout, Listing};
 use crate::io::scanner::{OUT_OF_RANGE, is_in_range};
+use crate::mesh::Motion;
 
 /// A line with so many entries goes on even without a comma at its end.
 const FULL_LINE: usize = 16;
@@ -54,10 +55,10 @@ impl<'a> Model<'a> {
 
     pub fn read_mesh(&mut self) -> Result<()> {
         for scope in 0..self.scopes.len() {
-            let (cards, mut system) = (self.scopes[scope].cards.clone(), Placement::NONE);
+            let (cards, mut system) = (self.scopes[scope].cards.clone(), Motion::NONE);
             for card in &cards {
                 match card.keyword.as_str() {
-                    "SYSTEM" => system = Placement::of_system(self.deck, card)?,
+                    "SYSTEM" => system = placement::of_system(self.deck, card)?,
                     "NODE" => self.read_nodes(scope, card, &system)?,
                     _ => {}
                 }
@@ -73,7 +74,7 @@ impl<'a> Model<'a> {
         Ok(())
     }
 
-    fn read_nodes(&mut self, scope: usize, card: &Card, system: &Placement) -> Result<()> {
+    fn read_nodes(&mut self, scope: usize, card: &Card, system: &Motion) -> Result<()> {
         let (deck, scope, points) = (self.deck, &mut self.scopes[scope], &mut self.listing.points);
         let polar = |radius: f64, degrees: f64| {
             let (sine, cosine) = degrees.to_radians().sin_cos();

@@ -6,9 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cards::{Card, canonical, cards};
 use super::deck::Deck;
-use super::placement::Placement;
+use super::placement;
 use super::sets::Sets;
 use crate::base::{Result, bail, memory};
+use crate::mesh::Motion;
 
 /// About the memory that a byte of a part takes in each of its instances.
 const MEMORY_PER_BYTE: f64 = 8.0;
@@ -16,7 +17,7 @@ const MEMORY_PER_BYTE: f64 = 8.0;
 pub struct Scope<'a> {
     /// Empty for the assembly.
     pub name: &'a str,
-    pub placement: Placement,
+    pub placement: Motion,
     pub cards: Vec<Card<'a>>,
     /// By number, the places of nodes in `Listing::points` and of elements in `Model::records`.
     pub numbers: [FxHashMap<i64, u32>; 2],
@@ -25,14 +26,14 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    fn new(name: &'a str, placement: Placement) -> Self {
+    fn new(name: &'a str, placement: Motion) -> Self {
         Self { name, placement, cards: Vec::new(), numbers: <_>::default(), sets: <_>::default() }
     }
 }
 
 /// The instances, and then the assembly with all that stands outside parts.
 pub fn split(deck: &Deck) -> Result<Vec<Scope<'_>>> {
-    let mut assembly = Scope::new("", Placement::NONE);
+    let mut assembly = Scope::new("", Motion::NONE);
     let (mut parts, mut instances) = (BTreeMap::new(), Vec::new());
     let mut open: Option<(Card, Scope)> = None;
     let (mut in_assembly, mut in_step) = (None, false);
@@ -44,7 +45,7 @@ pub fn split(deck: &Deck) -> Result<Vec<Scope<'_>>> {
         match card.keyword.as_str() {
             "PART" | "INSTANCE" => {
                 open.map_or(Ok(()), |(card, _)| Err(unclosed(&card)))?;
-                let placement = Placement::of_instance(deck, &card)?;
+                let placement = placement::of_instance(deck, &card)?;
                 let scope = Scope::new(deck.required(&card, "NAME")?, placement);
                 open = Some((card, scope));
             }
