@@ -190,7 +190,7 @@ fn faults_are_named_with_their_place() {
         (MEDIT, "2 6 5 2", "2 7 5 2", "line 18: element 2 has vertex 7, but the file has 6"),
         (MEDIT, "2 6 5 2", "2 0 5 2", "line 18: element 2 has vertex 0"),
         (MEDIT, "Corners", "Polyhedra", "the mesh has `Polyhedra`"),
-        (FREEFEM, "6 4 1", "6 5 1", "line 12: a triangle has too few numbers"),
+        (FREEFEM, "2 3 6 2", "2 3 6", "line 10: a triangle has too few numbers"),
         (FREEFEM, "6 4 1", "6 4 0", "line 12: the file holds more"),
         (FREEFEM, "6 4 1", "6 4 2", "the file ends inside its line section"),
         (FREEFEM, "2 6 5 2", "2 7 5 2", "line 11: a triangle has vertex 7"),
