@@ -20,10 +20,11 @@ impl Motion {
     /// The turn by `angle` about a unit `axis` (Rodrigues's formula), placed so that it takes the
     /// point `from` to `to`.
     pub fn turning(axis: Point, angle: f64, [from, to]: [Point; 2]) -> Self {
+        let (sine, cosine) = super::moving::sine_and_cosine(angle);
         let row = |k: usize| {
             let unit = [0, 1, 2].map(|j| f64::from(j == k));
             let along = scale(axis, axis[k]);
-            step(step(along, angle.cos(), sub(unit, along)), angle.sin(), cross(unit, axis))
+            step(step(along, cosine, sub(unit, along)), sine, cross(unit, axis))
         };
         let turn = Self { rotation: Some([0, 1, 2].map(row)), shift: [0.0; 3] };
         Self { shift: sub(to, turn.turn(from)), ..turn }
