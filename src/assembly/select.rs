@@ -186,7 +186,7 @@ pub fn patches(selection: &Selection, domain: &Domain) -> Result<Vec<Vec<Patch>>
 
 /// The boundary facets that a selection offers as one side of an interface. Here a piece's name
 /// goes before a side's, and nothing is limited to the outer boundary.
-fn side(selection: &Selection, domain: &Domain) -> Result<FacetsByPiece> {
+pub fn side(selection: &Selection, domain: &Domain) -> Result<FacetsByPiece> {
     let of_atom = |atom: &Selection, piece| {
         let boundary = domain.mesh(piece).boundary();
         Ok(match atom {

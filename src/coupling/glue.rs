@@ -355,7 +355,10 @@ impl Coupling {
     }
 }
 
-fn usable_interfaces(field: &Field, named: Option<Vec<Interface>>) -> Result<Vec<Interface>> {
+pub(super) fn usable_interfaces(
+    field: &Field,
+    named: Option<Vec<Interface>>,
+) -> Result<Vec<Interface>> {
     let (space, name, is_named) = (field.space(), field.name(), named.is_some());
     let (mut usable, mut one_sided) = (Vec::new(), None);
     // A constant is one number on all its pieces already.

@@ -282,6 +282,16 @@ impl Expr {
         }
     }
 
+    /// The field `u` of `dot(u, normal)`.
+    pub(crate) fn as_normal_part(&self) -> Option<&Field> {
+        let (Op::Dot, [a, b]) = (self.op(), self.operands()) else { return None };
+        match (a.op(), b.op()) {
+            (Op::Field(field, Role::Value), Op::Normal | Op::Outward)
+            | (Op::Normal | Op::Outward, Op::Field(field, Role::Value)) => Some(field),
+            _ => None,
+        }
+    }
+
     /// Every node once, operands first, without recursion.
     pub(crate) fn nodes(&self) -> Vec<&Self> {
         self.nodes_through(Self::operands)

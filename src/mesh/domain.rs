@@ -1,7 +1,7 @@
 //! A domain: named pieces, each with its own mesh, and the contacts between them.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
@@ -30,6 +30,8 @@ struct Parts {
     /// For the parts of one mesh: by piece, each vertex's number in that mesh.
     origins: Vec<Vec<u32>>,
     cuts: Lazy<Cuts>,
+    /// The warnings of pieces that nearly touch. They wait for a solve, since a contact may mean that.
+    misses: Mutex<Vec<([usize; 2], String)>>,
 }
 
 pub struct Piece {
@@ -73,6 +75,7 @@ impl Parts {
             boxes,
             origins: Vec::new(),
             cuts: Lazy::default(),
+            misses: Mutex::default(),
         }
     }
 
@@ -103,8 +106,9 @@ impl Parts {
             );
         }
         refuse_overlaps(&search, &findings.contacts, &names)?;
+        let mut misses = Vec::new();
         for ([a, b], (gap, point)) in findings.misses {
-            monitor::warn(format!(
+            let warning = format!(
                 "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins \
                  them there; if they should touch, close the gap or give `domain` a larger \
                  `tolerance`",
@@ -112,8 +116,10 @@ impl Parts {
                 names[b],
                 text::rounded(gap, 3),
                 place(point)
-            ));
+            );
+            misses.push(([a, b], warning));
         }
+        self.misses = Mutex::new(misses);
         self.contacts = findings.contacts.into_iter().map(Arc::new).collect();
         self.outer.get(|| findings.uncovered);
         Ok(())
@@ -304,6 +310,28 @@ impl Domain {
 
     pub(crate) fn bounds(&self) -> Bounds {
         self.0.bounds
+    }
+
+    /// A gap up to this counts as touching.
+    pub(super) fn tolerance(&self) -> f64 {
+        self.0.tolerance
+    }
+
+    fn misses(&self) -> MutexGuard<'_, Vec<([usize; 2], String)>> {
+        self.0.misses.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes the gaps between two sets of pieces as meant.
+    pub(crate) fn excuse_misses(&self, first: Vec<usize>, second: Vec<usize>) {
+        let is_between = |a, b| first.contains(&a) && second.contains(&b);
+        let is_meant = |[a, b]: [usize; 2]| is_between(a, b) || is_between(b, a);
+        self.misses().retain(|own| !is_meant(own.0));
+    }
+
+    /// Warns of the pieces that nearly touch, once.
+    pub(crate) fn remark_on_misses(&self) {
+        let misses = std::mem::take(&mut *self.misses());
+        misses.into_iter().for_each(|own| monitor::warn(own.1));
     }
 
     pub(crate) fn contacts(&self) -> &[Arc<Contact>] {

@@ -28,6 +28,7 @@ mod topology;
 
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
 pub use contact::{Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
+pub use contact::{Opposition, PieceFacet, Projection};
 pub use domain::{Domain, PieceCell};
 pub use draft::{Draft, Fault};
 pub use facet_pair::{FacetPair, PairPoint};

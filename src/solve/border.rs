@@ -8,6 +8,7 @@ use super::Part;
 use super::condition::{Condition, Kind, Pin};
 use super::cuts::Cuts;
 use super::dirichlet;
+use super::joints::Joints;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::Result;
 use crate::coupling::{Coefficients, Key, Moduli, MultiplierGroup, boundary_values, select_modes};
@@ -21,8 +22,10 @@ pub struct Border {
     pub groups: Vec<(MultiplierGroup, Range<usize>)>,
     /// The multipliers of pins and means, each with its condition and component.
     pub scalars: Vec<(usize, usize)>,
-    /// Their multipliers come last.
+    /// Their multipliers come next.
     pub cuts: Cuts,
+    /// And theirs last.
+    pub joints: Joints,
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
     pub midpoint: bool,
     /// By field, whether a flow carries it.
@@ -90,10 +93,13 @@ impl Border {
                     scalars.extend(part.components().map(|c| (number, c)))
                 }
                 Kind::Coupling(coupling) => couplings.push((unknown, coupling)),
+                Kind::Joint(_) => {}
             }
         }
-        super::interfaces::review(layout, &couplings, &jacobian.joined_pieces())?;
+        let joints = Joints::new(layout, conditions, &couplings, &is_fixed)?;
+        super::interfaces::review(layout, (&couplings, &joints), &jacobian.joined_pieces())?;
         Ok(Self {
+            joints,
             cuts: Cuts::new(layout, &is_fixed),
             conditions: conditions.to_vec(),
             is_fixed,
@@ -146,8 +152,12 @@ impl Border {
         self.groups.last().map_or(0, |group| group.1.end)
     }
 
-    pub fn multipliers(&self) -> usize {
+    pub fn first_joint(&self) -> usize {
         self.first_scalar() + self.scalars.len() + self.cuts.count()
+    }
+
+    pub fn multipliers(&self) -> usize {
+        self.first_joint() + self.joints.closed.len()
     }
 
     fn link_mortars(&self, layout: &Layout, system: &mut System, signs: &[f64]) {
@@ -173,6 +183,7 @@ impl Border {
     pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
         self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
         self.link_mortars(layout, system, signs);
+        self.joints.link(layout, system, (self.first_joint(), signs));
         let mut add = |piece: usize, multipliers, rows: Vec<usize>, constraint, action| {
             if let Some(portion) = layout.portion_of(piece).filter(|_| !rows.is_empty()) {
                 let rows = rows

@@ -6,7 +6,7 @@ use super::{Dirichlet, Part};
 use crate::assembly::{CellPoint, Layout};
 use crate::base::vector::padded;
 use crate::base::{Result, ensure, error, text};
-use crate::coupling::Coupling;
+use crate::coupling::{Coupling, Joint};
 use crate::form::{Expr, Selection};
 use crate::space::Field;
 
@@ -20,6 +20,7 @@ pub enum Kind {
     Pin(Pin),
     ZeroMean(Part),
     Coupling(Coupling),
+    Joint(Joint),
 }
 
 #[derive(Clone)]
@@ -75,6 +76,7 @@ impl Condition {
             Kind::Dirichlet(dirichlet) => &dirichlet.part().field,
             Kind::Pin(Pin { part, .. }) | Kind::ZeroMean(part) => &part.field,
             Kind::Coupling(coupling) => coupling.field(),
+            Kind::Joint(joint) => joint.field(),
         }
     }
 
@@ -85,6 +87,7 @@ impl Condition {
             Kind::Pin(pin) => Some(&pin.value),
             Kind::ZeroMean(_) => None,
             Kind::Coupling(coupling) => coupling.options().jump.as_ref(),
+            Kind::Joint(joint) => joint.gap(),
         }
     }
 
@@ -126,6 +129,7 @@ impl fmt::Display for Condition {
             }
             Kind::ZeroMean(part) => write!(f, "the mean of {part} is 0"),
             Kind::Coupling(coupling) => coupling.fmt(f),
+            Kind::Joint(joint) => joint.fmt(f),
         }
     }
 }

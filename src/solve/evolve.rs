@@ -141,6 +141,16 @@ impl<'a> Stepper<'a> {
             Layout { fields: differences.other.clone(), ..self.data[0].clone() }.write(other);
         }
         self.data[1].write(current);
+        if !self.problem.border.joints.is_empty() {
+            if self.problem.assemble()? {
+                self.problem.linear.forget_factors();
+            }
+            let start = (self.targets(before, current)?, current.to_vec());
+            let outcome = self.problem.solve_with_joints(start, self.settings, false)?;
+            self.newton_steps += outcome.iterations;
+            let iterations = if self.problem.is_linear { 1 } else { self.newton_steps };
+            return Ok(Outcome { iterations, ..outcome });
+        }
         if self.problem.is_linear {
             if self.problem.assemble()? || !self.problem.linear.is_ready() {
                 self.problem.prepare()?;

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::joints::Joints;
 use crate::assembly::Layout;
 use crate::base::{Result, bail, monitor, text};
 use crate::coupling::Coupling;
@@ -45,13 +46,14 @@ impl Claims {
     }
 }
 
-/// Refuses an interface that is coupled twice, and warns of one that is neither coupled nor between
-/// pieces that the form has `joined`.
+/// Refuses an interface that is coupled twice, and warns of one that is neither coupled, nor under a
+/// joint, nor between pieces that the form has `joined`.
 pub fn review(
     layout: &Layout,
-    couplings: &[(usize, &Coupling)],
+    (couplings, joints): (&[(usize, &Coupling)], &Joints),
     joined: &BTreeSet<[usize; 2]>,
 ) -> Result<()> {
+    layout.domain().remark_on_misses();
     let (mut claims, mut owners) = (Claims::default(), Vec::<(usize, &Coupling)>::new());
     for &(field, coupling) in couplings {
         let constraints = coupling.constraints();
@@ -82,7 +84,9 @@ pub fn review(
             interface.contact.sides.iter().all(|side| side.iter().any(|own| has_trace(&own.patch)))
         };
         let field = layout.fields.iter().find(spans).filter(|_| {
-            !joined.contains(&pieces) && claims.sharing(&interface.contact).is_empty()
+            !joined.contains(&pieces)
+                && claims.sharing(&interface.contact).is_empty()
+                && !joints.iter().any(|own| own.covers(&interface.contact))
         })?;
         Some((field.name(), interface.between()))
     });

@@ -149,6 +149,11 @@ impl Linear {
         (self.analysis, self.ready) = (None, None);
     }
 
+    /// For a system whose entries have changed.
+    pub fn forget_factors(&mut self) {
+        self.ready = None;
+    }
+
     pub fn is_ready(&self) -> bool {
         self.ready.is_some()
     }

@@ -39,6 +39,7 @@ pub fn form_vector(form: &Form) -> Result<Vec<f64>> {
 
 /// The whole saddle-point matrix, with the identity's row for each fixed coefficient.
 pub fn system_matrix(form: &Form, conditions: &[Condition], settings: &Settings) -> Result<Csr> {
+    super::joints::refuse_contact(conditions, "assemble_matrix")?;
     let mut problem =
         Problem::new(ensure_whole(Layout::of_unknowns(form)?)?, form, conditions, settings)?;
     problem.assemble()?;

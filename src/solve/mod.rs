@@ -1,5 +1,6 @@
 //! Conditions, the system that they make with a form, and the ways to solve it.
 
+mod active_set;
 mod border;
 mod bound;
 mod chosen_basis;
@@ -11,8 +12,10 @@ mod dirichlet;
 mod enrichment;
 mod estimate;
 mod evolve;
+mod floating;
 mod history;
 mod interfaces;
+mod joints;
 mod linear;
 mod matrices;
 mod modes;

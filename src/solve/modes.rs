@@ -190,6 +190,7 @@ pub fn spectrum(
     settings: &Settings,
 ) -> Result<Spectrum> {
     ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
+    super::joints::refuse_contact(conditions, "eigen")?;
     let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
     ensure!(
         layout.communicator().size() == 1,

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::border::{Border, Targets};
 use super::condition::{Condition, Kind};
-use super::linear::Linear;
+use super::linear::{Linear, Solver};
 use super::settings::Settings;
 use super::{diagnose, signs};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
-use crate::base::{Result, monitor};
+use crate::base::{Result, ensure, monitor};
 use crate::coupling::{Coupling, Method, MultiplierGroup};
 use crate::form::{Form, time_of};
 use crate::linalg::{Failure, System};
@@ -67,9 +67,16 @@ impl Problem {
             block.fixed.copy_from_slice(&border.is_fixed[portion.rows.clone()]);
         }
         let has_kinks = !is_linear && form.has_kinks(&layout.fields);
-        let mut linear = Linear::new(settings.solver);
+        let has_joints = !border.joints.is_empty();
+        ensure!(
+            !has_joints || settings.solver != Solver::Multigrid,
+            "multigrid cannot solve a problem with a contact or a sliding joint";
+            "leave out the option `solver`, or use \"direct\""
+        );
+        let mut linear = Linear::new(if has_joints { Solver::Direct } else { settings.solver });
         let size: f64 = layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
-        linear.allows_single_precision = !is_linear && !has_kinks && size > WORTH_SINGLE_PRECISION;
+        linear.allows_single_precision =
+            !is_linear && !has_kinks && !has_joints && size > WORTH_SINGLE_PRECISION;
         if let Some(tolerance) = settings.tolerance.filter(|_| is_linear) {
             linear.tolerance = tolerance.max(1e-14);
         }
@@ -182,7 +189,7 @@ impl Problem {
         outcome.map_err(|failure| self.explain(failure))
     }
 
-    fn explain(&self, failure: Failure) -> crate::Error {
+    pub fn explain(&self, failure: Failure) -> crate::Error {
         match failure {
             // A term that has no value explains more than the singular matrix that it leaves.
             Failure::Singular(null) => match self.residual.vector(&self.layout, self.time) {

@@ -23,8 +23,12 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
     let start = Instant::now();
     let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, settings)?;
     let outcome = undone_on_failure(&problem.layout.fields.clone(), || {
-        problem.is_adaptive = problem.is_linear;
+        problem.is_adaptive = problem.is_linear && problem.border.joints.is_empty();
         problem.assemble()?;
+        if !problem.border.joints.is_empty() {
+            let start = (problem.targets()?, problem.layout.read());
+            return problem.solve_with_joints(start, settings, true);
+        }
         if problem.is_linear {
             return problem.solve_adaptively();
         }

@@ -1,5 +1,4 @@
 // Which domains count as one.
-// says: miss each other
 // writes: spline.vtu
 import "modules/problems" as problems;
 

@@ -3,7 +3,7 @@
 use super::expressions::nested;
 use crate::assembly::select;
 use crate::base::error;
-use crate::coupling::{Basis, Coupling, Family, Method, Multiplier, Options};
+use crate::coupling::{Basis, Coupling, Family, Joint, Method, Multiplier, Options};
 use crate::form::{Expr, Op};
 use crate::mesh::Interface;
 use crate::script::convert::Point;
@@ -18,7 +18,8 @@ impl Value for Condition {
     }
 
     fn convert(other: &Dynamic) -> Option<Result<Self>> {
-        other.read_lock::<Coupling>().map(|coupling| Ok(Self::from(&*coupling)))
+        let joint = || other.read_lock::<Joint>().map(|own| Ok(Self(Kind::Joint(own.clone()))));
+        other.read_lock::<Coupling>().map(|coupling| Ok(Self::from(&*coupling))).or_else(joint)
     }
 }
 
@@ -98,7 +99,11 @@ fn register_couplings(registry: &mut Registry) {
                 .get(1)
                 .is_some_and(|value| value.is_array() || value.is::<Interface>());
             let interfaces = is_place.then(|| call.get::<OneOrMany<Interface>>(1)).transpose()?;
-            couple(call, interfaces.map(|all| all.0), 1 + usize::from(is_place))
+            let (interfaces, next) = (interfaces.map(|all| all.0), 1 + usize::from(is_place));
+            match call.get::<Expr>(0)?.as_normal_part() {
+                Some(field) => super::contacts::sliding(call, field, interfaces, next),
+                None => couple(call, interfaces, next),
+            }
         },
     );
     registry.function(

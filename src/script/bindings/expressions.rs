@@ -2,7 +2,7 @@
 
 use crate::assembly::stagnation_point;
 use crate::base::ensure;
-use crate::coupling::Multiplier;
+use crate::coupling::{Multiplier, Pressure};
 use crate::form::{Expr, Op, Parameter, Target};
 use crate::script::convert::Point;
 use crate::script::number::Number;
@@ -31,6 +31,7 @@ impl Value for Expr {
         number
             .or_else(field)
             .or_else(|| other.read_lock::<Multiplier>().map(|own| Ok(Self::from(&*own))))
+            .or_else(|| other.read_lock::<Pressure>().map(|own| Ok(Self::from(&*own))))
             .or_else(|| other.read_lock::<Parameter>().map(|own| Ok(Self::from(&*own))))
     }
 }

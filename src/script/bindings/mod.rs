@@ -1,6 +1,7 @@
 //! The functions that scripts call, one file per topic. Their documentation is in `../manual`.
 
 mod algebra;
+mod contacts;
 mod couplings;
 mod dealing;
 mod domains;
@@ -26,6 +27,7 @@ pub fn register(registry: &mut Registry) {
     expressions::register(registry);
     forms::register(registry);
     couplings::register(registry);
+    contacts::register(registry);
     solving::register(registry);
     math::register(registry);
     studies::register(registry);
