@@ -1,6 +1,7 @@
 //! What a periodic coupling does to a field's values between its two sides.
 
 use super::{Constraint, Coupling, MultiplierGroup};
+use crate::base::vector::Point;
 use crate::base::{Result, ensure};
 use crate::mesh::{Interface, Motion};
 use crate::space::Space;
@@ -41,6 +42,11 @@ impl Twist {
         let divisor = if side == 0 { 1.0 } else { self.factor };
         let terms = weights.into_iter().enumerate().filter(|own| own.1.abs() > ROUND_OFF);
         terms.map(move |(k, weight)| (k, weight / divisor))
+    }
+
+    /// A vector of a side, along the axes of the first.
+    pub fn to_first(self, side: usize, vector: Point) -> Point {
+        if side == 0 { vector } else { self.motion.turn_back(vector) }
     }
 
     /// How much more the multipliers act on a side than it enters their rows, unless just as much.

@@ -29,6 +29,7 @@ mod review;
 mod scheme;
 mod settings;
 mod signs;
+mod springs;
 mod steady;
 #[cfg(test)]
 mod tests;

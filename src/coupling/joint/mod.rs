@@ -214,11 +214,9 @@ impl Joint {
         Ok(force[..self.field().domain().dimension()].to_vec())
     }
 
-    /// The length or area on which the sides touch: the integral of the closed rows' functions.
+    /// The length or area on which the sides touch.
     pub fn area(&self) -> Result<f64> {
-        let solved = self.solved()?;
-        let rows = solved.iter().flat_map(|own| own.rows.rows.iter().zip(&own.is_closed));
-        Ok(rows.filter(|own| *own.1).fold(0.0, |sum, own| sum + own.0.measure))
+        Ok(self.solved()?.iter().map(|own| own.rows.area(&own.forces, &own.is_closed)).sum())
     }
 }
 

@@ -293,6 +293,29 @@ impl Rows {
             faced.tests(local).map(|(row, test)| test * forces[row] / self.rows[row].measure).sum(),
         )
     }
+
+    /// The length or area that the closed rows stand for. Where they border on open ones, the edge
+    /// lies beyond them by a share of a cell: that of their pressure in the pressure further in. So
+    /// the area grows continuously with the load.
+    pub(super) fn area(&self, forces: &[f64], is_closed: &[bool]) -> f64 {
+        let pressure = |k: usize| forces[k] / self.rows[k].measure;
+        let facets: Vec<Vec<usize>> = self.faced.iter().map(|own| own.rows.concat()).collect();
+        let (mut is_at_edge, mut inner) = (vec![false; forces.len()], vec![0.0f64; forces.len()]);
+        for rows in facets.iter().filter(|rows| rows.iter().any(|&k| !is_closed[k])) {
+            rows.iter().for_each(|&k| is_at_edge[k] = true);
+        }
+        for rows in &facets {
+            let inside = rows.iter().filter(|&&k| !is_at_edge[k]);
+            let most = inside.map(|&k| pressure(k)).fold(0.0, f64::max);
+            rows.iter().for_each(|&k| inner[k] = inner[k].max(most));
+        }
+        let share = |k: usize| match is_at_edge[k] && inner[k] > 0.0 {
+            true => 0.5 + (pressure(k) / inner[k]).clamp(0.0, 1.0),
+            false => 1.0,
+        };
+        let closed = (0..forces.len()).filter(|&k| is_closed[k]);
+        closed.fold(0.0, |sum, k| sum + share(k) * self.rows[k].measure)
+    }
 }
 
 impl Faced {

@@ -1,10 +1,13 @@
 //! Pairs two surfaces that need not touch, by projecting the master's facets on the plane of each of
 //! the slave's (Puso and Laursen, 2004).
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rstar::{AABB, SelectionFunction};
 
 use super::polygon::{Polygon, area, clip};
+use super::tessellation::{Shard, shards};
 use crate::base::vector::{
     Bounds, Point, add, cross, distance, dot, lerp, norm, scale, step, sub, unit,
 };
@@ -29,6 +32,8 @@ const BESIDE: [f64; 2] = [1e-9, 0.1];
 pub struct Shadow {
     /// The slave's and the master's.
     pub facets: [PieceFacet; 2],
+    /// The number of the slave's.
+    shard: usize,
     /// In the slave facet's plane; in 2D, the ends of an interval.
     polygon: Polygon,
     /// At its middle.
@@ -50,19 +55,22 @@ pub struct Opposition {
 
 pub struct Projection {
     domain: Domain,
+    /// The slave's.
+    shards: Arc<[Shard]>,
     /// In the order of the slave's facets.
     pub shadows: Vec<Shadow>,
     /// The translation of the slave that makes it touch the master, after which they are paired.
     approach: Point,
 }
 
-/// The plane of a slave facet.
+/// A shard of the slave, in the plane of its facet.
 struct Screen<'a> {
     mesh: &'a Mesh,
     facet: Facet,
     origin: Point,
     axes: [Point; 2],
     normal: Point,
+    locals: &'a [Point],
     corners: Polygon,
 }
 
@@ -85,24 +93,34 @@ fn invert(map: impl Fn(Point) -> Image, mut local: Point, target: Point) -> (Poi
     (local, determinant.abs())
 }
 
+/// The linear or bilinear map that takes a reference facet's corners to these.
+fn blend(corners: &[Point], [s, t, _]: Point) -> Image {
+    let (a, b, d) = (corners[0], corners[1], corners[corners.len() - 1]);
+    let &[_, _, c, _] = corners else {
+        return (step(lerp(a, b, s), t, sub(d, a)), [sub(b, a), sub(d, a)]);
+    };
+    let [low, high] = [lerp(a, b, s), lerp(d, c, s)];
+    (lerp(low, high, t), [lerp(sub(b, a), sub(c, d), t), sub(high, low)])
+}
+
 impl<'a> Screen<'a> {
-    fn new(domain: &'a Domain, (piece, facet): PieceFacet) -> Self {
-        let mesh = domain.mesh(piece);
+    fn new(domain: &'a Domain, shard: &'a Shard) -> Self {
+        let (mesh, facet) = (domain.mesh(shard.facet.0), shard.facet.1);
         let (centre, normal) = (mesh.facet_cell(facet).centre(), mesh.middle_normal(facet));
         let along = unit(mesh.facet_tangents(facet, centre)[0]);
-        let (origin, axes) = (mesh.facet_centre(facet), [along, cross(normal, along)]);
-        let screen = Self { mesh, facet, origin, axes, normal, corners: Vec::new() };
-        Self { corners: screen.outline((mesh, facet), origin), ..screen }
+        let (origin, axes) = (middle(&shard.corners), [along, cross(normal, along)]);
+        let (locals, corners) = (&shard.locals, Vec::new());
+        let screen = Self { mesh, facet, origin, axes, normal, locals, corners };
+        Self { corners: screen.outline(shard, origin), ..screen }
     }
 
     fn flatten(&self, vector: Point) -> Point {
         [dot(vector, self.axes[0]), dot(vector, self.axes[1]), 0.0]
     }
 
-    /// A facet's corners, as seen from `origin`.
-    fn outline(&self, (mesh, facet): (&Mesh, Facet), origin: Point) -> Polygon {
-        let corner = |vertex: u32| self.flatten(sub(mesh.points[vertex as usize], origin));
-        mesh.facet_vertices(facet).into_iter().map(corner).collect()
+    /// A shard's corners, as seen from `origin`.
+    fn outline(&self, shard: &Shard, origin: Point) -> Polygon {
+        shard.corners.iter().map(|&corner| self.flatten(sub(corner, origin))).collect()
     }
 
     fn image(&self, (mesh, facet): (&Mesh, Facet), origin: Point, local: Point) -> Image {
@@ -110,24 +128,23 @@ impl<'a> Screen<'a> {
         (self.flatten(mesh.facet_offset(facet, local, origin)), tangents)
     }
 
-    /// The image of its own facet. In 3D that is the polygon of its corners even if its edges bend,
-    /// so that the shadows cover it exactly.
-    fn own_image(&self, local @ [s, t, _]: Point) -> Image {
-        match self.corners[..] {
-            [a, b, c] => (step(lerp(a, b, s), t, sub(c, a)), [sub(b, a), sub(c, a)]),
-            [a, b, c, d] => {
-                let [low, high] = [lerp(a, b, s), lerp(d, c, s)];
-                (lerp(low, high, t), [lerp(sub(b, a), sub(c, d), t), sub(high, low)])
-            }
-            _ => self.image((self.mesh, self.facet), self.origin, local),
-        }
-    }
-
+    /// Its facet's own coordinates of a place, and the plane's measure for each unit of theirs. In 3D
+    /// the shard counts as its polygon, so that the shadows cover it exactly.
     fn own_local(&self, place: Point) -> (Point, f64) {
-        invert(|local| self.own_image(local), self.mesh.facet_cell(self.facet).centre(), place)
+        let centre = self.mesh.facet_cell(self.facet).centre();
+        if self.mesh.dimension == 2 {
+            return invert(
+                |at| self.image((self.mesh, self.facet), self.origin, at),
+                centre,
+                place,
+            );
+        }
+        let (within, determinant) = invert(|at| blend(&self.corners, at), centre, place);
+        let (local, [a, b]) = blend(self.locals, within);
+        (local, determinant / norm(cross(a, b)))
     }
 
-    /// What an outline covers of its own facet, unless that is nothing.
+    /// What an outline covers of it, unless that is nothing.
     fn covered(&self, outline: &[Point]) -> Option<Polygon> {
         if let (&[a, b], &[c, d]) = (&self.corners[..], outline) {
             let (from, to) = (a[0].max(c[0].min(d[0])), b[0].min(c[0].max(d[0])));
@@ -185,14 +202,15 @@ impl<T: rstar::RTreeObject<Envelope = AABB<Point>>> SelectionFunction<T> for Bea
 impl Projection {
     /// The facets must be in ascending order.
     pub fn new(domain: &Domain, [slave, master]: [&[PieceFacet]; 2]) -> Result<Self> {
-        let bounds = master.iter().map(|&(piece, facet)| domain.mesh(piece).facet_bounds(facet));
+        let (slave, master) = (Arc::<[Shard]>::from(shards(domain, slave)), shards(domain, master));
+        let bounds = master.iter().map(|own| Bounds::of(own.corners.iter().copied()));
         let tree = box_tree(bounds.enumerate());
         let cast = |approach: Point| {
-            let empty = Self { domain: domain.clone(), shadows: Vec::new(), approach };
-            let on_facet = |&own: &PieceFacet| {
-                monitor::check_interrupt().map(|()| empty.shadows_on(own, master, &tree))
-            };
-            let all: Vec<Vec<Shadow>> = slave.par_iter().map(on_facet).collect::<Result<_>>()?;
+            let (domain, shards) = (domain.clone(), slave.clone());
+            let empty = Self { domain, shards, shadows: Vec::new(), approach };
+            let on_shard =
+                |own| monitor::check_interrupt().map(|()| empty.shadows_on(own, &master, &tree));
+            let all = (0..slave.len()).into_par_iter().map(on_shard).collect::<Result<Vec<_>>>()?;
             Ok(Self { shadows: all.into_iter().flatten().collect(), ..empty })
         };
         let first: Self = cast([0.0; 3])?;
@@ -207,24 +225,34 @@ impl Projection {
         }
     }
 
-    fn shadows_on(&self, own: PieceFacet, master: &[PieceFacet], tree: &BoxTree) -> Vec<Shadow> {
-        let screen = Screen::new(&self.domain, own);
+    fn shadows_on(&self, shard: usize, master: &[Shard], tree: &BoxTree) -> Vec<Shadow> {
+        let (own, screen) =
+            (self.shards[shard].facet, Screen::new(&self.domain, &self.shards[shard]));
         let (mesh, origin) = (screen.mesh, add(screen.origin, self.approach));
         let radius = screen.corners.iter().map(|&corner| norm(corner)).fold(0.0, f64::max);
         let near =
             tree.locate_with_selection_function(Beam { origin, direction: screen.normal, radius });
-        let depth = dot(sub(screen.origin, mesh.map(own.1.cell as usize).centre()), screen.normal);
-        let shadow = |other @ (piece, facet): PieceFacet| {
+        let depth = dot(
+            sub(mesh.facet_centre(own.1), mesh.map(own.1.cell as usize).centre()),
+            screen.normal,
+        );
+        let shadow = |facing: &Shard| {
+            let other @ (piece, facet) = facing.facet;
             let opposite = self.domain.mesh(piece);
             (dot(opposite.middle_normal(facet), screen.normal) < FACING).then_some(())?;
-            let polygon = screen.covered(&screen.outline((opposite, facet), origin))?;
+            let polygon = screen.covered(&screen.outline(facing, origin))?;
             let middle = self.oppose(&screen, other, &[(middle(&polygon), 0.0)])[0];
             // A domain allows no deeper overlap, so this is the far side of a body.
             let slack = slack(mesh, own.1) + slack(opposite, facet);
             let deepest = (5.0 * self.domain.tolerance() + 2.0 * slack).max(depth);
-            (middle.gap > -deepest).then_some(Shadow { facets: [own, other], polygon, middle })
+            (middle.gap > -deepest).then_some(Shadow {
+                facets: [own, other],
+                shard,
+                polygon,
+                middle,
+            })
         };
-        let mut all: Vec<Shadow> = near.filter_map(|leaf| shadow(master[leaf.data])).collect();
+        let mut all: Vec<Shadow> = near.filter_map(|leaf| shadow(&master[leaf.data])).collect();
         all.sort_by(|a, b| a.middle.gap.total_cmp(&b.middle.gap).then(a.facets.cmp(&b.facets)));
         let mut seen: Vec<Shadow> = Vec::new();
         for own in all {
@@ -272,7 +300,7 @@ impl Projection {
 
     /// A quadrature of a shadow, for products of this degree in the facets' own coordinates.
     pub fn points(&self, shadow: &Shadow, degree: usize) -> Vec<Opposition> {
-        let screen = Screen::new(&self.domain, shadow.facets[0]);
+        let screen = Screen::new(&self.domain, &self.shards[shadow.shard]);
         let degree = shadow.facets.map(|own| self.degree_in_plane(own, degree)).into_iter().max();
         let (degree, polygon) = (degree.unwrap_or(0), &shadow.polygon);
         let mut places = Vec::new();
@@ -312,13 +340,11 @@ impl Projection {
     /// facet's own coordinates there.
     pub fn locate(&self, shadows: &[usize], side: usize, local: Point) -> Option<(usize, Point)> {
         let placed = |&number: &usize| {
-            let Shadow { facets, polygon, .. } = &self.shadows[number];
-            let screen = Screen::new(&self.domain, facets[0]);
+            let Shadow { facets, polygon, shard, .. } = &self.shadows[number];
+            let screen = Screen::new(&self.domain, &self.shards[*shard]);
             let (mesh, facet) = (self.domain.mesh(facets[side].0), facets[side].1);
-            let place = match side {
-                0 => screen.own_image(local).0,
-                _ => screen.image((mesh, facet), add(screen.origin, self.approach), local).0,
-            };
+            let origin = step(screen.origin, side as f64, self.approach);
+            let place = screen.image((mesh, facet), origin, local).0;
             let is_curved = mesh.block_of(facet.cell as usize).curved.is_some();
             let margin = BESIDE[usize::from(is_curved)] * mesh.facet_diameter(facet);
             let outside = beyond(polygon, place);
@@ -326,6 +352,7 @@ impl Projection {
         };
         let (_, number, screen, place) =
             shadows.iter().filter_map(placed).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((number, screen.mesh.facet_cell(screen.facet).clamp(screen.own_local(place).0)))
+        let local = if side == 0 { local } else { screen.own_local(place).0 };
+        Some((number, screen.mesh.facet_cell(screen.facet).clamp(local)))
     }
 }
