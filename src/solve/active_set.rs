@@ -75,6 +75,7 @@ impl Problem {
             set.switch(&wrong)?;
             values = state[..values.len()].to_vec();
         };
+        set.remark_on_overlap();
         self.border.joints.record(&outcome.state[self.layout.size() + self.border.first_joint()..]);
         Ok(outcome)
     }
@@ -230,6 +231,24 @@ impl ActiveSet<'_> {
             margin < -ROUND_OFF * sizes[joints.field(k)]
         };
         joints.rows().filter(|&k| joints.may_open(k)).filter(is_wrong).collect()
+    }
+
+    /// No pressure can part two surfaces that are both fixed.
+    fn remark_on_overlap(&self) {
+        let joints = &self.problem.border.joints;
+        let touching = self.problem.layout.domain().bounds().resolution();
+        let is_forced = |&k: &usize| {
+            !joints.may_open(k)
+                && !joints.joint(k).is_bilateral()
+                && self.gaps[k] < self.initial[k].min(0.0) - touching
+        };
+        if let Some(row) = joints.rows().find(is_forced) {
+            monitor::warn(format!(
+                "both sides of the contact {} are fixed in places, and their `dirichlet` values \
+                 make them overlap there; leave one side free along the normal",
+                joints.joint(row).between()
+            ));
+        }
     }
 
     fn failure(&self, what: &str) -> Error {

@@ -1,5 +1,6 @@
 // Contact beside couplings, in nonlinear and unsteady problems, and its mistakes. With a Poisson's
 // ratio of zero, a stack of blocks is a chain of springs.
+// says: their `dirichlet` values make them overlap
 import "std/elasticity" as elasticity;
 import "modules/problems" as problems;
 let block = |left, low, n| rectangle([left, low], [left + 1, low + 1], [n, 2]);
@@ -43,6 +44,10 @@ problems::refusal(|| solve(stiffness == elasticity::pressure(u, "lid.top", -1), 
 let tipping = elasticity::pressure(u, "lid.top", 1 + 20 * (x - 0.5));
 problems::refusal(|| solve(stiffness == tipping, [held[0], pin(u[0], [0, 2.01], 0), touch]), ["tips", "`lid`"]);
 problems::refusal(|| solve(pushed, [held[0], touch]), ["sliding", "`lid`", "friction"]);
+// On a negative spring the lid has no equilibrium: free, it overlaps the base, and closed, it pulls.
+let unstable = stiffness - (0.01 * u[1] + 1) * test(u)[1] * dx("lid");
+problems::refusal(|| solve(unstable == 0, [held, touch]), ["cycles", "`lid`"]);
+solve(stiffness == 0, [held, dirichlet(u, "base.top", [0, 0]), dirichlet(u, "lid.bottom", [0, -0.1]), touch]);
 problems::refusal(|| solve(pushed, [held, touch, touch]), ["repeats"]);
 problems::refusal(|| solve(pushed, [held, touch], #{ solver: "multigrid" }), ["multigrid", "contact"]);
 problems::refusal(|| eigen(stiffness, dot(u, test(u)) * dx, [held, touch], 1), ["`eigen`", "not linear"]);

@@ -66,6 +66,13 @@ for case in [[1, vec([x - 2 * y, y + 2 * x])], [-1, vec([x + 2 * y, 2 * x - y])]
         assert(l2_norm(part.u - case[1]) < 1e-10);
     }
 }
+// The multiplier is along the first side's axes, whichever is the slave. The stress is 25/13.
+let part = solid.call(domain(#{ a: corner }), 2, vec([x, y]));
+for case in [[y < 1e-9, x < 1e-9, [0.4, 0], [0, 25 / 13]], [x < 1e-9, y < 1e-9, [0, 0.4], [25 / 13, 0]]] {
+    let seam = periodic(part.u, case[0], case[1]);
+    solve(part.equation, [dirichlet(part.u, x > 1 - 1e-9 | y > 1 - 1e-9, [x, y]), seam]);
+    assert_close([seam.multiplier.at(case[2]), seam.flux], [case[3], case[3]], #{ abs: 1e-9 });
+}
 let block = box([0, 0, 0], [1, 1, 1], [3, 2, 2]);
 let spiral = vec([x - 2 * y, y + 2 * x, 1 + z]);
 let part = solid.call(domain(#{ a: block }), 2, spiral);

@@ -23,6 +23,8 @@ pub type PieceFacet = (usize, Facet);
 const FACING: f64 = -0.5;
 /// An overlap below this share of the smaller facet is the round-off of two edges that coincide.
 const SLIVER: f64 = 1e-13;
+/// After a smaller change, the determinant too is exact enough for the patch test.
+const SETTLED: f64 = 1e-11;
 /// Sides that are nearer than this share of a facet are paired where they stand.
 const CLOSE: f64 = 0.05;
 /// How far beside a shadow a point may lie, against the facet's size, on straight and on curved cells.
@@ -86,7 +88,7 @@ fn invert(map: impl Fn(Point) -> Image, mut local: Point, target: Point) -> (Poi
         determinant = cross(a, b)[2];
         let change = scale([cross(miss, b)[2], cross(a, miss)[2], 0.0], 1.0 / determinant);
         local = add(local, change);
-        if norm(change) < 1e-12 {
+        if norm(change) < SETTLED {
             break;
         }
     }
