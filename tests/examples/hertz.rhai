@@ -1,4 +1,5 @@
-// Hertz's closed form, to 2%.
-// writes: hertz.vtu
-assert_close(peak_ratio, 1, #{ rel: 0.02 });
-assert_close(radius_ratio, 1, #{ rel: 0.02 });
+// Hertz's closed forms, to 2%.
+// set: n=5
+// writes: hertz_2d.vtu
+// writes: hertz_3d.vtu
+for name in ["peak", "radius"] { assert_close(results.column(name), [1, 1], #{ rel: 0.02 }); }
