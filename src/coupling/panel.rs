@@ -169,12 +169,31 @@ impl Panel {
             panel.scale = 1.0 / (contact.measure * share).sqrt();
             return Ok(panel);
         }
+        let all = (0..panel.size()).collect();
+        panel.span_of(all, if filled { 1e-13 } else { 1e-5 }, sides)
+    }
+
+    /// The products of two lines of polynomials whose degrees add up to no more than either's highest,
+    /// made orthonormal in the order of that sum. On a disc each degree then spans Zernike's of that degree.
+    pub fn of_total_degree(lines: [Modes1d; 2], sides: &[InterfaceSide; 2]) -> Result<Self> {
+        let (size, mut panel) = (lines[0].size(), Self::raw(WHOLE, lines)?);
+        panel.orders = (0..panel.size()).map(|mode| mode / size + mode % size).collect();
+        let chosen = (0..panel.size()).filter(|&mode| panel.orders[mode] < size).collect();
+        panel.span_of(chosen, 1e-10, sides)
+    }
+
+    /// Makes some products orthonormal, without those that are new by less than the share `least`.
+    fn span_of(
+        self,
+        mut order: Vec<usize>,
+        least: f64,
+        sides: &[InterfaceSide; 2],
+    ) -> Result<Self> {
+        let mut panel = self;
         let [first, second] =
             [0, 1].map(|side| panel.gram(&sides[side], |_, sites| Ok(vec![0.5; sites.len()])));
         let gram = first? + second?;
-        let mut order: Vec<usize> = (0..panel.size()).collect();
         order.sort_by_key(|&mode| panel.orders[mode]);
-        let least = if filled { 1e-13 } else { 1e-5 };
         let kept = independent(&gram, &order, |mode| least * gram[(mode, mode)]);
         let factor =
             Mat::from_fn(kept.len(), kept.len(), |i, j| gram[(kept[i], kept[j])]).llt(Side::Lower);

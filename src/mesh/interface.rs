@@ -31,13 +31,7 @@ impl Domain {
         facets: &FacetsByPiece,
         least: f64,
     ) -> Vec<(Interface, f64)> {
-        let area = |tile: &InterfaceFacet| {
-            let (mesh, facet) = (self.mesh(tile.patch.piece), tile.patch.facet);
-            let rule = tile.patch.rule(mesh, 0);
-            rule.iter()
-                .map(|(local, weight)| weight * norm(mesh.facet_normal(facet, local)))
-                .sum::<f64>()
-        };
+        let area = |tile: &InterfaceFacet| tile.patch.measure(self.mesh(tile.patch.piece));
         let is_held = |tile: &&InterfaceFacet| {
             facets[tile.patch.piece].binary_search(&tile.patch.facet).is_ok()
         };
@@ -82,7 +76,7 @@ impl Domain {
     pub(crate) fn interface_between(&self, sides: &[FacetsByPiece; 2]) -> Result<Interface> {
         let findings = self.meet(sides, Motion::NONE)?;
         if findings.contacts.is_empty() {
-            let gap = findings.misses.values().map(|miss| miss.0).reduce(f64::min);
+            let gap = findings.misses.values().map(|miss| miss.0.abs()).reduce(f64::min);
             let gap =
                 gap.map_or(String::new(), |gap| format!(": the gap is {}", text::rounded(gap, 3)));
             bail!(
@@ -126,7 +120,7 @@ impl Domain {
         let rotations = std::iter::once_with(|| rotations(self, sides)).flatten();
         for motion in std::iter::once(Motion::translation(shift)).chain(rotations) {
             let findings = self.meet(sides, motion)?;
-            if findings.uncovered.iter().all(Vec::is_empty) && findings.curved.is_none() {
+            if findings.uncovered.iter().all(Vec::is_empty) {
                 let contacts = findings.contacts.into_iter();
                 return Ok(contacts.map(|contact| self.interface(Arc::new(contact))).collect());
             }
@@ -227,6 +221,7 @@ impl Interface {
             Parametrisation::Plane(plane) => {
                 step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1])
             }
+            Parametrisation::Surface(surface) => surface.centre,
             Parametrisation::Curve { .. } => {
                 let [a, b] =
                     [0, 1].map(|side| self.contact.point_at(&self.domain.meshes(), side, 0.5));
@@ -247,6 +242,9 @@ impl fmt::Display for Interface {
             }
             Parametrisation::Curve { closed: false } => {
                 write!(f, "from {} to {}, of length {measure}", end(0.0), end(1.0))
+            }
+            Parametrisation::Surface(_) => {
+                write!(f, "curved, around {}, of area {measure}", text::point(&self.middle()))
             }
             Parametrisation::Plane(_) => {
                 write!(f, "around {}, of area {measure}", text::point(&self.middle()))

@@ -20,6 +20,7 @@ mod patch;
 mod periodicity;
 mod refine;
 mod resampling;
+mod rounding;
 pub mod shape;
 mod straighten;
 mod structured;
@@ -27,7 +28,7 @@ mod sweep;
 mod topology;
 
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
-pub use contact::{Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
+pub use contact::{Chart, Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
 pub use contact::{Opposition, PieceFacet, Projection};
 pub use domain::{Domain, PieceCell};
 pub use draft::{Draft, Fault};

@@ -35,7 +35,10 @@ dirichlet(field(space(padded, lagrange(1)), "u"), "outer", 0);
 let cube = box([0, 0, 0], [1, 1, 1], [4, 4, 2]);
 assert(is_apart(domain(#{ low: cube, high: translate(cube, [0, 0, 1.00001]) })));
 let wavy = |mesh| transform(mesh, [x, y, z + 0.1 * sin(3 * x) * sin(2 * y)]);
-refuses(|| domain(#{ low: wavy.call(cube), high: wavy.call(box([0, 0, 1], [1, 1, 2], [5, 5, 2])) }), ["`high`", "`low`", "curved"]);
+let curved = domain(#{ low: wavy.call(cube), high: wavy.call(box([0, 0, 1], [1, 1, 2], [5, 5, 2])) });
+refuses(|| couple(field(space(curved, lagrange(1))), legendre(2)), ["`high`", "`low`", "curved", "plain `couple(u)`"]);
+refuses(|| couple(field(space(curved, nedelec(1)))), ["curved", "edge elements"]);
+refuses(|| couple(field(space(domain(#{ a: unit, b: translate(unit, [1, 0]) }), lagrange(1))), zernike(2)), ["on a curve"]);
 
 let row = domain(#{ a: unit, b: rectangle([1, 0], [2, 1], [20, 21]), c: translate(unit, [2, 0]) });
 refuses(|| interface(row, "a.right", "c.left"), ["`a`", "`c`", "do not meet"]);

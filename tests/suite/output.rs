@@ -177,6 +177,24 @@ fn every_encoding_that_gmsh_writes_gives_the_same_solution() {
 }
 
 #[test]
+#[ignore = "needs Python"]
+fn assemblies_meshed_apart_agree_with_their_fragments() {
+    let folder = Folder::new();
+    let count = std::env::var("SEAM_ASSEMBLIES").unwrap_or_else(|_| "20".into());
+    let calls = python(&folder, "assemblies.py", &[&count]);
+    assert_eq!(calls.len().to_string(), count);
+    let check = std::fs::read_to_string(repository("tests/python/assemblies.rhai")).unwrap();
+    for call in calls {
+        let outcome = folder.run(&format!("{check}\n{call}"));
+        assert!(
+            outcome.status == Some(0) && outcome.stderr.is_empty(),
+            "{call}\n{}",
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
 fn a_rerun_of_a_series_starts_afresh() {
     let folder = Folder::new();
     folder.write("s_000007.vtu", "not a frame");

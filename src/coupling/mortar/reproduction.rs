@@ -12,8 +12,10 @@ use rustc_hash::FxHashMap;
 use super::Mortar;
 use super::moments::Moments;
 use super::test_space::{exponents, monomial};
+use crate::base::vector::{Point, sub};
 use crate::element::Rule;
 use crate::linalg::{Csr, add_scaled, from_entries, short_dot};
+use crate::mesh::Chart;
 
 /// How many rings of facets around a function are searched for neighbours.
 const RINGS: usize = 4;
@@ -80,6 +82,14 @@ impl<'a> Neighbourhoods<'a> {
         facets.dedup();
     }
 
+    /// On a curved surface, the polynomials are those of this plane.
+    fn tangent_plane(&self, facets: &[usize]) -> Chart {
+        let (mortar, tests) = (self.mortar, &self.moments.tests);
+        let normals: Vec<Point> = facets.iter().map(|&own| tests.outwards(mortar, own)).collect();
+        let ends = tests.points(mortar, facets[0], &[[0.0; 3], [1.0, 0.0, 0.0]]);
+        Chart::tangent(ends[0], &normals, sub(ends[1], ends[0]))
+    }
+
     /// For each function of some facets, its coefficient in each monomial of their own scale.
     pub fn coefficients(&self, facets: &[usize], degree: usize) -> BTreeMap<u32, Vec<f64>> {
         let (mortar, tests) = (self.mortar, &self.moments.tests);
@@ -88,7 +98,16 @@ impl<'a> Neighbourhoods<'a> {
             let cell = mortar.interface.domain.mesh(patch.piece).facet_cell(patch.facet);
             Rule::new(cell, 2 * mortar.space.degree(patch.piece) + 1).points
         };
+        let chart = mortar.interface.contact.is_surface().then(|| self.tangent_plane(facets));
+        let flattened = |points: Vec<Point>| {
+            chart
+                .iter()
+                .flat_map(|chart| points.iter().map(|&own| chart.coordinates(own)))
+                .collect()
+        };
         let places = |number: &usize| match &self.moments.nodes {
+            Some(_) if chart.is_some() => flattened(tests.node_points(mortar, *number)),
+            None if chart.is_some() => flattened(tests.points(mortar, *number, &rule(number))),
             Some(nodes) => tests.on_facets[*number].iter().map(|&k| nodes[k as usize]).collect(),
             None => tests.coordinates(mortar, *number, &rule(number)),
         };

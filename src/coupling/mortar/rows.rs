@@ -292,10 +292,10 @@ impl Flux {
         self.rows.moments.tests.degree + 1
     }
 
-    /// For each of the field's components, at the interface's coordinates.
-    pub fn at(&self, coordinates: [f64; 2]) -> Point {
+    /// For each of the field's components, at an address of the interface.
+    pub fn at(&self, address: Point) -> Point {
         let Rows { mortar, moments, component, .. } = &*self.rows;
-        let (number, local) = moments.tests.locate(mortar, coordinates);
+        let (number, local) = moments.tests.locate(mortar, address);
         let table = moments.tests.tabulate(mortar, number, &[local]);
         let value = |direction: usize| -> f64 {
             let terms = moments.tests.functions(number).zip(table.col_as_slice(direction));

@@ -33,6 +33,10 @@ impl FacetFacts {
         let (contact, mesh) = (&mortar.interface.contact, mortar.interface.domain.mesh(piece));
         let sizes = if mortar.axes() == 1 {
             [mesh.arc(facet, 1.0) / contact.measure, 0.0]
+        } else if contact.is_surface() {
+            let whole = Patch::whole(piece, facet).measure(mesh);
+            let halves = if mesh.facet_cell(facet).is_simplex() { 2.0 } else { 1.0 };
+            [(halves * whole / contact.measure).sqrt(); 2]
         } else {
             let whole = InterfaceFacet { patch: Patch::whole(piece, facet), range: own.range };
             let [low, high] = contact.extent((side, &whole), mesh);

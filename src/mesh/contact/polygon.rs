@@ -1,9 +1,35 @@
 //! Convex polygons that lie in one plane in space.
 
 use super::Plane;
-use crate::base::vector::{Point, add, cross, dot, lerp, norm, scale, step, sub, unit};
+use crate::base::vector::{Point, add, cross, distance, dot, lerp, norm, scale, step, sub, unit};
+use crate::element::Cell;
 
 pub type Polygon = Vec<Point>;
+
+/// A curved edge is followed by this many chords.
+pub const CHORDS: usize = 4;
+
+/// A flat facet as convex polygons, given the `place` of its own coordinates. The chords of a curved
+/// edge are moved out to enclose its area.
+pub fn outline(cell: Cell, is_curved: bool, place: impl Fn(Point) -> Point) -> Vec<Polygon> {
+    let corners: Polygon = (0..cell.vertex_count()).map(|k| place(cell.vertex(k))).collect();
+    let mut rim = Vec::new();
+    for edge in cell.entities(1).iter().filter(|_| is_curved) {
+        let at = |t: f64| place(lerp(cell.vertex(edge[0]), cell.vertex(edge[1]), t));
+        let [a, b] = [corners[edge[0]], corners[edge[1]]];
+        let bends = |t: f64| norm(cross(sub(at(t), a), sub(b, a))) > 1e-10 * distance(a, b).powi(2);
+        let chords = if bends(0.3) || bends(0.5) { CHORDS } else { 1 };
+        // Chords of a parabola miss 1/n² of its bulge.
+        let stretch = (CHORDS * CHORDS) as f64 / (CHORDS * CHORDS - 1) as f64;
+        let moved = |t: f64| lerp(lerp(a, b, t), at(t), stretch);
+        rim.extend((0..chords).map(|k| moved(k as f64 / chords as f64)));
+    }
+    if rim.len() <= corners.len() {
+        return vec![corners];
+    }
+    let centre = place(cell.centre());
+    (0..rim.len()).map(|k| vec![centre, rim[k], rim[(k + 1) % rim.len()]]).collect()
+}
 
 /// The area, along the normal from which the polygon looks anticlockwise.
 fn vector_area(polygon: &[Point]) -> Point {
@@ -47,6 +73,24 @@ pub fn clip(
     inside
 }
 
+/// What the windows leave of some polygons.
+pub fn subtract<'a>(
+    polygons: Vec<Polygon>,
+    windows: impl Iterator<Item = &'a Polygon>,
+) -> Vec<Polygon> {
+    let least = 1e-13 * polygons.iter().map(|own| area(own)).sum::<f64>();
+    windows.fold(polygons, |parts, window| {
+        let mut rest = Vec::new();
+        for part in parts {
+            let mut outside = Vec::new();
+            let misses = area(&clip(&part, window, Some(&mut outside))) <= least;
+            rest.extend(if misses { vec![part] } else { outside });
+        }
+        rest.retain(|part| area(part) > least);
+        rest
+    })
+}
+
 /// The rectangle of least area around points in the plane with this normal, which together cover
 /// the area `covered`. It depends neither on their order nor on the normal's sign.
 pub fn enclose(points: &[Point], normal: Point, covered: f64) -> Plane {
@@ -70,6 +114,9 @@ pub fn enclose(points: &[Point], normal: Point, covered: f64) -> Plane {
         hull.pop();
         sorted.reverse();
     }
+    if hull.len() < 2 {
+        hull = vec![points[0], add(points[0], across)];
+    }
     let rectangle = |k: usize| {
         let along = unit(sub(hull[(k + 1) % hull.len()], hull[k]));
         let mut origin = hull[k];
@@ -80,10 +127,17 @@ pub fn enclose(points: &[Point], normal: Point, covered: f64) -> Plane {
             scale(axis, high - low)
         });
         let size = norm(axes[0]) * norm(axes[1]);
-        (size, Plane { origin, axes, filled: (size - covered).abs() <= 1e-10 * size })
+        (
+            size,
+            Plane { origin, axes, filled: (size - covered).abs() <= 1e-10 * size, is_disc: false },
+        )
     };
     let smaller = |best: (f64, Plane), next: (f64, Plane)| {
         if next.0 < best.0 * (1.0 - 1e-9) { next } else { best }
     };
-    (1..hull.len()).map(rectangle).fold(rectangle(0), smaller).1
+    let (size, plane) = (1..hull.len()).map(rectangle).fold(rectangle(0), smaller);
+    // An octagon's corners are 8% beyond the circle within its square, of which that covers 79%.
+    let centre = step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1]);
+    let is_round = hull.iter().all(|&own| distance(own, centre) < 0.545 * size.sqrt());
+    Plane { is_disc: is_round && covered > 0.75 * size, ..plane }
 }

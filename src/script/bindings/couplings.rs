@@ -125,6 +125,9 @@ fn register_couplings(registry: &mut Registry) {
             give(Basis::new(family, call.get(0)?)?)
         },
     );
+    registry.function("zernike(n: count) -> basis", |call| {
+        give(Basis::new(Family::Zernike, call.get(0)?)?)
+    });
     registry.function("basis.raw() -> basis", |call| give(Basis { raw: true, ..call.get(0)? }));
     registry.function("modes(functions: closure) -> basis", |call| {
         give(Basis::own(call.closure(0)?.call(vec![Expr::leaf(Op::Coordinate(0)).into_script()])?)?)
