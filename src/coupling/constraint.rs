@@ -10,7 +10,7 @@ use super::gram::ensure_resistance;
 use super::modes_1d::Modes1d;
 use super::mortar::Mortar;
 use super::panel::{InterfaceSide, Panel, WHOLE};
-use super::{Basis, Method, Trace};
+use super::{Basis, Family, Method, Trace};
 use crate::assembly::{CellPoint, Evaluator};
 use crate::base::{Communicator, Lazy, Result, ensure};
 use crate::element::Mapping;
@@ -85,7 +85,8 @@ impl Constraint {
     pub(super) fn mortar(&self, space: &Space) -> Option<Arc<Mortar>> {
         let build = || Arc::new(Mortar::new(space, &self.interface));
         let mortar = self.mortar.get(build);
-        (super::trace::trace_width(space) == 1 || mortar.has_matching_facets())
+        let is_flat = !self.interface.contact.is_surface();
+        (super::trace::trace_width(space) == 1 || is_flat && mortar.has_matching_facets())
             .then(|| mortar.clone())
     }
 
@@ -118,7 +119,7 @@ impl Constraint {
         let moments = |side: usize| self.moments(&self.panels, 0, &sides[side], gauss);
         let (first, second) = rayon::join(|| moments(0), || moments(1));
         self.blocks = first?.into_iter().chain(second?).collect();
-        if gauss.is_none() && self.has_constants && sides.iter().all(InterfaceSide::is_rounded) {
+        if gauss.is_none() && self.has_constants && sides.iter().any(InterfaceSide::is_rounded) {
             self.balance();
         }
         Ok(self)
@@ -250,7 +251,13 @@ pub(super) fn panel_of(basis: &Basis, sides: &[InterfaceSide; 2]) -> Result<Pane
     let line = basis.line(interface.contact.is_closed())?;
     let on_curve = interface.domain.dimension() == 2;
     let lines = [line.clone(), if on_curve { Modes1d::CONSTANT } else { line }];
-    let panel = if basis.raw {
+    let panel = if matches!(basis.family, Family::Zernike) {
+        ensure!(
+            !on_curve && !basis.raw, "`{basis}` does not exist{}", if on_curve { " on a curve" } else { "" };
+            "`zernike` is for flat interfaces in 3D, and is always orthonormal; `legendre` serves elsewhere"
+        );
+        Panel::of_total_degree(lines, sides)?
+    } else if basis.raw {
         Panel::raw(WHOLE, lines)?
     } else {
         Panel::orthonormal(WHOLE, lines, sides)?

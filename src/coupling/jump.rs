@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::{Constraint, Coupling};
 use crate::assembly::CellPoint;
 use crate::base::Result;
-use crate::base::vector::{distance, padded};
+use crate::base::vector::{Point, distance};
 use crate::element::Mapping;
 use crate::form::{Expr, Form, Measure, Op, Restriction, Selection};
-use crate::mesh::{FacetLocator, Interface, InterfacePoint};
+use crate::mesh::{FacetLocator, Interface};
 use crate::space::Space;
 
 /// A point this share of the interface away from a side is beside it.
@@ -17,18 +17,18 @@ const BESIDE: f64 = 1e-3;
 /// A spot in a piece.
 type Located = (usize, CellPoint);
 
-/// The spot of the other side that faces a site, unless the site is beside the interface.
+/// The spot of the other side that faces an address, unless that is beside the interface.
 fn opposite(
     interface: &Interface,
     (other, locator): (usize, &FacetLocator),
-    site: &InterfacePoint,
+    address: Point,
 ) -> Option<Located> {
     let (contact, domain) = (&interface.contact, &interface.domain);
-    let (number, local) = locator.locate(contact, domain, site.coordinates);
+    let (number, local) = locator.locate(contact, domain, address);
     let own = &contact.sides[other][number];
     let mesh = domain.mesh(own.patch.piece);
-    let found = contact.sites((other, own), mesh, [(local, 0.0)].into_iter())[0].coordinates;
-    (distance(padded(&found), padded(&site.coordinates)) < BESIDE)
+    let reach = if contact.is_surface() { contact.gap } else { BESIDE };
+    (distance(contact.address((other, own), mesh, local), address) < reach)
         .then(|| (own.patch.piece, CellPoint::on_facet(mesh, own.patch.facet, local)))
 }
 
@@ -90,7 +90,9 @@ impl Constraint {
             }
         }
         let ties = nodes.into_par_iter().filter_map(|(tile, node, site)| {
-            let (piece, spot) = opposite(&self.interface, (1 - side, &locator), &site)?;
+            let address =
+                contact.address((side, tile), space.domain().mesh(tile.patch.piece), site.local);
+            let (piece, spot) = opposite(&self.interface, (1 - side, &locator), address)?;
             let block = space.dof_map(piece).block_of(spot.cell);
             let mut shapes = vec![0.0; block.element.size()];
             block.evaluate(

@@ -1,7 +1,7 @@
 //! A domain: named pieces, each with its own mesh, and the contacts between them.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
@@ -10,7 +10,7 @@ use super::facet_pair::{Cuts, find_cuts};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Location, Mesh, Motion, Patch};
 use crate::base::vector::{Bounds, Point};
-use crate::base::{Communicator, Lazy, Result, bail, ensure, error, monitor, text};
+use crate::base::{Communicator, Lazy, Result, ensure, error, monitor, text};
 
 /// The name of a lone mesh as a piece.
 const LONE_PIECE: &str = "mesh";
@@ -30,6 +30,8 @@ struct Parts {
     /// For the parts of one mesh: by piece, each vertex's number in that mesh.
     origins: Vec<Vec<u32>>,
     cuts: Lazy<Cuts>,
+    /// The warnings of pieces that nearly touch. They wait for a solve, since a contact may mean that.
+    misses: Mutex<Vec<([usize; 2], String)>>,
 }
 
 pub struct Piece {
@@ -73,6 +75,7 @@ impl Parts {
             boxes,
             origins: Vec::new(),
             cuts: Lazy::default(),
+            misses: Mutex::default(),
         }
     }
 
@@ -82,7 +85,7 @@ impl Parts {
     }
 
     fn find_contacts(&mut self) -> Result<()> {
-        self.pieces.par_iter().for_each(|piece| _ = piece.mesh.slack());
+        self.pieces.par_iter().for_each(|piece| _ = piece.mesh.boundary());
         let skins = self.pieces.iter().enumerate().map(|(piece, Piece { mesh, .. })| Skin {
             piece,
             mesh,
@@ -93,27 +96,23 @@ impl Parts {
         let search = self.search(skins.collect());
         let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();
         let place = |point: Point| text::point(&point[..self.pieces[0].mesh.dimension]);
-        let findings = search.run()?;
-        if let Some(([a, b], point)) = findings.curved {
-            bail!(
-                "the pieces `{}` and `{}` meet on a curved surface near {}", names[a], names[b],
-                place(point);
-                "in 3D an interface must be flat: cut the domain along planes, or mesh the two as \
-                 one piece"
-            );
-        }
+        let mut findings = search.run()?;
+        findings.forget_clearances(&search.meshes);
         refuse_overlaps(&search, &findings.contacts, &names)?;
+        let mut misses = Vec::new();
         for ([a, b], (gap, point)) in findings.misses {
-            monitor::warn(format!(
+            let warning = format!(
                 "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins \
                  them there; if they should touch, close the gap or give `domain` a larger \
                  `tolerance`",
                 names[a],
                 names[b],
-                text::rounded(gap, 3),
+                text::rounded(gap.abs(), 3),
                 place(point)
-            ));
+            );
+            misses.push(([a, b], warning));
         }
+        self.misses = Mutex::new(misses);
         self.contacts = findings.contacts.into_iter().map(Arc::new).collect();
         self.outer.get(|| findings.uncovered);
         Ok(())
@@ -308,6 +307,28 @@ impl Domain {
 
     pub(crate) fn bounds(&self) -> Bounds {
         self.0.bounds
+    }
+
+    /// A gap up to this counts as touching.
+    pub(super) fn tolerance(&self) -> f64 {
+        self.0.tolerance
+    }
+
+    fn misses(&self) -> MutexGuard<'_, Vec<([usize; 2], String)>> {
+        self.0.misses.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes the gaps between two sets of pieces as meant.
+    pub(crate) fn excuse_misses(&self, first: Vec<usize>, second: Vec<usize>) {
+        let is_between = |a, b| first.contains(&a) && second.contains(&b);
+        let is_meant = |[a, b]: [usize; 2]| is_between(a, b) || is_between(b, a);
+        self.misses().retain(|own| !is_meant(own.0));
+    }
+
+    /// Warns of the pieces that nearly touch, once.
+    pub(crate) fn remark_on_misses(&self) {
+        let misses = std::mem::take(&mut *self.misses());
+        misses.into_iter().for_each(|own| monitor::warn(own.1));
     }
 
     pub(crate) fn contacts(&self) -> &[Arc<Contact>] {

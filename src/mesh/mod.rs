@@ -21,6 +21,7 @@ mod patch;
 mod periodicity;
 mod refine;
 mod resampling;
+mod rounding;
 pub mod shape;
 mod split;
 mod straighten;
@@ -30,7 +31,8 @@ mod topology;
 
 pub use bodies::Unions;
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
-pub use contact::{Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
+pub use contact::{Chart, Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
+pub use contact::{Opposition, PieceFacet, Projection};
 pub use domain::{Domain, PieceCell};
 pub use draft::{Draft, Fault};
 pub use facet_pair::{FacetPair, PairPoint};

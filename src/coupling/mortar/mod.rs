@@ -7,6 +7,7 @@ mod anchors;
 mod compliance;
 mod moments;
 mod overhang;
+mod panels;
 mod relations;
 mod reproduction;
 mod rows;

@@ -9,16 +9,16 @@ use faer::{Mat, Side};
 use rayon::prelude::*;
 
 use super::Rows;
+use super::panels::{Layout, Shape, span};
 use super::turning::Turning;
 use crate::base::Result;
 use crate::coupling::gram::independent;
 use crate::coupling::modes_1d::Modes1d;
+use crate::coupling::zernike::zernike;
 use crate::linalg::{Link, add_scaled, from_entries, row, short_dot};
 
 /// The modes for each dof along a coordinate, on a curve and on a plane.
 const SHARE: [f64; 2] = [0.34, 0.3];
-/// Larger panels are halved, because the cost of a dense block grows with the square of its size.
-const MOST_DOFS: [f64; 2] = [280.0, 43.0];
 /// Enough for a quadratic flux.
 const FEWEST_MODES: usize = 3;
 /// A mode that is new on the nodes by less than this share of its square is left out.
@@ -33,59 +33,48 @@ pub struct Multipliers {
 
 #[derive(Clone)]
 struct Panel {
-    rows: Vec<u32>,
-    /// The dofs along each coordinate.
-    counts: [f64; 2],
+    layout: Layout,
     /// The modes along each coordinate, and the value of each product at each row's node. Without
     /// them, every row has a multiplier.
     modes: Option<([usize; 2], Arc<Mat<f64>>)>,
 }
 
-/// The lowest and the highest of some values.
-fn span(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[low, high], own| [low.min(own), high.max(own)])
-}
-
-impl Rows {
-    fn node(&self, row: u32) -> [f64; 2] {
-        self.moments.nodes.as_ref().map_or([0.0; 2], |all| all[self.kept[row as usize] as usize])
-    }
-
-    /// Cuts the rows into panels, by halving along the coordinate that has the more dofs.
-    fn panels(&self, nodes: &[[f64; 2]]) -> Vec<Panel> {
-        let (axes, tests) = (self.mortar.axes(), &self.moments.tests);
-        let mut spacing = vec![[0.0; 2]; nodes.len()];
-        for own in &tests.on_facets {
-            let spans = [0, 1].map(|k| span(own.iter().map(|&test| nodes[test as usize][k])));
-            let steps = spans.map(|[low, high]| (high - low) / (tests.degree + 1) as f64);
-            own.iter().for_each(|&test| spacing[test as usize] = steps);
+impl Layout {
+    /// The value of each mode at each row's node, and the modes from the smoothest to the roughest.
+    fn modes(&self, sizes: [usize; 2]) -> Result<(Mat<f64>, Vec<usize>)> {
+        let scaled = |k: usize| -> Vec<f64> {
+            let [low, high] = span(self.places.iter().map(|own| own[k]));
+            self.places
+                .iter()
+                .map(|own| (own[k] - low) / (high - low).max(f64::MIN_POSITIVE))
+                .collect()
+        };
+        let (along, across) = (scaled(0), scaled(1));
+        if self.shape == Shape::Disc {
+            let centred = along.iter().zip(&across).map(|(s, t)| [2.0 * s - 1.0, 2.0 * t - 1.0]);
+            // About as many as the products that are independent on a disc.
+            let table = zernike(sizes[0].max(sizes[1]) * 5 / 4 - 1, &centred.collect::<Vec<_>>());
+            let order = (0..table.nrows()).collect();
+            return Ok((table, order));
         }
-        let (mut panels, mut pending) =
-            (Vec::new(), vec![(0..self.size() as u32).collect::<Vec<_>>()]);
-        while let Some(mut rows) = pending.pop() {
-            let count = |k: usize| {
-                let [low, high] = span(rows.iter().map(|&own| self.node(own)[k]));
-                let steps = rows.iter().map(|&own| spacing[self.kept[own as usize] as usize][k]);
-                1.0 + (high - low) * rows.len() as f64 / steps.sum::<f64>()
-            };
-            let counts = if axes == 1 { [rows.len() as f64, 1.0] } else { [count(0), count(1)] };
-            let axis = usize::from(counts[1] > counts[0] * (1.0 + 1e-9));
-            rows.sort_by(|&a, &b| self.node(a)[axis].total_cmp(&self.node(b)[axis]));
-            let middle = self.node(rows[rows.len() / 2])[axis] - 1e-9;
-            let cut = rows.partition_point(|&own| self.node(own)[axis] < middle);
-            if counts[axis] > MOST_DOFS[axes - 1] && cut > 0 {
-                pending.extend([rows.split_off(cut), rows]);
-            } else {
-                panels.push(Panel { rows, counts, modes: None });
-            }
-        }
-        panels
+        let along = match self.shape {
+            Shape::Ring => Modes1d::Waves { size: sizes[0] | 1, periodic: true, unit: true }
+                .tabulate(&self.places.iter().map(|own| own[0]).collect::<Vec<_>>())?,
+            _ => Modes1d::smooth(sizes[0]).tabulate(&along)?,
+        };
+        let across = Modes1d::smooth(sizes[1]).tabulate(&across)?;
+        let products = Mat::from_fn(along.nrows() * sizes[1], self.rows.len(), |mode, j| {
+            along[(mode / sizes[1], j)] * across[(mode % sizes[1], j)]
+        });
+        let mut order: Vec<usize> = (0..products.nrows()).collect();
+        order.sort_by_key(|mode| (mode / sizes[1]).max(mode % sizes[1]));
+        Ok((products, order))
     }
 }
 
 impl Panel {
     fn size(&self) -> usize {
-        self.modes.as_ref().map_or(self.rows.len(), |modes| modes.1.nrows())
+        self.modes.as_ref().map_or(self.layout.rows.len(), |modes| modes.1.nrows())
     }
 
     /// Gives it these numbers of modes, unless they are so many that the complete rows cost no more.
@@ -93,27 +82,16 @@ impl Panel {
         self.modes = None;
         let axes = rows.mortar.axes();
         let sizes = [0, 1].map(|k| if k < axes { sizes[k].max(FEWEST_MODES) } else { 1 });
-        if (0..axes).any(|k| sizes[k] as f64 > 0.6 * self.counts[k]) {
+        if (0..axes).any(|k| sizes[k] as f64 > 0.6 * self.layout.counts[k]) {
             return Ok(());
         }
-        let line = |k: usize| {
-            let [low, high] = span(self.rows.iter().map(|&own| rows.node(own)[k]));
-            let place =
-                |&own: &u32| (rows.node(own)[k] - low) / (high - low).max(f64::MIN_POSITIVE);
-            Modes1d::smooth(sizes[k]).tabulate(&self.rows.iter().map(place).collect::<Vec<_>>())
-        };
-        let (along, across) = (line(0)?, line(1)?);
-        let products = Mat::from_fn(sizes[0] * sizes[1], self.rows.len(), |mode, j| {
-            along[(mode / sizes[1], j)] * across[(mode % sizes[1], j)]
-        });
-        let (gram, mut order) =
-            (&products * products.transpose(), (0..products.nrows()).collect::<Vec<_>>());
-        order.sort_by_key(|mode| (mode / sizes[1]).max(mode % sizes[1]));
+        let (products, order) = self.layout.modes(sizes)?;
+        let gram = &products * products.transpose();
         let kept = independent(&gram, &order, |mode| NEW * gram[(mode, mode)]);
         let gram = Mat::from_fn(kept.len(), kept.len(), |i, j| gram[(kept[i], kept[j])]);
         if let Ok(factor) = gram.llt(Side::Lower) {
             let mut modes =
-                Mat::from_fn(kept.len(), self.rows.len(), |i, j| products[(kept[i], j)]);
+                Mat::from_fn(kept.len(), products.ncols(), |i, j| products[(kept[i], j)]);
             factor.L().solve_lower_triangular_in_place(modes.as_mut());
             self.modes = Some((sizes, Arc::new(modes)));
         }
@@ -128,7 +106,7 @@ impl Panel {
         place: impl Fn(usize) -> Option<u32>,
     ) -> Option<Link> {
         let mut entries = Vec::new();
-        for (k, &own) in (0..).zip(&self.rows) {
+        for (k, &own) in (0..).zip(&self.layout.rows) {
             let (columns, values) = row(&rows.matrix, own as usize);
             let entry = |(&j, value): (&u32, &f64)| Some((place(j as usize)?, k, sign * value));
             entries.extend(columns.iter().zip(values).filter_map(entry));
@@ -140,7 +118,7 @@ impl Panel {
             .iter_mut()
             .for_each(|entry| entry.0 = used.partition_point(|&own| own < entry.0) as u32);
         let Some((_, modes)) = &self.modes else {
-            let matrix = from_entries((used.len(), self.rows.len()), entries.into_iter());
+            let matrix = from_entries((used.len(), self.layout.rows.len()), entries.into_iter());
             return (!used.is_empty()).then(|| Link::sparse(multipliers, used, matrix, None));
         };
         let mut matrix = Mat::zeros(modes.nrows(), used.len());
@@ -158,8 +136,8 @@ impl Panel {
 impl Multipliers {
     /// One for each row.
     pub fn complete(rows: Arc<Rows>) -> Self {
-        let panel =
-            Panel { rows: (0..rows.size() as u32).collect(), counts: [0.0; 2], modes: None };
+        let layout = Layout { rows: (0..rows.size() as u32).collect(), ..Layout::default() };
+        let panel = Panel { layout, modes: None };
         Self { panels: vec![panel], rows }
     }
 
@@ -175,9 +153,10 @@ impl Multipliers {
             && rows.size() > 0;
         let Some(nodes) = rows.moments.nodes.as_ref().filter(|_| is_plain) else { return Ok(()) };
         let share = if fewest { 0.0 } else { SHARE[rows.mortar.axes() - 1] };
-        self.panels = rows.panels(nodes);
+        self.panels =
+            rows.layouts(nodes).into_iter().map(|layout| Panel { layout, modes: None }).collect();
         self.panels.par_iter_mut().try_for_each(|panel| {
-            panel.set_modes(rows, panel.counts.map(|count| (share * count + 1e-6) as usize))
+            panel.set_modes(rows, panel.layout.counts.map(|count| (share * count + 1e-6) as usize))
         })
     }
 
@@ -203,7 +182,7 @@ impl Multipliers {
     /// The panels that have modes, each with its number and its rows.
     pub fn spectral_panels(&self) -> impl Iterator<Item = (usize, &[u32])> {
         let all = self.panels.iter().enumerate();
-        all.filter(|own| own.1.modes.is_some()).map(|(number, own)| (number, &own.rows[..]))
+        all.filter(|own| own.1.modes.is_some()).map(|(number, own)| (number, &own.layout.rows[..]))
     }
 
     pub fn is_complete(&self) -> bool {
@@ -220,7 +199,8 @@ impl Multipliers {
     pub fn restrict(&self, values: &[f64]) -> Vec<f64> {
         let mut found = vec![0.0; self.size()];
         for (panel, range) in self.ranges(0) {
-            for (k, value) in panel.rows.iter().map(|&own| values[own as usize]).enumerate() {
+            for (k, value) in panel.layout.rows.iter().map(|&own| values[own as usize]).enumerate()
+            {
                 match &panel.modes {
                     Some((_, modes)) => {
                         add_scaled(&mut found[range.clone()], value, modes.col_as_slice(k))
@@ -236,7 +216,7 @@ impl Multipliers {
     pub fn prolong(&self, multipliers: &[f64]) -> Vec<f64> {
         let mut found = vec![0.0; self.rows.size()];
         for (panel, range) in self.ranges(0) {
-            for (k, &own) in panel.rows.iter().enumerate() {
+            for (k, &own) in panel.layout.rows.iter().enumerate() {
                 found[own as usize] = match &panel.modes {
                     Some((_, modes)) => {
                         short_dot(modes.col_as_slice(k), &multipliers[range.clone()])

@@ -171,8 +171,8 @@ impl TestSpace {
         &mortar.interface.contact.sides[self.slave][number]
     }
 
-    /// The facet that holds a point of the interface, and its own coordinates of it.
-    pub fn locate(&self, mortar: &Mortar, at: [f64; 2]) -> (usize, Point) {
+    /// The facet that holds the point of the interface with this address, and its own coordinates of it.
+    pub fn locate(&self, mortar: &Mortar, at: Point) -> (usize, Point) {
         let (contact, domain) = (&mortar.interface.contact, &mortar.interface.domain);
         let locator = self.locator.get(|| FacetLocator::new(contact, self.slave, domain));
         locator.locate(contact, domain, at)
@@ -185,6 +185,26 @@ impl TestSpace {
         let rule = points.iter().map(|&point| (point, 0.0));
         let sites = mortar.interface.contact.sites((self.slave, own), mesh, rule);
         sites.iter().map(|site| site.coordinates).collect()
+    }
+
+    /// On a surface: the addresses of points of a facet.
+    pub fn points(&self, mortar: &Mortar, number: usize, local: &[Point]) -> Vec<Point> {
+        let (own, interface) = (self.facet(mortar, number), &mortar.interface);
+        let mesh = interface.domain.mesh(own.patch.piece);
+        local.iter().map(|&at| interface.contact.address((self.slave, own), mesh, at)).collect()
+    }
+
+    /// The same for the nodes of its functions.
+    pub fn node_points(&self, mortar: &Mortar, number: usize) -> Vec<Point> {
+        let own = self.facet(mortar, number);
+        let trace = mortar.trace(self.slave, own.patch.piece).0;
+        let sites = trace.node_sites(&mortar.interface.contact, (self.slave, own));
+        self.points(mortar, number, &sites.iter().map(|site| site.1.local).collect::<Vec<_>>())
+    }
+
+    /// The same for its normal.
+    pub fn outwards(&self, mortar: &Mortar, number: usize) -> Point {
+        mortar.interface.contact.motion_of(self.slave).turn_back(self.normal(mortar, number, None))
     }
 
     /// The unit normal out of the first side, at a point of a facet or else at its middle.
