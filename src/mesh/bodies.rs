@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::contact::Skin;
 use super::{Domain, Interface, Mesh, Motion};
 use crate::base::vector::Bounds;
-use crate::base::{Result, bail, monitor, text};
+use crate::base::{Result, monitor, text};
 
 /// The name of a body that no region holds whole.
 const UNNAMED: &str = "body";
@@ -180,15 +180,9 @@ impl Domain {
         let skins = boundaries.iter().enumerate();
         let skins =
             skins.map(|(team, facets)| Skin { piece, mesh, facets, team, motion: Motion::NONE });
-        let findings = self.search(skins.collect()).run()?;
+        let mut findings = self.search(skins.collect()).run()?;
+        findings.forget_clearances(&self.meshes());
         let names = mesh.body_names();
-        if let Some(([a, b], point)) = findings.curved {
-            bail!(
-                "the bodies `{}` and `{}` meet on a curved surface near {}", names[a], names[b],
-                text::point(&point);
-                "in 3D an interface must be flat: mesh the two as one body"
-            );
-        }
         for ([a, b], (gap, point)) in findings.misses {
             monitor::warn(format!(
                 "the bodies `{}` and `{}` miss each other by {} near {}, so no interface joins \
@@ -196,7 +190,7 @@ impl Domain {
                  `tolerance`",
                 names[a],
                 names[b],
-                text::rounded(gap, 3),
+                text::rounded(gap.abs(), 3),
                 text::point(&point[..mesh.dimension])
             ));
         }

@@ -94,6 +94,12 @@ impl FacetPair {
         self.segment.as_ref().is_some_and(|segment| segment.has_chords)
     }
 
+    /// On a surface, a pair whose points face each other less well. But all such pairs cover both
+    /// sides exactly.
+    pub fn unwarped(&self) -> Self {
+        Self { segment: self.segment.as_ref().map(|own| Arc::new(own.unwarped())), ..*self }
+    }
+
     /// With the sides exchanged.
     pub fn flipped(&self) -> Self {
         let segment = self.segment.as_ref().map(|segment| Arc::new(segment.flipped()));

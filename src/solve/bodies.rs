@@ -4,12 +4,13 @@ use super::condition::{Condition, Kind};
 use crate::assembly::Layout;
 use crate::base::{monitor, text};
 use crate::form::{Form, Over, Selection};
-use crate::mesh::{Interface, Motion, Patch, Unions};
+use crate::mesh::{Interface, InterfaceFacet, Motion, Unions};
 use crate::space::Field;
 
 pub fn review(form: &Form, layout: &Layout, conditions: &[Condition]) {
     let domain = layout.domain();
     let (mut ties, mut has_outer) = (Vec::<Interface>::new(), false);
+    let mut faces = Vec::new();
     let is_outer = |selection: &Selection| selection.atoms().contains(&&Selection::outer());
     for condition in conditions {
         match &condition.0 {
@@ -17,6 +18,7 @@ pub fn review(form: &Form, layout: &Layout, conditions: &[Condition]) {
                 ties.extend(coupling.constraints().iter().map(|own| own.interface.clone()));
             }
             Kind::Dirichlet(dirichlet) => has_outer |= is_outer(dirichlet.selection()),
+            Kind::Joint(joint) => faces.extend(joint.faces().iter().cloned()),
             _ => {}
         }
     }
@@ -33,12 +35,15 @@ pub fn review(form: &Form, layout: &Layout, conditions: &[Condition]) {
     let mut inner = vec![Vec::new(); domain.pieces().len()];
     let is_in_place = |motion: Motion| motion.rotation.is_none() && motion.shift == [0.0; 3];
     for tie in ties.iter().filter(|tie| is_in_place(tie.contact.motion) && tie.domain.is(domain)) {
-        let [first, second] = &tie.contact.sides;
+        let facets = |side: &Vec<InterfaceFacet>| {
+            side.iter().map(|own| (own.patch.piece, own.patch.facet)).collect()
+        };
+        faces.push(tie.contact.sides.each_ref().map(facets));
+    }
+    for [first, second] in &faces {
         let pairs =
             first.iter().map(|a| (a, &second[0])).chain(second.iter().map(|b| (&first[0], b)));
-        for (a, b) in pairs.filter(|(a, b)| a.patch.piece == b.patch.piece) {
-            inner[a.patch.piece].push([&a.patch, &b.patch].map(|Patch { facet, .. }| facet.cell));
-        }
+        pairs.filter(|(a, b)| a.0 == b.0).for_each(|(a, b)| inner[a.0].push([a.1.cell, b.1.cell]));
     }
     for (piece, pairs) in inner.iter().enumerate().filter(|_| !domain.is_partitioned()) {
         if warn_of_crack(layout, piece, pairs) {

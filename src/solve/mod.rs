@@ -1,7 +1,7 @@
 //! Conditions, the system that they make with a form, and the ways to solve it.
 
-mod bodies;
 mod active_set;
+mod bodies;
 mod border;
 mod bound;
 mod chosen_basis;

@@ -95,11 +95,14 @@ impl Problem {
         state: impl Fn(&T) -> &[f64],
     ) -> Result<T> {
         let soft = solve(self)?;
-        if !self.stiffen(state(&soft), MOST_JUMP) { return Ok(soft); }
+        if !self.stiffen(state(&soft), MOST_JUMP) {
+            return Ok(soft);
+        }
         let rigid = solve(self)?;
         let strongest = |state: &[f64]| {
             let (groups, multipliers) = (&self.border.groups, &state[self.layout.size()..]);
-            let is_stiffened = |own| self.border.stiffened.iter().any(|&k| are_one_interface(&groups[k].0, own));
+            let is_stiffened =
+                |own| self.border.stiffened.iter().any(|&k| are_one_interface(&groups[k].0, own));
             let ranges = groups.iter().filter(|own| is_stiffened(&own.0)).map(|own| own.1.clone());
             ranges.map(|own| largest(&multipliers[own])).fold(0.0, f64::max)
         };

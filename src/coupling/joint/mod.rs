@@ -185,6 +185,10 @@ impl Joint {
             && pairs.any(|(a, b)| (0..2).any(|k| meet(&a[0], &b[k]) && meet(&a[1], &b[1 - k])))
     }
 
+    pub fn faces(&self) -> &[Sides] {
+        &self.0.faces
+    }
+
     pub fn face_count(&self) -> usize {
         self.0.faces.len()
     }

@@ -75,12 +75,13 @@ impl Mortar {
     /// At each point of a rule. The tangents' cross product is along the first side's normal.
     fn feet(&self, pair: &FacetPair, rule: &Rule) -> Vec<[Foot; 2]> {
         let domain = &self.interface.domain;
+        let plain = pair.unwarped();
         let moved = |axis: usize, by: f64| {
             let mut rule = rule.clone();
             rule.points.iter_mut().for_each(|point| point[axis] += by);
-            pair.points(domain, &rule)
+            plain.points(domain, &rule)
         };
-        let difference = match pair.is_affine() {
+        let difference = match plain.is_affine() {
             true => vec![(0.0, -1.0), (1.0, 1.0)],
             false => DIFFERENCE.map(|(steps, weight)| (steps * STEP, weight / STEP)).to_vec(),
         };
@@ -105,7 +106,7 @@ impl Mortar {
                 Foot { local, rates, tangents, place: places[side] }
             })
         };
-        moved(0, 0.0).into_iter().zip(rates).map(feet).collect()
+        pair.points(domain, rule).into_iter().zip(rates).map(feet).collect()
     }
 
     /// For each kind of row, what a function of one side adds, given its value and its derivatives.
@@ -140,7 +141,7 @@ impl Mortar {
             (both - 1) * if mesh.facet_cell(facet) == Cell::Quad { 2 } else { 1 }
         };
         let degree = 2 * order(facets[0]).max(order(facets[1]));
-        let degree = degree + if same[0].is_affine() { 0 } else { 12 / self.axes() };
+        let degree = degree + if same[0].unwarped().is_affine() { 0 } else { 12 / self.axes() };
         let rule = Rule::new(if self.axes() == 1 { Cell::Line } else { Cell::Triangle }, degree);
         let feet: Vec<[Foot; 2]> = same.iter().flat_map(|pair| self.feet(pair, &rule)).collect();
         let points = |side: usize| feet.iter().map(|own| own[side].local).collect::<Vec<_>>();
@@ -187,9 +188,21 @@ impl Mortar {
 impl Turning {
     fn new(mortar: &Mortar, tests: &TestSpace) -> Self {
         let (size, kinds) = (tests.size(), 2 * mortar.axes());
+        let of_facets = |same: &[FacetPair]| {
+            let mut entries = mortar.turning_entries(tests, same);
+            // The sum of the normal rows needs an exact cover, and they allow for a slanting gap.
+            if !same[0].is_affine() && same[0].unwarped().is_affine() {
+                let plain = mortar.turning_entries(
+                    tests,
+                    &same.iter().map(FacetPair::unwarped).collect::<Vec<_>>(),
+                );
+                let both = entries.iter_mut().zip(plain);
+                both.filter(|own| (own.1.0 as usize) < size).for_each(|(own, plain)| *own = plain);
+            }
+            entries
+        };
         let shared: Vec<_> = mortar.pairs().chunk_by(|a, b| a.sides == b.sides).collect();
-        let entries: Vec<_> =
-            shared.par_iter().map(|same| mortar.turning_entries(tests, same)).collect();
+        let entries: Vec<_> = shared.into_par_iter().map(of_facets).collect();
         let shape = (kinds * size, (mortar.axes() + 1) * mortar.column_count());
         let all = from_entries(shape, entries.into_iter().flatten());
         let (mut normals, mut spread) = (vec![[0.0; 3]; size], Mat::<f64>::zeros(3, 3));

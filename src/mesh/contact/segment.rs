@@ -220,6 +220,11 @@ impl Segment {
         self.local.iter().all(Option::is_some) && !self.is_warped
     }
 
+    /// With the points between its corners left where they are.
+    pub fn unwarped(&self) -> Self {
+        Self { is_warped: false, ..self.clone() }
+    }
+
     pub fn flipped(&self) -> Self {
         let (facets, local) = ([self.facets[1], self.facets[0]], [self.local[1], self.local[0]]);
         Self { facets, local, ..self.clone() }
