@@ -49,7 +49,9 @@ assert_close(h1_norm(w - z), 0, #{ abs: 1e-3 });
 
 // Bodies that touch along a line share no surface. A narrow gap is reported, and an overlap refused.
 assert(interfaces(domain(#{ a: rod(1, 0.4, 2, 0, 1, 2), b: translate(rod(1, 0.3, 2, 0, 1, 3), [2, 0, 0]) })).is_empty());
-assert(interfaces(domain(#{ loose: rod(0.995, 0.3, 2, 0, 1, 2), tube: tube(0.3, 2, 3) })).is_empty());
+let apart = field(space(domain(#{ loose: rod(0.995, 0.3, 2, 0, 1, 2), tube: tube(0.3, 2, 3) }), lagrange(1)), "apart");
+assert(interfaces(apart.domain).is_empty());
+solve(apart * test(apart) * dx == 0, []);
 let message = "";
 try { domain(#{ pin: rod(1.1, 0.3, 2, 0, 1, 2), tube: tube(0.3, 2, 3) }); } catch (failure) { message = `${failure}`; }
 assert(message.contains("overlap"), message);
