@@ -84,7 +84,7 @@ impl Joints {
                 couplings.iter().filter(|own| own.0 == field).map(|own| own.1).collect();
             ensure_alone(joint, &joints[..number], &own)?;
             let place = |((piece, dof), k)| layout.row(field, piece, dof, k);
-            for face in 0..joint.face_count() {
+            for face in 0..joint.faces().len() {
                 let freedom = Freedom {
                     is_fixed: &|own| is_fixed[place(own)],
                     is_taken: &|own| taken.contains(&(field, own)),

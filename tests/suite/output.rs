@@ -3,7 +3,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
-use crate::support::{Folder, files, python, run};
+use crate::support::{Folder, files, python, repository, run};
 
 const SQUARE: &str =
     "let m = rectangle([0, 0], [1, 1], [2, 2]); let u = field(space(m, lagrange(1)), \"u\");";

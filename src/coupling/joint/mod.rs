@@ -189,11 +189,6 @@ impl Joint {
         &self.0.faces
     }
 
-    pub fn face_count(&self) -> usize {
-        self.0.faces.len()
-    }
-
-    /// Those of one pair of faces.
     pub fn rows(&self, face: usize, freedom: Freedom) -> Result<Rows> {
         Rows::new(self.field().space(), &self.0.faces[face], freedom)
     }
