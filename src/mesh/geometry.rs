@@ -40,6 +40,20 @@ impl FacetMap {
         self.derivative(local, [0; 3])
     }
 
+    /// The own coordinates of the point nearest to `target` on the facet or its continuation.
+    pub fn foot(&self, target: Point, guess: Point) -> Point {
+        let mut local = guess;
+        for _ in 0..NEWTON_STEPS {
+            let [a, b] = [[1, 0, 0], [0, 1, 0]].map(|order| self.derivative(local, order));
+            let [s, t, _] = solve([a, b, cross(a, b)], sub(target, self.point(local)));
+            local = add(local, [s, t, 0.0]);
+            if s.abs().max(t.abs()) < 1e-10 || norm(local) > 3.0 {
+                break;
+            }
+        }
+        local
+    }
+
     /// The own coordinates of the point of the facet, or of its continuation, that lies from `start`
     /// in a direction. It is near `guess`, so Newton's method needs the tangents only there.
     pub fn shoot(&self, start: Point, direction: Point, guess: Point) -> Point {

@@ -1,5 +1,6 @@
 //! Meshes, generators and point location; domains of pieces and where they touch.
 
+mod bodies;
 mod boundary;
 mod cells;
 mod contact;
@@ -22,13 +23,16 @@ mod refine;
 mod resampling;
 mod rounding;
 pub mod shape;
+mod split;
 mod straighten;
 mod structured;
 mod sweep;
 mod topology;
 
+pub use bodies::Unions;
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
 pub use contact::{Chart, Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
+pub use contact::{Opposition, PieceFacet, Projection};
 pub use domain::{Domain, PieceCell};
 pub use draft::{Draft, Fault};
 pub use facet_pair::{FacetPair, PairPoint};

@@ -168,6 +168,11 @@ impl Linear {
         self.ready.is_some()
     }
 
+    /// For a system whose entries have changed.
+    pub fn forget_factors(&mut self) {
+        self.ready = None;
+    }
+
     pub fn is_ready(&self) -> bool {
         self.ready.is_some()
     }

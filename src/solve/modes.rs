@@ -137,7 +137,7 @@ impl Pencil {
             // One more solve gives the mode its multipliers.
             states.push(problem.solve(self.mass.multiply(vector), true)?);
         }
-        Ok(states.iter().any(|own| problem.stiffen(own, MODE_OF_SPRINGS).is_some()))
+        Ok(states.iter().any(|own| problem.stiffen(own, MODE_OF_SPRINGS)))
     }
 
     /// With m(u, u) = ±1. Nothing if the scalar product proves not to be positive.
@@ -205,6 +205,7 @@ pub fn spectrum(
     settings: &Settings,
 ) -> Result<Spectrum> {
     ensure!(count > 0, "no eigenvalue was asked for"; "`count` must be at least 1");
+    super::joints::refuse_contact(conditions, "eigen")?;
     let (layout, shift) = (Layout::of_unknowns(a)?, Parameter::new(0.0));
     ensure!(
         layout.communicator().size() == 1,
