@@ -129,7 +129,7 @@ fn a_solve_that_leaves_bodies_untied_names_the_remedy() {
 #[test]
 fn a_coupling_says_what_it_leaves_apart() {
     let couple = format!("{FIELD} couple(u);");
-    with_mesh(&row(1e-3), &couple)
+    with_mesh(&row(1e-3), &format!("{FIELD} solve(F, [couple(u)]);"))
         .succeeds()
         .says("`body_2` and `body_3` miss each other by 0.001");
     with_mesh(&row(1.0)[1..], &couple).succeeds().says("ties nothing, as no two bodies");
