@@ -7,11 +7,13 @@ use super::border::Border;
 use super::problem::Problem;
 use crate::base::{Result, monitor, text};
 use crate::coupling::{Method, MultiplierGroup, Rows};
-use crate::linalg::{largest, row};
+use crate::linalg::row;
 
-/// The share of a solution's range by which the springs may give way.
-pub const MOST_JUMP: f64 = 0.01;
-/// Removing a jump raises the multipliers by more than this factor only where it locks.
+/// The shares of a solution's range by which the springs may give way: before the rigid constraint
+/// is tried, and before a warning.
+const NOTABLE_JUMP: f64 = 1e-3;
+const MOST_JUMP: f64 = 0.01;
+/// Removing a jump raises the flux along the springs by more than this factor only where it locks.
 const LOCKS: f64 = 1.5;
 
 /// Those that Seam chose itself.
@@ -88,6 +90,22 @@ impl Problem {
         is_loose
     }
 
+    /// The sum of its sizes, on the interfaces that were stiffened.
+    fn flux_on_springs(&self, state: &[f64]) -> f64 {
+        let (groups, multipliers) = (&self.border.groups, &state[self.layout.size()..]);
+        let mut total = 0.0;
+        for same in groups.chunk_by(|a, b| are_one_interface(&a.0, &b.0)) {
+            let is_own = |&k: &usize| are_one_interface(&groups[k].0, &same[0].0);
+            let parts = same.iter().filter(|_| self.border.stiffened.iter().any(is_own));
+            let parts = parts.filter_map(|(own, range)| {
+                Some(default_rows(own)?.flux_on_springs(&multipliers[range.clone()]))
+            });
+            let flux = parts.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
+            total += flux.iter().flatten().map(|own| own.abs()).sum::<f64>();
+        }
+        total
+    }
+
     /// Solves with springs, and again without those that gave way, unless that locks.
     pub(super) fn with_fitting_springs<T>(
         &mut self,
@@ -95,18 +113,11 @@ impl Problem {
         state: impl Fn(&T) -> &[f64],
     ) -> Result<T> {
         let soft = solve(self)?;
-        if !self.stiffen(state(&soft), MOST_JUMP) {
+        if !self.stiffen(state(&soft), NOTABLE_JUMP) {
             return Ok(soft);
         }
         let rigid = solve(self)?;
-        let strongest = |state: &[f64]| {
-            let (groups, multipliers) = (&self.border.groups, &state[self.layout.size()..]);
-            let is_stiffened =
-                |own| self.border.stiffened.iter().any(|&k| are_one_interface(&groups[k].0, own));
-            let ranges = groups.iter().filter(|own| is_stiffened(&own.0)).map(|own| own.1.clone());
-            ranges.map(|own| largest(&multipliers[own])).fold(0.0, f64::max)
-        };
-        if strongest(state(&rigid)) <= LOCKS * strongest(state(&soft)) {
+        if self.flux_on_springs(state(&rigid)) <= LOCKS * self.flux_on_springs(state(&soft)) {
             return Ok(rigid);
         }
         self.set_stiffened(Vec::new());

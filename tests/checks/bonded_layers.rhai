@@ -44,7 +44,14 @@ fn hanging(omega) {
 let fine = hanging(plies(200, 400, 400));
 assert_close(hanging(plies(200, 10, 13)), fine, #{ abs: 1.2 * abs(hanging(plies(200, 10, 10)) - fine) });
 
-// Stiff faces on a nearly incompressible core, against the coarsest cells throughout.
+// A squeeze that is small against the sag.
+let w = field(vector_space(plies(250, 10, 13), lagrange(3)), "w");
+let grip = 1e3 * exp(-((x - 125) / 25)^2);
+solve(el::stiffness(w, el::plane_stress(1e7, 0)) == grip * test(w)[1] * ds("a.bottom") - grip * test(w)[1] * ds("b.top") + 1e-5 * test(w)[1] * dx, [dirichlet(w, "left", [0, 0]), couple(w)]);
+assert_close((w.at([125, 0])[1] - w.at([125, 1])[1]) * 1e7, 1e3, #{ rel: 0.05 });
+
+// Stiff faces on a nearly incompressible core, against the coarsest cells throughout. The error of the
+// load's work is the square of that in the energy norm.
 fn sandwich(counts) {
     import "std/elasticity" as el;
     let layer = |from, to, cells| rectangle([0, from], [100, to], cells, #{ cells: "quad" });
@@ -52,10 +59,10 @@ fn sandwich(counts) {
     let u = field(vector_space(omega, lagrange(2)), "u");
     let material = el::plane_strain(piecewise(#{ a: 2e5, b: 2, c: 2e5 }), piecewise(#{ a: 0.3, b: 0.499, c: 0.3 }));
     solve(el::stiffness(u, material) == el::pressure(u, "c.top", 0.01), [dirichlet(u, "left", [0, 0]), couple(u)]);
-    u.at([100, 6])[1]
+    integrate(u[1] * ds("c.top"))
 }
 let fine = sandwich([160, 160, 160]);
-assert_close(sandwich([11, 10, 13]), fine, #{ abs: 1.2 * abs(sandwich([10, 10, 10]) - fine) });
+assert_close(sandwich([11, 10, 13]), fine, #{ abs: 1.2^2 * abs(sandwich([10, 10, 10]) - fine) });
 
 // Two plates butted together, against the coarser one's cells throughout.
 fn sag(omega) {

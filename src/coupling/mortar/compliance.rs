@@ -216,6 +216,16 @@ impl Rows {
         self.compliances.iter().any(|own| own.springs.is_channel)
     }
 
+    /// What these multipliers add to the flux along each spring in bending, node by node.
+    pub fn flux_on_springs(&self, multipliers: &[f64]) -> Vec<f64> {
+        let (values, mut found) = (self.on_tests(multipliers), Vec::new());
+        for own in self.compliances.iter().filter(|own| own.springs.bending > 0.0) {
+            let share = dot(self.direction(own.facet), own.springs.normal);
+            found.extend(own.functions.iter().map(|&k| share * values[k as usize]));
+        }
+        found
+    }
+
     /// The jump in these rows for each multiplier of `other`, which may be another component's.
     pub fn compliance(&self, other: &Self, with_bending: bool) -> Csr {
         let mut entries = Vec::new();

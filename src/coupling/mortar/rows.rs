@@ -241,12 +241,18 @@ impl Rows {
         Ok(&(&self.basis * &gram) * &transposed(&self.basis))
     }
 
-    /// The multiplier with these coefficients.
-    pub fn flux(self: &Arc<Self>, coefficients: &[f64]) -> Flux {
-        let (mut of_tests, mut resultant) = (vec![0.0; self.basis.cols()], [0.0; 3]);
+    /// From the coefficients of the multiplier's functions, those of the test functions.
+    pub(super) fn on_tests(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut found = vec![0.0; self.basis.cols()];
         self.basis
             .iter()
-            .for_each(|(own, (i, j))| of_tests[j as usize] += own * coefficients[i as usize]);
+            .for_each(|(own, (i, j))| found[j as usize] += own * coefficients[i as usize]);
+        found
+    }
+
+    /// The multiplier with these coefficients.
+    pub fn flux(self: &Arc<Self>, coefficients: &[f64]) -> Flux {
+        let (of_tests, mut resultant) = (self.on_tests(coefficients), [0.0; 3]);
         if self.mortar.space.mapping() == crate::element::Mapping::Identity {
             let first = self
                 .matrix

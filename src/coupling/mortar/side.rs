@@ -82,16 +82,20 @@ impl Request {
                 .map(|(own, &modulus)| (key(own), FacetFacts::new(self, side, own, modulus)))
                 .collect()
         });
-        // A thin layer resists a wave by conduction, or by bending.
-        let power = if mortar.space.block_size() > 1 { 3 } else { 1 };
         let mut found = [Objections::default(), Objections::default()];
         for (pair, side) in mortar.pairs().iter().flat_map(|pair| [(pair, 0), (pair, 1)]) {
             let [slave, master] = [side, 1 - side].map(|k| facts[k][&pair.sides[k]]);
             let ratio = Some(slave.modulus / master.modulus).filter(|own| own.is_normal());
             let (ratio, own) = (ratio.unwrap_or(1.0), &mut found[side]);
-            let risk = ratio / (master.thickness / slave.diameter).min(1.0).powi(power);
             let finer = (0..mortar.axes()).map(|k| master.density[k] / slave.density[k]);
-            let excess = finer.fold(1.0, f64::max).powi(2) - 1.0;
+            let finer = finer.fold(1.0, f64::max);
+            // A thin layer resists a wave by conduction or shear, or by bending if it has more smooth
+            // shapes than there are rows.
+            let degree = mortar.space.degree(pair.sides[1 - side].0) as f64;
+            let is_held = degree > 1.0 && finer * (degree - 1.0) < 0.9 * degree;
+            let power = if mortar.space.block_size() > 1 && !is_held { 3 } else { 1 };
+            let risk = ratio / (master.thickness / slave.diameter).min(1.0).powi(power);
+            let excess = finer.powi(2) - 1.0;
             let measure = slave.measure.min(master.measure);
             own.stiffer += measure * ratio.ln();
             own.worst = own.worst.max(ratio);
