@@ -180,8 +180,9 @@ impl Domain {
         let skins = boundaries.iter().enumerate();
         let skins =
             skins.map(|(team, facets)| Skin { piece, mesh, facets, team, motion: Motion::NONE });
-        let mut findings = self.search(skins.collect()).run()?;
-        findings.forget_clearances(&self.meshes());
+        let search = self.search(skins.collect());
+        let mut findings = search.run()?;
+        findings.forget_clearances(&search);
         let names = mesh.body_names();
         for ([a, b], (gap, point)) in findings.misses {
             monitor::warn(format!(

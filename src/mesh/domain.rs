@@ -97,7 +97,7 @@ impl Parts {
         let names: Vec<&str> = self.pieces.iter().map(|piece| piece.name.as_str()).collect();
         let place = |point: Point| text::point(&point[..self.pieces[0].mesh.dimension]);
         let mut findings = search.run()?;
-        findings.forget_clearances(&search.meshes);
+        findings.forget_clearances(&search);
         refuse_overlaps(&search, &findings.contacts, &names)?;
         let mut misses = Vec::new();
         for ([a, b], (gap, point)) in findings.misses {

@@ -266,6 +266,7 @@ pub(super) fn solve([a, b, c]: [Point; 3], target: Point) -> Point {
     scale(rows.map(|row| dot(row, target)), 1.0 / dot(a, rows[0]))
 }
 
+#[cfg(test)]
 impl Mesh {
     /// The area or the volume.
     pub(crate) fn measure(&self) -> f64 {

@@ -134,18 +134,42 @@ impl Findings {
         }
     }
 
-    /// Forgets the gaps that are meant, as that around a bolt. Each skin must be a whole piece.
-    pub fn forget_clearances(&mut self, meshes: &[&Mesh]) {
-        let mut joined = Forest::new(meshes.len());
-        for [first, second] in self.contacts.iter().map(|own| &own.sides) {
-            joined.join(first[0].patch.piece, second[0].patch.piece);
+    /// Forgets the gaps that are meant, as that around a bolt. Each skin must be a whole piece or body.
+    pub fn forget_clearances(&mut self, search: &Search) {
+        let skin_of = |own: &Patch| {
+            let first = search.skins.partition_point(|skin| skin.piece < own.piece);
+            let holds = |skin: &Skin| skin.facets.binary_search(&own.facet).is_ok();
+            first + search.skins[first..].iter().position(holds).unwrap_or(0)
+        };
+        let mut joined = Forest::new(search.skins.len());
+        for [first, second] in
+            self.contacts.iter().map(|own| &own.sides).filter(|_| !self.misses.is_empty())
+        {
+            joined.join(skin_of(&first[0].patch), skin_of(&second[0].patch));
         }
         let mut least = BTreeMap::new();
-        let mut least_clearance = |piece: usize| {
-            *least.entry(piece).or_insert_with(|| {
-                let (mesh, size) = (meshes[piece], meshes[piece].bounds.diameter());
+        let mut least_clearance = |skin: usize| {
+            *least.entry(skin).or_insert_with(|| {
+                let Skin { mesh, facets, .. } = search.skins[skin];
+                let vertices = facets.iter().flat_map(|&own| mesh.facet_vertices(own));
+                let bounds = Bounds::of(vertices.map(|own| mesh.points[own as usize]));
+                // The divergence theorem gives the volume.
+                let cone = |&facet: &Facet| {
+                    let rule = Patch::whole(0, facet).rule(mesh, 2);
+                    let height = |at| {
+                        dot(
+                            mesh.facet_offset(facet, at, bounds.centre()),
+                            mesh.facet_normal(facet, at),
+                        )
+                    };
+                    rule.iter().map(|(at, weight)| weight * height(at)).sum::<f64>()
+                        / mesh.dimension as f64
+                };
+                let size = bounds.diameter();
                 // Beside a thin layer, the room for another is one too.
-                (CLEARANCE * size).min(mesh.measure() / size.powi(mesh.dimension as i32 - 1))
+                (CLEARANCE * size).min(
+                    facets.iter().map(cone).sum::<f64>() / size.powi(mesh.dimension as i32 - 1),
+                )
             })
         };
         self.misses.retain(|&[a, b], &mut (gap, _)| {
