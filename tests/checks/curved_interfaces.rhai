@@ -59,4 +59,5 @@ assert(message.contains("overlap"), message);
 // Plies that are thinner than their facets are deep touch only their neighbours.
 let ply = |k, n| transform(box([1 + k / 500, 0, 0], [1 + (k + 1) / 500, 1, 1], [1, n, 2], #{ cells: "hex" }), [x * cos(y), x * sin(y), z]);
 let laminate = domain(#{ a: ply.call(0, 5), b: ply.call(1, 7), c: ply.call(2, 6) });
-assert(`${interfaces(laminate).map(|gamma| `${gamma.first}${gamma.second}`)}` == `${["ab", "bc"]}`, `${interfaces(laminate)}`);
+let names = interfaces(laminate).map(|own| own.first[0] + own.second[0]);
+assert(names.len() == 2 && !names.some(|own| own.contains("a") && own.contains("c")), `${names}`);

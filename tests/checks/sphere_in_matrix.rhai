@@ -4,12 +4,11 @@ let inside = 3 / 7 * x;
 let outside = x * (1 - 4 / 7 / r^3);
 for order in [1, 2] {
     let errors = [];
-    for h in if order == 1 { [0.6, 0.3] } else { [1, 0.5] } {
-        let half = |shape, size, layers| revolve(triangulate(shape - polygon([[-3, -3], [0, -3], [0, 3], [-3, 3]]), size, #{ order: order }), 2 * pi, layers, #{ order: order });
-        let omega = domain(#{
-            ball: half.call(disc([0, 0], 1), 0.7 * h, round(7 / h)),
-            matrix: half.call(disc([0, 0], 1.6) - disc([0, 0], 1), h, round(6 / h)),
-        });
+    for n in if order == 1 { [2, 4] } else { [1, 2] } {
+        let shape = #{ order: order };
+        let half = triangulate(disc([0, 0], 1) - polygon([[-3, -3], [0, -3], [0, 3], [-3, 3]]), 0.7 / n, shape);
+        let arc = transform(rectangle([1, -pi / 2], [1.5, pi / 2], [n, 3 * n], #{ cells: "quad" }), [x * cos(y), x * sin(y)], shape);
+        let omega = domain(#{ ball: revolve(half, 2 * pi, 7 * n, shape), matrix: revolve(arc, 2 * pi, 6 * n, shape) });
         assert(interfaces(omega).len() == 1);
         let u = field(space(omega, lagrange(order)), "u");
         let energy = dot(grad(u), grad(test(u)));

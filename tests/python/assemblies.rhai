@@ -18,8 +18,8 @@ fn compare(seed, count, order, shared) {
         let glue = if errors.is_empty() { [] } else { [couple(u)] };
         solve((dot(grad(u), grad(v)) + (u - exact + div(grad(exact))) * v) * dx == dot(grad(exact), normal) * v * ds, glue);
         errors.push(h1_norm(u - exact));
-        // A sliver that passed for outer boundary would hold this down inside.
-        solve(dot(grad(u), grad(v)) * dx == v * dx, glue + [dirichlet(u, "outer", 0)]);
+        // Heat that only the outer boundary takes, so that a missed interface would cool the inside.
+        solve(dot(grad(u), grad(v)) * dx + 10 * u * v * ds == v * dx, glue);
         volumes.push(integrate(u * dx));
     }
     assert(errors[1] < 1.2 * errors[0], `errors ${errors}`);

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::leftovers::{Face, Leftovers, Windows};
 use super::planes::{Lap, NEARLY_PARALLEL, Planes, gather, skew};
+use super::relief::Relief;
 use super::search::Member;
 use super::sheet::{Encounter, Sheet};
 use super::surface::surface_contact;
@@ -16,8 +17,9 @@ use crate::base::vector::dot;
 use crate::base::{Result, monitor};
 use crate::mesh::Facet;
 
-/// The cosine between the normals of facets that face each other at all.
+/// The cosine between the normals of facets that face each other at all, and what bends add to it.
 const FACING: f64 = -0.5;
+const MOST_LEEWAY: f64 = 0.4;
 /// The angles up to which chords might be meant to touch: as planes, and as samples of one surface.
 const PARALLEL_CHORDS: f64 = 1e-3;
 const SIMILAR_CHORDS: f64 = 0.3;
@@ -35,7 +37,12 @@ pub fn find(search: &Search) -> Result<Findings> {
     let relief = |(s, k): Member| sheets[s].relief[k];
     let pairs = search.neighbours(
         |own| relief(own).slack + 2.0 * relief(own).rounding,
-        |[(s, a), (t, b)]| dot(sheets[s].normal(a), sheets[t].normal(b)) < FACING,
+        |[(s, a), (t, b)]| {
+            // Coarse facets of one surface may share a corner although their middles are far apart.
+            let turn = |own: &Relief| own.bend.max(4.0 * own.slack / own.diameter);
+            let leeway = (0.3 * turn(relief((s, a))).min(turn(relief((t, b))))).min(MOST_LEEWAY);
+            dot(sheets[s].normal(a), sheets[t].normal(b)) < FACING + leeway
+        },
     )?;
     let laps: Vec<Lap> = pairs
         .par_iter()
