@@ -37,7 +37,7 @@ solve(heat, [dirichlet(u, x^2 + y^2 > 2.2, 0), glue]);
 assert(`${glue}`.contains("modes in place of"), `${glue}`);
 solve((dot(grad(u), grad(test(u))) + (u - 7) * test(u)) * dx == 0, [glue]);
 assert_close(h1_norm(u - 7), 0, #{ abs: 1e-9 });
-assert_close(integrate(jump(x) * 1 * dS + 1 * dS, omega), 2 * pi, #{ rel: 2e-4 });
+assert_close(integrate(1 * dS(gamma)), 2 * pi, #{ rel: 2e-4 });
 
 // A parabolic flux crosses a disc in Zernike's six lowest modes.
 let pipe = domain(#{ a: rod(1, 0.5, 2, 0, 1, 1), b: rod(1, 0.4, 2, 1, 2, 1) });
