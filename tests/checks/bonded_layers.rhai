@@ -64,7 +64,8 @@ fn sandwich(counts) {
 let fine = sandwich([160, 160, 160]);
 assert_close(sandwich([11, 10, 13]), fine, #{ abs: 1.2^2 * abs(sandwich([10, 10, 10]) - fine) });
 
-// Two plates butted together, against the coarser one's cells throughout.
+// Two plates butted together, against the coarser one's cells throughout. A sag's error goes with that
+// square too.
 fn sag(omega) {
     import "std/elasticity" as el;
     let u = field(vector_space(omega, lagrange(2)), "u");
@@ -74,7 +75,7 @@ fn sag(omega) {
 }
 let kirchhoff = 0.00126532; // Timoshenko and Woinowsky-Krieger's clamped square, with D = 1
 let halves = domain(#{ a: box([0, 0, 0], [0.5, 1, 0.002], [4, 8, 1], H), b: box([0.5, 0, 0], [1, 1, 0.002], [4, 9, 1], H) });
-assert_close(sag(halves), kirchhoff, #{ abs: 1.2 * abs(sag(box([0, 0, 0], [1, 1, 0.002], [8, 8, 1], H)) - kirchhoff) });
+assert_close(sag(halves), kirchhoff, #{ abs: 1.2^2 * abs(sag(box([0, 0, 0], [1, 1, 0.002], [8, 8, 1], H)) - kirchhoff) });
 
 // Heat in a foil of tetrahedra, whose slender triangles meet on the joint.
 fn heat_error(omega, degree) {
