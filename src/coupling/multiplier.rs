@@ -13,7 +13,7 @@ use crate::base::{Result, ensure, error, text};
 use crate::element::{Cell, Lagrange};
 use crate::form::{Expr, FacetData, Op};
 use crate::linalg::{add_scaled, short_dot};
-use crate::mesh::{Facet, Parametrisation};
+use crate::mesh::{Facet, Parametrisation, Part};
 use crate::space::Field;
 
 /// The multiplier that one solve found.
@@ -174,10 +174,22 @@ impl Multiplier {
             let (mut points, mut coordinates, mut cells) = (Vec::new(), Vec::new(), Vec::new());
             if meshes[0].dimension == 3 {
                 let lattice = Lagrange::get(Cell::Triangle, 2);
-                for polygon in contact.sides[0]
-                    .iter()
-                    .flat_map(|tile| tile.patch.polygons(meshes[tile.patch.piece]))
-                {
+                for (patch, polygon) in contact.sides[0].iter().flat_map(|tile| {
+                    let (patch, mesh) = (&tile.patch, meshes[tile.patch.piece]);
+                    let cell = mesh.facet_cell(patch.facet);
+                    let polygons = match &patch.part {
+                        Part::Whole => {
+                            vec![(0..cell.vertex_count()).map(|k| cell.vertex(k)).collect()]
+                        }
+                        Part::Local(own) => own.clone(),
+                        _ => patch.polygons(mesh),
+                    };
+                    polygons.into_iter().map(move |polygon| (patch, polygon))
+                }) {
+                    let place = |point: Point| match patch.part {
+                        Part::Polygons(_) => point,
+                        _ => meshes[patch.piece].facet_point(patch.facet, point),
+                    };
                     for pair in polygon[1..].windows(2) {
                         let first = points.len() as u32;
                         let blend = |[s, t, _]: Point| {
@@ -185,7 +197,7 @@ impl Multiplier {
                                 (1.0 - s - t) * polygon[0][k] + s * pair[0][k] + t * pair[1][k]
                             })
                         };
-                        points.extend(lattice.nodes.iter().map(|node| blend(node.point)));
+                        points.extend(lattice.nodes.iter().map(|node| place(blend(node.point))));
                         cells.extend(
                             [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
                                 .map(|cell| cell.map(|k| first + k).to_vec()),

@@ -97,7 +97,9 @@ impl Patch {
             Part::Local(polygons) => {
                 polygons.iter().map(|own| own.iter().copied().map(place).collect()).collect()
             }
-            _ if mesh.block_of(self.facet.cell as usize).curved.is_some() => {
+            _ if mesh.block_of(self.facet.cell as usize).curved.is_some()
+                && !mesh.is_curved(self.facet) =>
+            {
                 outline(mesh.facet_cell(self.facet), true, place)
             }
             _ => vec![
