@@ -49,10 +49,14 @@ impl Mortar {
         let (contact, domain) = (&self.interface.contact, &self.interface.domain);
         let widest = || {
             let mut probe = Rule::default();
-            probe.push([0.4, 0.3 * (self.axes() - 1) as f64, 0.0], 1.0);
+            let across = (self.axes() - 1) as f64;
+            [[0.0, 0.0], [1.0, 0.0], [0.0, across], [0.4, 0.3 * across]]
+                .into_iter()
+                .for_each(|[s, t]| probe.push([s, t, 0.0], 1.0));
             let gap = |pair: &FacetPair| {
-                let [first, second] = self.places(pair, pair.points(domain, &probe)[0].local);
-                norm(sub(first, second))
+                let places =
+                    pair.points(domain, &probe).into_iter().map(|own| self.places(pair, own.local));
+                places.map(|[first, second]| norm(sub(first, second))).fold(0.0, f64::max)
             };
             let size = contact.measure.powf(1.0 / self.axes() as f64);
             let rounding = 1e-12 * size + 1e-14 * norm(self.interface.middle());

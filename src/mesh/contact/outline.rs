@@ -1,5 +1,6 @@
 //! A 2D skin as stretches: chains of edges without a sharp corner.
 
+use super::relief::{CREASE_ANGLE, SHARPER, WIDER};
 use super::search::ROUNDING_SHARE;
 use super::{InterfaceFacet, Skin};
 use crate::base::vector::{Point, angle, cross};
@@ -102,11 +103,27 @@ impl Stretch<'_> {
                 false => kinks = [&[0], kinks.as_slice(), &[count]].concat(),
             }
             let chords: Vec<f64> = kinks.windows(2).map(|k| self.span(k[0], k[1])).collect();
+            let is_curved =
+                |k: usize| self.skin.mesh.is_curved(self.skin.facets[self.edges[k % count]]);
+            // The turn at the start of a chord, unless that is a crease and samples nothing.
+            let sampled = |c: usize| {
+                let (k, [before, after]) =
+                    (kinks[c], [c + chords.len() - 1, c].map(|own| own % chords.len()));
+                let (narrow, wide, far) = match chords[before] < chords[after] {
+                    true => (before, after, kinks[before]),
+                    false => (after, before, kinks[after + 1]),
+                };
+                let is_rim = chords[wide] > WIDER * chords[narrow]
+                    && turn(k) * turn(far) < 0.0
+                    && turn(k).abs() > SHARPER * turn(far).abs();
+                let is_crease = is_rim || is_curved(k) || is_curved(k + count - 1);
+                if is_crease && turn(k).abs() > CREASE_ANGLE { 0.0 } else { turn(k).abs() }
+            };
             for (c, pair) in kinks.windows(2).enumerate() {
                 // A long straight run beside a rounded corner samples nothing.
                 let beside = [c + chords.len() - 1, c + 1].map(|k| chords[k % chords.len()]);
                 let chord = chords[c].min(3.0 * beside[0].max(beside[1]));
-                let bound = sagitta_bound(chord, turn(pair[0]).abs().max(turn(pair[1]).abs()));
+                let bound = sagitta_bound(chord, sampled(c).max(sampled(c + 1)));
                 (pair[0]..pair[1]).for_each(|k| slack[k % count] = bound);
             }
         }

@@ -15,7 +15,11 @@ const PARALLEL: f64 = 1e-6;
 /// Coarse facets of a face that is smooth elsewhere may meet at up to this angle.
 const COARSE_ANGLE: f64 = 1.4;
 /// Curved facets of one smooth face meet at less than this, plus a share of their own bend.
-const CREASE_ANGLE: f64 = 0.15;
+pub const CREASE_ANGLE: f64 = 0.15;
+/// Where a chord meets one that is this much wider, and turns this much more than at its other ends
+/// and the other way, it is the rim of a groove. No smooth shape does that.
+pub const WIDER: f64 = 1.5;
+pub const SHARPER: f64 = 1.2;
 /// Two faces whose normals have a smaller cosine meet squarely.
 const SQUARE: f64 = 0.35;
 
@@ -51,11 +55,10 @@ pub struct Relief {
 /// Two facets with a common edge.
 struct Hinge {
     facets: [usize; 2],
-    /// The edge's number in each.
-    edges: [usize; 2],
     length: f64,
     /// The angle between the normals on the edge.
     kink: f64,
+    is_convex: bool,
 }
 
 impl Relief {
@@ -136,7 +139,9 @@ fn hinges(mesh: &Mesh, all: &mut [Relief]) -> Vec<Hinge> {
         };
         let [from, to] = ends.map(|vertex| mesh.points[vertex as usize]);
         let kink = angle(normal(a, edges[0]), normal(b, edges[1]));
-        Hinge { facets: [a, b], edges, length: distance(from, to), kink }
+        let rise = |own: usize, other: usize| dot(sub(all[other].centre, from), all[own].normal);
+        let is_convex = rise(a, b) + rise(b, a) < 0.0;
+        Hinge { facets: [a, b], length: distance(from, to), kink, is_convex }
     };
     mesh.adjacent_facets(mesh.boundary()).into_iter().map(hinge).collect()
 }
@@ -170,14 +175,50 @@ fn find_planes(mesh: &Mesh, hinges: &[Hinge], all: &mut [Relief]) {
     }
 }
 
+/// The width of each plane.
+fn chords(hinges: &[Hinge], all: &[Relief]) -> Vec<f64> {
+    let (mut areas, mut rims) = (vec![0.0; all.len()], vec![0.0; all.len()]);
+    all.iter().for_each(|own| areas[own.plane] += own.area);
+    for hinge in hinges.iter().filter(|own| all[own.facets[0]].plane != all[own.facets[1]].plane) {
+        hinge.facets.iter().for_each(|&own| rims[all[own].plane] += hinge.length);
+    }
+    // Four times the area over the perimeter is 0.58 of a triangle's side.
+    areas.iter().zip(rims).map(|(area, rim)| 7.0 * area / rim).collect()
+}
+
+/// For each hinge, whether it is the rim of a groove or a boss in a wide plane.
+fn rims(hinges: &[Hinge], all: &[Relief]) -> Vec<bool> {
+    let chords = chords(hinges, all);
+    let narrow = |hinge: &Hinge| {
+        let [a, b] = hinge.facets.map(|own| all[own].plane);
+        [[a, b], [b, a]].into_iter().find(|&[a, b]| chords[b] > WIDER * chords[a]).map(|own| own[0])
+    };
+    // For each plane, its largest turn and the sum of its turns, but for those towards wider ones.
+    let mut turns = vec![(0.0f64, 0.0); all.len()];
+    let signed = |hinge: &Hinge| if hinge.is_convex { hinge.kink } else { -hinge.kink };
+    for hinge in hinges.iter().filter(|own| own.kink < CORNER_ANGLE) {
+        let planes = hinge.facets.map(|own| all[own].plane);
+        for plane in planes.into_iter().filter(|&own| narrow(hinge) != Some(own)) {
+            turns[plane] = (turns[plane].0.max(hinge.kink), turns[plane].1 + signed(hinge));
+        }
+    }
+    let is_rim = |hinge: &Hinge| {
+        let turns = narrow(hinge).map(|own| turns[own]);
+        turns.is_some_and(|(most, sum)| {
+            hinge.kink > SHARPER * most && sum * signed(hinge) < PARALLEL
+        })
+    };
+    hinges.iter().map(is_rim).collect()
+}
+
 /// Returns the hinges across which a face turns.
 fn find_faces<'a>(hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
     let mut faces = Forest::new(all.len());
-    for &Hinge { facets: [a, b], kink, .. } in hinges {
+    for (&Hinge { facets: [a, b], kink, .. }, is_rim) in hinges.iter().zip(rims(hinges, all)) {
         // Warped quadrilaterals bend too, but follow no curve along their edges.
         let is_warped = |own: &Relief| own.vertices.len() == 4 && own.bend < kink;
         let bend = all[a].bend + all[b].bend;
-        let is_faceted = bend == 0.0 || is_warped(&all[a]) && is_warped(&all[b]);
+        let is_faceted = bend == 0.0 && !is_rim || is_warped(&all[a]) && is_warped(&all[b]);
         if kink < CORNER_ANGLE && (is_faceted || kink < CREASE_ANGLE + 0.25 * bend) {
             faces.join(a, b);
         }
@@ -191,13 +232,8 @@ fn find_faces<'a>(hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
 
 /// The facets of one plane count as one chord, since refining a faceted surface brings it no nearer.
 fn find_slack(mesh: &Mesh, hinges: &[Hinge], smooth: &[&Hinge], all: &mut [Relief]) {
-    let (mut areas, mut rims) = (vec![0.0; all.len()], vec![0.0; all.len()]);
-    all.iter().for_each(|own| areas[own.plane] += own.area);
-    for hinge in hinges.iter().filter(|own| all[own.facets[0]].plane != all[own.facets[1]].plane) {
-        hinge.facets.iter().for_each(|&own| rims[all[own].plane] += hinge.length);
-    }
-    // Four times the area over the perimeter is 0.58 of a triangle's side.
-    let chord = |plane: usize| 7.0 * areas[plane] / rims[plane];
+    let chords = chords(hinges, all);
+    let chord = |plane: usize| chords[plane];
     let (mut turns, mut of_planes) = (vec![0.0f64; all.len()], vec![0.0f64; all.len()]);
     let mut curvatures = vec![[0.0; 2]; all.len()];
     for (hinge, side) in smooth.iter().flat_map(|hinge| [(hinge, 0), (hinge, 1)]) {
@@ -207,11 +243,7 @@ fn find_slack(mesh: &Mesh, hinges: &[Hinge], smooth: &[&Hinge], all: &mut [Relie
         // A wide plane beside a rounded edge samples nothing.
         let bound = sagitta_bound(chord(own.plane).min(3.0 * chord(other.plane)), turn);
         of_planes[own.plane] = of_planes[own.plane].max(bound);
-        let start = mesh.points[own.vertices[hinge.edges[side]] as usize];
-        let is_convex = dot(sub(other.centre, start), own.normal)
-            + dot(sub(own.centre, start), other.normal)
-            < 0.0;
-        curvatures[own.plane][usize::from(is_convex)] += turn * hinge.length;
+        curvatures[own.plane][usize::from(hinge.is_convex)] += turn * hinge.length;
     }
     let mut is_flat = vec![false; all.len()];
     for (own, &turn) in all.iter().zip(&turns) {
