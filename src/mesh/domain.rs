@@ -102,12 +102,13 @@ impl Parts {
         let mut misses = Vec::new();
         for ([a, b], (gap, point)) in findings.misses {
             let warning = format!(
-                "the pieces `{}` and `{}` miss each other by {} near {}, so no interface joins \
+                "the pieces `{}` and `{}` miss each other by {}{} near {}, so no interface joins \
                  them there; if they should touch, close the gap or give `domain` a larger \
                  `tolerance`",
                 names[a],
                 names[b],
                 text::rounded(gap.abs(), 3),
+                if gap < 0.0 { ", an overlap," } else { "" },
                 place(point)
             );
             misses.push(([a, b], warning));

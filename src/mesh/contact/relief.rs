@@ -103,6 +103,11 @@ impl Relief {
         4.0 * self.rounding / self.width
     }
 
+    /// The angle by which its face turns across it.
+    pub fn turn(&self) -> f64 {
+        self.bend.max(4.0 * self.slack / self.diameter)
+    }
+
     fn is_coplanar(&self, other: &Self) -> bool {
         self.bend + other.bend == 0.0 && self.plane == other.plane
     }

@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::leftovers::{Face, Leftovers, Windows};
 use super::planes::{Lap, NEARLY_PARALLEL, Planes, gather, skew};
-use super::relief::Relief;
 use super::search::Member;
 use super::sheet::{Encounter, Sheet};
 use super::surface::surface_contact;
@@ -39,8 +38,7 @@ pub fn find(search: &Search) -> Result<Findings> {
         |own| relief(own).slack + 2.0 * relief(own).rounding,
         |[(s, a), (t, b)]| {
             // Coarse facets of one surface may share a corner although their middles are far apart.
-            let turn = |own: &Relief| own.bend.max(4.0 * own.slack / own.diameter);
-            let leeway = (0.3 * turn(relief((s, a))).min(turn(relief((t, b))))).min(MOST_LEEWAY);
+            let leeway = (0.3 * relief((s, a)).turn().min(relief((t, b)).turn())).min(MOST_LEEWAY);
             dot(sheets[s].normal(a), sheets[t].normal(b)) < FACING + leeway
         },
     )?;

@@ -15,7 +15,7 @@ use super::polygon::area;
 use super::projection::{Corner, Overlap, blend, overlap, triangles};
 use super::search::{Member, stands_off};
 use super::sheet::{Encounter, Sheet, range};
-use crate::base::vector::{Point, dot, norm, sub, unit};
+use crate::base::vector::{Point, angle, dot, norm, scale, sub, unit};
 use crate::mesh::geometry::FacetMap;
 
 /// Two faces whose convexities add up to more than this curve away from each other.
@@ -28,6 +28,10 @@ const MOST_PLANES: usize = 7;
 const ENOUGH_VERTICES: usize = 6;
 /// A facet that is covered this many times has a partner too many.
 const OVERFULL: f64 = 1.25;
+/// Facets of one surface differ in direction by less than this share of their turns, on average.
+const SHARE_OF_TURN: f64 = 0.6;
+/// Faces that differ by this much more meet only along the edge of a wedge.
+const WEDGE_ANGLE: f64 = 0.03;
 
 pub struct Facing {
     pub encounter: Encounter,
@@ -165,6 +169,15 @@ impl Zone<'_> {
     /// Whether its two sides sample one curved surface.
     fn is_contact(&self, sheets: &[Sheet]) -> bool {
         if !self.core.iter().any(|own| own.encounter.is_substantial(sheets)) {
+            return false;
+        }
+        let slant = |own: &Facing| {
+            let [first, second] = own.encounter.pair.map(|(s, k)| sheets[s].normal(k));
+            let relief = own.encounter.relief(sheets);
+            let explained = relief.iter().map(|own| SHARE_OF_TURN * own.turn() + own.tilt());
+            angle(first, scale(second, -1.0)) - explained.sum::<f64>()
+        };
+        if self.mean(slant) > WEDGE_ANGLE {
             return false;
         }
         let hidden = |side: usize| {
