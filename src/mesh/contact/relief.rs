@@ -207,13 +207,22 @@ fn rims(hinges: &[Hinge], all: &[Relief]) -> Vec<bool> {
             turns[plane] = (turns[plane].0.max(hinge.kink), turns[plane].1 + signed(hinge));
         }
     }
-    let is_rim = |hinge: &Hinge| {
-        let turns = narrow(hinge).map(|own| turns[own]);
-        turns.is_some_and(|(most, sum)| {
-            hinge.kink > SHARPER * most && sum * signed(hinge) < PARALLEL
-        })
-    };
-    hinges.iter().map(is_rim).collect()
+    // One doubtful hinge would join the two faces, so those around a plane vote.
+    let mut votes = vec![0.0; all.len()];
+    for hinge in hinges.iter().filter(|own| own.kink < CORNER_ANGLE) {
+        let Some(plane) = narrow(hinge) else { continue };
+        let (most, sum) = turns[plane];
+        let is_rim = hinge.kink > CREASE_ANGLE
+            && hinge.kink > SHARPER * most
+            && (sum * signed(hinge) < 0.0 || most < CREASE_ANGLE * hinge.kink);
+        let wide = all[hinge.facets[usize::from(all[hinge.facets[0]].plane == plane)]].plane;
+        votes[wide] += if is_rim { hinge.length } else { -hinge.length };
+    }
+    // A lone facet is no more than a large chord.
+    let mut is_wide = vec![false; all.len()];
+    (0..).zip(all).for_each(|(k, own)| is_wide[own.plane] |= own.plane != k);
+    let has_rim = |own: &usize| votes[all[*own].plane] > 0.0 && is_wide[all[*own].plane];
+    hinges.iter().map(|own| own.kink > CREASE_ANGLE && own.facets.iter().any(has_rim)).collect()
 }
 
 /// Returns the hinges across which a face turns.
@@ -223,7 +232,7 @@ fn find_faces<'a>(hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
         // Warped quadrilaterals bend too, but follow no curve along their edges.
         let is_warped = |own: &Relief| own.vertices.len() == 4 && own.bend < kink;
         let bend = all[a].bend + all[b].bend;
-        let is_faceted = bend == 0.0 && !is_rim || is_warped(&all[a]) && is_warped(&all[b]);
+        let is_faceted = !is_rim && (bend == 0.0 || is_warped(&all[a]) && is_warped(&all[b]));
         if kink < CORNER_ANGLE && (is_faceted || kink < CREASE_ANGLE + 0.25 * bend) {
             faces.join(a, b);
         }
