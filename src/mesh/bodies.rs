@@ -18,7 +18,7 @@ pub struct Bodies {
     pub of_cell: Vec<u32>,
 }
 
-/// Numbers in sets that grow together: union-find.
+/// Numbers in sets that grow together: union-find with path halving.
 pub struct Unions(Vec<u32>);
 
 impl Unions {
@@ -27,17 +27,17 @@ impl Unions {
     }
 
     /// The lowest member of its set.
-    pub fn find(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
+    pub fn find(&mut self, mut member: usize) -> usize {
+        while self.0[member] as usize != member {
+            self.0[member] = self.0[self.0[member] as usize];
+            member = self.0[member] as usize;
         }
         member
     }
 
-    pub fn join(&mut self, pair: [u32; 2]) {
+    pub fn join(&mut self, pair: [usize; 2]) {
         let [a, b] = pair.map(|member| self.find(member));
-        self.0[a.max(b) as usize] = a.min(b);
+        self.0[a.max(b)] = a.min(b) as u32;
     }
 }
 
@@ -53,13 +53,14 @@ impl Mesh {
         for (block, numbers) in self.blocks.iter().zip(&facets.numbers) {
             for (cell, numbers) in block.cells().zip(numbers.chunks(block.cell.facets().len())) {
                 for &facet in numbers {
-                    unions.join([*holders[facet as usize].get_or_insert(cell as u32), cell as u32]);
+                    let holder = *holders[facet as usize].get_or_insert(cell as u32);
+                    unions.join([holder as usize, cell]);
                 }
             }
         }
         let (mut count, mut of_cell) = (0, Vec::<u32>::with_capacity(self.cell_count()));
-        for cell in 0..self.cell_count() as u32 {
-            let first = of_cell.get(unions.find(cell) as usize).copied();
+        for cell in 0..self.cell_count() {
+            let first = of_cell.get(unions.find(cell)).copied();
             of_cell.push(first.unwrap_or(count as u32));
             count += usize::from(first.is_none());
         }

@@ -65,17 +65,16 @@ fn warn_of_crack(layout: &Layout, piece: usize, tied: &[[u32; 2]]) -> bool {
     if mesh.cracks().is_empty() {
         return false;
     }
-    let bodies = |cells: [u32; 2]| cells.map(|cell| mesh.bodies().of_cell[cell as usize]);
+    let bodies = |cells: [u32; 2]| cells.map(|cell| mesh.bodies().of_cell[cell as usize] as usize);
     let (mut unions, mut is_mended) =
         (Unions::new(mesh.bodies().count), vec![false; mesh.bodies().count]);
     for [a, b] in tied.iter().copied().map(bodies) {
         unions.join([a, b]);
-        is_mended[a as usize] |= a == b;
+        is_mended[a] |= a == b;
     }
     for crack in mesh.cracks() {
         let [a, b] = bodies(crack.cells);
-        let is_open =
-            if a == b { !is_mended[a as usize] } else { unions.find(a) != unions.find(b) };
+        let is_open = if a == b { !is_mended[a] } else { unions.find(a) != unions.find(b) };
         let spans = |field: &&Field| {
             let space = field.space();
             !space.is_global()

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::planes::planar_contact;
 use super::surface::surface_contact;
-use super::{Contact, InterfaceFacet, Parametrisation};
+use super::{Contact, InterfaceFacet, Parametrisation, Plane};
 use crate::base::vector::{cross, distance, dot, sub, unit};
 use crate::base::{Result, bail, ensure, text};
 use crate::mesh::{Mesh, Part, Patch};
@@ -29,46 +29,53 @@ fn united(mut patches: Vec<Patch>) -> Vec<Patch> {
 /// `contacts` must not be empty.
 pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
     let gap = contacts.iter().map(|contact| contact.gap).fold(0.0, f64::max);
-    let motion = contacts[0].motion;
     if contacts.len() == 1 {
-        return Ok(contacts.remove(0));
+        Ok(contacts.remove(0))
+    } else if contacts.iter().any(Contact::is_surface) {
+        join_surfaces(&contacts, meshes, gap)
+    } else if let Parametrisation::Plane(plane) = &contacts[0].shape {
+        join_in_plane(&contacts, plane, meshes, gap)
+    } else {
+        Ok(join_curves(in_order(contacts, meshes, gap)?, meshes, gap))
     }
-    if contacts.iter().any(Contact::is_surface) {
-        let mut placed = Vec::new();
-        for contact in &contacts {
-            let Parametrisation::Surface(surface) = &contact.shape else {
-                bail!("the two sides meet both on a plane and on a curved surface"; "{ADVICE}");
-            };
-            placed.extend(contact.placed(surface));
-        }
-        let patches =
-            contacts.iter().flat_map(|own| own.sides.iter().flatten()).map(|own| &own.patch);
-        let whole: FxHashSet<_> = patches
-            .filter(|own| own.part == Part::Whole)
-            .map(|own| (own.piece, own.facet))
-            .collect();
-        return Ok(surface_contact(
-            placed,
-            |_, facet, _| whole.contains(&facet),
-            meshes,
-            (gap, motion),
-        ));
-    }
-    if let Parametrisation::Plane(plane) = &contacts[0].shape {
-        let normal = unit(cross(plane.axes[0], plane.axes[1]));
-        let in_plane = |tile: &InterfaceFacet| {
-            let centre = meshes[tile.patch.piece].facet_centre(tile.patch.facet);
-            dot(sub(centre, plane.origin), normal).abs() <= 10.0 * gap
+}
+
+fn join_surfaces(contacts: &[Contact], meshes: &[&Mesh], gap: f64) -> Result<Contact> {
+    let mut placed = Vec::new();
+    for contact in contacts {
+        let Parametrisation::Surface(surface) = &contact.shape else {
+            bail!("the two sides meet both on a plane and on a curved surface"; "{ADVICE}");
         };
-        let flat = contacts.iter().flat_map(|contact| &contact.sides[0]).all(in_plane);
-        ensure!(flat, "the two sides meet in more than one plane"; "{ADVICE}");
-        let side = |k: usize| {
-            united(
-                contacts.iter().flat_map(|c| &c.sides[k]).map(|tile| tile.patch.clone()).collect(),
-            )
-        };
-        return Ok(planar_contact([side(0), side(1)], meshes, gap, motion));
+        placed.extend(contact.placed(surface));
     }
+    let patches = contacts.iter().flat_map(|own| own.sides.iter().flatten()).map(|own| &own.patch);
+    let whole: FxHashSet<_> =
+        patches.filter(|own| own.part == Part::Whole).map(|own| (own.piece, own.facet)).collect();
+    let is_whole = |_, facet, _| whole.contains(&facet);
+    Ok(surface_contact(placed, is_whole, meshes, (gap, contacts[0].motion)))
+}
+
+fn join_in_plane(
+    contacts: &[Contact],
+    plane: &Plane,
+    meshes: &[&Mesh],
+    gap: f64,
+) -> Result<Contact> {
+    let normal = unit(cross(plane.axes[0], plane.axes[1]));
+    let in_plane = |tile: &InterfaceFacet| {
+        let centre = meshes[tile.patch.piece].facet_centre(tile.patch.facet);
+        dot(sub(centre, plane.origin), normal).abs() <= 10.0 * gap
+    };
+    let flat = contacts.iter().flat_map(|contact| &contact.sides[0]).all(in_plane);
+    ensure!(flat, "the two sides meet in more than one plane"; "{ADVICE}");
+    let side = |k: usize| {
+        united(contacts.iter().flat_map(|c| &c.sides[k]).map(|tile| tile.patch.clone()).collect())
+    };
+    Ok(planar_contact([side(0), side(1)], meshes, gap, contacts[0].motion))
+}
+
+/// Sorts and reverses curves so that each starts where the one before it ends.
+fn in_order(mut contacts: Vec<Contact>, meshes: &[&Mesh], gap: f64) -> Result<Vec<Contact>> {
     let end = |contact: &Contact, s: f64| contact.point_at(meshes, 0, s);
     let mut chain = vec![contacts.remove(0)];
     // The chain grows from its end until it can no more, and then from its start.
@@ -94,7 +101,14 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         let [here, there] = [&chain[0], stray].map(|contact| text::point(&end(contact, 0.5)[..2]));
         bail!("the two sides meet in separate places, near {here} and near {there}"; "{ADVICE}");
     }
-    let closed = distance(end(&chain[0], 0.0), end(&chain[chain.len() - 1], 1.0)) <= 3.0 * gap;
+    Ok(chain)
+}
+
+fn join_curves(chain: Vec<Contact>, meshes: &[&Mesh], gap: f64) -> Contact {
+    let (first, last) = (&chain[0], &chain[chain.len() - 1]);
+    let closed =
+        distance(first.point_at(meshes, 0, 0.0), last.point_at(meshes, 0, 1.0)) <= 3.0 * gap;
+    let motion = first.motion;
     let measure: f64 = chain.iter().map(|contact| contact.measure).sum();
     let (mut sides, mut before) = ([Vec::new(), Vec::new()], 0.0);
     for link in chain {
@@ -117,5 +131,5 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         faces: Default::default(),
     };
     joined.orient(meshes);
-    Ok(joined)
+    joined
 }

@@ -41,57 +41,109 @@ impl Run {
     }
 }
 
+/// An edge of a skin, in its stretch.
+#[derive(Clone, Copy, Default)]
+struct Edge {
+    stretch: usize,
+    /// The position of its start.
+    start: f64,
+    length: f64,
+    slack: f64,
+}
+
+/// By pair of stretches, and their skins.
+type Touching = BTreeMap<([usize; 2], [usize; 2]), Vec<Facing>>;
+
+/// For each facet, the spans that contacts cover, each with the length of a gap that does not count.
+type Spans = FxHashMap<Facet, Vec<([f64; 2], f64)>>;
+
+/// The skins' edges, and the gaps that they explain.
+struct Outlines<'a> {
+    search: &'a Search<'a>,
+    stretches: Vec<Stretch<'a>>,
+    /// For each skin.
+    edges: Vec<Vec<Edge>>,
+}
+
+impl<'a> Outlines<'a> {
+    fn new(search: &'a Search<'a>) -> Self {
+        let (mut all, mut edges) = (Vec::new(), Vec::new());
+        for skin in &search.skins {
+            let mut own = vec![Edge::default(); skin.facets.len()];
+            for stretch in stretches(skin) {
+                for (index, slack) in stretch.slack().into_iter().enumerate() {
+                    let (start, end) = (stretch.starts[index], stretch.starts[index + 1]);
+                    own[stretch.edges[index]] =
+                        Edge { stretch: all.len(), start, length: end - start, slack };
+                }
+                all.push(stretch);
+            }
+            edges.push(own);
+        }
+        Self { search, stretches: all, edges }
+    }
+
+    fn edge(&self, (skin, k): Member) -> Edge {
+        self.edges[skin][k]
+    }
+
+    /// How far rounding may have moved an edge.
+    fn moved(&self, own: Member) -> f64 {
+        2.0 * self.search.skins[own.0].mesh.rounding().min(ROUNDING_SHARE * self.edge(own).length)
+    }
+
+    fn tight(&self, [a, b]: [Member; 2]) -> f64 {
+        self.search.tight(self.edge(a).length.min(self.edge(b).length))
+    }
+
+    fn run(&self, facing: &Facing) -> Run {
+        let (pair @ [a, b], gaps) = (facing.pair, facing.gaps);
+        let (tight, rounding) = (self.tight(pair), self.moved(a) + self.moved(b));
+        Run {
+            from: [0, 1].map(|side| self.edge(pair[side]).start + facing.arcs[side][0]),
+            length: [0, 1].map(|side| facing.length(side)),
+            tight,
+            rounding,
+            loose: tight + rounding + self.edge(a).slack + self.edge(b).slack,
+            gaps: [f64::min, f64::max].map(|pick| gaps.into_iter().fold(gaps[0], pick)),
+            place: facing.place,
+        }
+    }
+
+    /// The edges that lie against each other, and those that nearly do.
+    fn facings(&self) -> Result<(Touching, Vec<Facing>)> {
+        let (search, mut touching, mut misses) = (self.search, Touching::new(), Vec::new());
+        for pair in search.neighbours(|own| self.edge(own).slack + self.moved(own), |_| true)? {
+            let Some(facing) = Facing::new(&search.skins, pair, self.tight(pair)) else { continue };
+            let ([a, b], gap) = (pair.map(|own| self.edge(own)), facing.widest_gap());
+            if gap <= self.run(&facing).loose {
+                let key = ([a.stretch, b.stretch], pair.map(|member| member.0));
+                touching.entry(key).or_default().push(facing);
+            } else if facing.parallel && gap <= search.suspicious(a.length.max(b.length)) {
+                misses.push(facing);
+            }
+        }
+        Ok((touching, misses))
+    }
+
+    /// The pairs of stretches that miss each other where neither edge has a partner.
+    fn missing(&self, touching: &Touching, misses: &[Facing]) -> FxHashSet<[usize; 2]> {
+        let near: FxHashSet<Member> =
+            touching.values().flatten().flat_map(|own| own.pair).collect();
+        let apart = misses.iter().filter(|miss| !miss.pair.iter().any(|own| near.contains(own)));
+        apart.map(|miss| miss.pair.map(|own| self.edge(own).stretch)).collect()
+    }
+}
+
 pub fn find(search: &Search) -> Result<Findings> {
-    let all: Vec<Stretch> = search.skins.iter().flat_map(stretches).collect();
-    // For each edge of each skin: its stretch, the position of its start, its length and slack.
-    let mut edges: Vec<_> =
-        search.skins.iter().map(|s| vec![(0, 0.0, 0.0, 0.0); s.facets.len()]).collect();
-    let mut skin = 0;
-    for (number, stretch) in all.iter().enumerate() {
-        skin +=
-            search.skins[skin..].iter().position(|s| std::ptr::eq(s, stretch.skin)).unwrap_or(0);
-        for ((&edge, ends), slack) in
-            stretch.edges.iter().zip(stretch.starts.windows(2)).zip(stretch.slack())
-        {
-            edges[skin][edge] = (number, ends[0], ends[1] - ends[0], slack);
-        }
-    }
-    let edge = |(skin, k): Member| edges[skin][k];
-    let tight = |pair: [Member; 2]| search.tight(edge(pair[0]).2.min(edge(pair[1]).2));
-    let moved =
-        |own: Member| 2.0 * search.skins[own.0].mesh.rounding().min(ROUNDING_SHARE * edge(own).2);
-    let rounding = |pair: [Member; 2]| moved(pair[0]) + moved(pair[1]);
-    let loose =
-        |pair: [Member; 2]| tight(pair) + rounding(pair) + edge(pair[0]).3 + edge(pair[1]).3;
-    let (mut touching, mut misses) = (BTreeMap::<_, Vec<Facing>>::new(), Vec::new());
-    for pair in search.neighbours(|member| edge(member).3 + moved(member), |_| true)? {
-        let Some(facing) = Facing::new(&search.skins, pair, tight(pair)) else { continue };
-        let ([a, b], gap) = (pair.map(edge), facing.widest_gap());
-        if gap <= loose(pair) {
-            touching.entry(([a.0, b.0], pair.map(|member| member.0))).or_default().push(facing);
-        } else if facing.parallel && gap <= search.suspicious(a.2.max(b.2)) {
-            misses.push(facing);
-        }
-    }
-    let run_of = |facing: &Facing| Run {
-        from: [0, 1].map(|side| edge(facing.pair[side]).1 + facing.arcs[side][0]),
-        length: [0, 1].map(|side| facing.length(side)),
-        tight: tight(facing.pair),
-        rounding: rounding(facing.pair),
-        loose: loose(facing.pair),
-        gaps: [f64::min, f64::max].map(|pick| facing.gaps.into_iter().fold(facing.gaps[0], pick)),
-        place: facing.place,
-    };
-    let near: FxHashSet<Member> =
-        touching.values().flatten().flat_map(|facing| facing.pair).collect();
-    let apart = misses.iter().filter(|miss| !miss.pair.iter().any(|member| near.contains(member)));
-    let missing: FxHashSet<[usize; 2]> =
-        apart.map(|miss| miss.pair.map(|member| edge(member).0)).collect();
+    let outlines = Outlines::new(search);
+    let (touching, misses) = outlines.facings()?;
+    let missing = outlines.missing(&touching, &misses);
     let mut findings = Findings::default();
-    let mut covered = vec![FxHashMap::<Facet, Vec<_>>::default(); search.skins.len()];
+    let mut covered = vec![Spans::default(); search.skins.len()];
     for ((numbers, skins), facings) in exclusive(touching) {
-        let pair = numbers.map(|number| &all[number]);
-        let mut runs = merge(pair, facings.iter().map(run_of).collect());
+        let pair = numbers.map(|number| &outlines.stretches[number]);
+        let mut runs = merge(pair, facings.iter().map(|own| outlines.run(own)).collect());
         runs.retain(|run| {
             run.standoff(pair, missing.contains(&numbers))
                 .map(|gap| findings.record_miss(skins, gap, run.place))
@@ -99,12 +151,9 @@ pub fn find(search: &Search) -> Result<Findings> {
         });
         for (run, closed) in runs.into_iter().flat_map(|run| split_at_kinks(pair, run)) {
             let contact = contact(search, pair, run, closed);
-            for (skin, tiles) in skins.iter().zip(&contact.sides) {
-                for tile in tiles {
-                    covered[*skin]
-                        .entry(tile.patch.facet)
-                        .or_default()
-                        .push((tile.patch.part.span(), run.loose));
+            for (&skin, tiles) in skins.iter().zip(&contact.sides) {
+                for Patch { facet, part, .. } in tiles.iter().map(|tile| &tile.patch) {
+                    covered[skin].entry(*facet).or_default().push((part.span(), run.loose));
                 }
             }
             findings.contacts.push(contact);
@@ -112,6 +161,12 @@ pub fn find(search: &Search) -> Result<Findings> {
     }
     findings.uncovered =
         search.skins.iter().zip(covered).map(|(skin, spans)| leftovers(skin, spans)).collect();
+    record_misses(search, misses, &mut findings);
+    Ok(findings)
+}
+
+/// Records those of which no contact covers either edge.
+fn record_misses(search: &Search, misses: Vec<Facing>, findings: &mut Findings) {
     for Facing { pair, gaps, place, .. } in misses {
         let is_free = |&(s, k): &Member| {
             let free = &findings.uncovered[s];
@@ -122,7 +177,6 @@ pub fn find(search: &Search) -> Result<Findings> {
             findings.record_miss(pair.map(|member| member.0), gaps[1].abs(), place);
         }
     }
-    Ok(findings)
 }
 
 /// Joins the runs that continue each other.
@@ -252,8 +306,8 @@ fn contact(search: &Search, pair: [&Stretch; 2], run: Run, closed: bool) -> Cont
     contact
 }
 
-/// What the spans leave of a skin. Each span comes with the length of a gap that does not count.
-fn leftovers(skin: &Skin, mut covered: FxHashMap<Facet, Vec<([f64; 2], f64)>>) -> Vec<Patch> {
+/// What the spans leave of a skin.
+fn leftovers(skin: &Skin, mut covered: Spans) -> Vec<Patch> {
     let mut patches = Vec::new();
     for &facet in skin.facets {
         let mut spans = covered.remove(&facet).unwrap_or_default();

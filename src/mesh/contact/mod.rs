@@ -4,7 +4,6 @@ mod chain;
 mod chart;
 mod curves;
 mod facing;
-mod forest;
 mod leftovers;
 mod locator;
 mod outline;

@@ -3,12 +3,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::forest::Forest;
 use super::polygon::area;
 use super::search::ROUNDING_SHARE;
 use crate::base::vector::{Point, angle, distance, dot, lerp, norm, step, sub, unit};
 use crate::mesh::boundary::{CORNER_ANGLE, curved_sagitta_bound, sagitta_bound};
-use crate::mesh::{Facet, Mesh};
+use crate::mesh::{Facet, Mesh, Unions};
 
 /// Normals that differ by less than this are parallel to round-off.
 const PARALLEL: f64 = 1e-6;
@@ -153,14 +152,14 @@ fn hinges(mesh: &Mesh, all: &mut [Relief]) -> Vec<Hinge> {
 
 fn find_planes(mesh: &Mesh, hinges: &[Hinge], all: &mut [Relief]) {
     let join = |all: &mut [Relief], is_exact: &[bool]| {
-        let mut planes = Forest::new(all.len());
+        let mut planes = Unions::new(all.len());
         for &Hinge { facets: [a, b], kink, .. } in hinges {
             let tilt = if is_exact[a] { 0.0 } else { all[a].tilt() + all[b].tilt() };
             if all[a].bend + all[b].bend == 0.0 && kink < PARALLEL + tilt {
-                planes.join(a, b);
+                planes.join([a, b]);
             }
         }
-        all.iter_mut().enumerate().for_each(|(k, own)| own.plane = planes.root(k));
+        all.iter_mut().enumerate().for_each(|(k, own)| own.plane = planes.find(k));
     };
     join(all, &vec![false; all.len()]);
     if mesh.rounding() == 0.0 {
@@ -227,17 +226,17 @@ fn rims(hinges: &[Hinge], all: &[Relief]) -> Vec<bool> {
 
 /// Returns the hinges across which a face turns.
 fn find_faces<'a>(hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
-    let mut faces = Forest::new(all.len());
+    let mut faces = Unions::new(all.len());
     for (&Hinge { facets: [a, b], kink, .. }, is_rim) in hinges.iter().zip(rims(hinges, all)) {
         // Warped quadrilaterals bend too, but follow no curve along their edges.
         let is_warped = |own: &Relief| own.vertices.len() == 4 && own.bend < kink;
         let bend = all[a].bend + all[b].bend;
         let is_faceted = !is_rim && (bend == 0.0 || is_warped(&all[a]) && is_warped(&all[b]));
         if kink < CORNER_ANGLE && (is_faceted || kink < CREASE_ANGLE + 0.25 * bend) {
-            faces.join(a, b);
+            faces.join([a, b]);
         }
     }
-    all.iter_mut().enumerate().for_each(|(k, own)| own.face = faces.root(k));
+    all.iter_mut().enumerate().for_each(|(k, own)| own.face = faces.find(k));
     let turns = |&&Hinge { facets: [a, b], kink, .. }: &&Hinge| {
         all[a].face == all[b].face && kink < COARSE_ANGLE && !all[a].is_coplanar(&all[b])
     };

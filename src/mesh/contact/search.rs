@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::forest::Forest;
 use super::{Contact, curves, solids};
 use crate::base::vector::{Bounds, Point, dot, sub};
 use crate::base::{Result, monitor};
 use crate::mesh::locate::{box_tree, meeting};
-use crate::mesh::{Facet, Mesh, Motion, Patch};
+use crate::mesh::{Facet, Mesh, Motion, Patch, Unions};
 
 /// Rounding is taken to move a facet by no more than this share of its width.
 pub(super) const ROUNDING_SHARE: f64 = 0.01;
@@ -141,11 +140,11 @@ impl Findings {
             let holds = |skin: &Skin| skin.facets.binary_search(&own.facet).is_ok();
             first + search.skins[first..].iter().position(holds).unwrap_or(0)
         };
-        let mut joined = Forest::new(search.skins.len());
+        let mut joined = Unions::new(search.skins.len());
         for [first, second] in
             self.contacts.iter().map(|own| &own.sides).filter(|_| !self.misses.is_empty())
         {
-            joined.join(skin_of(&first[0].patch), skin_of(&second[0].patch));
+            joined.join([first, second].map(|side| skin_of(&side[0].patch)));
         }
         let mut least = BTreeMap::new();
         let mut least_clearance = |skin: usize| {
@@ -173,7 +172,7 @@ impl Findings {
             })
         };
         self.misses.retain(|&[a, b], &mut (gap, _)| {
-            joined.root(a) != joined.root(b) || gap < least_clearance(a).min(least_clearance(b))
+            joined.find(a) != joined.find(b) || gap < least_clearance(a).min(least_clearance(b))
         });
     }
 }

@@ -10,12 +10,12 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
-use super::forest::Forest;
 use super::polygon::area;
 use super::projection::{Corner, Overlap, blend, overlap, triangles};
 use super::search::{Member, stands_off};
 use super::sheet::{Encounter, Sheet, range};
 use crate::base::vector::{Point, angle, dot, norm, scale, sub, unit};
+use crate::mesh::Unions;
 use crate::mesh::geometry::FacetMap;
 
 /// Two faces whose convexities add up to more than this curve away from each other.
@@ -133,19 +133,20 @@ fn zones<'a>(facings: &'a [Facing], sheets: &[Sheet]) -> Vec<Zone<'a>> {
         (0..2)
             .flat_map(move |side| relief[side].vertices.iter().map(move |&own| (faces, side, own)))
     };
-    let (mut forest, mut owners) = (Forest::new(facings.len()), FxHashMap::default());
+    let (mut unions, mut owners) = (Unions::new(facings.len()), FxHashMap::default());
     let close = || facings.iter().enumerate().filter(|own| own.1.is_close());
     for (number, facing) in close() {
-        vertices(facing).for_each(|key| forest.join(number, *owners.entry(key).or_insert(number)));
+        vertices(facing)
+            .for_each(|key| unions.join([number, *owners.entry(key).or_insert(number)]));
     }
     let mut zones = BTreeMap::new();
     for (number, facing) in close() {
         let empty = || Zone { core: Vec::new(), fringe: Vec::new() };
-        zones.entry(forest.root(number)).or_insert_with(empty).core.push(facing);
+        zones.entry(unions.find(number)).or_insert_with(empty).core.push(facing);
     }
     for facing in facings.iter().filter(|own| !own.is_close()) {
         let owner = vertices(facing).find_map(|key| owners.get(&key));
-        if let Some(zone) = owner.and_then(|&own| zones.get_mut(&forest.root(own))) {
+        if let Some(zone) = owner.and_then(|&own| zones.get_mut(&unions.find(own))) {
             zone.fringe.push(facing);
         }
     }
