@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::contact::{Relief, relief};
 use super::{Facet, Mesh};
-use crate::base::vector::{Point, angle, distance, dot, sub, unit};
+use crate::base::vector::{Point, angle, cross, distance, dot, norm, sub, unit};
 
 /// Facets that meet at a larger angle than an octagon's form a corner, not a sampled curve.
 pub const CORNER_ANGLE: f64 = 0.8;
@@ -116,6 +116,14 @@ impl Mesh {
         };
         self.block_of(facet.cell as usize).curved.is_some()
             && (0..reference.vertex_count()).any(bends)
+    }
+
+    /// The largest distance of some vertices from the line through two others.
+    pub(super) fn width_across(&self, vertices: &[u32], line: [u32; 2]) -> f64 {
+        let [from, to] = line.map(|vertex| self.points[vertex as usize]);
+        let along = unit(sub(to, from));
+        let offset = |&v: &u32| norm(cross(sub(self.points[v as usize], from), along));
+        vertices.iter().map(offset).fold(0.0, f64::max)
     }
 
     pub(crate) fn facet_diameter(&self, facet: Facet) -> f64 {

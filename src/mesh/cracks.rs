@@ -4,11 +4,12 @@
 //! shows a crack if another boundary facet faces it from close by, and otherwise an overlap.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::boundary::{CORNER_ANGLE, sagitta_bound};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Facet, Mesh};
-use crate::base::vector::{Bounds, Point, angle, cross, distance, dot, lerp, norm, sub, unit};
+use crate::base::vector::{Bounds, Point, angle, distance, dot, lerp, sub};
 
 /// The share of a cell's size that is put down to the rounding of coordinates.
 const MARGIN: f64 = 1e-3;
@@ -71,23 +72,27 @@ impl Mesh {
             return slack.to_vec();
         }
         let normals: Vec<Point> = facets.iter().map(|&facet| self.middle_normal(facet)).collect();
-        let mut across = vec![0.0f64; facets.len()];
+        // A face may turn at a facet's vertex although it is level across all its edges.
+        let mut turns = FxHashMap::<u32, Vec<_>>::default();
         for (a, b, edge) in self.adjacent_facets(facets) {
             let turn = angle(normals[a], normals[b]);
-            let [from, to] = edge.map(|vertex| self.points[vertex as usize]);
-            let offset =
-                |v: u32| norm(cross(sub(self.points[v as usize], from), unit(sub(to, from))));
-            for k in [a, b].into_iter().filter(|&k| slack[k] > 0.0 && turn < CORNER_ANGLE) {
-                let width =
-                    self.facet_vertices(facets[k]).into_iter().map(offset).fold(0.0, f64::max);
-                across[k] = across[k].max(2.0 * sagitta_bound(width, turn));
+            for vertex in edge.into_iter().filter(|_| turn > 0.0 && turn < CORNER_ANGLE) {
+                turns.entry(vertex).or_default().push(([a, b], edge, turn));
             }
         }
-        let fitted = |k: usize| match self.is_curved(facets[k]) {
-            true => slack[k],
-            false => across[k].min(2.0 * slack[k]),
+        let fitted = |k: usize| {
+            if self.is_curved(facets[k]) {
+                return slack[k];
+            }
+            let vertices = self.facet_vertices(facets[k]);
+            let around = vertices.iter().filter_map(|own| turns.get(own)).flatten();
+            let is_alike = |&other: &usize| dot(normals[k], normals[other]) > CORNER_ANGLE.cos();
+            let on_face = around.filter(|own| own.0.iter().any(is_alike));
+            let bounds =
+                on_face.map(|own| sagitta_bound(self.width_across(&vertices, own.1), own.2));
+            2.0 * bounds.fold(0.0, f64::max)
         };
-        (0..facets.len()).map(fitted).collect()
+        (0..facets.len()).into_par_iter().map(fitted).collect()
     }
 
     fn vertices_of(&self, cell: usize) -> &[u32] {
