@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::contact::{Contact, Findings, InterfaceFacet, Parametrisation, Skin, join, segments};
-use super::periodicity::rotations;
+use super::periodicity::{corners, corrected, rotations};
 use super::{Domain, Facet, FacetPair, Motion, PieceCell};
 use crate::base::vector::{Bounds, Point, lerp, norm, step, sub};
 use crate::base::{Result, bail, ensure, text};
@@ -117,8 +117,15 @@ impl Domain {
             norm(shift) > self.bounds().resolution(), "the two sides are in the same place";
             "join sides that touch with `couple(u, interface(omega, first, second))`"
         );
-        let rotations = std::iter::once_with(|| rotations(self, sides)).flatten();
-        for motion in std::iter::once(Motion::translation(shift)).chain(rotations) {
+        let rough = || {
+            let rotations = std::iter::once_with(|| rotations(self, sides)).flatten();
+            std::iter::once(Motion::translation(shift)).chain(rotations)
+        };
+        let exact = std::iter::once_with(|| {
+            let corners = sides.each_ref().map(|side| corners(self, side));
+            rough().filter_map(move |own| corrected(own, &corners, self.dimension()))
+        });
+        for motion in rough().chain(exact.flatten()) {
             let findings = self.meet(sides, motion)?;
             if findings.uncovered.iter().all(Vec::is_empty) {
                 let contacts = findings.contacts.into_iter();
