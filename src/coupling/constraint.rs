@@ -12,7 +12,7 @@ use super::mortar::Mortar;
 use super::panel::{InterfaceSide, Panel, WHOLE};
 use super::{Basis, Family, Method, Trace};
 use crate::assembly::{CellPoint, Evaluator};
-use crate::base::{Communicator, Lazy, Result, ensure};
+use crate::base::{Communicator, Lazy, Result, bail, ensure};
 use crate::element::Mapping;
 use crate::form::Expr;
 use crate::mesh::{Interface, InterfaceFacet, InterfacePoint};
@@ -256,7 +256,17 @@ pub(super) fn panel_of(basis: &Basis, sides: &[InterfaceSide; 2]) -> Result<Pane
             !on_curve && !basis.raw, "`{basis}` does not exist{}", if on_curve { " on a curve" } else { "" };
             "`zernike` is for flat interfaces in 3D, and is always orthonormal; `legendre` serves elsewhere"
         );
-        Panel::of_total_degree(lines, sides)?
+        let panel = Panel::of_total_degree(lines, sides)?;
+        let whole = |degree: usize| (degree + 1) * (degree + 2) / 2;
+        let is_short = |&n: &usize| panel.orders.partition_point(|&own| own <= n) < whole(n);
+        if let Some(degree) = (1..=basis.order).find(is_short) {
+            bail!(
+                "`zernike` goes up to the degree {} on the interface {}: beyond it, round-off would \
+                 lose some of its functions", degree - 1, interface.between();
+                "lower the degree, or let plain `couple` choose"
+            );
+        }
+        panel
     } else if basis.raw {
         Panel::raw(WHOLE, lines)?
     } else {
