@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rstar::{AABB, SelectionFunction};
+use rustc_hash::FxHashMap;
 
 use super::polygon::{Polygon, area, clip};
+use super::round::{Round, rounds};
 use super::tessellation::{Shard, shards};
 use crate::base::vector::{
     Bounds, Point, add, cross, distance, dot, lerp, norm, scale, step, sub, unit,
@@ -63,11 +65,14 @@ pub struct Projection {
     pub shadows: Vec<Shadow>,
     /// The translation of the slave that makes it touch the master, after which they are paired.
     approach: Point,
+    /// For the slave's facets and the master's, the shapes of those on round faces.
+    rounds: Arc<[FxHashMap<PieceFacet, Round>; 2]>,
 }
 
 /// A shard of the slave, in the plane of its facet.
 struct Screen<'a> {
     mesh: &'a Mesh,
+    piece: usize,
     facet: Facet,
     origin: Point,
     axes: [Point; 2],
@@ -95,6 +100,24 @@ fn invert(map: impl Fn(Point) -> Image, mut local: Point, target: Point) -> (Poi
     (local, determinant.abs())
 }
 
+/// The own coordinates, near `guess`, where a facet or its continuation meets a line. That is given by
+/// a point, as seen from `origin`, and a direction.
+fn shoot(
+    (mesh, facet): (&Mesh, Facet),
+    origin: Point,
+    (start, direction): (Point, Point),
+    guess: Point,
+) -> Point {
+    let along = unit(cross(mesh.facet_tangents(facet, guess)[1], direction));
+    let flatten = |own: Point| [dot(own, along), dot(own, cross(direction, along)), 0.0];
+    let image = |local| {
+        let tangents = mesh.facet_tangents(facet, local).map(flatten);
+        (flatten(mesh.facet_offset(facet, local, origin)), tangents)
+    };
+    let found = invert(image, guess, flatten(start)).0;
+    if distance(found, guess) < 0.5 { found } else { guess }
+}
+
 /// The linear or bilinear map that takes a reference facet's corners to these.
 fn blend(corners: &[Point], [s, t, _]: Point) -> Image {
     let (a, b, d) = (corners[0], corners[1], corners[corners.len() - 1]);
@@ -112,7 +135,8 @@ impl<'a> Screen<'a> {
         let along = unit(mesh.facet_tangents(facet, centre)[0]);
         let (origin, axes) = (middle(&shard.corners), [along, cross(normal, along)]);
         let (locals, corners) = (&shard.locals, Vec::new());
-        let screen = Self { mesh, facet, origin, axes, normal, locals, corners };
+        let screen =
+            Self { mesh, piece: shard.facet.0, facet, origin, axes, normal, locals, corners };
         Self { corners: screen.outline(shard, origin), ..screen }
     }
 
@@ -204,12 +228,13 @@ impl<T: rstar::RTreeObject<Envelope = AABB<Point>>> SelectionFunction<T> for Bea
 impl Projection {
     /// The facets must be in ascending order.
     pub fn new(domain: &Domain, [slave, master]: [&[PieceFacet]; 2]) -> Result<Self> {
+        let rounds = Arc::new([slave, master].map(|own| rounds(domain, own)));
         let (slave, master) = (Arc::<[Shard]>::from(shards(domain, slave)), shards(domain, master));
         let bounds = master.iter().map(|own| Bounds::of(own.corners.iter().copied()));
         let tree = box_tree(bounds.enumerate());
         let cast = |approach: Point| {
-            let (domain, shards) = (domain.clone(), slave.clone());
-            let empty = Self { domain, shards, shadows: Vec::new(), approach };
+            let (domain, shards, rounds) = (domain.clone(), slave.clone(), rounds.clone());
+            let empty = Self { domain, shards, shadows: Vec::new(), approach, rounds };
             let on_shard =
                 |own| monitor::check_interrupt().map(|()| empty.shadows_on(own, &master, &tree));
             let all = (0..slave.len()).into_par_iter().map(on_shard).collect::<Result<Vec<_>>>()?;
@@ -281,6 +306,9 @@ impl Projection {
         let [a, b] = sides.map(|(mesh, own)| slack(mesh, own) / mesh.facet_diameter(own).powi(2));
         let share = if a + b > 0.0 { a / (a + b) } else { 0.5 };
         let origin = add(screen.origin, self.approach);
+        let rounds =
+            self.rounds[0].get(&(screen.piece, screen.facet)).zip(self.rounds[1].get(&other));
+        let rounds = rounds.map(|(a, b)| [a, b].map(|own| own.seen_from(screen.origin)));
         let opposition = |&(place, weight): &(Point, f64)| {
             let (own, determinant) = screen.own_local(place);
             let here = screen.mesh.facet_offset(screen.facet, own, screen.origin);
@@ -288,13 +316,23 @@ impl Projection {
             let image = |local| screen.image(sides[1], origin, local);
             let facing = invert(image, mesh.facet_cell(facet).centre(), screen.flatten(here)).0;
             let outwards = screen.mesh.facet_normal(screen.facet, own);
+            let weight = weight * norm(outwards) / determinant;
+            if let Some([first, second]) = rounds {
+                let inwards = scale(second.normal(add(here, self.approach)), -1.0);
+                let normal = unit(lerp(first.normal(here), inwards, share));
+                // Points that lie on one normal stay as far apart when either side turns.
+                let facing = shoot(sides[1], origin, (here, normal), facing);
+                let there = mesh.facet_offset(facet, facing, screen.origin);
+                let gap = dot(sub(there, here), normal) - first.depth(here) - second.depth(there);
+                return Opposition { local: [own, facing], normal, gap, weight };
+            }
             let inwards = scale(unit(mesh.facet_normal(facet, facing)), -1.0);
             let normal = unit(lerp(unit(outwards), inwards, share));
             Opposition {
                 local: [own, facing],
                 normal,
                 gap: dot(sub(mesh.facet_offset(facet, facing, screen.origin), here), normal),
-                weight: weight * norm(outwards) / determinant,
+                weight,
             }
         };
         places.iter().map(opposition).collect()
