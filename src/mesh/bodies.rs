@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::contact::Skin;
+use super::contact::{Skin, describe_misfit};
 use super::{Domain, Interface, Mesh, Motion};
 use crate::base::vector::Bounds;
 use crate::base::{Result, monitor, text};
@@ -194,6 +194,15 @@ impl Domain {
                 names[b],
                 text::rounded(gap.abs(), 3),
                 text::point(&point[..mesh.dimension])
+            ));
+        }
+        for ([a, b], (gap, point)) in findings.misfits {
+            monitor::warn(format!(
+                "the bodies `{}` and `{}` {}; correct their shapes or places, or if they should be \
+                 joined as they are, use `domain(mesh)` with a `tolerance`",
+                names[a],
+                names[b],
+                describe_misfit(gap, &point[..mesh.dimension])
             ));
         }
         let interface = |contact| Interface { domain: self.clone(), contact: Arc::new(contact) };

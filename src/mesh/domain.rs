@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::contact::{Contact, Search, Skin, refuse_overlaps};
+use super::contact::{Contact, Search, Skin, describe_misfit, refuse_overlaps};
 use super::facet_pair::{Cuts, find_cuts};
 use super::locate::{BoxTree, box_tree, meeting};
 use super::{Location, Mesh, Motion, Patch};
@@ -110,6 +110,16 @@ impl Parts {
                 text::rounded(gap.abs(), 3),
                 if gap < 0.0 { ", an overlap," } else { "" },
                 place(point)
+            );
+            misses.push(([a, b], warning));
+        }
+        for ([a, b], (gap, point)) in findings.misfits {
+            let warning = format!(
+                "the pieces `{}` and `{}` {}; correct their shapes or places, or if they should be \
+                 joined as they are, give `domain` a larger `tolerance`",
+                names[a],
+                names[b],
+                describe_misfit(gap, &point[..self.pieces[0].mesh.dimension])
             );
             misses.push(([a, b], warning));
         }

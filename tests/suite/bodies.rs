@@ -139,6 +139,42 @@ fn a_coupling_says_what_it_leaves_apart() {
 }
 
 #[test]
+fn a_ring_off_centre_is_reported() {
+    let mut inner = ring(0.5, 1.0, 16, 0.0);
+    inner.iter_mut().flat_map(|cell| &mut cell.1).for_each(|point| point[0] += 0.01);
+    with_mesh(&[inner, ring(1.0, 2.0, 19, 0.1)], &format!("{FIELD} solve(F, [couple(u)]);"))
+        .succeeds()
+        .says("the bodies `body_1` and `body_2` overlap by about 0.0");
+}
+
+/// A unit cube on z = `low` of n × n hexahedra: tilted, moved, and rounded to single precision.
+fn rounded_cube(low: f64, n: u32) -> Vec<Cell> {
+    let place = |i: u32, j: u32, z: f64| {
+        let [x, y] = [i, j].map(|k| f64::from(k) / f64::from(n));
+        let turned = [2.0 * x - y + 2.0 * z, 2.0 * x + 2.0 * y - z, 2.0 * y + 2.0 * z - x];
+        turned.map(|own| f64::from((own / 3.0 + 20.1) as f32))
+    };
+    let cell = |(i, j)| {
+        let layer = |z| [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(a, b)| place(i + a, j + b, z));
+        (5, [layer(low), layer(low + 1.0)].concat())
+    };
+    (0..n * n).map(|k| cell((k / n, k % n))).collect()
+}
+
+#[test]
+fn a_flat_face_in_single_precision_is_one_flat_interface() {
+    let script = "let omega = domain(m);
+        assert(interfaces(omega).len() == 1 && !`${interfaces(omega)[0]}`.contains(\"curved\"));
+        assert_close([interfaces(omega)[0].measure, integrate(1 * ds, omega)], [1, 10], #{ rel: 1e-5 });
+        let u = field(space(omega, lagrange(1)), \"u\");
+        let v = test(u);
+        solve((dot(grad(u), grad(v)) + (u - x) * v) * dx == normal[0] * v * ds, [couple(u)]);
+        assert_close(h1_norm(u - x), 0, #{ abs: 1e-4 });";
+    let outcome = with_mesh(&[rounded_cube(0.0, 5), rounded_cube(1.0, 7)], script);
+    assert_eq!(outcome.succeeds().stderr, "");
+}
+
+#[test]
 fn bodies_are_named_by_their_regions() {
     let mut file = "*NODE\n".to_owned();
     for k in 0..7 {

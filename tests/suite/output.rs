@@ -184,6 +184,24 @@ fn assemblies_meshed_apart_agree_with_their_fragments() {
     }
 }
 
+/// In these, the bore has long facets beside the keyway, and turns only at their vertices.
+#[test]
+#[ignore = "needs Python"]
+fn keyed_shafts_in_one_file_do_not_overlap() {
+    let folder = Folder::new();
+    let lines = python(&folder, "keyed_shafts.py", &["7", "9", "58", "120", "141", "235"]);
+    assert_eq!(lines.len(), 6);
+    for (file, area) in lines.iter().map(|line| line.split_once(' ').unwrap()) {
+        let outcome = folder.run(&format!(
+            "let omega = domain(read_mesh(\"{file}\"));
+            assert_close(interface(omega, \"2\", \"3\").measure, {area}, #{{ rel: 0.015 }});
+            let u = field(space(omega, lagrange(1)), \"u\");
+            solve(u * test(u) * dx == 0, [couple(u)]);"
+        ));
+        assert_eq!(outcome.succeeds().stderr, "", "{file}");
+    }
+}
+
 #[test]
 fn a_rerun_of_a_series_starts_afresh() {
     let folder = Folder::new();

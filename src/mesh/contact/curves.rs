@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facing::{Facing, exclusive};
+use super::misfit::{Sample, misfit};
 use super::outline::{Stretch, stretches};
 use super::search::{Member, ROUNDING_SHARE, stands_off};
 use super::shape::comes_before;
+use super::sheet::range;
 use super::{Contact, Findings, Parametrisation, Search, Skin};
 use crate::base::Result;
 use crate::base::vector::{Point, distance};
@@ -49,6 +51,9 @@ struct Edge {
     start: f64,
     length: f64,
     slack: f64,
+    /// Its entry in [`Stretch::chords`].
+    chord: (usize, f64),
+    curvature: f64,
 }
 
 /// By pair of stretches, and their skins.
@@ -71,10 +76,18 @@ impl<'a> Outlines<'a> {
         for skin in &search.skins {
             let mut own = vec![Edge::default(); skin.facets.len()];
             for stretch in stretches(skin) {
-                for (index, slack) in stretch.slack().into_iter().enumerate() {
+                for (index, (slack, chord)) in
+                    stretch.slack().into_iter().zip(stretch.chords()).enumerate()
+                {
                     let (start, end) = (stretch.starts[index], stretch.starts[index + 1]);
-                    own[stretch.edges[index]] =
-                        Edge { stretch: all.len(), start, length: end - start, slack };
+                    own[stretch.edges[index]] = Edge {
+                        stretch: all.len(),
+                        start,
+                        length: end - start,
+                        slack,
+                        chord,
+                        curvature: stretch.curvature(index),
+                    };
                 }
                 all.push(stretch);
             }
@@ -108,6 +121,34 @@ impl<'a> Outlines<'a> {
             gaps: [f64::min, f64::max].map(|pick| gaps.into_iter().fold(gaps[0], pick)),
             place: facing.place,
         }
+    }
+
+    fn sample(&self, facing: &Facing) -> Sample {
+        let (edges, run) = (facing.pair.map(|own| self.edge(own)), self.run(facing));
+        let rise = |side: usize, share: f64| {
+            let arc = facing.arcs[side][0] + share * facing.length(side);
+            0.5 * edges[side].curvature * arc * (edges[side].length - arc)
+        };
+        let gaps = [0.0, 0.5, 1.0].into_iter().zip(facing.gaps);
+        Sample {
+            chords: edges.map(|own| own.chord.0),
+            shares: [0, 1].map(|side| facing.length(side) / edges[side].chord.1),
+            slack: edges.map(|own| own.slack),
+            gaps: range(gaps.map(|(share, gap)| gap - rise(0, share) - rise(1, 1.0 - share))),
+            tight: run.tight + run.rounding,
+            measure: facing.length(0),
+            place: facing.place,
+        }
+    }
+
+    /// The samples of those facings whose middles lie in a run.
+    fn samples(&self, facings: &[Facing], run: &Run) -> Vec<Sample> {
+        let is_within = |own: &&Facing| {
+            let Edge { stretch, start, .. } = self.edge(own.pair[0]);
+            let middle = start + own.arcs[0][0] + 0.5 * own.length(0);
+            (0.0..=run.length[0]).contains(&self.stretches[stretch].ahead(run.from[0], middle))
+        };
+        facings.iter().filter(is_within).map(|own| self.sample(own)).collect()
     }
 
     /// The edges that lie against each other, and those that nearly do.
@@ -149,6 +190,9 @@ pub fn find(search: &Search) -> Result<Findings> {
                 .map(|gap| findings.record_miss(skins, gap, run.place))
                 .is_none()
         });
+        for run in &runs {
+            findings.record_misfit(skins, misfit(&outlines.samples(&facings, run)));
+        }
         for (run, closed) in runs.into_iter().flat_map(|run| split_at_kinks(pair, run)) {
             let contact = contact(search, pair, run, closed);
             for (&skin, tiles) in skins.iter().zip(&contact.sides) {

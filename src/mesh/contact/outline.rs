@@ -1,5 +1,6 @@
 //! A 2D skin as stretches: chains of edges without a sharp corner.
 
+use super::misfit::NO_KINK;
 use super::relief::{CREASE_ANGLE, SHARPER, WIDER};
 use super::search::ROUNDING_SHARE;
 use super::{InterfaceFacet, Skin};
@@ -103,8 +104,7 @@ impl Stretch<'_> {
                 false => kinks = [&[0], kinks.as_slice(), &[count]].concat(),
             }
             let chords: Vec<f64> = kinks.windows(2).map(|k| self.span(k[0], k[1])).collect();
-            let is_curved =
-                |k: usize| self.skin.mesh.is_curved(self.skin.facets[self.edges[k % count]]);
+            let is_curved = |k: usize| self.is_curved(k % count);
             // The turn at the start of a chord, unless that is a crease and samples nothing.
             let sampled = |c: usize| {
                 let (k, [before, after]) =
@@ -140,6 +140,40 @@ impl Stretch<'_> {
         slack
     }
 
+    /// For each edge, the first of those that it continues without a kink, and the length of them all.
+    pub fn chords(&self) -> Vec<(usize, f64)> {
+        let count = self.edges.len();
+        let is_kink = |&k: &usize| {
+            let least = if self.is_curved(k) { NO_KINK } else { STRAIGHT };
+            self.turns[k].abs() > least || k == 0 && !self.closed
+        };
+        let mut kinks: Vec<usize> = (0..count).filter(is_kink).collect();
+        kinks.extend(kinks.first().map(|first| first + count));
+        let mut chords = vec![(0, self.length()); count];
+        for pair in kinks.windows(2) {
+            let chord = (pair[0], self.span(pair[0], pair[1]));
+            (pair[0]..pair[1]).for_each(|k| chords[k % count] = chord);
+        }
+        chords
+    }
+
+    /// The curvature of the shape over a straight edge, positive where the piece is convex: the lesser
+    /// of those at its ends, since either may be at a crease.
+    pub fn curvature(&self, index: usize) -> f64 {
+        let count = self.edges.len();
+        let at = |k: usize| {
+            let before = (k + count - 1) % count;
+            2.0 * self.turns[k] / (self.span(before, before + 1) + self.span(k, k + 1))
+        };
+        let ends = [index, (index + 1) % count].into_iter().filter(|&k| self.closed || k > 0);
+        let lesser = |a: f64, b: f64| 0.0f64.max(a.min(b)).min(a.max(b));
+        ends.filter(|_| !self.is_curved(index)).map(at).reduce(lesser).unwrap_or(0.0)
+    }
+
+    fn is_curved(&self, index: usize) -> bool {
+        self.skin.mesh.is_curved(self.skin.facets[self.edges[index]])
+    }
+
     fn span(&self, from: usize, to: usize) -> f64 {
         let count = self.edges.len();
         self.starts[to % count] + (to / count) as f64 * self.length() - self.starts[from]
@@ -163,10 +197,7 @@ impl Stretch<'_> {
 
     /// How many vertices from `from` on for `length` lie on a curve, rather than on a chord of it.
     pub fn bends_within(&self, from: f64, length: f64) -> usize {
-        let bends = |&k: &usize| {
-            self.turns[k].abs() > STRAIGHT
-                || self.skin.mesh.is_curved(self.skin.facets[self.edges[k]])
-        };
+        let bends = |&k: &usize| self.turns[k].abs() > STRAIGHT || self.is_curved(k);
         let is_within = |&k: &usize| (0.0..=length).contains(&self.ahead(from, self.starts[k]));
         (0..self.edges.len()).filter(is_within).filter(bends).count()
     }

@@ -1,11 +1,14 @@
 //! What the boundary of a 3D mesh samples: its planes, its smooth faces, and how far these may lie
 //! from each facet.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::misfit::NO_KINK;
 use super::polygon::area;
 use super::search::ROUNDING_SHARE;
-use crate::base::vector::{Point, angle, distance, dot, lerp, norm, step, sub, unit};
+use crate::base::vector::{
+    Bounds, Point, angle, cross, distance, dot, lerp, norm, step, sub, unit,
+};
 use crate::mesh::boundary::{CORNER_ANGLE, curved_sagitta_bound, sagitta_bound};
 use crate::mesh::{Facet, Mesh, Unions};
 
@@ -42,6 +45,8 @@ pub struct Relief {
     pub is_flat: bool,
     /// The first of the facets that it reaches without crossing a sharp edge.
     pub face: usize,
+    /// One of the facets that refinement may have cut from the same one, and their number.
+    pub chord: (usize, usize),
     /// A generous bound on its distance from that face's true shape.
     pub slack: f64,
     /// From 1 where the face is convex or flat, to -1 where it is concave.
@@ -54,6 +59,7 @@ pub struct Relief {
 /// Two facets with a common edge.
 struct Hinge {
     facets: [usize; 2],
+    ends: [u32; 2],
     length: f64,
     /// The angle between the normals on the edge.
     kink: f64,
@@ -90,6 +96,7 @@ impl Relief {
             plane: 0,
             is_flat: false,
             face: 0,
+            chord: (0, 1),
             slack: 0.0,
             convexity: 1.0,
             directions,
@@ -117,8 +124,9 @@ pub fn relief(mesh: &Mesh) -> Vec<Relief> {
     let mut all: Vec<Relief> = mesh.boundary().iter().map(|&own| Relief::new(mesh, own)).collect();
     let hinges = hinges(mesh, &mut all);
     find_planes(mesh, &hinges, &mut all);
-    let smooth = find_faces(&hinges, &mut all);
+    let smooth = find_faces(mesh, &hinges, &mut all);
     find_slack(mesh, &hinges, &smooth, &mut all);
+    find_chords(mesh, &hinges, &mut all);
     share_directions(mesh, &mut all);
     all
 }
@@ -145,7 +153,7 @@ fn hinges(mesh: &Mesh, all: &mut [Relief]) -> Vec<Hinge> {
         let kink = angle(normal(a, edges[0]), normal(b, edges[1]));
         let rise = |own: usize, other: usize| dot(sub(all[other].centre, from), all[own].normal);
         let is_convex = rise(a, b) + rise(b, a) < 0.0;
-        Hinge { facets: [a, b], length: distance(from, to), kink, is_convex }
+        Hinge { facets: [a, b], ends, length: distance(from, to), kink, is_convex }
     };
     mesh.adjacent_facets(mesh.boundary()).into_iter().map(hinge).collect()
 }
@@ -191,11 +199,22 @@ fn chords(hinges: &[Hinge], all: &[Relief]) -> Vec<f64> {
 }
 
 /// For each hinge, whether it is the rim of a groove or a boss in a wide plane.
-fn rims(hinges: &[Hinge], all: &[Relief]) -> Vec<bool> {
+fn rims(mesh: &Mesh, hinges: &[Hinge], all: &[Relief]) -> Vec<bool> {
     let chords = chords(hinges, all);
+    let mut bounds = vec![Bounds::EMPTY; all.len()];
+    for own in all {
+        let corners = Bounds::of(own.vertices.iter().map(|&v| mesh.points[v as usize]));
+        bounds[own.plane] = bounds[own.plane].union(corners);
+    }
     let narrow = |hinge: &Hinge| {
-        let [a, b] = hinge.facets.map(|own| all[own].plane);
-        [[a, b], [b, a]].into_iter().find(|&[a, b]| chords[b] > WIDER * chords[a]).map(|own| own[0])
+        let [a, b] = hinge.facets.map(|own| &all[own]);
+        // A sliver on a short hinge has little area, and yet is a long chord across it.
+        let is_narrower = |[own, other]: &[&Relief; 2]| {
+            chords[other.plane] > WIDER * chords[own.plane]
+                && bounds[other.plane].diameter()
+                    > WIDER * mesh.width_across(&own.vertices, hinge.ends)
+        };
+        [[a, b], [b, a]].into_iter().find(is_narrower).map(|own| own[0].plane)
     };
     // For each plane, its largest turn and the sum of its turns, but for those towards wider ones.
     let mut turns = vec![(0.0f64, 0.0); all.len()];
@@ -225,9 +244,10 @@ fn rims(hinges: &[Hinge], all: &[Relief]) -> Vec<bool> {
 }
 
 /// Returns the hinges across which a face turns.
-fn find_faces<'a>(hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
+fn find_faces<'a>(mesh: &Mesh, hinges: &'a [Hinge], all: &mut [Relief]) -> Vec<&'a Hinge> {
     let mut faces = Unions::new(all.len());
-    for (&Hinge { facets: [a, b], kink, .. }, is_rim) in hinges.iter().zip(rims(hinges, all)) {
+    for (&Hinge { facets: [a, b], kink, .. }, is_rim) in hinges.iter().zip(rims(mesh, hinges, all))
+    {
         // Warped quadrilaterals bend too, but follow no curve along their edges.
         let is_warped = |own: &Relief| own.vertices.len() == 4 && own.bend < kink;
         let bend = all[a].bend + all[b].bend;
@@ -276,6 +296,36 @@ fn find_slack(mesh: &Mesh, hinges: &[Hinge], smooth: &[&Hinge], all: &mut [Relie
             own.convexity = 0.0;
         }
     }
+}
+
+/// Joins the facets that meet without a kink, since only the corners of the whole lie on the true shape.
+/// But between parallel kinks, as on an extruded face, every vertex on these does.
+fn find_chords(mesh: &Mesh, hinges: &[Hinge], all: &mut [Relief]) {
+    let mut unions = Unions::new(all.len());
+    let (inner, kinks): (Vec<&Hinge>, Vec<&Hinge>) = hinges
+        .iter()
+        .filter(|own| all[own.facets[0]].face == all[own.facets[1]].face)
+        .partition(|own| own.kink < NO_KINK || all[own.facets[0]].is_coplanar(&all[own.facets[1]]));
+    inner.iter().for_each(|own| unions.join(own.facets));
+    let (mut rulings, mut is_strip) = (vec![None; all.len()], vec![true; all.len()]);
+    for hinge in &kinks {
+        let [from, to] = hinge.ends.map(|vertex| mesh.points[vertex as usize]);
+        let along = unit(sub(to, from));
+        for own in hinge.facets {
+            let chord = unions.find(own);
+            let skew = norm(cross(along, *rulings[chord].get_or_insert(along)));
+            is_strip[chord] &= skew < PARALLEL + all[own].tilt();
+        }
+    }
+    let on_kinks: FxHashSet<u32> = kinks.iter().flat_map(|own| own.ends).collect();
+    let mut sizes = vec![0; all.len()];
+    for (k, own) in all.iter_mut().enumerate() {
+        let chord = unions.find(k);
+        let spans = is_strip[chord] && own.vertices.iter().all(|own| on_kinks.contains(own));
+        own.chord.0 = if spans { k } else { chord };
+        sizes[own.chord.0] += 1;
+    }
+    all.iter_mut().for_each(|own| own.chord.1 = sizes[own.chord.0]);
 }
 
 /// The mean of the normals around each vertex, weighted by angle (Thürmer and Wüthrich, 1998).

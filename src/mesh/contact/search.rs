@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::misfit::is_worse;
 use super::{Contact, curves, solids};
 use crate::base::vector::{Bounds, Point, dot, sub};
 use crate::base::{Result, monitor};
@@ -46,6 +47,8 @@ pub struct Findings {
     /// For pairs of skins that face each other across a small gap, the least gap and its place. It is
     /// negative where they overlap.
     pub misses: BTreeMap<[usize; 2], (f64, Point)>,
+    /// For pairs of skins that are in contact although their shapes differ, the same for the worst gap.
+    pub misfits: BTreeMap<[usize; 2], (f64, Point)>,
 }
 
 /// A skin's number, and the number of a facet in it.
@@ -130,6 +133,15 @@ impl Findings {
         let least = self.misses.entry(skins).or_insert((gap, place));
         if gap.abs() < least.0.abs() {
             *least = (gap, place);
+        }
+    }
+
+    /// Records the misfit of one contact, if it has any.
+    pub(super) fn record_misfit(&mut self, skins: [usize; 2], found: Option<(f64, Point)>) {
+        let Some(found) = found else { return };
+        let worst = self.misfits.entry(skins).or_insert(found);
+        if is_worse(found.0, worst.0) {
+            *worst = found;
         }
     }
 

@@ -87,6 +87,20 @@ impl<'a> Sheet<'a> {
         2.0 * dot(inwards, self.relief[k].normal)
     }
 
+    /// For each two vertices of a straight facet, the length between them times the turn of its face.
+    /// Over the point where they have the weights a and b, the face rises by the sum of ab/2 times that.
+    pub fn arches(&self, k: usize) -> Vec<([usize; 2], f64)> {
+        let (Relief { vertices, directions, .. }, mesh) = (self.relief[k], self.skin.mesh);
+        if self.relief[k].bend > 0.0 && mesh.is_curved(self.skin.facets[k]) {
+            return Vec::new();
+        }
+        let arch = |[a, b]: [usize; 2]| {
+            let [from, to] = [a, b].map(|v| mesh.points[vertices[v] as usize]);
+            ([a, b], dot(sub(directions[b], directions[a]), sub(to, from)))
+        };
+        (0..vertices.len()).flat_map(|b| (0..b).map(move |a| [a, b])).map(arch).collect()
+    }
+
     pub fn patch(&self, k: usize, part: Part) -> Patch {
         Patch { piece: self.skin.piece, facet: self.skin.facets[k], part }
     }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::leftovers::{Face, Leftovers, Windows};
+use super::misfit::misfit;
 use super::planes::{Lap, NEARLY_PARALLEL, Planes, gather, skew};
 use super::search::Member;
 use super::sheet::{Encounter, Sheet};
@@ -96,6 +97,10 @@ pub fn find(search: &Search) -> Result<Findings> {
     };
     let contacts: Vec<Contact> = curved.par_iter().map(contact).collect();
     findings.contacts.extend(contacts);
+    for (faces, facings) in &curved {
+        let samples: Vec<_> = facings.iter().map(|own| own.sample(sheets)).collect();
+        findings.record_misfit(faces.map(|own| own.0), misfit(&samples));
+    }
     for own in laps.iter().map(|own| &own.encounter).chain(facings.iter().map(|own| &own.encounter))
     {
         if !own.pair.iter().any(|member| windows.contains_key(member))

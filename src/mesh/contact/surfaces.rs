@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
+use super::misfit::Sample;
 use super::polygon::area;
 use super::projection::{Corner, Overlap, blend, overlap, triangles};
 use super::search::{Member, stands_off};
@@ -41,6 +42,8 @@ pub struct Facing {
     /// The gap up to which the facets are close.
     pub loose: f64,
     has_vertex: [bool; 2],
+    /// The least and the greatest gap between the shapes that the facets sample.
+    true_gaps: [f64; 2],
 }
 
 impl Facing {
@@ -65,20 +68,24 @@ impl Facing {
         let maps = [(first, a), (second, b)].map(|(own, k)| {
             FacetMap::new(own.skin.mesh, own.skin.facets[k], |node| sub(own.moved(node), place))
         });
+        let arches = pair.map(|(s, k)| (sheets[s].cell(k).is_simplex(), sheets[s].arches(k)));
         let gap = |own: &Overlap, at: Point| {
-            let (here, direction) =
-                (maps[0].point(blend(own.local[0], at)), blend(own.directions, at));
-            let there = maps[1].point(maps[1].shoot(here, direction, blend(own.local[1], at)));
-            dot(sub(there, here), unit(direction))
+            let local = own.local.map(|corners| blend(corners, at));
+            let (here, direction) = (maps[0].point(local[0]), blend(own.directions, at));
+            let there = maps[1].point(maps[1].shoot(here, direction, local[1]));
+            let gap = dot(sub(there, here), unit(direction));
+            (gap, gap - rise(&arches[0], local[0]) - rise(&arches[1], local[1]))
         };
         // The overlaps are fans, so these are nearly all of their corners.
         let ends = [[0.0; 3], [1.0, 0.0, 0.0]].map(|at| gap(&overlaps[0], at));
-        let gaps = overlaps.iter().map(|own| gap(own, [0.0, 1.0, 0.0])).chain(ends);
+        let all: Vec<_> =
+            overlaps.iter().map(|own| gap(own, [0.0, 1.0, 0.0])).chain(ends).collect();
+        let (gaps, true_gaps) = (all.iter().map(|own| own.0), range(all.iter().map(|own| own.1)));
         let encounter =
             Encounter::new((search, sheets), pair, shares[0] * first.areas[a], gaps, place)?;
         let slack = first.relief[a].slack + second.relief[b].slack;
         let loose = encounter.tight + 2.0 * encounter.rounding + slack;
-        Some(Self { encounter, overlaps, shares, loose, has_vertex })
+        Some(Self { encounter, overlaps, shares, loose, has_vertex, true_gaps })
     }
 
     fn is_close(&self) -> bool {
@@ -88,6 +95,24 @@ impl Facing {
     /// Each side's skin and smooth face.
     pub fn faces(&self, sheets: &[Sheet]) -> [Member; 2] {
         self.encounter.pair.map(|(s, k)| (s, sheets[s].relief[k].face))
+    }
+
+    pub fn sample(&self, sheets: &[Sheet]) -> Sample {
+        let Encounter { area, tight, rounding, place, .. } = self.encounter;
+        let relief = self.encounter.relief(sheets);
+        let share = |side: usize| match relief[side].chord.1 {
+            1 => f64::from(self.has_vertex[side]),
+            count => self.shares[side] / count as f64,
+        };
+        Sample {
+            chords: relief.map(|own| own.chord.0),
+            shares: [0, 1].map(share),
+            slack: relief.map(|own| own.slack),
+            gaps: self.true_gaps,
+            tight: tight + 2.0 * rounding,
+            measure: area,
+            place,
+        }
     }
 
     /// The gap between the true shapes, for which straight facets get the mean height of a parabola.
@@ -109,6 +134,15 @@ impl Facing {
         let Encounter { gaps, pair, .. } = self.encounter;
         0.5 * (gaps[0] + gaps[1]) - pair.iter().map(height).sum::<f64>()
     }
+}
+
+/// The height of a face over a point of a facet, from whether that is a triangle and its arches.
+fn rise((is_triangle, arches): &(bool, Vec<([usize; 2], f64)>), [s, t, _]: Point) -> f64 {
+    let weights = match is_triangle {
+        true => [1.0 - s - t, s, t, 0.0],
+        false => [(1.0 - s) * (1.0 - t), s * (1.0 - t), s * t, (1.0 - s) * t],
+    };
+    arches.iter().map(|&([a, b], arch)| 0.5 * weights[a] * weights[b] * arch).sum()
 }
 
 /// The overlaps of those pairs that have any.
