@@ -239,8 +239,8 @@ impl Expr {
     /// piece whose name sorts first.
     pub fn at(&self, point: &[f64]) -> Result<Vec<f64>> {
         ensure!(
-            (2..=3).contains(&point.len()) && point.iter().all(|x| x.is_finite()),
-            "{} is not a point", text::point(point); "give 2 or 3 finite coordinates"
+            (1..=3).contains(&point.len()) && point.iter().all(|x| x.is_finite()),
+            "{} is not a point", text::point(point); "give 1 to 3 finite coordinates"
         );
         at_points(self, &[padded(point)], point.len())
     }

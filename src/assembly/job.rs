@@ -88,6 +88,9 @@ impl Job {
                 let cells = Cells::Some(vec![patch.facet.cell]);
                 on_cells(cells, Some(patch.facet.local), &|degree| patch.rule(mesh, degree))?
             }
+            Support::Point(point) => on_cells(Cells::Some(vec![point.cell as u32]), None, &|_| {
+                Rule::single(point.reference)
+            })?,
             Support::Pairs(mut pairs) => {
                 pairs.sort_by_key(|pair| last_cell(pair, piece));
                 let plan = |stage: &Stage| {

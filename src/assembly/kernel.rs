@@ -76,7 +76,8 @@ impl Kernel {
             }
             _ => None,
         };
-        let parts = match integral.measure.degree {
+        let at_points = integral.measure.over == Over::Points;
+        let parts = match integral.measure.degree.or(at_points.then_some(0)) {
             Some(degree) => vec![(degree, root)],
             None => graph.by_degree(root, Setting { sides: &sides, split: goal != Goal::Value }),
         };
@@ -84,8 +85,9 @@ impl Kernel {
             &mut graph,
             domain.dimension(),
             &sides.iter().map(|side| side.1.affine).collect::<Vec<_>>(),
-            integral.measure.over != Over::Cells,
+            matches!(integral.measure.over, Over::Facets | Over::InteriorFacets),
         );
+        let measure = if at_points { Graph::ONE } else { frame.measure };
         let mut outputs = Vec::new();
         for (degree, part) in parts {
             root = match goal {
@@ -94,7 +96,7 @@ impl Kernel {
                 _ => part,
             };
             root = frame.pull_back(&mut graph, &[root])[0];
-            let terms = terms_of(&mut graph, root, frame.measure, goal, slot);
+            let terms = terms_of(&mut graph, root, measure, goal, slot);
             outputs.push((degree, terms));
         }
         let source = CellGraph::new(graph, domain, place.cells());

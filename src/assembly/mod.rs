@@ -25,6 +25,7 @@ mod sample;
 mod scatter;
 pub mod select;
 mod select_pairs;
+mod select_points;
 mod stagnation;
 mod support;
 #[cfg(test)]

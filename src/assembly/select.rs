@@ -21,7 +21,7 @@ fn names_cells(name: &str, domain: &Domain) -> bool {
 pub fn is_of_cells(selection: &Selection, domain: &Domain) -> bool {
     selection.atoms().into_iter().all(|atom| match atom {
         Selection::Name(name) => names_cells(name, domain),
-        other => matches!(other, Selection::Where(_)),
+        other => matches!(other, Selection::Where(_) | Selection::Cells(_)),
     })
 }
 
@@ -62,6 +62,9 @@ pub fn cells(selection: Option<&Selection>, domain: &Domain) -> Result<Vec<Cells
                         facet: None,
                     }
                 })?
+            }
+            Selection::Cells(inner) => {
+                cells(Some(inner), domain)?[piece].iter().map(|cell| cell as u32).collect()
             }
             _ => Vec::new(),
         })
@@ -160,7 +163,7 @@ pub fn patches_of_atom(
                 .map(|tile| tile.patch.clone())
                 .collect()
         }
-        Selection::Union(_) => Vec::new(),
+        Selection::Union(_) | Selection::Cells(_) | Selection::Point(_) => Vec::new(),
     })
 }
 
@@ -295,6 +298,9 @@ fn no_cells(atom: &Selection, domain: &Domain) -> Error {
 }
 
 pub fn no_facets(atom: &Selection, domain: &Domain) -> Error {
+    if let Selection::Cells(inner) = atom {
+        return error!("`{atom}` selects cells, but facets are needed here"; "for its boundary write {inner}");
+    }
     let Selection::Name(name) = atom else {
         return error!(
             "`{atom}` selects nothing on the outer boundary";
@@ -318,7 +324,7 @@ pub fn no_facets(atom: &Selection, domain: &Domain) -> Error {
     if domain.side_names().contains(&name.as_str()) {
         return error!(
             "`{name}` is a group of points or edges, which has no facets";
-            "only `dirichlet` can use it"
+            "only `dirichlet` and `dP` can use it"
         );
     }
     match name.split_once('.').map(|(piece, side)| (domain.piece(piece), side)) {

@@ -103,7 +103,8 @@ fn pairs_of_atom(atom: &Selection, domain: &Domain) -> Result<Vec<FacetPair>> {
                 |(piece, pairs)| select::satisfying(condition, (domain, piece), pairs, middle);
             by_piece.into_iter().enumerate().map(satisfying).collect::<Result<Vec<_>>>()?.concat()
         }
-        Selection::Union(_) => Vec::new(),
+        Selection::Cells(_) => return Err(select::no_facets(atom, domain)),
+        Selection::Union(_) | Selection::Point(_) => Vec::new(),
     })
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cells::{Classifier, Signature};
-use super::{Cells, select, select_pairs};
+use super::{CellPoint, Cells, select, select_pairs, select_points};
 use crate::base::{Result, ensure, monitor, text};
 use crate::form::{Expr, Graph, Integral, Measure, Op, Over, Place, Selection, TwoSides};
 use crate::mesh::{Domain, FacetPair, Part, Patch, PieceCell};
@@ -18,6 +18,7 @@ pub enum Support {
     /// A part of one facet.
     Patch(Patch),
     Pairs(Vec<FacetPair>),
+    Point(CellPoint),
 }
 
 /// The supports that one kernel serves, and the place that stands for them.
@@ -161,6 +162,19 @@ fn selected<'a>(
             }
         }
         Over::InteriorFacets => pairs = select_pairs::pairs(selection, domain)?,
+        Over::Points => {
+            let points = select_points::points(integral, &fields, domain)?;
+            for ((piece, points), classifier) in (0..).zip(points).zip(classifiers) {
+                let mut alike = BTreeMap::<Signature, Vec<CellPoint>>::new();
+                points.into_iter().for_each(|own| {
+                    alike.entry(classifier.signature(own.cell)).or_default().push(own)
+                });
+                found.extend(alike.into_values().map(|own| {
+                    let place = Place::Cell(domain, PieceCell { piece, cell: own[0].cell });
+                    (place, own.into_iter().map(Support::Point).collect())
+                }));
+            }
+        }
     }
     found.extend(on_pairs(pairs, (integrand, &fields), domain, measure.over == Over::Facets));
     found.retain(|(place, _)| needed.is_empty() || needed.iter().any(|field| exists(field, place)));

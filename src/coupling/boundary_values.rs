@@ -9,6 +9,7 @@ use crate::base::{Result, ensure};
 use crate::element::Mapping;
 use crate::form::Expr;
 use crate::linalg::solve_positive_definite;
+use crate::mesh::Domain;
 use crate::space::Field;
 
 /// The copies of each dof in turn.
@@ -23,13 +24,21 @@ pub fn boundary_values(trace: &Trace, value: &Expr) -> Result<Vec<f64>> {
 }
 
 fn evaluate(trace: &Trace, value: &Expr, points: &[CellPoint]) -> Result<Vec<f64>> {
-    let (domain, mesh) = (trace.space.domain(), trace.mesh());
+    values_at((trace.space.domain(), trace.piece), value, points)
+}
+
+/// At points of a piece's boundary, where the value may use a neighbour's fields or another mesh's.
+pub fn values_at(
+    (domain, piece): (&Domain, usize),
+    value: &Expr,
+    points: &[CellPoint],
+) -> Result<Vec<f64>> {
+    let mesh = domain.mesh(piece);
     if value.domain().is_none_or(|own| own.is(domain)) {
-        let own = Evaluator::new(value, domain, trace.piece).and_then(|value| value.at(points));
+        let own = Evaluator::new(value, domain, piece).and_then(|value| value.at(points));
         // A field of the neighbouring piece or region has values on their interface.
-        let is_here = |field: &Field| {
-            points.iter().all(|own| field.space().covers_cell(trace.piece, own.cell))
-        };
+        let is_here =
+            |field: &Field| points.iter().all(|own| field.space().covers_cell(piece, own.cell));
         if own.is_ok() || value.fields(false).iter().all(is_here) {
             return own;
         }

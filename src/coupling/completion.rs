@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::mortar::{Coefficient, Mortar, Request, Rows, Wall, complete_rows};
+use super::mortar::{Coefficient, Mortar, PieceDof, Request, Rows, Wall, complete_rows};
 use super::trace_space::slave_side;
 use super::{Constraint, Coupling, Method, MultiplierGroup};
 use crate::base::Result;
-use crate::mesh::{Location, PieceCell};
+use crate::mesh::{Location, Motion, PieceCell};
 
 /// The share of a point's motion that must be fixed, more than beside a clamped edge.
 const SUPPORTED: f64 = 0.75;
@@ -27,6 +27,18 @@ pub struct Coefficients<'a> {
 }
 
 impl Coupling {
+    /// The dofs that it ties one to one, in every component, and what takes the first to the second.
+    pub(crate) fn twins(&self) -> Vec<([PieceDof; 2], Motion)> {
+        let (space, mut all) = (self.field().space(), Vec::new());
+        let is_rigid =
+            self.components().len() == space.block_size() && self.options().resistance.is_none();
+        for own in self.constraints().iter().filter(|own| is_rigid && own.is_in_mortar_space) {
+            let twins = own.mortar(space).map(|mortar| mortar.twins()).unwrap_or_default();
+            all.extend(twins.into_iter().map(|pair| (pair, own.interface.contact.motion)));
+        }
+        all
+    }
+
     /// As if nothing were fixed.
     pub(super) fn request(&self, constraint: &Constraint) -> Result<Option<Request>> {
         let Some(mortar) = constraint.mortar(self.field().space()) else { return Ok(None) };

@@ -138,6 +138,12 @@ impl Coupling {
     ) -> Result<Self> {
         let interfaces = usable_interfaces(field, interfaces)?;
         options.check(field, component, method)?;
+        ensure!(
+            field.domain().dimension() > 1
+                || matches!(method, Method::Automatic { .. } | Method::Mortar(_)) && options.gauss.is_none(),
+            "in 1D an interface is a point, so it takes no basis and no `gauss`";
+            "leave that out: the coupling has one multiplier there, and is exact"
+        );
         if let Some(only) = component {
             interfaces.iter().try_for_each(|own| ensure_separate(own, field.name(), only))?;
         }

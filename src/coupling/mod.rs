@@ -28,13 +28,13 @@ mod twist;
 mod zernike;
 
 pub use basis::{Basis, Family, Method};
-pub use boundary_values::boundary_values;
+pub use boundary_values::{boundary_values, values_at};
 pub use completion::{Coefficients, Key, Moduli};
 pub use constraint::Constraint;
 pub use glue::{Coupling, Options};
 pub use group::MultiplierGroup;
 pub use joint::{Freedom, Joint, Loading, Pressure, Rows as JointRows};
-pub use mortar::{Coefficient, Multipliers, Rows};
+pub use mortar::{Coefficient, Multipliers, PieceDof, Rows};
 pub use multiplier::{Multiplier, Sketch};
 pub use selection::select_modes;
 pub use trace::Trace;

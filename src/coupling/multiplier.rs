@@ -169,6 +169,11 @@ impl Multiplier {
     /// One for each interface.
     pub fn sketches(&self) -> Result<Vec<Sketch>> {
         let meshes = self.coupling.field().domain().meshes();
+        ensure!(
+            meshes[0].dimension > 1,
+            "in 1D the multiplier is one number on each interface, so there is nothing to show";
+            "print the coupling's `.flux`, or `.multiplier.at([x])`"
+        );
         let sketch = |(number, constraint): (usize, &Arc<super::Constraint>)| {
             let contact = &constraint.interface.contact;
             let (mut points, mut coordinates, mut cells) = (Vec::new(), Vec::new(), Vec::new());

@@ -19,7 +19,7 @@ use crate::space::Space;
 pub struct Trace {
     pub(super) space: Space,
     pub piece: usize,
-    pub(super) patches: Vec<Patch>,
+    pub patches: Vec<Patch>,
     /// On an interface, which it is and whose directions its vector functions are taken along.
     side: Option<(usize, [Point; 2])>,
     /// In ascending order.

@@ -23,7 +23,7 @@ pub struct Family {
 /// Beyond this the monomials that vector elements are built from lose too many digits.
 pub(super) fn max_vector_degree(cell: Cell) -> Option<usize> {
     match cell {
-        Cell::Prism | Cell::Pyramid => None,
+        Cell::Line | Cell::Prism | Cell::Pyramid => None,
         _ => Some(if cell.dimension() == 2 { 6 } else { 4 }),
     }
 }
@@ -116,6 +116,10 @@ impl Element {
     /// Refuses a cell that it does not exist on.
     pub(crate) fn ensure_exists_on(self, cell: Cell) -> Result<()> {
         let Some(most) = (self.definition().0.max_degree)(cell) else {
+            ensure!(
+                cell != Cell::Line,
+                "`{self}` does not exist in 1D"; "use `lagrange` or `discontinuous`"
+            );
             ensure!(
                 max_vector_degree(cell).is_some(),
                 "`{self}` does not exist on {}", cell.plural();

@@ -12,6 +12,8 @@ pub enum Cell {
     Prism,
     /// Its apex lies over its first vertex.
     Pyramid,
+    /// The facet of a line.
+    Point,
 }
 
 /// Each entity is a list of the cell's vertices.
@@ -28,7 +30,7 @@ struct Topology {
 const CORNERS: [&[usize]; 8] = [&[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7]];
 
 #[rustfmt::skip]
-const TOPOLOGIES: [Topology; 7] = [
+const TOPOLOGIES: [Topology; 8] = [
     Topology { name: "line", vertices: &[[0, 0, 0], [1, 0, 0]], entities: &[&[&[0, 1]]], max_degree: 16 },
     Topology {
         name: "triangle",
@@ -82,9 +84,11 @@ const TOPOLOGIES: [Topology; 7] = [
         ],
         max_degree: super::pyramid::MAX_DEGREE,
     },
+    Topology { name: "point", vertices: &[[0, 0, 0]], entities: &[], max_degree: 16 },
 ];
 
 impl Cell {
+    /// Those that a mesh can have.
     pub const ALL: [Self; 7] = [
         Self::Line,
         Self::Triangle,
@@ -159,16 +163,21 @@ impl Cell {
     /// The reference cell of a facet with these vertices.
     pub fn of_facet(vertices: &[usize]) -> Self {
         match vertices.len() {
+            1 => Self::Point,
             3 => Self::Triangle,
             4 => Self::Quad,
             _ => Self::Line,
         }
     }
 
-    /// A facet's first vertex, and the edges along which its own two coordinates run.
+    /// A facet's first vertex, and the edges along which its own two coordinates run. Where it
+    /// has fewer, unit vectors along the axes that the cell lacks stand in.
     pub fn facet_frame(self, facet: usize) -> (Point, [Point; 2]) {
         let vertices = self.facets()[facet];
         let origin = self.vertex(vertices[0]);
+        if self == Self::Line {
+            return (origin, [[0.0, 2.0 * origin[0] - 1.0, 0.0], [0.0, 0.0, 1.0]]);
+        }
         let edge = |to: usize| sub(self.vertex(vertices[to]), origin);
         let second = if vertices.len() == 2 { [0.0, 0.0, 1.0] } else { edge(vertices.len() - 1) };
         (origin, [edge(1), second])
@@ -220,6 +229,7 @@ impl Cell {
     pub fn clamp(self, point: Point) -> Point {
         let [x, y, z] = point.map(|x| x.clamp(0.0, 1.0));
         match self {
+            Self::Point => [0.0; 3],
             Self::Quad | Self::Hexahedron => [x, y, z],
             Self::Prism => add(Self::Triangle.clamp([point[0], point[1], 0.0]), [0.0, 0.0, z]),
             Self::Pyramid => [x.min(1.0 - z), y.min(1.0 - z), z],
@@ -230,10 +240,16 @@ impl Cell {
         }
     }
 
-    /// The vertex order that reflects the cell by exchanging its first two coordinates.
+    /// The mirror image of a place among equally spaced nodes: a line is reversed, and any other cell
+    /// has its first two coordinates exchanged.
+    pub fn reflect(self, [i, j, k]: [u8; 3], degree: usize) -> [u8; 3] {
+        if self == Self::Line { [degree as u8 - i, 0, 0] } else { [j, i, k] }
+    }
+
+    /// The vertex order that reflects the cell.
     pub fn mirror(self) -> Vec<usize> {
         let corners = self.topology().vertices;
-        let image = |&[i, j, k]: &[u8; 3]| corners.iter().position(|&c| c == [j, i, k]);
+        let image = |&own: &[u8; 3]| corners.iter().position(|&c| c == self.reflect(own, 1));
         corners.iter().filter_map(image).collect()
     }
 }
@@ -244,7 +260,7 @@ mod tests {
 
     #[test]
     fn facet_normals_point_outwards() {
-        for cell in &Cell::ALL[1..] {
+        for cell in Cell::ALL {
             for facet in 0..cell.facets().len() {
                 let outwards =
                     sub(cell.on_facet(facet, cell.facet_cell(facet).centre()), cell.centre());

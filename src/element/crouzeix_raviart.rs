@@ -7,7 +7,7 @@ use super::{Cell, Conformity, Mapping, ReferenceElement};
 pub static CROUZEIX_RAVIART: Family = Family {
     name: "crouzeix_raviart",
     conformity: Conformity::FacetMeans,
-    max_degree: |cell| cell.is_simplex().then_some(1),
+    max_degree: |cell| (cell.is_simplex() && cell != Cell::Line).then_some(1),
     build,
 };
 

@@ -47,8 +47,8 @@ pub struct Lagrange {
 impl Lagrange {
     /// `degree` must not exceed `cell.max_degree()`.
     pub fn get(cell: Cell, degree: usize) -> &'static Self {
-        static ALL: [[OnceLock<Lagrange>; MAX_DEGREE + 1]; Cell::ALL.len()] =
-            [const { [const { OnceLock::new() }; MAX_DEGREE + 1] }; Cell::ALL.len()];
+        static ALL: [[OnceLock<Lagrange>; MAX_DEGREE + 1]; Cell::ALL.len() + 1] =
+            [const { [const { OnceLock::new() }; MAX_DEGREE + 1] }; Cell::ALL.len() + 1];
         ALL[cell as usize][degree].get_or_init(|| Self::new(cell, degree))
     }
 
@@ -61,7 +61,7 @@ impl Lagrange {
         let factors = nodes.iter().filter(|_| cell == Cell::Prism).filter_map(factor).collect();
         let mut basis =
             Self { cell, degree, nodes, lobatto: lobatto(degree), change: None, factors };
-        if cell == Cell::Pyramid || cell.is_simplex() && cell != Cell::Line && degree > 2 {
+        if cell == Cell::Pyramid || cell.is_simplex() && cell.dimension() > 1 && degree > 2 {
             let (table, n) = (basis.tabulate(&basis.points(), [0; 3]), basis.size());
             let vandermonde = Mat::from_fn(n, n, |point, shape| table[point * n + shape]);
             basis.change = Some(vandermonde.partial_piv_lu().inverse());
@@ -134,7 +134,7 @@ impl Lagrange {
     pub fn evaluate(&self, point: Point, order: Order, values: &mut [f64]) {
         match self.cell {
             Cell::Triangle | Cell::Tetrahedron => self.evaluate_simplex(point, order, values),
-            Cell::Line | Cell::Quad | Cell::Hexahedron => {
+            Cell::Point | Cell::Line | Cell::Quad | Cell::Hexahedron => {
                 self.evaluate_tensor(point, order, values)
             }
             Cell::Prism => return self.evaluate_prism(point, order, values),
@@ -266,7 +266,7 @@ fn node_point(cell: Cell, line: &[f64], lattice @ [i, j, k]: [usize; 3]) -> Poin
     };
     match cell {
         Cell::Line | Cell::Triangle | Cell::Tetrahedron => in_simplex(&lattice[..cell.dimension()]),
-        Cell::Quad | Cell::Hexahedron => lattice.map(|i| line[i]),
+        Cell::Point | Cell::Quad | Cell::Hexahedron => lattice.map(|i| line[i]),
         Cell::Prism => {
             let [x, y, _] = in_simplex(&[i, j]);
             [x, y, line[k]]

@@ -8,7 +8,7 @@ use crate::base::vector::{Point, scale};
 pub static MINI: Family = Family {
     name: "mini",
     conformity: Conformity::H1,
-    max_degree: |cell| cell.is_simplex().then_some(1),
+    max_degree: |cell| (cell.is_simplex() && cell != Cell::Line).then_some(1),
     build,
 };
 

@@ -114,7 +114,7 @@ impl Graph {
         let highest = used.max();
         let non_polynomial = match highest {
             Some(degree) => 2 * degree.max(1) + if split { 1 } else { 2 },
-            None => [8, 6][cell.dimension() - 2],
+            None => [8, 8, 6][cell.dimension() - 1],
         };
         let most = (4 * highest.unwrap_or(0) + 2).max(EXACT_DEGREE);
         let jacobian = match (block.affine, cell.is_simplex()) {

@@ -15,6 +15,8 @@ pub enum Over {
     Facets,
     /// Facets with a cell on each side, those of interfaces included.
     InteriorFacets,
+    /// Single points, each with the weight 1.
+    Points,
 }
 
 /// Where to integrate.
@@ -46,6 +48,10 @@ impl Measure {
         Self { over: Over::InteriorFacets, ..Self::dx() }
     }
 
+    pub(crate) fn points(selection: Selection) -> Self {
+        Self { over: Over::Points, selection: Some(selection), degree: None }
+    }
+
     /// Only the piece, region or side of this name.
     pub fn on(self, name: &str) -> Self {
         Self { selection: Some(Selection::Name(name.to_owned())), ..self }
@@ -58,6 +64,7 @@ impl fmt::Display for Measure {
             Over::Cells => "dx",
             Over::Facets => "ds",
             Over::InteriorFacets => "dS",
+            Over::Points => "dP",
         })?;
         let degree = self.degree.map(|degree| format!("#{{degree: {degree}}}"));
         let arguments: Vec<String> =
@@ -88,7 +95,7 @@ impl Integral {
         let has_sides = match self.measure.over {
             Over::Cells => false,
             Over::Facets => has_regions,
-            Over::InteriorFacets => true,
+            Over::InteriorFacets | Over::Points => true,
         };
         let is_tested = self.integrand.is_tested() || other.integrand.is_tested();
         (is_tested || agree(&|own| parts_of(own.plain_fields(Role::Value))))

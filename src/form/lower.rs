@@ -10,6 +10,16 @@ use crate::base::{Error, Result, bail, ensure, error, text};
 use crate::mesh::{Domain, PieceCell};
 use crate::space::Field;
 
+/// Whether a node is `y`, or the second component of a vector in space. Shapes cannot tell, since
+/// these exist in both 2D and 3D.
+fn needs_second_axis(node: &Expr) -> bool {
+    match node.op() {
+        Op::Coordinate(axis) => *axis > 0,
+        Op::Index(index) => *index >= node.operands()[0].shape().extents(1)[0],
+        _ => false,
+    }
+}
+
 impl Graph {
     pub fn lower(&mut self, expr: &Expr, place: Place) -> Result<Vec<Id>> {
         let dimension = place.dimension();
@@ -24,6 +34,11 @@ impl Graph {
         for node in expr.nodes() {
             let operands: Vec<&[Id]> =
                 node.operands().iter().map(|o| lowered[&o.key()].as_slice()).collect();
+            ensure!(
+                dimension > 1 || !needs_second_axis(node),
+                "`{}` does not exist in 1D", node.brief();
+                "a point has only `x`, and a vector only the component 0"
+            );
             let scalars = match node.op() {
                 Op::Parameter(parameter) => {
                     let number = *parameters.entry(parameter.key()).or_insert_with(|| {

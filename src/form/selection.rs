@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Expr;
-use crate::base::{Result, ensure};
+use crate::base::{Result, ensure, text};
 use crate::mesh::Interface;
 
 #[derive(Clone)]
@@ -15,6 +15,10 @@ pub enum Selection {
     /// The first side of an interface.
     Interface(Interface),
     Union(Vec<Selection>),
+    /// The cells of a selection, where it would otherwise mean facets.
+    Cells(Box<Selection>),
+    /// For `dP`.
+    Point(Vec<f64>),
 }
 
 impl Selection {
@@ -52,6 +56,8 @@ impl PartialEq for Selection {
             (Self::Where(a), Self::Where(b)) => a.key() == b.key(),
             (Self::Interface(a), Self::Interface(b)) => Arc::ptr_eq(&a.contact, &b.contact),
             (Self::Union(a), Self::Union(b)) => a == b,
+            (Self::Cells(a), Self::Cells(b)) => a == b,
+            (Self::Point(a), Self::Point(b)) => a == b,
             _ => false,
         }
     }
@@ -63,6 +69,14 @@ impl fmt::Display for Selection {
             Self::Name(name) => write!(f, "\"{name}\""),
             Self::Where(condition) => f.write_str(&condition.brief()),
             Self::Interface(interface) => write!(f, "the interface {}", interface.between()),
+            Self::Cells(inner) => write!(f, "cells({inner})"),
+            Self::Point(point) => {
+                write!(
+                    f,
+                    "[{}]",
+                    point.iter().map(|&x| text::real(x)).collect::<Vec<_>>().join(", ")
+                )
+            }
             Self::Union(parts) => {
                 write!(f, "[{}]", parts.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
             }

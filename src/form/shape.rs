@@ -55,7 +55,7 @@ impl Fitter<'_> {
             .map(|extent| if extent == SPATIAL { self.0.unwrap_or(SPATIAL) } else { extent })
         {
             [a, b] if a == b => Some(a),
-            [SPATIAL, known @ (2 | 3)] | [known @ (2 | 3), SPATIAL] => Some(*self.0.insert(known)),
+            [SPATIAL, known @ 1..=3] | [known @ 1..=3, SPATIAL] => Some(*self.0.insert(known)),
             _ => None,
         }
     }

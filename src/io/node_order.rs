@@ -46,7 +46,7 @@ pub fn nested(cell: Cell, degree: usize, solid: &Solid) -> Vec<Lattice> {
 /// The nodes inside a cell, counted from the first of them.
 fn inside(cell: Cell, degree: usize, solid: &Solid) -> Vec<Lattice> {
     let rim = match cell {
-        Cell::Line | Cell::Quad | Cell::Hexahedron => 2,
+        Cell::Point | Cell::Line | Cell::Quad | Cell::Hexahedron => 2,
         Cell::Triangle | Cell::Pyramid => 3,
         Cell::Tetrahedron => 4,
         Cell::Prism => {

@@ -13,7 +13,7 @@ use crate::base::vector::{Bounds, Point};
 use crate::base::{Lazy, text};
 use crate::element::{Cell, Lagrange};
 
-/// A conforming mesh of a region of the plane or of space.
+/// A conforming mesh of a region of the line, the plane or space.
 pub struct Mesh {
     pub(crate) dimension: usize,
     /// The cells' corners.
@@ -113,7 +113,7 @@ impl CellBlock {
 }
 
 impl Mesh {
-    /// 2 or 3.
+    /// 1, 2 or 3.
     pub fn dimension(&self) -> usize {
         self.dimension
     }

@@ -67,7 +67,7 @@ impl Mesh {
     /// its diameter, and a long facet on a cylinder bends only across its width.
     fn sagittas(&self) -> Vec<f64> {
         let (facets, slack) = (self.boundary(), self.slack());
-        if self.dimension == 2 {
+        if self.dimension < 3 {
             return slack.to_vec();
         }
         let normals: Vec<Point> = facets.iter().map(|&facet| self.middle_normal(facet)).collect();

@@ -234,7 +234,7 @@ impl Domain {
             && self.pieces().iter().zip(other.pieces()).all(same)
     }
 
-    /// 2 or 3.
+    /// 1, 2 or 3.
     pub fn dimension(&self) -> usize {
         self.mesh(0).dimension
     }
@@ -377,6 +377,23 @@ impl Domain {
                 .filter_map(|&p| Some((p, self.mesh(p).locate_beside(point, among(p))?)));
             beside.min_by(|a, b| a.1.gap.total_cmp(&b.1.gap))
         })
+    }
+
+    /// Every cell that holds `point`; then, of each other piece, one whose curved boundary passes
+    /// beside it. The first is that of [`Self::locate`].
+    pub(crate) fn locate_all(&self, point: Point) -> Vec<(usize, Location)> {
+        let mut near: Vec<usize> = meeting(&self.0.boxes, Bounds::of([point])).collect();
+        near.sort_unstable();
+        let (mut inside, mut beside) = (Vec::new(), Vec::new());
+        for piece in near {
+            let (mesh, before) = (self.mesh(piece), inside.len());
+            inside.extend(mesh.cells_at(point, |_| true).map(|own| (piece, own)));
+            if inside.len() == before {
+                beside.extend(mesh.locate_beside(point, |_| true).map(|own| (piece, own)));
+            }
+        }
+        beside.sort_by(|a, b| a.1.gap.total_cmp(&b.1.gap));
+        inside.into_iter().chain(beside).collect()
     }
 
     /// The distinct names that `names` gives for the meshes, in the order that they first appear.

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::geometry::determinant;
+use super::geometry::{determinant, unit_along};
 use super::topology::lowest_three;
 use super::{CellBlock, Facet, Group, Mesh};
 use crate::base::vector::{Bounds, Point, add, distance, lerp, norm, step, sub};
@@ -143,10 +143,11 @@ fn pick<T: Copy + Default + Send + Sync>(table: &[T], width: usize, keys: &[u64]
 fn morton(point: Point, bounds: &Bounds, dimension: usize) -> u64 {
     let bits = 32 / dimension;
     let extent = sub(bounds.high, bounds.low).into_iter().fold(0.0, f64::max);
-    let top = f64::from((1u32 << bits) - 1);
+    let top = ((1u64 << bits) - 1) as f64;
     let cell = sub(point, bounds.low).map(|x| (x * (top / extent)) as u64);
     // Each step moves half of every run of bits to the left, until all stand apart.
     let steps: [(u32, u64); 4] = match dimension {
+        1 => return cell[0],
         2 => [(8, 0x00ff_00ff), (4, 0x0f0f_0f0f), (2, 0x3333_3333), (1, 0x5555_5555)],
         _ => [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)],
     };
@@ -175,7 +176,7 @@ fn orient(block: &mut CellBlock, points: &[Point]) -> Result<(), Fault> {
         for sample in 0..samples.len() {
             let column =
                 |slopes: &Vec<f64>| map.combine(&slopes[sample * basis.size()..][..basis.size()]);
-            let columns = [0, 1, 2].map(|axis| slopes.get(axis).map_or([0.0, 0.0, 1.0], column));
+            let columns = [0, 1, 2].map(|axis| slopes.get(axis).map_or(unit_along(axis), column));
             let shape = determinant(columns) / columns.map(norm).iter().product::<f64>();
             let shape = if shape.is_finite() { shape } else { 0.0 };
             (least, most) = (least.min(shape), most.max(shape));
@@ -183,6 +184,7 @@ fn orient(block: &mut CellBlock, points: &[Point]) -> Result<(), Fault> {
         let cause = match (least, most) {
             _ if least > 1e-13 || most < -1e-13 => return Ok(most < 0.0),
             _ if least < -1e-13 && most > 1e-13 => "is tangled: its Jacobian changes sign",
+            _ if cell.dimension() == 1 => "is degenerate: it has no length",
             _ if cell.dimension() == 2 => "is degenerate: it has no area",
             _ => "is degenerate: it has no volume",
         };
@@ -192,7 +194,7 @@ fn orient(block: &mut CellBlock, points: &[Point]) -> Result<(), Fault> {
     let odd = |number| Some((number, is_clockwise(number))).filter(|r| !matches!(r.1, Ok(false)));
     let odd: Vec<_> = block.cells().into_par_iter().with_min_len(512).filter_map(odd).collect();
     let mirror = cell.mirror();
-    let image = |[i, j, k]: [u8; 3]| basis.node_at([j, i, k]);
+    let image = |place: [u8; 3]| basis.node_at(cell.reflect(place, basis.degree));
     let node_mirror: Vec<usize> = basis.nodes.iter().filter_map(|n| image(n.lattice)).collect();
     for (number, clockwise) in odd {
         clockwise?;

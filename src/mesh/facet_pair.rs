@@ -64,7 +64,7 @@ impl Domain {
             let block = mesh.block_of(cell as usize);
             let vertices = block.vertices_of(cell as usize);
             let is_twin = |other: &&[usize]| lowest_three(other, vertices) == key;
-            let is_near = cell != facet.cell && vertices.contains(&key[1]);
+            let is_near = cell != facet.cell && (own.len() == 1 || vertices.contains(&key[1]));
             let local = is_near.then(|| block.cell.facets().iter().position(is_twin))??;
             Some((piece, Facet { cell, local: local as u8 }))
         };
@@ -111,7 +111,7 @@ impl FacetPair {
     pub fn rule(&self, domain: &Domain, degree: usize) -> Rule {
         let cells = self.sides.map(|(piece, facet)| domain.mesh(piece).facet_cell(facet));
         match cells {
-            _ if self.is_conforming() || cells[0] == Cell::Line => Rule::new(cells[0], degree),
+            _ if self.is_conforming() || cells[0].dimension() < 2 => Rule::new(cells[0], degree),
             _ => Rule::new(
                 Cell::Triangle,
                 if cells.contains(&Cell::Quad) { 2 * degree } else { degree },
@@ -132,7 +132,7 @@ impl FacetPair {
         }
         let cell = domain.mesh(self.sides[0].0).facet_cell(self.sides[0].1);
         let correspondence = self.correspondence(domain);
-        let corner = |k: usize| cell.vertex(correspondence[k].into());
+        let corner = |k: usize| cell.vertex(correspondence[k % cell.vertex_count()].into());
         let [along, across] = [1, cell.vertex_count() - 1].map(|k| sub(corner(k), corner(0)));
         let point = |(own @ [s, t, _], weight): (Point, f64)| PairPoint {
             local: [own, step(step(corner(0), s, along), t, across)],

@@ -75,6 +75,9 @@ impl Mesh {
 /// Which way a facet runs, in terms that both of its cells share.
 fn runs_upwards(facet: &[usize], vertices: &[u32]) -> bool {
     let vertex = |k: usize| vertices[facet[if k < facet.len() { k } else { k - facet.len() }]];
+    if facet.len() == 1 {
+        return facet[0] == 1;
+    }
     if facet.len() == 2 {
         return vertex(0) < vertex(1);
     }

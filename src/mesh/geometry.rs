@@ -204,13 +204,13 @@ impl CellMap<'_> {
         add(self.node(0), self.derivative(reference, [0; 3]))
     }
 
-    /// The Jacobian's columns; in 2D the third is the unit vector along z.
+    /// The Jacobian's columns; those of the axes that the cell lacks are unit vectors.
     pub fn jacobian(&self, reference: Point) -> [Point; 3] {
         let straight = self.curved.is_none() && self.cell().is_simplex();
         [0, 1, 2].map(|axis| match axis < self.cell().dimension() {
             true if straight => sub(self.node(axis + 1), self.node(0)),
             true => self.derivative(reference, [0, 1, 2].map(|k| u8::from(k == axis))),
-            false => [0.0, 0.0, 1.0],
+            false => unit_along(axis),
         })
     }
 
@@ -268,6 +268,10 @@ impl CellMap<'_> {
 fn clear_of_poles([x, y, z]: Point) -> Point {
     let width = (1.0 - z).max(0.0);
     [x.clamp(-width, 2.0 * width), y.clamp(-width, 2.0 * width), z.min(1.0)]
+}
+
+pub(super) fn unit_along(axis: usize) -> Point {
+    [0, 1, 2].map(|k| f64::from(k == axis))
 }
 
 pub fn determinant([a, b, c]: [Point; 3]) -> f64 {

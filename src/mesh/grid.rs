@@ -18,6 +18,7 @@ pub const SMOOTH: usize = usize::MAX;
 
 pub struct Grid {
     /// Along each axis, the lines' parameters and how often the geometry is differentiable there.
+    /// In 1D the second axis has a single line.
     pub lines: [Vec<(f64, usize)>; 2],
     /// From coordinates that count the lines.
     chart: Chart,
@@ -29,7 +30,7 @@ pub struct Grid {
 #[derive(Clone, Copy, Default)]
 pub struct GridCell {
     pub index: [usize; 2],
-    /// Whether the cell's first reference axis runs along the grid's second.
+    /// Whether the cell's first reference axis runs along the grid's second; in 1D, against its first.
     pub is_swapped: bool,
 }
 
@@ -38,15 +39,38 @@ impl Grid {
         Self { lines, chart, grid_cells: Lazy::default(), twin: Lazy::default() }
     }
 
-    /// The grid of a rectangle.
-    pub(super) fn uniform(low: Point, high: Point, counts: [usize; 2]) -> Self {
+    /// The grid of an interval or a rectangle.
+    pub(super) fn uniform(low: Point, high: Point, counts: &[usize]) -> Self {
+        let (axes, counts) = (counts.len(), [0, 1].map(|k| counts.get(k).copied().unwrap_or(0)));
         let place = move |p: &Point| {
             [0, 1, 2].map(|k| {
-                if k < 2 { low[k] + (high[k] - low[k]) * p[k] / counts[k] as f64 } else { 0.0 }
+                if k < axes { low[k] + (high[k] - low[k]) * p[k] / counts[k] as f64 } else { 0.0 }
             })
         };
         let lines = counts.map(|count| (0..=count).map(|k| (k as f64, SMOOTH)).collect());
         Self::new(lines, Arc::new(move |points| Ok(points.iter().map(place).collect())))
+    }
+
+    /// The same with lines at these coordinates, which are their parameters too.
+    pub(super) fn graded(coordinates: &[Vec<f64>]) -> Self {
+        let of_axis = |k: usize| coordinates.get(k).map_or(&[0.0][..], |own| own);
+        let lines = [0, 1].map(|k| of_axis(k).iter().map(|&x| (x, SMOOTH)).collect());
+        let coordinates = coordinates.to_vec();
+        let place = move |p: &Point| {
+            [0, 1, 2].map(|k| {
+                coordinates.get(k).map_or(0.0, |own| {
+                    let line = (p[k] as usize).min(own.len() - 2);
+                    let share = p[k] - line as f64;
+                    (1.0 - share) * own[line] + share * own[line + 1]
+                })
+            })
+        };
+        Self::new(lines, Arc::new(move |points| Ok(points.iter().map(&place).collect())))
+    }
+
+    /// The cell of the meshes that follow it exactly.
+    pub fn cell(&self) -> Cell {
+        if self.lines[1].len() == 1 { Cell::Line } else { Cell::Quad }
     }
 
     pub fn followed_by(&self, map: Chart) -> Self {
@@ -72,22 +96,22 @@ impl Grid {
 
     /// How often the geometry is differentiable across every inner line.
     pub fn smoothness(&self) -> usize {
-        let inner = self.lines.iter().flat_map(|lines| &lines[1..lines.len() - 1]);
+        let inner = self.lines.iter().flat_map(|lines| lines[..lines.len() - 1].iter().skip(1));
         inner.map(|line| line.1).min().unwrap_or(SMOOTH)
     }
 
     fn counts(&self) -> [usize; 2] {
-        self.lines.each_ref().map(|lines| lines.len() - 1)
+        self.lines.each_ref().map(|lines| (lines.len() - 1).max(1))
     }
 
-    /// Each cell's place, if the mesh is of quads that follow the chart to round-off.
+    /// Each cell's place, if the mesh is of lines or quads that follow the chart to round-off.
     fn cells_of(&self, mesh: &Mesh) -> Option<Vec<GridCell>> {
         const SAMPLES: [[f64; 2]; 4] = [[0.47, 0.56], [0.11, 0.32], [0.93, 0.79], [0.71, 0.04]];
         let [nx, ny] = self.counts();
         let mut grid_cells = vec![GridCell::default(); mesh.cell_count()];
         let tolerance = 1e-4 * mesh.bounds.resolution()
             + 1e-15 * crate::base::vector::norm(mesh.bounds.centre());
-        for j in (0..ny).filter(|_| mesh.blocks.iter().all(|block| block.cell == Cell::Quad)) {
+        for j in (0..ny).filter(|_| mesh.blocks.iter().all(|block| block.cell == self.cell())) {
             let row: Vec<Point> = (0..nx)
                 .flat_map(|i| SAMPLES.map(|[s, t]| [i as f64 + s, j as f64 + t, 0.0]))
                 .collect();
@@ -95,7 +119,11 @@ impl Grid {
                 let cell = mesh.locate_inside(images[0])?.cell;
                 let fits = |is_swapped: &bool| {
                     let point = |[s, t]: [f64; 2]| {
-                        mesh.map(cell).point(if *is_swapped { [t, s, 0.0] } else { [s, t, 0.0] })
+                        mesh.map(cell).point(match (self.cell(), is_swapped) {
+                            (_, false) => [s, t, 0.0],
+                            (Cell::Line, true) => [1.0 - s, 0.0, 0.0],
+                            (_, true) => [t, s, 0.0],
+                        })
                     };
                     SAMPLES
                         .iter()
@@ -111,9 +139,10 @@ impl Grid {
 
     /// The mesh of the lowest order that follows the chart to round-off.
     pub(super) fn mesh(&self) -> Result<Mesh> {
-        let counts = self.counts();
+        let (counts, axes) = (self.counts(), self.cell().dimension());
+        let high = counts.map(|count| count as f64);
         let plain =
-            Mesh::structured(&[0.0; 2], &counts.map(|count| count as f64), &counts, Cell::Quad)?;
+            Mesh::structured(&[0.0; 2][..axes], &high[..axes], &counts[..axes], self.cell())?;
         for order in [1, 2, 3, 4, 6, 8, 10, 13, Cell::Quad.max_degree()] {
             monitor::check_interrupt()?;
             let mesh = plain.transformed(&*self.chart, Some(order));

@@ -117,7 +117,8 @@ impl Domain {
             norm(shift) > self.bounds().resolution(), "the two sides are in the same place";
             "join sides that touch with `couple(u, interface(omega, first, second))`"
         );
-        let rotations = std::iter::once_with(|| rotations(self, sides)).flatten();
+        let rotations = std::iter::once_with(|| rotations(self, sides));
+        let rotations = rotations.take(usize::from(self.dimension() > 1)).flatten();
         for motion in std::iter::once(Motion::translation(shift)).chain(rotations) {
             let findings = self.meet(sides, motion)?;
             if findings.uncovered.iter().all(Vec::is_empty) {
@@ -222,7 +223,7 @@ impl Interface {
                 step(step(plane.origin, 0.5, plane.axes[0]), 0.5, plane.axes[1])
             }
             Parametrisation::Surface(surface) => surface.centre,
-            Parametrisation::Curve { .. } => {
+            Parametrisation::Point | Parametrisation::Curve { .. } => {
                 let [a, b] =
                     [0, 1].map(|side| self.contact.point_at(&self.domain.meshes(), side, 0.5));
                 lerp(a, self.contact.motion.undo(b), 0.5)
@@ -234,9 +235,14 @@ impl Interface {
 impl fmt::Display for Interface {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let measure = text::rounded(self.contact.measure, 4);
-        let end = |s| text::point(&self.contact.point_at(&self.domain.meshes(), 0, s)[..2]);
+        let end = |s| {
+            text::point(
+                &self.contact.point_at(&self.domain.meshes(), 0, s)[..self.domain.dimension()],
+            )
+        };
         write!(f, "interface {}, ", self.between())?;
         match self.contact.shape {
+            Parametrisation::Point => write!(f, "at {}", end(0.0)),
             Parametrisation::Curve { closed: true } => {
                 write!(f, "closed, through {}, of length {measure}", end(0.0))
             }

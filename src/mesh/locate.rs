@@ -68,16 +68,24 @@ impl Mesh {
         point: Point,
         allowed: impl Fn(usize) -> bool,
     ) -> Option<Location> {
+        self.cells_at(point, allowed).next()
+    }
+
+    /// All the `allowed` cells that hold `point`.
+    pub(super) fn cells_at(
+        &self,
+        point: Point,
+        allowed: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = Location> {
         let tolerance = self.bounds.resolution();
-        if !self.bounds.grown(tolerance).contains(point) {
-            return None;
-        }
-        let cells =
-            meeting(&self.locator().groups, Bounds::of([point])).flat_map(|g| self.group(g));
-        let near = cells.filter(|&cell| self.map(cell).bounds().grown(tolerance).contains(point));
-        near.filter(|&cell| allowed(cell))
-            .map(|cell| self.relative_to(cell, point))
-            .find(|found| found.gap <= tolerance)
+        let is_near = self.bounds.grown(tolerance).contains(point);
+        let groups = is_near.then(|| meeting(&self.locator().groups, Bounds::of([point])));
+        let cells = groups.into_iter().flatten().flat_map(|g| self.group(g));
+        let near =
+            cells.filter(move |&cell| self.map(cell).bounds().grown(tolerance).contains(point));
+        near.filter(move |&cell| allowed(cell))
+            .map(move |cell| self.relative_to(cell, point))
+            .filter(move |found| found.gap <= tolerance)
     }
 
     /// A cell at a curved boundary, when `point` is outside the mesh but may be on the true shape.

@@ -30,6 +30,7 @@ mod sweep;
 mod topology;
 
 pub use bodies::Unions;
+pub use boundary::CORNER_ANGLE;
 pub use cells::{CellBlock, Curved, Facet, Group, Mesh};
 pub use contact::{Chart, Contact, FacetLocator, InterfaceFacet, InterfacePoint, Parametrisation};
 pub use contact::{Opposition, PieceFacet, Projection};

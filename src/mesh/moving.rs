@@ -35,6 +35,7 @@ impl Mesh {
 
     /// Turns the mesh anticlockwise, as seen from the tip of `axis`.
     pub(crate) fn rotated(&self, angle: f64, centre: Point, axis: Point) -> Result<Self> {
+        ensure!(self.dimension > 1, "a 1D mesh cannot turn"; "to mirror it, use `transform(m, [-x])`");
         ensure!(norm(axis).is_normal(), "the axis has no direction"; "give one such as [0, 0, 1]");
         let (axis, (sine, cosine)) = (unit(axis), sine_and_cosine(angle));
         self.moved_rigidly(move |point| {

@@ -1,4 +1,4 @@
-//! Cuts every cell into 4, or 8 in 3D; a pyramid into 6 pyramids and 4 tetrahedra.
+//! Cuts every cell into 2, 4 or 8; a pyramid into 6 pyramids and 4 tetrahedra.
 
 use super::structured::ensure_cells_fit;
 use super::topology::Entities;
@@ -37,7 +37,7 @@ impl Cut {
             Cell::Tetrahedron => DIAGONALS.map(around).into(),
             Cell::Prism => vec![vec![vec![7, 8, 6, 16, 17, 15], vec![16, 17, 15, 10, 11, 9]]],
             Cell::Pyramid => vec![vec![vec![9, 12, 11, 10, 13]]],
-            Cell::Line | Cell::Quad | Cell::Hexahedron => vec![vec![]],
+            Cell::Point | Cell::Line | Cell::Quad | Cell::Hexahedron => vec![vec![]],
         };
         let cut = |middle| {
             Self::new(block, cell, vertices.clone().map(at_corner).chain(middle).collect())
@@ -98,7 +98,9 @@ impl Mesh {
         let weight = |b: &CellBlock| b.count() + b.curved.as_ref().map_or(0, |c| c.nodes.len() / 2);
         ensure_cells_fit(self.blocks.iter().map(|b| factor(b) * weight(b)).sum::<usize>() as f64)?;
         let cells = self.cells_at_vertices();
-        let simplices = self.blocks.iter().all(|block| block.cell.is_simplex());
+        // The middle of a line is that of a cell, and of no shared edge.
+        let simplices =
+            self.dimension > 1 && self.blocks.iter().all(|block| block.cell.is_simplex());
         let shared = 1..if simplices { 2 } else { self.dimension };
         let entities: Vec<_> = shared.map(|dimension| self.entities(dimension)).collect();
         let mut starts = vec![self.points.len()];

@@ -1,4 +1,4 @@
-//! Meshes of rectangles and boxes.
+//! Meshes of intervals, rectangles and boxes.
 
 use super::{CellBlock, Draft, Grid, Group, Mesh};
 use crate::base::vector::{Point, lerp, padded};
@@ -52,15 +52,51 @@ impl Mesh {
             "a count of cells is 0";
             "ask for at least one in each direction"
         );
+        let mut mesh = Self::of_lattice(counts, cell, |axis, line| match counts[axis] {
+            count if line == count => high[axis],
+            count => low[axis] + (high[axis] - low[axis]) * line as f64 / count as f64,
+        })?;
+        mesh.grid =
+            (cell.dimension() < 3).then(|| Grid::uniform(padded(low), padded(high), counts));
+        Ok(mesh)
+    }
+
+    /// The grid whose lines have these coordinates along each axis.
+    pub(crate) fn of_lines(lines: &[Vec<f64>], cell: Cell) -> Result<Self> {
+        for (own, name) in lines.iter().zip(["x", "y", "z"]) {
+            ensure!(
+                own.len() > 1,
+                "the grid has {} along {name}", text::count(own.len(), "coordinate");
+                "give at least its two ends"
+            );
+            for pair in own.windows(2) {
+                ensure!(
+                    pair[0] < pair[1] && (pair[1] - own[0]).is_finite(),
+                    "the coordinates along {name} do not ascend: {} follows {}",
+                    text::real(pair[1]), text::real(pair[0]);
+                    "list each line of the grid once, from the lowest; or give two corners and \
+                     then the counts of cells"
+                );
+            }
+        }
+        let counts: Vec<usize> = lines.iter().map(|own| own.len() - 1).collect();
+        let mut mesh = Self::of_lattice(&counts, cell, |axis, line| lines[axis][line])?;
+        mesh.grid = (cell.dimension() < 3).then(|| Grid::graded(lines));
+        Ok(mesh)
+    }
+
+    /// `coordinate` gives that of a line, from its axis and its number.
+    fn of_lattice(
+        counts: &[usize],
+        cell: Cell,
+        coordinate: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self> {
         let bricks: f64 = counts.iter().map(|&count| count as f64).product();
         ensure_cells_fit(bricks * cuts(cell).len() as f64)?;
         let grid = Lattice(std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(0)));
-        let (low, high) = (padded(low), padded(high));
         let point = |index: [usize; 3]| -> Point {
-            [0, 1, 2].map(|axis| match grid.0[axis] {
-                count if index[axis] == count => high[axis],
-                count => low[axis] + (high[axis] - low[axis]) * index[axis] as f64 / count as f64,
-            })
+            [0, 1, 2]
+                .map(|axis| if axis < counts.len() { coordinate(axis, index[axis]) } else { 0.0 })
         };
         let corners = || indices(grid.0.map(|count| count + 1));
         let centre =
@@ -70,6 +106,7 @@ impl Mesh {
         let axes = [0, 1, 2];
         let blocks = vec![CellBlock::new(cell, grid.cells(cell, axes, 0), None)];
         let names: &[[&str; 2]] = match cell.dimension() {
+            1 => &[["left", "right"]],
             2 => &[["left", "right"], ["bottom", "top"]],
             _ => &[["left", "right"], ["front", "back"], ["bottom", "top"]],
         };
@@ -87,10 +124,7 @@ impl Mesh {
                 sides.push(Group::new(name, facets.map(<[u32]>::to_vec).collect()));
             }
         }
-        let mut mesh = Draft { points, blocks, sides, regions: Vec::new() }.build()?;
-        mesh.grid =
-            (cell.dimension() == 2).then(|| Grid::uniform(low, high, [counts[0], counts[1]]));
-        Ok(mesh)
+        Ok(Draft { points, blocks, sides, regions: Vec::new() }.build()?)
     }
 }
 
@@ -100,6 +134,7 @@ const CENTRE: usize = 8;
 /// How a brick is cut, by its corners: bit k of a corner is its coordinate k.
 fn cuts(cell: Cell) -> &'static [&'static [usize]] {
     match cell {
+        Cell::Point => &[&[0]],
         Cell::Line => &[&[0, 1]],
         Cell::Triangle => &[&[0, 1, 3], &[0, 3, 2]],
         Cell::Quad => &[&[0, 1, 3, 2]],

@@ -114,7 +114,7 @@ impl Mesh {
     }
 
     fn ensure_is_section(&self, verb: &str) -> Result<()> {
-        ensure!(self.dimension == 2, "cannot {verb} a mesh that is 3D"; "give a mesh of the xy-plane");
+        ensure!(self.dimension == 2, "cannot {verb} a mesh that is {}D", self.dimension; "give a mesh of the xy-plane");
         Ok(())
     }
 

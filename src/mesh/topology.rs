@@ -64,7 +64,7 @@ impl Adjacency {
     }
 }
 
-/// The edges or the faces of a mesh.
+/// The vertices, the edges or the faces of a mesh.
 pub struct Entities {
     /// How many cells have each, up to 255.
     pub uses: Vec<u8>,
@@ -75,7 +75,7 @@ pub struct Entities {
 #[derive(Default)]
 pub(super) struct Topology {
     cells: Lazy<Adjacency>,
-    entities: [Lazy<Entities>; 2],
+    entities: [Lazy<Entities>; 3],
     pub bodies: Lazy<super::bodies::Bodies>,
     pub cracks: Lazy<Vec<super::cracks::Crack>>,
 }
@@ -89,9 +89,9 @@ impl Mesh {
         self.topology.cells.get(|| Adjacency::invert(self.points.len(), tables))
     }
 
-    /// The edges (1) or the faces (2).
+    /// The vertices (0), the edges (1) or the faces (2).
     pub(crate) fn entities(&self, dimension: usize) -> &Entities {
-        self.topology.entities[dimension - 1].get(|| self.number_entities(dimension))
+        self.topology.entities[dimension].get(|| self.number_entities(dimension))
     }
 
     /// Each entity is found at its lowest vertex.

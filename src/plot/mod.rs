@@ -8,6 +8,7 @@ mod flow;
 mod font;
 mod frame;
 mod layers;
+mod line;
 mod multiplier;
 mod picture;
 mod png;

@@ -42,6 +42,9 @@ pub struct Style {
 impl Style {
     /// The cells, tinted by piece or by region, and the interfaces.
     pub fn draw_domain(&self, domain: &Domain) -> Result<Drawing> {
+        if domain.dimension() == 1 {
+            return self.draw_intervals(domain);
+        }
         let view = View::new(tight_bounds(domain), domain.dimension(), self.slice, self.window)?;
         let layers = Layers::new(domain, &view);
         let (mut names, regions) = parts(domain);
@@ -83,6 +86,9 @@ impl Style {
 
     /// Filled contours of a scalar, or of a vector's length under its streamlines or arrows.
     pub fn draw_expression(&self, domain: &Domain, name: &str, expr: &Expr) -> Result<Drawing> {
+        if domain.dimension() == 1 {
+            return self.draw_graph(domain, name, expr);
+        }
         let (dimension, extents) = (domain.dimension(), expr.shape().extents(domain.dimension()));
         ensure!(
             extents.is_empty() || extents == [dimension],

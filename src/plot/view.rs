@@ -185,7 +185,7 @@ impl Lattice {
                 Cell::Quad | Cell::Hexahedron => [i, j, k],
                 Cell::Prism => [i.checked_sub(j)?, j, k],
                 Cell::Pyramid => [i.checked_sub(k)?, j.checked_sub(k)?, k],
-                Cell::Line | Cell::Triangle | Cell::Tetrahedron => {
+                Cell::Point | Cell::Line | Cell::Triangle | Cell::Tetrahedron => {
                     [i.checked_sub(j)?, j.checked_sub(k)?, k]
                 }
             })

@@ -143,14 +143,14 @@ impl<T: FromScript> FromScript for OneOrMany<T> {
     }
 }
 
-/// Two or three finite coordinates.
+/// One to three finite coordinates.
 pub struct Point(pub Vec<f64>);
 
 impl FromScript for Point {
     fn from_script(value: &Dynamic) -> Result<Self> {
         match value.read_lock::<Array>().map(|items| items.len()) {
-            Some(2 | 3) => Vec::from_script(value).map(Self),
-            _ => Err(mismatch("a point, `[x, y]` or `[x, y, z]`", value)),
+            Some(1..=3) => Vec::from_script(value).map(Self),
+            _ => Err(mismatch("a point, `[x]`, `[x, y]` or `[x, y, z]`", value)),
         }
     }
 }

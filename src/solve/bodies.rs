@@ -18,6 +18,7 @@ pub fn review(form: &Form, layout: &Layout, conditions: &[Condition]) {
                 ties.extend(coupling.constraints().iter().map(|own| own.interface.clone()));
             }
             Kind::Dirichlet(dirichlet) => has_outer |= is_outer(dirichlet.selection()),
+            Kind::Slip(slip) => has_outer |= is_outer(slip.selection()),
             Kind::Joint(joint) => faces.extend(joint.faces().iter().cloned()),
             _ => {}
         }

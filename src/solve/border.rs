@@ -9,6 +9,7 @@ use super::condition::{Condition, Kind, Pin};
 use super::cuts::Cuts;
 use super::dirichlet;
 use super::joints::Joints;
+use super::slip::Slips;
 use crate::assembly::{Assembler, Goal, Layout};
 use crate::base::Result;
 use crate::coupling::{Coefficients, Key, Moduli, MultiplierGroup, boundary_values, select_modes};
@@ -24,6 +25,8 @@ pub struct Border {
     pub scalars: Vec<(usize, usize)>,
     /// Their multipliers come next.
     pub cuts: Cuts,
+    /// Then theirs.
+    pub slips: Slips,
     /// And theirs last.
     pub joints: Joints,
     /// Whether a contact resistance relates the flux to the mean of two steps' jumps.
@@ -97,14 +100,18 @@ impl Border {
                     scalars.extend(part.components().map(|c| (number, c)))
                 }
                 Kind::Coupling(coupling) => couplings.push((unknown, coupling)),
-                Kind::Joint(_) => {}
+                Kind::Slip(_) | Kind::Joint(_) => {}
             }
         }
+        let slips = Slips::new(layout, conditions, &couplings, &mut is_fixed);
+        let mut cuts = Cuts::new(layout, &is_fixed);
+        cuts.further_ties = slips.ties(layout);
         let joints = Joints::new(layout, conditions, &couplings, &is_fixed)?;
         super::interfaces::review(layout, (&couplings, &joints), &jacobian.joined_pieces())?;
         Ok(Self {
             joints,
-            cuts: Cuts::new(layout, &is_fixed),
+            cuts,
+            slips,
             conditions: conditions.to_vec(),
             is_fixed,
             groups: Vec::new(),
@@ -127,7 +134,7 @@ impl Border {
     ) -> T {
         let row = |(field, component, piece, dof): Key| layout.row(field, piece, dof, component);
         work(&Coefficients {
-            is_fixed: &|key| self.is_fixed[row(key)],
+            is_fixed: &|key| self.is_fixed[row(key)] || self.slips.determines(row(key)),
             moduli,
             equal: self.cuts.coefficients(),
         })
@@ -158,8 +165,12 @@ impl Border {
         self.groups.last().map_or(0, |group| group.1.end)
     }
 
-    pub fn first_joint(&self) -> usize {
+    pub fn first_slip(&self) -> usize {
         self.first_scalar() + self.scalars.len() + self.cuts.count()
+    }
+
+    pub fn first_joint(&self) -> usize {
+        self.first_slip() + self.slips.count()
     }
 
     pub fn multipliers(&self) -> usize {
@@ -188,6 +199,7 @@ impl Border {
     /// way round, so that a multiplier is the same flux for `a == L` and for `L == a`.
     pub fn link(&self, layout: &Layout, system: &mut System, signs: &[f64]) -> Result<()> {
         self.cuts.link(layout, system, self.first_scalar() + self.scalars.len());
+        self.slips.link(layout, system, self.first_slip());
         self.link_mortars(layout, system, signs);
         self.joints.link(layout, system, (self.first_joint(), signs));
         let mut add = |piece: usize, multipliers, rows: Vec<usize>, constraint, action| {
@@ -310,12 +322,11 @@ impl Border {
         for (number, condition) in self.conditions.iter().enumerate() {
             match &condition.0 {
                 Kind::Dirichlet(own) => {
-                    for trace in own.traces() {
-                        fixed.extend(
-                            dirichlet::rows(layout, own.part(), trace)
-                                .zip(boundary_values(trace, &own.value().at_time(time))?),
-                        );
-                    }
+                    let rows = own
+                        .traces()
+                        .iter()
+                        .flat_map(|trace| dirichlet::rows(layout, own.part(), trace));
+                    fixed.extend(rows.zip(own.values(time)?));
                 }
                 Kind::Pin(pin) => {
                     for (component, value) in
@@ -336,6 +347,11 @@ impl Border {
                 _ => {}
             }
             sources.resize(fixed.len(), number);
+        }
+        let slips = &mut constraints[self.first_slip()..self.first_joint()];
+        for (row, value, source) in self.slips.targets(layout, time, slips)? {
+            fixed.push((row, value));
+            sources.push(source);
         }
         self.cuts.agree(layout, &mut fixed, &mut sources);
         for (group, range) in &self.groups {

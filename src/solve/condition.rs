@@ -2,12 +2,15 @@
 
 use std::fmt;
 
+use super::reactions::Record;
+use super::slip::Slip;
 use super::{Dirichlet, Part};
 use crate::assembly::{CellPoint, Layout};
 use crate::base::vector::padded;
 use crate::base::{Result, ensure, error, text};
 use crate::coupling::{Coupling, Joint};
-use crate::form::{Expr, Selection};
+use crate::element::Mapping;
+use crate::form::{Expr, Op, Selection};
 use crate::space::Field;
 
 /// A boundary value, a coupling, or a condition that fixes a constant.
@@ -17,6 +20,7 @@ pub struct Condition(pub(crate) Kind);
 #[derive(Clone)]
 pub enum Kind {
     Dirichlet(Dirichlet),
+    Slip(Slip),
     Pin(Pin),
     ZeroMean(Part),
     Coupling(Coupling),
@@ -30,6 +34,7 @@ pub struct Pin {
     pub piece: usize,
     pub spot: CellPoint,
     pub value: Expr,
+    pub reaction: Record,
 }
 
 impl From<&Coupling> for Condition {
@@ -45,7 +50,21 @@ impl Condition {
     }
 
     pub(crate) fn dirichlet_on(field: &Expr, selection: Selection, value: Expr) -> Result<Self> {
-        Ok(Self(Kind::Dirichlet(Dirichlet::new(Part::of(field)?, selection, value)?)))
+        Ok(Self(match Slip::parts_of(field.valid()?) {
+            None => Kind::Dirichlet(Dirichlet::new(Part::of(field)?, selection, value)?),
+            // The condition of such an element is on the normal part anyway.
+            Some((field, None))
+                if field.space().mapping() == Mapping::Contravariant
+                    && value.shape().rank() == 0 =>
+            {
+                Kind::Dirichlet(Dirichlet::new(
+                    Part::whole(field),
+                    selection,
+                    value * Expr::leaf(Op::Normal),
+                )?)
+            }
+            Some((field, direction)) => Kind::Slip(Slip::new(field, direction, selection, value)?),
+        }))
     }
 
     /// Prescribes a field's value at one point.
@@ -63,7 +82,8 @@ impl Condition {
             )
         })?;
         let spot = CellPoint { cell: found.cell, reference: found.reference, facet: None };
-        Ok(Self(Kind::Pin(Pin { part, point: point.to_vec(), piece, spot, value })))
+        let (point, reaction) = (point.to_vec(), Record::default());
+        Ok(Self(Kind::Pin(Pin { part, point, piece, spot, value, reaction })))
     }
 
     /// Makes a field's integral vanish.
@@ -71,9 +91,20 @@ impl Condition {
         Ok(Self(Kind::ZeroMean(Part::with_constants(&field.into(), "zero_mean")?)))
     }
 
+    /// The force or flux that it applied to the domain in the last solve or time step.
+    pub(crate) fn reaction(&self) -> Result<Vec<f64>> {
+        match &self.0 {
+            Kind::Dirichlet(dirichlet) => dirichlet.reaction(),
+            Kind::Slip(slip) => slip.reaction().get(),
+            Kind::Pin(pin) => pin.reaction.get(),
+            _ => Err(error!("only `dirichlet` and `pin` have a reaction")),
+        }
+    }
+
     fn field(&self) -> &Field {
         match &self.0 {
             Kind::Dirichlet(dirichlet) => &dirichlet.part().field,
+            Kind::Slip(slip) => slip.field(),
             Kind::Pin(Pin { part, .. }) | Kind::ZeroMean(part) => &part.field,
             Kind::Coupling(coupling) => coupling.field(),
             Kind::Joint(joint) => joint.field(),
@@ -84,6 +115,7 @@ impl Condition {
     pub(super) fn value(&self) -> Option<&Expr> {
         match &self.0 {
             Kind::Dirichlet(dirichlet) => Some(dirichlet.value()),
+            Kind::Slip(slip) => Some(slip.value()),
             Kind::Pin(pin) => Some(&pin.value),
             Kind::ZeroMean(_) => None,
             Kind::Coupling(coupling) => coupling.options().jump.as_ref(),
@@ -124,6 +156,7 @@ impl fmt::Display for Condition {
             Kind::Dirichlet(own) => {
                 write!(f, "{} = {} on {}", own.part(), own.value().brief(), own.selection())
             }
+            Kind::Slip(slip) => slip.fmt(f),
             Kind::Pin(pin) => {
                 write!(f, "{} = {} at {}", pin.part, pin.value.brief(), text::point(&pin.point))
             }

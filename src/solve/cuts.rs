@@ -20,6 +20,8 @@ pub struct Cuts {
     pairs: Vec<[Replica; 2]>,
     /// Sets of copies that are all fixed.
     fixed: Vec<Vec<Replica>>,
+    /// Other constraints on single nodes, which multigrid must see as it does the pairs.
+    pub further_ties: Vec<Tie>,
 }
 
 /// A copy's piece, and its row there.
@@ -28,7 +30,7 @@ fn place([.., piece, row, _]: Replica) -> (usize, u32) {
 }
 
 /// The dofs of a piece that another may have too, each with what identifies it on both.
-fn shared_dofs(space: &Space, piece: usize) -> Vec<(u32, [u32; 4])> {
+pub(super) fn shared_dofs(space: &Space, piece: usize) -> Vec<(u32, [u32; 4])> {
     let (domain, mesh) = (space.domain(), space.domain().mesh(piece));
     if space.is_global() {
         return vec![(0, [0; 4])];
@@ -93,7 +95,7 @@ impl Cuts {
         });
         copies.retain(|copy| copy[KEY] == 0);
         let fixed = copies.chunk_by(|a, b| a[..KEY] == b[..KEY]).filter(|same| same.len() > 1);
-        Self { pairs, fixed: fixed.map(<[Replica]>::to_vec).collect() }
+        Self { pairs, fixed: fixed.map(<[Replica]>::to_vec).collect(), ..Self::default() }
     }
 
     /// A condition may end on a cut, and so reach only some copies of a coefficient. This gives all
@@ -165,5 +167,6 @@ impl Cuts {
         self.pairs
             .iter()
             .map(move |&[first, second]| vec![(row(place(first)), 1.0), (row(place(second)), -1.0)])
+            .chain(self.further_ties.iter().cloned())
     }
 }

@@ -206,6 +206,13 @@ fn redundant(border: &Border, share: impl Fn(Range<usize>) -> f64) -> Error {
             "fix each constant once"
         );
     }
+    if share(border.first_slip()..border.first_joint()) > NEGLIGIBLE_SHARE {
+        return error!(
+            "the system is singular: a condition on a direction repeats or contradicts another \
+             condition or a coupling";
+            "where it meets an interface, use plain `couple(u)` on the whole field"
+        );
+    }
     match border.groups.iter().max_by(|a, b| share(a.1.clone()).total_cmp(&share(b.1.clone()))) {
         Some((group, _)) => error!(
             "the system is singular: the multipliers of `{}` {} are not independent",

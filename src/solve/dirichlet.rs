@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Part;
 use crate::assembly::{CellPoint, Layout, select};
 use crate::base::{Result, ensure, error, monitor};
-use crate::coupling::Trace;
+use crate::coupling::{Trace, boundary_values};
 use crate::element::Element;
-use crate::form::{Expr, Selection};
+use crate::form::{Expr, Op, Selection, Timed};
 use crate::mesh::{Domain, Patch};
-use crate::space::Space;
+use crate::space::{Field, Space};
 
 #[derive(Clone)]
 pub struct Dirichlet(Arc<Parts>);
@@ -77,6 +77,28 @@ impl Dirichlet {
         &self.0.traces
     }
 
+    /// Those of the [`rows`] of each trace in turn. Collective.
+    pub(super) fn values(&self, time: f64) -> Result<Vec<f64>> {
+        let (part, value) = (self.part(), self.value().at_time(time));
+        let (space, pieces) = (part.field.space(), part.field.domain().pieces().len());
+        let is_nodal = (0..pieces).all(|piece| !space.covers(piece) || space.is_nodal(piece));
+        if is_nodal
+            || !self.selection().atoms().iter().any(|own| matches!(own, Selection::Cells(_)))
+        {
+            let values = self.traces().iter().map(|trace| boundary_values(trace, &value));
+            return Ok(values.collect::<Result<Vec<_>>>()?.concat());
+        }
+        let (image, width) = (Field::new(space, part.field.name()), space.block_size());
+        let whole = part.component.map(|_| Expr::deferred(Op::Stack, vec![value.clone(); width]));
+        image.assign_at(&whole.unwrap_or(value), Some(time))?;
+        let of_trace = |trace: &Trace| {
+            let all = image.values(trace.piece);
+            let of_dof = |&dof: &u32| &all[dof as usize * width..][part.components()];
+            trace.dofs.iter().flat_map(of_dof).copied().collect::<Vec<_>>()
+        };
+        Ok(self.traces().iter().flat_map(of_trace).collect())
+    }
+
     pub(super) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -115,19 +137,34 @@ pub(super) fn rows<'a>(
 /// The nodes that a selection means, on each of this rank's pieces. A facet that is only partly
 /// selected counts whole, since its functions must vanish on that part.
 pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
+    traces_on(part, selection, |piece| part.field.domain().owns(piece))
+}
+
+/// The same on the pieces that are `wanted`, each of which some rank must want.
+pub(super) fn traces_on(
+    part: &Part,
+    selection: &Selection,
+    wanted: impl Fn(usize) -> bool,
+) -> Result<Vec<Trace>> {
     let (space, domain) = (part.field.space(), part.field.domain());
     ensure!(
         !selection.atoms().is_empty(),
         "the selection is an empty array";
         "name at least one side"
     );
-    ensure!(
-        space.elements().all(|element| element != Element::Discontinuous(0)),
-        "`{part}` is constant on each cell, so it has no boundary values";
-        "use `pin` or `zero_mean`, or a term with `ds`"
-    );
     let mut found = vec![(Vec::new(), Vec::new()); domain.pieces().len()];
     for atom in selection.atoms() {
+        if let Selection::Cells(_) = atom {
+            for (piece, spots) in nodes_of_cells(part, atom)?.into_iter().enumerate() {
+                found[piece].1.extend(spots);
+            }
+            continue;
+        }
+        ensure!(
+            space.elements().all(|element| element != Element::Discontinuous(0)),
+            "`{part}` is constant on each cell, so it has no boundary values";
+            "use `pin` or `zero_mean`, or a term with `ds`"
+        );
         let of_piece = |piece| select::patches_of_atom(atom, (domain, piece), domain.outer(piece));
         let patches = (0..found.len()).map(of_piece).collect::<Result<Vec<_>>>()?;
         let has_facets = patches.iter().any(|patches| !patches.is_empty());
@@ -139,7 +176,7 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
         for (piece, patches) in
             patches.into_iter().enumerate().filter(|(piece, _)| space.covers(*piece))
         {
-            let spots = if domain.owns(piece) {
+            let spots = if wanted(piece) {
                 lone_nodes(space, piece, atom, has_facets)?
             } else {
                 Vec::new()
@@ -156,8 +193,31 @@ pub(super) fn traces(part: &Part, selection: &Selection) -> Result<Vec<Trace>> {
     let own = found
         .into_iter()
         .enumerate()
-        .filter(|(piece, (patches, spots))| domain.owns(*piece) && patches.len() + spots.len() > 0);
+        .filter(|(piece, (patches, spots))| wanted(*piece) && patches.len() + spots.len() > 0);
     Ok(own.map(|(piece, (patches, spots))| Trace::new(space, piece, patches, spots)).collect())
+}
+
+/// By piece, all the dofs of some cells.
+fn nodes_of_cells(part: &Part, atom: &Selection) -> Result<Vec<Vec<(u32, CellPoint)>>> {
+    let (space, domain) = (part.field.space(), part.field.domain());
+    let mut found = vec![Vec::new(); domain.pieces().len()];
+    for (piece, cells) in select::cells(Some(atom), domain)?.into_iter().enumerate() {
+        let mut seen =
+            vec![false; if space.covers(piece) { space.dof_map(piece).count } else { 0 }];
+        for cell in cells.iter().filter(|&cell| space.covers_cell(piece, cell)) {
+            let block = space.dof_map(piece).block_of(cell);
+            for (&dof, own) in block.of(cell).iter().zip(&block.element.dofs) {
+                if !std::mem::replace(&mut seen[dof as usize], true) {
+                    found[piece].push((dof, CellPoint { cell, reference: own.point, facet: None }));
+                }
+            }
+        }
+    }
+    ensure!(
+        found.iter().any(|own| !own.is_empty()),
+        "`{part}` does not exist in `{atom}`"; "select a piece or region that its space covers"
+    );
+    Ok(found)
 }
 
 /// By piece, the patches on cells that a space covers. Where it exists only behind an inner side or an

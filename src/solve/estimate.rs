@@ -18,7 +18,7 @@ use crate::mesh::{Facet, Mesh};
 use crate::space::{Field, Space};
 
 /// The vertices in a sample, in 2D and in 3D.
-const SAMPLE: [f64; 2] = [400.0, 100.0];
+const SAMPLE: [f64; 3] = [400.0, 400.0, 100.0];
 /// A mesh is taken whole unless the sample is less than this share of its vertices.
 const LARGEST_SHARE: f64 = 0.07;
 /// The chance that a sample makes the bound too high.
@@ -66,7 +66,7 @@ impl Problem {
         let [field] = &self.layout.fields[..] else { return None };
         let (space, meshes) = (field.space(), field.domain().meshes());
         let vertices = meshes.iter().map(|mesh| mesh.points.len() as f64).sum::<f64>();
-        let share = SAMPLE[field.domain().dimension() - 2] / vertices;
+        let share = SAMPLE[field.domain().dimension() - 1] / vertices;
         let of_piece = |(piece, mesh): (usize, &&Mesh)| {
             let whole = || vec![(0..mesh.cell_count() as u32).collect()];
             let mut all = if share < LARGEST_SHARE { stars(mesh, share) } else { whole() };
@@ -110,7 +110,11 @@ impl Problem {
             (Target::Field(field.clone(), Role::Value), Expr::from(field) + Expr::from(w)),
             (Target::Field(field.clone(), Role::Test), w.test()),
         ];
-        let inside = self.form.integrals.iter().filter(|own| own.measure.over == Over::Cells);
+        let inside = self
+            .form
+            .integrals
+            .iter()
+            .filter(|own| matches!(own.measure.over, Over::Cells | Over::Points));
         let form = Form { integrals: inside.cloned().collect() }
             .map(|own| Ok(self.signs[0] * own.substituted(&replacements)?))?;
         let layout = Layout::new(vec![w.clone()])?;

@@ -30,6 +30,7 @@ mod review;
 mod scheme;
 mod settings;
 mod signs;
+mod slip;
 mod springs;
 mod steady;
 #[cfg(test)]

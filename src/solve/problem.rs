@@ -173,6 +173,7 @@ impl Problem {
         let is_default =
             |group: &MultiplierGroup| matches!(group.constraint().method, Method::Automatic { .. });
         let has_bound = self.layout.fields.len() == 1
+            && !self.border.slips.meets_interfaces
             && !self.layout.communicator().any(!self.system.symmetric || self.system.ghosts > 0)
             && groups.iter().all(|own| is_checkable(own) && own.twist().action(1).is_none());
         for group in

@@ -5,10 +5,12 @@
 //! solution. The residual for that comes from the fluxes in the cells, so its rounding errors are
 //! conservative, and cancel in the sum over a condition.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use rustc_hash::FxHashMap;
 
 use super::Part;
-use super::condition::Kind;
+use super::condition::{Kind, Pin};
 use super::dirichlet::{self, Dirichlet, Reaction};
 use super::problem::Problem;
 use crate::assembly::{Assembler, Goal, Layout};
@@ -23,6 +25,25 @@ const WORTH_REFINING: f64 = 1e-6;
 const LOST: f64 = 0.01;
 /// What multigrid leaves of a row's terms, in place of round-off.
 const MULTIGRID_PRECISION: f64 = 1e-12;
+
+/// A condition's reaction in the last solve, which all its clones share.
+#[derive(Clone, Default)]
+pub struct Record(Arc<Mutex<Option<Vec<f64>>>>);
+
+impl Record {
+    pub(super) fn set(&self, components: Vec<f64>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(components);
+    }
+
+    pub(super) fn get(&self) -> Result<Vec<f64>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone().ok_or_else(
+            || error!("the condition has no reaction yet"; "pass it to `solve` or `evolve` first"),
+        )
+    }
+}
+
+/// Rows, each with its component.
+type Held = Vec<(usize, usize)>;
 
 /// The reaction of one fixed row, and its rounding error.
 #[derive(Clone, Copy, Default)]
@@ -47,8 +68,10 @@ pub struct Reactions {
 }
 
 /// Each Dirichlet condition, with those of its rows that no later condition takes over, and their
-/// components.
-fn holders(problem: &Problem) -> Vec<(Dirichlet, Vec<(usize, usize)>)> {
+/// components. Then the same for the pins at nodes.
+#[expect(clippy::type_complexity)]
+fn holders(problem: &Problem) -> (Vec<(Dirichlet, Held)>, Vec<(Pin, Held)>) {
+    let mut pins = Vec::new();
     let (layout, mut found) = (&problem.layout, Vec::<(Dirichlet, _)>::new());
     let mut left: FxHashMap<usize, f64> = problem.reactions.clone();
     for (number, condition) in problem.border.conditions.iter().enumerate().rev() {
@@ -65,14 +88,14 @@ fn holders(problem: &Problem) -> Vec<(Dirichlet, Vec<(usize, usize)>)> {
                 ));
             }
             Kind::Pin(pin) if problem.border.scalars.iter().all(|scalar| scalar.0 != number) => {
-                for row in pin.part.components().flat_map(|component| pin.rows(layout, component)) {
-                    left.remove(&row);
-                }
+                let rows = pin.part.components().flat_map(|component| pin.rows(layout, component));
+                let held = rows.zip(0..).filter(|row| left.remove(&row.0).is_some());
+                pins.insert(0, (pin.clone(), held.collect()));
             }
             _ => {}
         }
     }
-    found
+    (found, pins)
 }
 
 /// A correction of `state` in the free rows, and the residual that it leaves in the fixed ones.
@@ -137,7 +160,7 @@ impl Reactions {
         for &(i, j, value) in &problem.cut {
             rows.entry(i).and_modify(|own| own.error += precision * (value * state[j]).abs());
         }
-        let holders = holders(problem);
+        let (holders, pins) = holders(problem);
         let sizes = |(own, held): &(Dirichlet, Vec<(usize, usize)>)| {
             let entries =
                 held.iter().filter(|_| is_wanted || own.was_asked()).map(|row| rows[&row.0]);
@@ -168,13 +191,36 @@ impl Reactions {
                 *scale = f64::INFINITY;
             }
         }
-        let reactions =
+        let mut reactions =
             Self { layout: problem.layout.clone(), signs: problem.signs.clone(), rows, scales };
         for (own, held) in holders {
             let field = reactions.layout.position(&own.part().field).unwrap_or(0);
             own.record(reactions.sum(field, own.part().components().len(), &held));
         }
+        for (pin, held) in pins {
+            let field = reactions.layout.position(&pin.part.field).unwrap_or(0);
+            pin.reaction.set(reactions.sum(field, pin.part.components().len(), &held).components);
+        }
+        reactions.record_multipliers(problem, &state[problem.layout.size()..]);
         reactions
+    }
+
+    /// The reactions of pins between nodes, and of conditions on a direction.
+    fn record_multipliers(&mut self, problem: &Problem, multipliers: &[f64]) {
+        let Problem { border, layout, signs, .. } = problem;
+        let mut scalars = multipliers[border.first_scalar()..].iter();
+        for same in border.scalars.chunk_by(|a, b| a.0 == b.0) {
+            let own: Vec<f64> = scalars.by_ref().take(same.len()).copied().collect();
+            if let Kind::Pin(pin) = &border.conditions[same[0].0].0 {
+                let sign = signs[layout.position(&pin.part.field).unwrap_or(0)];
+                pin.reaction.set(own.iter().map(|own| -sign * own).collect());
+            }
+        }
+        let of_row = |row: usize| self.rows.get(&row).map_or(0.0, |own| own.value);
+        let multipliers = &multipliers[border.first_slip()..];
+        for (row, value) in border.slips.record((layout, signs), of_row, multipliers) {
+            self.rows.entry(row).or_default().value += value;
+        }
     }
 
     /// Over some rows, each with its component.

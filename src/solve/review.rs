@@ -34,7 +34,10 @@ pub fn constants(problem: &Problem, solution: &[f64], loads: &[f64]) {
         };
         layout.communicator().sum(&mut carried);
         let field = layout.position(&part.field).unwrap_or(0);
+        // In 1D a point can carry a load, as a side does.
+        let is_support = layout.domain().dimension() == 1 && matches!(condition.0, Kind::Pin(_));
         if !part.field.space().is_vector()
+            && !is_support
             && carried[0].abs() > 0.01 * loads[field]
             && carried[0].abs() > 1e-9 * problem.term_size(solution, field)
         {

@@ -138,9 +138,9 @@ impl Space {
         let has_splines = |piece: usize| matches!(covers[piece], Some((Element::Spline { .. }, _)));
         let domain = domain.with_exact_grids(has_splines, |name| {
             error!(
-                "splines need a 2D grid, and the mesh of `{name}` is not one";
-                "make it with `rectangle` or `nurbs`; it may then be refined, moved, and transformed \
-                 by a map in x and y"
+                "splines need a 1D or 2D grid, and the mesh of `{name}` is not one";
+                "make it with `interval`, `rectangle` or `nurbs`; it may then be refined, moved, and \
+                 transformed by a map in x and y"
             )
         })?;
         let cover = |(own, mesh): (Option<_>, _)| {

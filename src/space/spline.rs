@@ -18,9 +18,9 @@ use crate::mesh::{Grid, GridCell};
 pub struct Extraction {
     basis: &'static Lagrange,
     /// Along each axis of the grid, by interval.
-    spans: [Vec<Span>; 2],
+    spans: Vec<Vec<Span>>,
     /// The numbers of functions along each axis.
-    pub sizes: [usize; 2],
+    pub sizes: Vec<usize>,
     grid_cells: Vec<GridCell>,
 }
 
@@ -39,7 +39,7 @@ impl Extraction {
         degree: usize,
         smoothness: usize,
     ) -> Arc<Self> {
-        let knots = grid.lines.each_ref().map(|lines| {
+        let knots = grid.lines[..grid.cell().dimension()].iter().map(|lines| {
             let repeats = |k: usize| {
                 if k == 0 || k + 1 == lines.len() {
                     degree + 1
@@ -54,10 +54,11 @@ impl Extraction {
                     .collect(),
             }
         });
+        let knots: Vec<Knots> = knots.collect();
         let mut nodes: Vec<f64> =
             Lagrange::get(Cell::Line, degree).nodes.iter().map(|node| node.point[0]).collect();
         nodes.sort_by(f64::total_cmp);
-        let spans = [0, 1].map(|axis| {
+        let spans = (0..knots.len()).map(|axis| {
             let span = |ends: &[(f64, usize)]| {
                 let first = knots[axis].first_at(ends[0].0);
                 let rows: Vec<_> = nodes
@@ -70,25 +71,26 @@ impl Extraction {
             };
             grid.lines[axis].windows(2).map(span).collect()
         });
-        let (basis, sizes) = (Lagrange::get(Cell::Quad, degree), knots.each_ref().map(Knots::size));
-        Arc::new(Self { basis, spans, sizes, grid_cells: grid_cells.to_vec() })
+        let (basis, sizes) =
+            (Lagrange::get(grid.cell(), degree), knots.iter().map(Knots::size).collect());
+        Arc::new(Self { basis, spans: spans.collect(), sizes, grid_cells: grid_cells.to_vec() })
     }
 
-    /// Along each axis of the grid: the cell's span, and where in it one of the cell's nodes is.
-    fn place(&self, cell: usize, node: usize) -> [(&Span, usize); 2] {
+    /// Along an axis of the grid: the cell's span, and where in it one of the cell's nodes is.
+    fn place(&self, cell: usize, node: usize, axis: usize) -> (&Span, usize) {
         let GridCell { index, is_swapped } = self.grid_cells[cell];
-        [0, 1].map(|axis| {
-            (
-                &self.spans[axis][index[axis]],
-                self.basis.nodes[node].lattice[axis ^ usize::from(is_swapped)].into(),
-            )
-        })
+        let own = self.basis.nodes[node].lattice;
+        let lattice =
+            if is_swapped { self.basis.cell.reflect(own, self.basis.degree) } else { own };
+        (&self.spans[axis][index[axis]], lattice[axis].into())
     }
 
     /// The number, in the whole grid, of one of a cell's functions.
     pub fn number(&self, cell: usize, function: usize) -> usize {
-        let [i, j] = self.place(cell, function).map(|(span, own)| span.first + own);
-        j * self.sizes[0] + i
+        (0..self.sizes.len()).rfold(0, |number, axis| {
+            let (span, own) = self.place(cell, function, axis);
+            number * self.sizes[axis] + span.first + own
+        })
     }
 }
 
@@ -98,13 +100,16 @@ impl Transformation for Extraction {
     }
 
     fn matrix(&self, cell: usize, _: usize, inverse: bool) -> Cow<'_, Mat<f64>> {
-        let places: Vec<_> = (0..self.basis.size()).map(|node| self.place(cell, node)).collect();
-        Cow::Owned(Mat::from_fn(places.len(), places.len(), |row, column| {
+        let (size, axes) = (self.basis.size(), self.sizes.len());
+        let places: Vec<_> =
+            (0..size * axes).map(|k| self.place(cell, k / axes, k % axes)).collect();
+        Cow::Owned(Mat::from_fn(size, size, |row, column| {
             let factor = |axis: usize| {
-                let (span, own) = places[row][axis];
-                (if inverse { &span.inverse } else { &span.values })[(own, places[column][axis].1)]
+                let (span, own) = places[row * axes + axis];
+                (if inverse { &span.inverse } else { &span.values })
+                    [(own, places[column * axes + axis].1)]
             };
-            factor(0) * factor(1)
+            (0..axes).map(factor).product::<f64>()
         }))
     }
 }

@@ -104,6 +104,11 @@ impl Joint {
             Self(Arc::new(Parts { field: field.clone(), faces, gap, is_bilateral, solved }));
         let (space, name, kind) = (field.space(), field.name(), joint.kind());
         ensure!(
+            field.domain().dimension() > 1,
+            "a {kind} needs surfaces, which a 1D mesh lacks";
+            "write a penalty term with `ds` or `dS`"
+        );
+        ensure!(
             space.is_vector()
                 && space.mapping() == Mapping::Identity
                 && space.elements().all(|own| own.conformity() == Conformity::H1),

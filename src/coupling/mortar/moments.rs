@@ -6,9 +6,9 @@ use faer::Mat;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Mortar;
 use super::test_space::TestSpace;
 use super::turning::Turning;
+use super::{Mortar, PieceDof};
 use crate::base::Lazy;
 use crate::base::vector::{Point, norm, step};
 use crate::element::{Cell, Mapping, Rule};
@@ -130,6 +130,17 @@ impl Mortar {
             true => sample.tests.clone(),
             false => self.tabulate(side, sample.facets[side], &sample.points[side]),
         }
+    }
+
+    /// On matching meshes, each dof of the first side with the second's that has the same function.
+    pub fn twins(&self) -> Vec<[PieceDof; 2]> {
+        let materials = vec![0; self.interface.contact.sides[0].len()];
+        let twins =
+            self.has_matching_facets().then(|| Moments::new(self, 0, &materials, false).twins);
+        let dofs = |(first, second): (u32, u32)| [first, second].map(|own| self.dof(own as usize));
+        let mut all: Vec<_> = twins.flatten().into_iter().flatten().map(dofs).collect();
+        all.sort_unstable();
+        all
     }
 
     fn lengths(&self) -> &[f64; 2] {

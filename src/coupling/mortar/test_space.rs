@@ -52,6 +52,9 @@ struct FacetBasis {
 
 /// Those of the monomials up to a total degree, the lowest first.
 pub fn exponents(degree: usize, axes: usize) -> Vec<[usize; 2]> {
+    if axes == 0 {
+        return vec![[0, 0]];
+    }
     let of_degree = |sum: usize| (0..=sum * (axes - 1)).map(move |second| [sum - second, second]);
     (0..=degree).flat_map(of_degree).collect()
 }

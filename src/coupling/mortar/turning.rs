@@ -62,7 +62,10 @@ impl Mortar {
             let rounding = 1e-12 * size + 1e-14 * norm(self.interface.middle());
             self.pairs().par_iter().map(gap).reduce_with(f64::max).filter(|&own| own > rounding)
         };
-        *self.gap.get(|| (!matches!(contact.shape, Parametrisation::Plane(_))).then(widest)?)
+        *self.gap.get(|| {
+            (!matches!(contact.shape, Parametrisation::Point | Parametrisation::Plane(_)))
+                .then(widest)?
+        })
     }
 
     /// Points of two facets, in the first side's frame and from its facet's first vertex.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::export::{Blocks, Export};
 use crate::base::vector::Bounds;
-use crate::base::{Result, monitor};
+use crate::base::{Result, ensure, monitor};
 use crate::io::write_atomically;
 use crate::mesh::Domain;
 
@@ -14,6 +14,7 @@ const LONGEST_NAME: usize = 127;
 
 /// The pieces of a domain become bodies, each with a physical group of its name.
 pub fn write_gmsh(path: &Path, domain: &Domain) -> Result<()> {
+    ensure!(domain.dimension() > 1, "a 1D mesh cannot be written as `.msh`"; "write a `.vtu` file");
     monitor::timed("output", || {
         let export = Export::of(domain)?;
         write_atomically(path, |file| {

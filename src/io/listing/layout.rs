@@ -38,6 +38,7 @@ impl Layout {
     /// share.
     pub fn serendipity(cell: Cell) -> Self {
         let edges = match cell {
+            Cell::Point => "",
             Cell::Line => "01",
             Cell::Triangle => "01 12 20",
             Cell::Quad => "01 12 23 30",

@@ -16,6 +16,7 @@ const TETRAHEDRON: Solid = Solid {
 pub fn cell_type(cell: Cell, degree: usize) -> CellType {
     use CellType::*;
     let types = match cell {
+        Cell::Point => [Vertex; 3],
         Cell::Line => [Line, QuadraticEdge, LagrangeCurve],
         Cell::Triangle => [Triangle, QuadraticTriangle, LagrangeTriangle],
         Cell::Quad => [Quad, BiquadraticQuad, LagrangeQuadrilateral],
@@ -37,7 +38,7 @@ pub fn node_order(basis: &Lagrange, is_xml: bool) -> Vec<usize> {
         Cell::Line | Cell::Triangle | Cell::Tetrahedron => nested(cell, degree, &TETRAHEDRON),
         Cell::Quad | Cell::Hexahedron => tensor(cell, degree, is_xml && degree > 2),
         Cell::Prism => wedge(degree),
-        Cell::Pyramid => return (0..cell.vertex_count()).collect(),
+        Cell::Point | Cell::Pyramid => return (0..cell.vertex_count()).collect(),
     };
     lattice.into_iter().filter_map(|place| basis.node_at(place.map(|i| i as u8))).collect()
 }

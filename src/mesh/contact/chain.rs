@@ -91,7 +91,8 @@ pub fn join(mut contacts: Vec<Contact>, meshes: &[&Mesh]) -> Result<Contact> {
         chain.iter_mut().for_each(Contact::reverse);
     }
     if let Some(stray) = contacts.first() {
-        let [here, there] = [&chain[0], stray].map(|contact| text::point(&end(contact, 0.5)[..2]));
+        let [here, there] = [&chain[0], stray]
+            .map(|contact| text::point(&end(contact, 0.5)[..meshes[0].dimension]));
         bail!("the two sides meet in separate places, near {here} and near {there}"; "{ADVICE}");
     }
     let closed = distance(end(&chain[0], 0.0), end(&chain[chain.len() - 1], 1.0)) <= 3.0 * gap;

@@ -10,6 +10,7 @@ mod locator;
 mod outline;
 mod overlap;
 mod planes;
+mod points;
 mod polygon;
 mod projection;
 mod relief;

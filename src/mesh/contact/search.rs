@@ -1,11 +1,11 @@
-//! The part of the search for contacts that 2D and 3D share: which facets are near each other.
+//! The part of the search for contacts that all dimensions share: which facets are near each other.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use super::forest::Forest;
-use super::{Contact, curves, solids};
+use super::{Contact, curves, points, solids};
 use crate::base::vector::{Bounds, Point, dot, sub};
 use crate::base::{Result, monitor};
 use crate::mesh::locate::{box_tree, meeting};
@@ -54,7 +54,11 @@ pub(super) type Member = (usize, usize);
 
 impl Search<'_> {
     pub fn run(&self) -> Result<Findings> {
-        if self.meshes[0].dimension == 2 { curves::find(self) } else { solids::find(self) }
+        match self.meshes[0].dimension {
+            1 => Ok(points::find(self)),
+            2 => curves::find(self),
+            _ => solids::find(self),
+        }
     }
 
     /// The gap that is round-off between facets of this size.

@@ -108,7 +108,7 @@ impl Outline {
 /// In ascending order of the first side's facets.
 pub fn segments(contact: &Arc<Contact>, domain: &Domain) -> Vec<Segment> {
     match &contact.shape {
-        Parametrisation::Curve { .. } => on_curve(contact, domain),
+        Parametrisation::Point | Parametrisation::Curve { .. } => on_curve(contact, domain),
         Parametrisation::Plane(plane) => in_plane(contact, plane, domain),
         Parametrisation::Surface(surface) => {
             surface.overlaps.iter().map(|own| on_surface(contact, own, domain)).collect()
@@ -246,7 +246,7 @@ impl Segment {
     /// The points of a rule of the reference interval or triangle.
     pub fn points(&self, domain: &Domain, rule: &Rule) -> Vec<PairPoint> {
         let size = |[a, b, c]: [Point; 3]| match domain.dimension() {
-            2 => distance(a, b),
+            1 | 2 => distance(a, b),
             _ => norm(cross(sub(b, a), sub(c, a))),
         };
         let (first, meshes) = (self.facet(0).1, self.sides().map(|side| domain.mesh(side.0)));

@@ -29,6 +29,8 @@ pub struct InterfaceFacet {
 
 #[derive(Clone, Debug)]
 pub enum Parametrisation {
+    /// In 1D. It has the measure 1, and every coordinate from 0 to 1 stands for it.
+    Point,
     /// The coordinate is each side's own arc length, scaled to [0, 1]. It runs from the end with
     /// the lower x (then y), and anticlockwise on a closed curve.
     Curve {
@@ -131,7 +133,7 @@ impl Contact {
         let constant = flat.then(|| norm(mesh.facet_normal(facet, [0.0; 3])));
         let stretch = |local| constant.unwrap_or_else(|| norm(mesh.facet_normal(facet, local)));
         match &self.shape {
-            Parametrisation::Curve { .. } => {
+            Parametrisation::Point | Parametrisation::Curve { .. } => {
                 let [from, to] = tile.arcs(mesh);
                 let rate = (tile.range[1] - tile.range[0]) / (to - from);
                 let site = |(local, weight): (Point, f64)| InterfacePoint {

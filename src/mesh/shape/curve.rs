@@ -1,24 +1,20 @@
-//! The straight and circular stretches that bound a shape.
+//! The segments and arcs that bound a shape.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::ellipse::{Ellipse, least_at};
 use crate::base::vector::{
-    Bounds, Point, add, cross, distance, dot, lerp, norm, scale, step, sub, unit,
+    Bounds, Point, cross, distance, dot, lerp, norm, scale, step, sub, unit,
 };
+use crate::element::Rule;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Circle {
-    pub centre: Point,
-    pub radius: f64,
-}
-
-/// A segment, or an arc of less than half a circle. The shape lies on its left.
+/// A segment, or an arc of less than half an ellipse. The shape lies on its left.
 #[derive(Clone, Debug)]
 pub struct Curve {
     pub from: Point,
     pub to: Point,
-    pub circle: Option<Circle>,
+    pub ellipse: Option<Ellipse>,
     pub name: Arc<str>,
 }
 
@@ -37,56 +33,78 @@ impl Curve {
         Self { from, to, ..self.clone() }
     }
 
-    fn sweep(&self, circle: Circle, to: Point) -> f64 {
-        turn(sub(self.from, circle.centre), sub(to, circle.centre))
+    pub fn sweep(&self, ellipse: Ellipse, to: Point) -> f64 {
+        turn(ellipse.arm(self.from), ellipse.arm(to))
     }
 
     pub fn length(&self) -> f64 {
-        match self.circle {
-            Some(circle) => circle.radius * self.sweep(circle, self.to).abs(),
+        match self.ellipse {
+            Some(ellipse) if !ellipse.is_circle() => {
+                let speed = |t: f64| norm(self.direction_at(self.at(t)));
+                Rule::gauss(12).iter().map(|([t, ..], weight)| weight * speed(t)).sum()
+            }
+            Some(ellipse) => ellipse.radius * self.sweep(ellipse, self.to).abs(),
             None => distance(self.from, self.to),
         }
     }
 
-    /// The point at the fraction `t` of its length.
+    /// Its length between two values of the parameter of [`Self::at`].
+    pub fn length_within(&self, from: f64, to: f64) -> f64 {
+        match self.ellipse.filter(|own| !own.is_circle()) {
+            Some(_) => (to - from) * norm(self.direction_at(self.at(0.5 * (from + to)))),
+            None => self.length() * (to - from),
+        }
+    }
+
+    /// The point at the fraction `t` of its length, or on an ellipse of its eccentric angle.
     pub fn at(&self, t: f64) -> Point {
-        match self.circle {
+        match self.ellipse {
             _ if t == 0.0 => self.from,
             _ if t == 1.0 => self.to,
             None => lerp(self.from, self.to, t),
-            Some(circle) => {
-                let arm = scale(unit(sub(self.from, circle.centre)), circle.radius);
-                let (sine, cosine) = (t * self.sweep(circle, self.to)).sin_cos();
-                add(circle.centre, step(scale(arm, cosine), sine, left_of(arm)))
+            Some(ellipse) => {
+                let arm = scale(unit(ellipse.arm(self.from)), ellipse.radius);
+                let (sine, cosine) = (t * self.sweep(ellipse, self.to)).sin_cos();
+                ellipse.point(step(scale(arm, cosine), sine, left_of(arm)))
             }
         }
     }
 
-    /// The fraction of its length at which its line or circle comes nearest to `point`.
+    /// The fraction of its length at which its line or circle comes nearest to `point`. On an ellipse,
+    /// the parameter at which the ray from the centre cuts it.
     pub fn fraction(&self, point: Point) -> f64 {
-        let Some(circle) = self.circle else {
+        let Some(ellipse) = self.ellipse else {
             let chord = sub(self.to, self.from);
             return dot(sub(point, self.from), chord) / dot(chord, chord);
         };
-        let from_middle = turn(sub(self.at(0.5), circle.centre), sub(point, circle.centre));
-        0.5 + from_middle / self.sweep(circle, self.to)
+        let from_middle = turn(ellipse.arm(self.at(0.5)), ellipse.arm(point));
+        0.5 + from_middle / self.sweep(ellipse, self.to)
+    }
+
+    pub fn nearest(&self, point: Point) -> Point {
+        let first = self.at(self.fraction(point).clamp(0.0, 1.0));
+        if self.ellipse.is_none_or(Ellipse::is_circle) {
+            return first;
+        }
+        let second = self.at(least_at([0.0, 1.0], |t| distance(self.at(t), point)));
+        if distance(second, point) < distance(first, point) { second } else { first }
     }
 
     pub fn distance_to(&self, point: Point) -> f64 {
-        distance(self.at(self.fraction(point).clamp(0.0, 1.0)), point)
+        distance(self.nearest(point), point)
     }
 
     /// Its direction where it comes nearest to `point`.
     pub fn direction_at(&self, point: Point) -> Point {
-        match self.circle {
-            Some(circle) => scale(left_of(sub(point, circle.centre)), self.sweep(circle, self.to)),
+        match self.ellipse {
+            Some(ellipse) => scale(ellipse.tangent(point), self.sweep(ellipse, self.to)),
             None => sub(self.to, self.from),
         }
     }
 
     /// Always false for an arc.
     pub fn has_on_its_right(&self, point: Point) -> bool {
-        self.circle.is_none() && cross(sub(self.to, self.from), sub(point, self.from))[2] < 0.0
+        self.ellipse.is_none() && cross(sub(self.to, self.from), sub(point, self.from))[2] < 0.0
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -97,9 +115,9 @@ impl Curve {
     /// The angle through which it turns as seen from a point that is not on it.
     pub fn angle_from(&self, point: Point) -> f64 {
         let over_chord = turn(sub(self.from, point), sub(self.to, point));
-        match self.circle.filter(|circle| distance(point, circle.centre) < circle.radius) {
-            // From inside its circle, an arc is always seen to turn its own way.
-            Some(circle) if over_chord * self.sweep(circle, self.to) < 0.0 => {
+        match self.ellipse.filter(|ellipse| ellipse.excess(point) < 0.0) {
+            // From inside its ellipse, an arc is always seen to turn its own way.
+            Some(ellipse) if over_chord * self.sweep(ellipse, self.to) < 0.0 => {
                 over_chord - 2.0 * PI * over_chord.signum()
             }
             _ => over_chord,
@@ -108,7 +126,7 @@ impl Curve {
 
     /// The points that it shares with `other`; of a shared stretch, the two ends.
     pub fn meetings(&self, other: &Self, tolerance: f64) -> Vec<Point> {
-        let crossings = match (self.circle, other.circle) {
+        let crossings = match (self.ellipse, other.ellipse) {
             (None, None) => {
                 let height = |p| cross(sub(other.to, other.from), sub(p, other.from))[2];
                 let (first, second) = (height(self.from), height(self.to));
@@ -119,8 +137,10 @@ impl Curve {
                     .for_each(|k| point[k] = other.to[k]);
                 vec![point]
             }
-            (None, Some(circle)) => circle.cut(self.from, sub(self.to, self.from), tolerance),
-            (Some(circle), None) => circle.cut(other.from, sub(other.to, other.from), tolerance),
+            (None, Some(ellipse)) => ellipse.cut(self.from, sub(self.to, self.from), tolerance),
+            (Some(ellipse), None) => ellipse.cut(other.from, sub(other.to, other.from), tolerance),
+            (Some(a), Some(b)) if a == b => Vec::new(),
+            (Some(a), Some(b)) if !a.is_circle() || !b.is_circle() => b.crossings(|t| self.at(t)),
             (Some(a), Some(b)) => {
                 let apart = sub(b.centre, a.centre);
                 let squares = (a.radius - b.radius) * (a.radius + b.radius) / dot(apart, apart);
@@ -135,19 +155,5 @@ impl Curve {
             }
         }
         found
-    }
-}
-
-impl Circle {
-    /// Where a line cuts it, or else the line's nearest point.
-    fn cut(self, start: Point, direction: Point, tolerance: f64) -> Vec<Point> {
-        let direction = unit(direction);
-        let foot = step(start, dot(sub(self.centre, start), direction), direction);
-        let height = norm(sub(foot, self.centre));
-        if height > self.radius - tolerance {
-            return vec![foot];
-        }
-        let half = ((self.radius - height) * (self.radius + height)).sqrt();
-        vec![step(foot, -half, direction), step(foot, half, direction)]
     }
 }

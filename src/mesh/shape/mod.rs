@@ -1,6 +1,7 @@
 //! Plane shapes with named outlines, and the mesher that fills them with triangles.
 
 mod curve;
+mod ellipse;
 mod front;
 mod outline;
 mod smooth;
@@ -11,16 +12,31 @@ mod triangulate;
 use std::f64::consts::PI;
 use std::fmt;
 
-use self::curve::{Circle, Curve};
+use self::curve::Curve;
+use self::ellipse::Ellipse;
 use super::locate::{BoxTree, box_tree, meeting};
 use crate::base::vector::{Bounds, Point, add, cross, distance, dot, norm, scale, sub};
 use crate::base::{Result, bail, ensure, monitor, text};
+
+/// Beyond this ratio of its radii, the tips of an ellipse need cells near the resolution of a mesh.
+const MOST_ELONGATED: f64 = 1000.0;
 
 /// A region of the plane, bounded by segments and arcs.
 #[derive(Clone, Debug)]
 pub struct Shape {
     /// They form closed loops, but stand in no particular order.
     curves: Vec<Curve>,
+}
+
+/// Where a curve is, seen from a shape.
+#[derive(Clone, Copy, PartialEq)]
+enum Lies {
+    Inside,
+    Outside,
+    /// On the outline, in its direction.
+    Along,
+    /// On the outline, in the other direction.
+    Against,
 }
 
 fn at(point: Point) -> String {
@@ -52,7 +68,7 @@ impl Shape {
         let edge = |k: usize| Curve {
             from: corners[k],
             to: corners[(k + 1) % count],
-            circle: None,
+            ellipse: None,
             name: names[k % names.len()].as_str().into(),
         };
         let mut shape = Self { curves: (0..count).map(edge).collect() };
@@ -66,13 +82,26 @@ impl Shape {
 
     /// Its mesh has a vertex at each end of its horizontal and vertical diameters.
     pub fn disc(centre: Point, radius: f64, name: &str) -> Result<Self> {
-        ensure!(radius > 0.0, "the radius is {}", text::real(radius); "give a positive one");
-        let compass = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]];
+        Self::ellipse(centre, [radius; 2], name)
+    }
+
+    /// The same with one radius along x and another along y.
+    pub fn ellipse(centre: Point, [radius, second]: [f64; 2], name: &str) -> Result<Self> {
+        let least = radius.min(second);
+        ensure!(least > 0.0, "the radius is {}", text::real(least); "give a positive one");
+        ensure!(
+            radius.max(second) <= MOST_ELONGATED * least,
+            "one radius of the ellipse is over {MOST_ELONGATED} times the other";
+            "its tips would be too sharp to mesh; draw a slit with `polygon`"
+        );
+        let stretch = second / radius;
+        let compass =
+            [[1.0, 0.0, 0.0], [0.0, stretch, 0.0], [-1.0, 0.0, 0.0], [0.0, -stretch, 0.0]];
         let ends = compass.map(|direction| add(centre, scale(direction, radius)));
         checked_bounds(&ends)?;
-        let circle = Some(Circle { centre, radius });
+        let ellipse = Some(Ellipse { centre, radius, stretch });
         let quarter =
-            |k: usize| Curve { from: ends[k], to: ends[(k + 1) % 4], circle, name: name.into() };
+            |k: usize| Curve { from: ends[k], to: ends[(k + 1) % 4], ellipse, name: name.into() };
         Ok(Self { curves: (0..4).map(quarter).collect() })
     }
 
@@ -83,38 +112,16 @@ impl Shape {
             hole.bounds().diameter() > 1e3 * tolerance,
             "the hole is too small beside the shape"; "it must be at least a millionth as wide"
         );
-        let (own_tree, hole_tree) = (self.tree(), hole.tree());
-        let mut own_cuts = vec![Vec::new(); self.curves.len()];
-        let mut hole_cuts = vec![Vec::new(); hole.curves.len()];
-        for (curve, cuts) in hole.curves.iter().zip(&mut hole_cuts) {
-            for own in meeting(&own_tree, curve.bounds().grown(tolerance)) {
-                let points = self.curves[own].meetings(curve, tolerance);
-                own_cuts[own].extend(&points);
-                cuts.extend(points);
-            }
-        }
-        let (mut curves, mut changed, hole_bounds) = (Vec::new(), false, hole.bounds());
-        for part in self.split(own_cuts, tolerance) {
-            monitor::check_interrupt()?;
-            let middle = part.at(0.5);
-            let is_cut_away = match hole.curve_through(&hole_tree, middle, tolerance) {
-                Some(along) => dot(along.direction_at(middle), part.direction_at(middle)) > 0.0,
-                None => hole_bounds.contains(middle) && hole.contains(middle),
-            };
-            changed |= is_cut_away;
-            curves.extend((!is_cut_away).then_some(part));
-        }
-        for part in hole.split(hole_cuts, tolerance) {
-            monitor::check_interrupt()?;
-            let middle = part.at(0.5);
-            if self.curve_through(&own_tree, middle, tolerance).is_none() && self.contains(middle) {
-                changed = true;
-                curves.push(part.between(part.to, part.from));
-            }
-        }
+        let [own, others] = self.parts_against(hole, tolerance)?;
+        let stays = |own: &(Curve, Lies)| matches!(own.1, Lies::Outside | Lies::Against);
+        let changed = !own.iter().all(stays) || others.iter().any(|own| own.1 == Lies::Inside);
+        let rim = others.into_iter().filter(|own| own.1 == Lies::Inside);
+        let rim = rim.map(|(part, _)| part.between(part.to, part.from));
+        let curves: Vec<Curve> =
+            own.into_iter().filter(stays).map(|own| own.0).chain(rim).collect();
         ensure!(
             changed,
-            "the hole around {} lies outside the shape", at(hole_bounds.centre());
+            "the hole around {} lies outside the shape", at(hole.bounds().centre());
             "move it so that they overlap, or leave it out"
         );
         ensure!(
@@ -125,8 +132,58 @@ impl Shape {
         Ok(Self { curves })
     }
 
+    /// The union. Where both outlines run together, this one's names stay.
+    pub fn with(&self, other: &Self) -> Result<Self> {
+        let tolerance = self.bounds().union(other.bounds()).resolution();
+        ensure!(
+            self.bounds().diameter().min(other.bounds().diameter()) > 1e3 * tolerance,
+            "one shape is too small beside the union"; "it must be at least a millionth as wide"
+        );
+        let [own, others] = self.parts_against(other, tolerance)?;
+        let own = own.into_iter().filter(|own| matches!(own.1, Lies::Outside | Lies::Along));
+        let others = others.into_iter().filter(|own| own.1 == Lies::Outside);
+        Ok(Self { curves: own.chain(others).map(|own| own.0).collect() })
+    }
+
+    /// Both outlines, cut where they meet, and how each part lies to the other shape.
+    fn parts_against(&self, other: &Self, tolerance: f64) -> Result<[Vec<(Curve, Lies)>; 2]> {
+        let tree = self.tree();
+        let [mut own_cuts, mut other_cuts] =
+            [self, other].map(|own| vec![Vec::new(); own.curves.len()]);
+        for (curve, cuts) in other.curves.iter().zip(&mut other_cuts) {
+            for own in meeting(&tree, curve.bounds().grown(tolerance)) {
+                let points = self.curves[own].meetings(curve, tolerance);
+                own_cuts[own].extend(&points);
+                cuts.extend(points);
+            }
+        }
+        Ok([
+            other.place(self.split(own_cuts, tolerance), tolerance)?,
+            self.place(other.split(other_cuts, tolerance), tolerance)?,
+        ])
+    }
+
+    /// How each of some curves lies, of which none crosses the outline.
+    fn place(&self, curves: Vec<Curve>, tolerance: f64) -> Result<Vec<(Curve, Lies)>> {
+        let (tree, bounds) = (self.tree(), self.bounds());
+        let placed = |part: Curve| {
+            monitor::check_interrupt()?;
+            let middle = part.at(0.5);
+            let lies = match self.curve_through(&tree, middle, tolerance) {
+                Some(own) if dot(own.direction_at(middle), part.direction_at(middle)) > 0.0 => {
+                    Lies::Along
+                }
+                Some(_) => Lies::Against,
+                None if bounds.contains(middle) && self.contains(middle) => Lies::Inside,
+                None => Lies::Outside,
+            };
+            Ok((part, lies))
+        };
+        curves.into_iter().map(placed).collect()
+    }
+
     fn bounds(&self) -> Bounds {
-        // Arcs end where their circle is widest, so the ends suffice.
+        // Arcs end where their ellipse is widest, so the ends suffice.
         Bounds::of(self.curves.iter().map(|curve| curve.from))
     }
 

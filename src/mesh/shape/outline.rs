@@ -1,6 +1,7 @@
 //! Spaces vertices along a shape's outline.
 
 use super::curve::Curve;
+use super::ellipse::Ellipse;
 use super::{Shape, at};
 use crate::base::vector::{Bounds, Point, distance};
 use crate::base::{Result, bail, monitor};
@@ -80,7 +81,7 @@ impl Outline {
             limit_growth(curves, samples);
             let first = posts.len();
             for (curve, samples) in curves.iter().zip(samples) {
-                for ends in spaced(curve.length(), samples).windows(2) {
+                for ends in spaced(curve, samples).windows(2) {
                     let curve = curve.between(curve.at(ends[0].t), curve.at(ends[1].t));
                     posts.push(Post { curve, size: ends[0].size, next: posts.len() + 1 });
                 }
@@ -107,9 +108,8 @@ impl Outline {
             let mut edges = 0.0;
             for (index, samples) in samples.iter_mut().enumerate() {
                 samples.sort_by(|a, b| a.t.total_cmp(&b.t));
-                let length = self.curves[index].length();
                 for pair in samples.windows(2) {
-                    let apart = length * (pair[1].t - pair[0].t);
+                    let apart = self.curves[index].length_within(pair[0].t, pair[1].t);
                     edges += apart / pair[0].size.max(pair[1].size);
                     if apart > 0.5 * pair[0].size.min(pair[1].size) {
                         wanted.push((index, 0.5 * (pair[0].t + pair[1].t)));
@@ -125,7 +125,8 @@ impl Outline {
     /// Lowers a size to what the curve itself, the gaps to the others and their own edges allow.
     fn capped(&self, index: usize, point: Point, size: f64, max_angle: f64) -> f64 {
         let longest_edge = |curve: &Curve| {
-            let bend = curve.circle.map_or(f64::INFINITY, |circle| max_angle * circle.radius);
+            let radius = |own: Ellipse| own.radius_at(curve.nearest(point));
+            let bend = max_angle * curve.ellipse.map_or(f64::INFINITY, radius);
             bend.min(FEATURE * curve.length())
         };
         let curve = &self.curves[index];
@@ -144,12 +145,12 @@ impl Outline {
     }
 }
 
-/// Joins a very short arc to its neighbour on the same circle, so that it forces no small cells.
+/// Joins a very short arc to its neighbour on the same ellipse, so that it forces no small cells.
 fn absorb_slivers(mut ring: Vec<Curve>) -> Vec<Curve> {
     let absorb = |first: &mut Curve, second: &Curve| {
-        let joins = first.circle.is_some_and(|circle| {
-            let (a, b) = (first.length() / circle.radius, second.length() / circle.radius);
-            second.circle == first.circle
+        let joins = first.ellipse.is_some_and(|ellipse| {
+            let [a, b] = [&*first, second].map(|own| own.sweep(ellipse, own.to).abs());
+            second.ellipse == first.ellipse
                 && first.name == second.name
                 && a.min(b) < 0.3
                 && a + b < 2.5
@@ -186,9 +187,10 @@ fn limit_growth(curves: &[Curve], samples: &mut [Vec<Sample>]) {
 }
 
 /// The ends of edges that each hold the same share of a curve's length, measured in sizes.
-fn spaced(length: f64, samples: &[Sample]) -> Vec<Sample> {
-    let share =
-        |pair: &[Sample]| 2.0 * length * (pair[1].t - pair[0].t) / (pair[0].size + pair[1].size);
+fn spaced(curve: &Curve, samples: &[Sample]) -> Vec<Sample> {
+    let share = |pair: &[Sample]| {
+        2.0 * curve.length_within(pair[0].t, pair[1].t) / (pair[0].size + pair[1].size)
+    };
     let total: f64 = samples.windows(2).map(share).sum();
     let edges = (total - 0.2).ceil().max(1.0);
     let (mut ends, mut passed) = (vec![samples[0]], 0.0);

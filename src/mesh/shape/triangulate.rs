@@ -105,7 +105,7 @@ fn blocks(posts: &[Post], points: &[Point], triangles: Vec<u32>, order: usize) -
         let ends = |edge: usize| [edge, (edge + 1) % 3].map(|k| corners[k] as usize);
         let arc = |edge: usize| {
             let post = posts.get(ends(edge)[0]).filter(|post| post.next == ends(edge)[1]);
-            post.map(|post| &post.curve).filter(|curve| curve.circle.is_some())
+            post.map(|post| &post.curve).filter(|curve| curve.ellipse.is_some())
         };
         if (0..3).all(|edge| arc(edge).is_none()) {
             straight.extend_from_slice(corners);

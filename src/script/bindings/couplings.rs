@@ -2,7 +2,6 @@
 
 use super::expressions::nested;
 use crate::assembly::select;
-use crate::base::error;
 use crate::coupling::{Basis, Coupling, Family, Joint, Method, Multiplier, Options};
 use crate::form::{Expr, Op};
 use crate::mesh::Interface;
@@ -72,10 +71,7 @@ fn register_conditions(registry: &mut Registry) {
             give(Condition::dirichlet_on(&call.get(0)?, call.now(call.get(1)?), call.get(2)?)?)
         });
     registry.function("condition.reaction -> number or array", |call| {
-        match call.get::<Condition>(0)?.0 {
-            Kind::Dirichlet(dirichlet) => Ok(components(&dirichlet.reaction()?)),
-            _ => Err(error!("only a `dirichlet` condition has a reaction")),
-        }
+        Ok(components(&call.get::<Condition>(0)?.reaction()?))
     });
     registry.function("pin(p: field, point: array, value: expression) -> condition", |call| {
         give(Condition::pin(call.get::<Expr>(0)?, &call.get::<Point>(1)?.0, call.get::<Expr>(2)?)?)

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::meshes::made;
 use crate::assembly::select;
 use crate::element::Cell;
 use crate::form::{Expr, Selection};
@@ -43,10 +44,24 @@ impl Value for Interface {
     }
 }
 
+/// What `cells` gives.
+#[derive(Clone)]
+struct CellSelection(Selection);
+
+impl Value for CellSelection {
+    const NAME: &'static str = "selection";
+
+    fn describe(&self) -> String {
+        format!("cells({})", self.0)
+    }
+}
+
 impl FromScript for Selection {
     fn from_script(value: &Dynamic) -> Result<Self> {
         if value.is_array() {
             Vec::from_script(value).map(Self::Union)
+        } else if let Some(cells) = value.read_lock::<CellSelection>() {
+            Ok(Self::Cells(Box::new(cells.0.clone())))
         } else if value.is::<Expr>() {
             Self::condition(Expr::from_script(value)?)
         } else {
@@ -70,14 +85,28 @@ pub fn register(registry: &mut Registry) {
     registry.value::<Arc<Mesh>>();
     registry.value::<Domain>();
     registry.value::<Interface>();
+    registry.value::<CellSelection>();
     registry.function(
-        "rectangle(lo: [x, y], hi: [x, y], counts: [nx, ny], options?) -> mesh",
-        |call| structured::<2>(call, &[("triangle", Cell::Triangle), ("quad", Cell::Quad)]),
+        "interval(a: number, b: number, n: count) -> mesh\ninterval(xs: array) -> mesh",
+        interval,
     );
     registry.function(
-        "box(lo: [x, y, z], hi: [x, y, z], counts: [nx, ny, nz], options?) -> mesh",
-        |call| structured::<3>(call, &SOLIDS),
+        "rectangle(lo: [x, y], hi: [x, y], counts: [nx, ny], options?) -> mesh
+         rectangle(xs: array, ys: array, options?) -> mesh",
+        |call| {
+            let cells = [("triangle", Cell::Triangle), ("quad", Cell::Quad)];
+            let has_lines = call.arguments().len() == 2 || call.options_index() == 2;
+            if has_lines { graded(call, &cells) } else { structured::<2>(call, &cells) }
+        },
     );
+    registry.function(
+        "box(lo: [x, y, z], hi: [x, y, z], counts: [nx, ny, nz], options?) -> mesh
+         box(xs: array, ys: array, zs: array, options?) -> mesh",
+        |call| if has_lines(call) { graded(call, &SOLIDS) } else { structured::<3>(call, &SOLIDS) },
+    );
+    registry.function("cells(part: selection) -> selection", |call| {
+        give(CellSelection(call.now(call.get(0)?)))
+    });
     registry.function("domain(pieces: map of meshes or mesh, options?) -> domain", |call| {
         let tolerance = call.options(1, &["tolerance"])?.get("tolerance")?.unwrap_or(0.0);
         if let Ok(mesh) = call.get::<Arc<Mesh>>(0) {
@@ -116,9 +145,33 @@ fn structured<const N: usize>(call: &Call, cells: &[(&str, Cell)]) -> Result<Dyn
     let cell = call.options(3, &["cells"])?.choice("cells", cells)?.unwrap_or(cells[0].1);
     let (low, high): ([f64; N], [f64; N]) = (call.get(0)?, call.get(1)?);
     let counts: [usize; N] = call.get(2)?;
-    give(Arc::new(crate::base::monitor::timed("mesh", || {
-        Mesh::structured(&low, &high, &counts, cell)
-    })?))
+    made(|| Mesh::structured(&low, &high, &counts, cell))
+}
+
+fn interval(call: &Call) -> Result<Dynamic> {
+    if call.arguments().len() == 1 {
+        return graded(call, &[("line", Cell::Line)]);
+    }
+    let (low, high, count): (f64, f64, usize) = (call.get(0)?, call.get(1)?, call.get(2)?);
+    made(|| Mesh::structured(&[low], &[high], &[count], Cell::Line))
+}
+
+fn graded(call: &Call, cells: &[(&str, Cell)]) -> Result<Dynamic> {
+    let axes = cells[0].1.dimension();
+    let cell = call.options(axes, &["cells"])?.choice("cells", cells)?.unwrap_or(cells[0].1);
+    let lines = (0..axes).map(|axis| call.get(axis)).collect::<Result<Vec<Vec<f64>>>>()?;
+    made(|| Mesh::of_lines(&lines, cell))
+}
+
+/// Whether the arrays of `box` are lists of coordinates. Those that can be corners and counts are that.
+fn has_lines(call: &Call) -> bool {
+    let lists = [0, 1, 2].map(|k| call.get::<Vec<f64>>(k).unwrap_or_default());
+    let [low, high, _] = &lists;
+    let has_corners = lists.iter().all(|own| own.len() == 3)
+        && low.iter().zip(high).all(|(low, high)| low < high)
+        && call.get::<[usize; 3]>(2).is_ok_and(|counts| !counts.contains(&0));
+    let ascends = |own: &Vec<f64>| own.len() > 1 && own.is_sorted_by(|a, b| a < b);
+    !has_corners && (lists.iter().all(ascends) || low.len().max(high.len()) > 3)
 }
 
 fn fact(call: &Call) -> Result<Dynamic> {

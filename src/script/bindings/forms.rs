@@ -4,6 +4,7 @@ use crate::assembly::Norm;
 use crate::base::{ensure, error};
 use crate::form::{Binary, Equation, Expr, Form, Measure, Op, Restriction, Selection};
 use crate::mesh::Domain;
+use crate::script::convert::Point;
 use crate::script::prelude::*;
 use crate::space::Field;
 
@@ -50,6 +51,31 @@ impl Value for Equation {
     }
 }
 
+/// A point, a name, or an array of these.
+struct Points(Selection);
+
+impl FromScript for Points {
+    fn from_script(value: &Dynamic) -> Result<Self> {
+        let has_coordinates = value
+            .read_lock::<rhai::Array>()
+            .map(|own| own.iter().any(|x| x.is_int() || x.is_float()));
+        Ok(Self(match has_coordinates {
+            Some(true) => Selection::Point(Point::from_script(value)?.0),
+            Some(false) => Selection::Union(
+                Vec::<Self>::from_script(value)?.into_iter().map(|own| own.0).collect(),
+            ),
+            None => {
+                let name = Selection::from_script(value)
+                    .ok()
+                    .filter(|own| matches!(own, Selection::Name(_)));
+                name.ok_or_else(|| {
+                    mismatch("a point such as `[1, 0.5]`, a name, or an array of these", value)
+                })?
+            }
+        }))
+    }
+}
+
 pub fn register(registry: &mut Registry) {
     registry.topic("forms", include_str!("../manual/forms.md"));
     registry.value::<Measure>();
@@ -65,6 +91,9 @@ pub fn register(registry: &mut Registry) {
          dS(part: selection, options?) -> measure\ndS(options) -> measure",
         measure,
     );
+    registry.function("dP(at: point or name or array) -> measure", |call| {
+        give(Measure::points(call.get::<Points>(0)?.0))
+    });
     registry.function(
         "first(e: expression) -> expression\nsecond(e: expression) -> expression
          jump(e: expression) -> expression\navg(e: expression) -> expression",

@@ -42,10 +42,18 @@ pub fn register(registry: &mut Registry) {
         let name = call.optional::<String>(2)?.unwrap_or_else(|| OUTLINE.into());
         give(Rc::new(Shape::disc(padded(&call.get::<[f64; 2]>(0)?), call.get(1)?, &name)?))
     });
+    registry.function("ellipse(centre: [x, y], radii: [a, b], name?: string) -> shape", |call| {
+        let name = call.optional::<String>(2)?.unwrap_or_else(|| OUTLINE.into());
+        give(Rc::new(Shape::ellipse(padded(&call.get::<[f64; 2]>(0)?), call.get(1)?, &name)?))
+    });
     registry.overload(|name, operands| match (name, operands) {
         ("-", [shape, hole]) if shape.is::<Rc<Shape>>() => {
             let hole = Rc::<Shape>::from_script(hole).map_err(|error| error.within("the hole"))?;
             give(Rc::new(Rc::<Shape>::from_script(shape)?.without(&hole)?)).map(Some)
+        }
+        ("+", [shape, other]) if shape.is::<Rc<Shape>>() => {
+            let other = Rc::<Shape>::from_script(other)?;
+            give(Rc::new(Rc::<Shape>::from_script(shape)?.with(&other)?)).map(Some)
         }
         _ => Ok(None),
     });
@@ -99,7 +107,7 @@ pub fn register(registry: &mut Registry) {
     });
 }
 
-fn made(make: impl FnOnce() -> Result<Mesh>) -> Result<Dynamic> {
+pub fn made(make: impl FnOnce() -> Result<Mesh>) -> Result<Dynamic> {
     give(Arc::new(monitor::timed("mesh", make)?))
 }
 
