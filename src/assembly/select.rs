@@ -63,13 +63,10 @@ pub fn cells(selection: Option<&Selection>, domain: &Domain) -> Result<Vec<Cells
                     }
                 })?
             }
-            Selection::Cells(inner) => {
-                cells(Some(inner), domain)?[piece].iter().map(|cell| cell as u32).collect()
-            }
             _ => Vec::new(),
         })
     };
-    let found = unite(selection, domain, of_atom, |atom| no_cells(atom, domain))?;
+    let found = unite(&selection.bare(), domain, of_atom, |atom| no_cells(atom, domain))?;
     let distinct = |mut cells: Vec<u32>| {
         cells.sort_unstable();
         cells.dedup();

@@ -40,6 +40,15 @@ impl Selection {
         Ok(Self::Where(condition))
     }
 
+    /// Without the `cells(…)` around its parts, for where only cells can be meant.
+    pub fn bare(&self) -> Self {
+        match self {
+            Self::Cells(inner) => inner.bare(),
+            Self::Union(parts) => Self::Union(parts.iter().map(Self::bare).collect()),
+            other => other.clone(),
+        }
+    }
+
     /// The selections that are no unions.
     pub fn atoms(&self) -> Vec<&Self> {
         match self {

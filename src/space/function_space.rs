@@ -17,6 +17,8 @@ struct Parts {
     mapping: Mapping,
     /// How many copies of the element a function has: one for each component of a `vector_space`.
     block_size: usize,
+    /// Whether it has a copy of its element for each axis, which in 1D is one.
+    has_copies: bool,
     /// By piece.
     covers: Vec<Option<Cover>>,
     /// The names of the pieces and regions that it was given, if any is a region.
@@ -161,7 +163,15 @@ impl Space {
         let count = communicator.total(communicator.agree(own)? as f64) as usize;
         let size = block_size * if conformity == Conformity::Global { 1 } else { count };
         let mapping = conformity.mapping();
-        Ok(Self(Arc::new(Parts { domain, mapping, block_size, covers, regions, size })))
+        Ok(Self(Arc::new(Parts {
+            domain,
+            mapping,
+            block_size,
+            has_copies: vector,
+            covers,
+            regions,
+            size,
+        })))
     }
 
     /// The number of coefficients.
@@ -182,7 +192,7 @@ impl Space {
     }
 
     pub(crate) fn is_vector(&self) -> bool {
-        self.block_size() > 1 || self.mapping() != Mapping::Identity
+        self.0.has_copies || self.mapping() != Mapping::Identity
     }
 
     /// Of a function's value.
@@ -335,7 +345,7 @@ fn ensure_alike(elements: &[Element], vector: bool) -> Result<()> {
 
 impl fmt::Display for Space {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let kind = if self.block_size() > 1 { "vector space" } else { "space" };
+        let kind = if self.0.has_copies { "vector space" } else { "space" };
         write!(f, "{kind} of {}: ", text::count(self.size(), "coefficient"))?;
         let named = self.named_elements();
         if self.covers_all() && named.iter().all(|other| other.1 == named[0].1) {

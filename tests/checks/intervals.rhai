@@ -8,7 +8,7 @@ let stiffness = |u| dot(grad(u), grad(test(u))) * dx;
 // A quadratic is in the space on any mesh of [0, 2]: u' = 1 - 2x, and the flux at each end follows.
 let plain = interval(0, 2, 5);
 let mirrored = transform(interval([-2, -1.5, -0.1, 0]), [-x]);
-let pieces = domain(#{ a: interval(0.7, 2, 3), b: interval([0, 0.1, 0.7]) });
+let pieces = domain(#{ a: interval(0.7, 2, 3), b: transform(interval([0, 0.1, 0.7]), [x], #{ order: 2 }) });
 for omega in [plain, refine(refine(plain)), mirrored, translate(interval(-1, 1, 1), [1]), partition(plain, 3), pieces] {
     let u = field(space(omega, lagrange(2)), "u");
     let held = dirichlet(u, x < 1e-9, 0);
@@ -62,8 +62,8 @@ for omega in [interval(0, 2, 8), domain(#{ a: interval(0, 1, 4), b: interval(1, 
     assert_close(values.call(periodic(u, "left", "right")), [0, pi^2, pi^2], #{ rel: 1e-8 });
     assert_close(values.call(periodic(u, "left", "right", #{ factor: -1 })), [1, 1, 9].map(|k| k * pi^2 / 4), #{ rel: 1e-8 });
     u.assign(sin(pi * x / 2));
-    evolve(ddt(u) * test(u) * dx + stiffness.call(u) == 0, [dirichlet(u, "outer", 0), couple(u)], #{ step: 0.002, end: 0.2 });
-    assert_close(u.at([1]), exp(-0.05 * pi^2), #{ rel: 1e-5 });
+    evolve(ddt(u) * test(u) * dx + stiffness.call(u) == 0, [dirichlet(u, "outer", 0), couple(u)], #{ step: 0.001, end: 0.1 });
+    assert_close(u.at([1]), exp(-0.025 * pi^2), #{ rel: 1e-5 });
 }
 
 // Cubic splines hold the deflection of a simply supported beam under a force at its middle: P L³ / 48 EI.

@@ -19,14 +19,14 @@ let layouts = [
     domain(#{ a: strip.call(0, 0.4, 1), b: strip.call(0.4, 1, 3) }),
 ];
 for omega in layouts {
-    for element in [lagrange(1), lagrange(2), lagrange(3)] {
-        let u = field(vector_space(omega, element), "u");
+    for degree in 1..=3 {
+        let u = field(vector_space(omega, lagrange(degree)), "u");
         let floor = dirichlet(dot(u, normal), "bottom", 0.1);
         let left = dirichlet(dot(normal, u), "left", 0);
         let right = dirichlet(dot(u, [3 * along[0], 3 * along[1]]), "right", 0);
         let a = elasticity::stiffness(u, plane);
         let L = elasticity::pressure(u, "top", 2);
-        let report = solve(if element == lagrange(2) { L == a } else { a == L }, [floor, left, right, couple(u)]);
+        solve(if degree == 2 { L == a } else { a == L }, [floor, left, right, couple(u)]);
         assert(h1_norm(u + (0.1 + dot([x, y], up) / 60) * vec(up)) < 1e-11);
         assert_close(floor.reaction, up.map(|c| 2 * c));
         assert_close([left.reaction, right.reaction], [2 / 3, -2 / 3].map(|p| along.map(|c| p * c)));

@@ -5,8 +5,7 @@ let viscous = |u, p| (2 * inner(sym(grad(u)), grad(test(u))) - p * div(test(u)) 
 // A cylinder turns within a wall that slips, so the fluid turns with it. Were the wall to hold, as
 // the limit of polygons does (Babuška's paradox), it would not.
 let ring = disc([0, 0], 2, "wall") - disc([0, 0], 1, "shaft");
-let coarse = triangulate(ring, 0.3 + 0.05 * x);
-for case in [[coarse, 0.02], [triangulate(ring, 0.1 + 0.017 * x), 0.003], [triangulate(ring, 0.3, #{ order: 2 }), 1e-3]] {
+for case in [[triangulate(ring, 0.3 + 0.05 * x), 0.02], [triangulate(ring, 0.1 + 0.017 * x), 0.003], [triangulate(ring, 0.3, #{ order: 2 }), 1e-3]] {
     let u = field(vector_space(case[0], lagrange(2)), "u");
     let p = field(space(case[0], lagrange(1)), "p");
     solve(viscous.call(u, p) == 0, [dirichlet(u, "shaft", [-y, x]), dirichlet(dot(u, normal), "wall", 0), zero_mean(p)]);
@@ -41,7 +40,7 @@ let swirl = |omega, more| {
     [tip[0] * cos(pi / 8) + tip[1] * sin(pi / 8), tip[1] * cos(pi / 8) - tip[0] * sin(pi / 8)]
 };
 let whole = swirl.call(domain(#{ a: sector.call(0, pi, 16), b: sector.call(pi, 2 * pi, 16) }), |u| []);
-// The twist of a ring under a force ρ along the circle: v(2) = (8 - 4 / 4 × 2 - 15 / 8 × 2) / μ, less what the facets cut off.
+// Under a force r along the circle, μ v = 17 r / 8 - r³ / 8 - 2 / r. The facets cut off a little.
 assert_close(whole, [0, 2.25 * 2.6], #{ rel: 0.02 });
 for n in [2, 4, 8] {
     assert_close(swirl.call(sector.call(0, n * pi / 16, n), |u| periodic(u, "bottom", "top")), whole);

@@ -148,6 +148,24 @@ fn integrals_with_two_sides() {
 }
 
 #[test]
+fn rollers_and_point_loads() {
+    let script = r#"
+        import "std/elasticity" as elasticity;
+        let strip = |from, to, n| rotate(rectangle([from, 0], [to, 1], [3, n]), 0.4);
+        let halves = |n| domain(#{ a: strip.call(0, 1, 3), b: strip.call(1, 2, n) });
+        for omega in [halves.call(3), halves.call(4), partition(strip.call(0, 2, 3), 3)] {
+            let u = field(vector_space(omega, lagrange(2)), "u");
+            let rollers = dirichlet(dot(u, normal), "bottom", 0.1 * x);
+            let hinge = pin(u[0], [0.1, 0.6], 0);
+            let load = dot([1, 2], test(u)) * dP([cos(0.4), sin(0.4)]) + test(u)[1] * dP([1.2, 1.1]);
+            solve(elasticity::stiffness(u, elasticity::plane_strain(1, 0.3)) == load, [rollers, hinge, couple(u)]);
+            print([rollers.reaction, hinge.reaction, u.at([1.2, 1.1])]);
+        }
+    "#;
+    agrees(script, &[2, 3]);
+}
+
+#[test]
 fn all_ranks_catch_a_failed_write() {
     let script = HALVES.to_owned()
         + r#"

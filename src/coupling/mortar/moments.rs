@@ -121,7 +121,7 @@ impl Mortar {
             }
             (_, true) => pair.rule(&self.interface.domain, degree),
             // The functions are not polynomials in the interface's coordinates.
-            (_, false) => pair.rule(&self.interface.domain, degree + 12 / self.axes()),
+            (_, false) => pair.rule(&self.interface.domain, degree + 12 / self.axes().max(1)),
         }
     }
 

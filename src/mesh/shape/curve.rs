@@ -126,6 +126,7 @@ impl Curve {
 
     /// The points that it shares with `other`; of a shared stretch, the two ends.
     pub fn meetings(&self, other: &Self, tolerance: f64) -> Vec<Point> {
+        let mut apart = tolerance;
         let crossings = match (self.ellipse, other.ellipse) {
             (None, None) => {
                 let height = |p| cross(sub(other.to, other.from), sub(p, other.from))[2];
@@ -140,7 +141,11 @@ impl Curve {
             (None, Some(ellipse)) => ellipse.cut(self.from, sub(self.to, self.from), tolerance),
             (Some(ellipse), None) => ellipse.cut(other.from, sub(other.to, other.from), tolerance),
             (Some(a), Some(b)) if a == b => Vec::new(),
-            (Some(a), Some(b)) if !a.is_circle() || !b.is_circle() => b.crossings(|t| self.at(t)),
+            (Some(a), Some(b)) if !a.is_circle() || !b.is_circle() => {
+                // A search places a point of tangency only to the root of the precision.
+                apart = apart.max(1e-6 * self.length());
+                b.crossings(|t| self.at(t))
+            }
             (Some(a), Some(b)) => {
                 let apart = sub(b.centre, a.centre);
                 let squares = (a.radius - b.radius) * (a.radius + b.radius) / dot(apart, apart);
@@ -150,7 +155,7 @@ impl Curve {
         let mut found: Vec<Point> = Vec::new();
         for point in [self.from, self.to, other.from, other.to].into_iter().chain(crossings) {
             let on_both = [self, other].iter().all(|curve| curve.distance_to(point) <= tolerance);
-            if on_both && found.iter().all(|&known| distance(known, point) > tolerance) {
+            if on_both && found.iter().all(|&known| distance(known, point) > apart) {
                 found.push(point);
             }
         }
