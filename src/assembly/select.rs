@@ -21,7 +21,7 @@ fn names_cells(name: &str, domain: &Domain) -> bool {
 pub fn is_of_cells(selection: &Selection, domain: &Domain) -> bool {
     selection.atoms().into_iter().all(|atom| match atom {
         Selection::Name(name) => names_cells(name, domain),
-        other => matches!(other, Selection::Where(_)),
+        other => matches!(other, Selection::Where(_) | Selection::Cells(_)),
     })
 }
 
@@ -66,7 +66,7 @@ pub fn cells(selection: Option<&Selection>, domain: &Domain) -> Result<Vec<Cells
             _ => Vec::new(),
         })
     };
-    let found = unite(selection, domain, of_atom, |atom| no_cells(atom, domain))?;
+    let found = unite(&selection.bare(), domain, of_atom, |atom| no_cells(atom, domain))?;
     let distinct = |mut cells: Vec<u32>| {
         cells.sort_unstable();
         cells.dedup();
@@ -160,7 +160,7 @@ pub fn patches_of_atom(
                 .map(|tile| tile.patch.clone())
                 .collect()
         }
-        Selection::Union(_) => Vec::new(),
+        Selection::Union(_) | Selection::Cells(_) | Selection::Point(_) => Vec::new(),
     })
 }
 
@@ -295,6 +295,9 @@ fn no_cells(atom: &Selection, domain: &Domain) -> Error {
 }
 
 pub fn no_facets(atom: &Selection, domain: &Domain) -> Error {
+    if let Selection::Cells(inner) = atom {
+        return error!("`{atom}` selects cells, but facets are needed here"; "for its boundary write {inner}");
+    }
     let Selection::Name(name) = atom else {
         return error!(
             "`{atom}` selects nothing on the outer boundary";
@@ -318,7 +321,7 @@ pub fn no_facets(atom: &Selection, domain: &Domain) -> Error {
     if domain.side_names().contains(&name.as_str()) {
         return error!(
             "`{name}` is a group of points or edges, which has no facets";
-            "only `dirichlet` can use it"
+            "only `dirichlet` and `dP` can use it"
         );
     }
     match name.split_once('.').map(|(piece, side)| (domain.piece(piece), side)) {

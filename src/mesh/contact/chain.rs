@@ -98,7 +98,8 @@ fn in_order(mut contacts: Vec<Contact>, meshes: &[&Mesh], gap: f64) -> Result<Ve
         chain.iter_mut().for_each(Contact::reverse);
     }
     if let Some(stray) = contacts.first() {
-        let [here, there] = [&chain[0], stray].map(|contact| text::point(&end(contact, 0.5)[..2]));
+        let [here, there] = [&chain[0], stray]
+            .map(|contact| text::point(&end(contact, 0.5)[..meshes[0].dimension]));
         bail!("the two sides meet in separate places, near {here} and near {there}"; "{ADVICE}");
     }
     Ok(chain)

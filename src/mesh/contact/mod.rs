@@ -10,6 +10,7 @@ mod misfit;
 mod outline;
 mod overlap;
 mod planes;
+mod points;
 mod polygon;
 mod projection;
 mod relief;
