@@ -36,4 +36,7 @@ let results = sweep(#{ pull: [0, pull] }, |run| {
     #{ bolts: -bolts[0][2] - bolts[1][2], shear: -bolts[0][0] - bolts[1][0], seat: -seat.force[2], area: seat.area, sway: u.at([3, 20, 46])[0] }
 });
 write("bolted_bracket.vtu", #{ displacement: u, von_mises: elasticity::von_mises(u, steel) });
+plot("bolted_bracket_parts.png", omega, #{ view: "iso" });
+let stress = elasticity::von_mises(u, steel);
+plot("bolted_bracket.png", stress, #{ view: "iso", deform: 50 * u, range: [0, 400], title: "von Mises stress in MPa, displacement × 50" });
 print(results);

@@ -24,3 +24,4 @@ let outflow = integrate(u[2] * ds("top"));
 print(glue);
 print(`pressure drop ${p.at([0, 0, 0])}, exactly 12; flow ${inflow} in and ${outflow} out, exactly ${pi / 2}`);
 write("pipe.vtu", [u, p]);
+plot("pipe.png", u, #{ view: [1, -2, 1], slice: "y" });

@@ -1,7 +1,7 @@
 // Elasticity
 //
-// Forms for a displacement `u` of an isotropic material. A boundary without a load or a condition is
-// free. In 2D, forces and energies are per unit of thickness.
+// Forms for a displacement `u`. A boundary without a load or a condition is free. In the plane, forces
+// and energies are per unit of thickness.
 
 /// A material in 3D, from Young's modulus and Poisson's ratio: numbers, or expressions such as
 /// `piecewise`. It is a map with the Lamé constants `lambda` and `mu`. A map of only those two serves
@@ -43,6 +43,112 @@ fn plane_stress(young, poisson) {
     #{ model: "plane_stress", mu: mu, lambda: 2 * mu * poisson / (1 - poisson) }
 }
 
+/// A material in 2D for a body of revolution: x is the radius, and y runs along the axis. Its `stiffness`
+/// is that of the whole body, so put every other term through `axisymmetric(form)`, which multiplies it
+/// by 2πx. On the axis, fix `u[0]` at 0. In stresses, z stands for the hoop direction.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let u = field(vector_space(rectangle([1, 0], [2, 1], [8, 1]), lagrange(3)), "u");
+/// let inside = elasticity::axisymmetric(elasticity::pressure(u, "left", 3));
+/// solve(elasticity::stiffness(u, elasticity::axisymmetric(100, 0)) == inside, [dirichlet(u[1], "bottom", 0)]);
+/// assert_close(u.at([1, 0.5])[0], 0.05, #{ rel: 1e-5 });
+/// ```
+fn axisymmetric(young, poisson) {
+    let material = plane_strain(young, poisson);
+    material.model = "axisymmetric";
+    material
+}
+
+fn axisymmetric(form) {
+    assert(type_of(form) == "form", "axisymmetric takes Young's modulus and Poisson's ratio, or a form");
+    2 * pi * x * form
+}
+
+/// A material from its symmetric 6 × 6 matrix of stiffnesses, in Voigt's order xx, yy, zz, yz, xz, xy and
+/// for engineering shear strains. `model` is `"solid"`, `"plane_strain"`, `"plane_stress"` or `"axisymmetric"`.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let copper = elasticity::anisotropic([
+///     [168, 121, 121, 0, 0, 0], [121, 168, 121, 0, 0, 0], [121, 121, 168, 0, 0, 0],
+///     [0, 0, 0, 75, 0, 0], [0, 0, 0, 0, 75, 0], [0, 0, 0, 0, 0, 75],
+/// ], "plane_strain");
+/// assert_close(elasticity::stress([x + y, 0], copper).at([0, 0]), [[168, 75], [75, 121]]);
+/// ```
+fn anisotropic(stiffnesses, model) {
+    assert(model in ["solid", "plane_strain", "plane_stress", "axisymmetric"],
+        `the model is ${model}, but must be "solid", "plane_strain", "plane_stress" or "axisymmetric"`);
+    assert(is_square(stiffnesses, 6), "the stiffnesses must be an array of 6 rows of 6 entries");
+    if stiffnesses.all(|row| row.all(|entry| is_number(entry))) {
+        check_stiffnesses(stiffnesses);
+    }
+    #{ model: model, stiffnesses: stiffnesses }
+}
+
+/// A material from the engineering constants `[E1, E2, E3]`, `[nu12, nu13, nu23]` and `[G12, G13, G23]`,
+/// where a pull along axis i contracts axis j by νᵢⱼ of the stretch. `model` is as in `anisotropic`.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let ply = elasticity::orthotropic([140, 10, 10], [0.3, 0.3, 0.4], [5, 5, 3.5], "plane_stress");
+/// assert_close(elasticity::stress([x, -0.3 * y], ply).at([0, 0])[0][0], 140);
+/// ```
+fn orthotropic(youngs, poissons, shears, model) {
+    for three in [youngs, poissons, shears] {
+        assert(type_of(three) == "array" && three.len() == 3, `${three} is not an array of three constants`);
+    }
+    for modulus in [youngs[0], youngs[1], youngs[2], shears[0], shears[1], shears[2]] {
+        assert(!is_number(modulus) || modulus > 0, `a modulus is ${modulus}, but must be positive`);
+    }
+    let c = [-poissons[0] / youngs[0], -poissons[1] / youngs[0], -poissons[2] / youngs[1]];
+    let S = [[1 / youngs[0], c[0], c[1]], [c[0], 1 / youngs[1], c[2]], [c[1], c[2], 1 / youngs[2]]];
+    let cofactor = |i, j| S[(i + 1) % 3][(j + 1) % 3] * S[(i + 2) % 3][(j + 2) % 3] - S[(i + 1) % 3][(j + 2) % 3] * S[(i + 2) % 3][(j + 1) % 3];
+    let determinant = S[0][0] * cofactor.call(0, 0) + S[0][1] * cofactor.call(0, 1) + S[0][2] * cofactor.call(0, 2);
+    assert(!is_number(determinant) || determinant > 0, `Poisson's ratios ${poissons} are too large for these moduli`);
+    let entry = |i, j| if i < 3 && j < 3 { cofactor.call(i, j) / determinant } else if i == j { shears[5 - i] } else { 0 };
+    anisotropic(tabulate(6, entry), model)
+}
+
+/// A material whose own axes are turned: by an angle about z, or so that they lie along the rows of an
+/// orthogonal 3 × 3 array. Either may vary with position.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let ply = elasticity::orthotropic([140, 10, 10], [0, 0, 0], [5, 5, 5], "plane_stress");
+/// assert_close(elasticity::stress([0, y], elasticity::rotated(ply, pi / 2)).at([0, 0])[1][1], 140);
+/// ```
+fn rotated(material, turn) {
+    check_material(material);
+    let axes = if type_of(turn) == "array" { turn } else { [[cos(turn), sin(turn), 0], [-sin(turn), cos(turn), 0], [0, 0, 1]] };
+    assert(is_square(axes, 3), "the axes must be an angle, or an array of 3 rows of 3 entries");
+    for row in product(axes, transposed(axes)).map(|row, i| row.map(|entry, j| entry - if i == j { 1 } else { 0 })) {
+        assert(row.all(|miss| !is_number(miss) || abs(miss) < 1e-6), `the axes ${axes} are not orthogonal unit vectors`);
+    }
+    material.axes = if "axes" in material { product(material.axes, axes) } else { axes };
+    material
+}
+
+/// A material whose temperature has risen by `change`: a number, a field or an expression. `expansion`
+/// is the linear coefficient, or an array of one for each of the material's three axes. Its stresses
+/// leave out the thermal strain, so its `stiffness` holds the thermal load.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let u = field(vector_space(rectangle([0, 0], [1, 1], [2, 2]), lagrange(1)), "u");
+/// let hot = elasticity::heated(elasticity::plane_stress(200e3, 0.3), 1e-5, 50);
+/// solve(elasticity::stiffness(u, hot) == 0, [dirichlet(u[0], ["left", "right"], 0), dirichlet(u[1], "bottom", 0)]);
+/// assert_close(elasticity::stress(u, hot).at([0.5, 0.5])[0][0], -100);
+/// ```
+fn heated(material, expansion, change) {
+    check_material(material);
+    let expansions = if type_of(expansion) == "array" { expansion } else { [expansion, expansion, expansion] };
+    assert(expansions.len() == 3, "give one coefficient of expansion, or an array of three");
+    let before = material.thermal ?? [0, 0, 0];
+    material.thermal = expansions.map(|own, i| before[i] + own * change);
+    material
+}
+
 /// The small strain, (∇u + ∇uᵀ) / 2.
 ///
 /// ```rhai
@@ -62,7 +168,29 @@ fn strain(u) {
 /// ```
 fn stress(u, material) {
     check_material(material);
-    2 * material.mu * strain(u) + material.lambda * div(u) * identity()
+    if is_plain(material) {
+        return 2 * material.mu * strain(u) + material.lambda * div(u) * identity();
+    }
+    let s = full_stress(u, material);
+    if is_in_3d(u, material) { s } else { mat([[s[0][0], s[0][1]], [s[1][0], s[1][1]]]) }
+}
+
+/// The stress as a 3 × 3 matrix, also in 2D.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// assert_close(elasticity::full_stress([x, 0], elasticity::plane_strain(260, 0.3)).at([0, 0])[2][2], 150);
+/// ```
+fn full_stress(u, material) {
+    check_material(material);
+    let e = full_strain(u, material);
+    if "thermal" in material {
+        let own = mat(tabulate(3, |i, j| if i == j { material.thermal[i] } else { 0 }));
+        e -= if "axes" in material { transpose(mat(material.axes)) * own * mat(material.axes) } else { own };
+    }
+    let strains = vec(voigt().map(|ij| (if ij[0] == ij[1] { 1 } else { 2 }) * e[ij[0]][ij[1]]));
+    let s = mat(acting_stiffnesses(material)) * strains;
+    mat([[s[0], s[5], s[4]], [s[5], s[1], s[3]], [s[4], s[3], s[2]]])
 }
 
 /// The form of linear elasticity, without a load.
@@ -76,7 +204,12 @@ fn stress(u, material) {
 /// ```
 fn stiffness(u, material) {
     check_dimension(u, material);
-    inner(stress(u, material), strain(test(u))) * dx
+    if material.model != "axisymmetric" {
+        return inner(stress(u, material), strain(test(u))) * dx;
+    }
+    let least = min(x + 0 * u[0]);
+    assert(least > -1e-9 * u.domain.h, `x is the radius of an axisymmetric body, but this one reaches x = ${least}`);
+    axisymmetric(inner(full_stress(u, material), full_strain(test(u), material)) * dx)
 }
 
 /// The load of a force per area on a selection of the boundary.
@@ -105,13 +238,18 @@ fn pressure(u, surface, p) {
     traction(u, surface, -p * normal(u))
 }
 
-/// The von Mises stress of Hooke's law. Under plane strain it counts the stress along z.
+/// The von Mises stress of Hooke's law. In 2D it counts the stress along z. With one argument, that of
+/// a 3 × 3 stress.
 ///
 /// ```rhai
 /// import "std/elasticity" as elasticity;
 /// assert_close(elasticity::von_mises([x, -y / 2], elasticity::plane_stress(3, 0.5)).at([0, 0]), 3);
 /// ```
 fn von_mises(u, material) {
+    check_material(material);
+    if !is_plain(material) {
+        return von_mises(full_stress(u, material));
+    }
     let s = stress(u, material);
     let along_z = if material.model == "plane_stress" { 0 } else { material.lambda * div(u) };
     // 1 in 2D, where the stress along z is no part of `s`, and 0 in 3D.
@@ -120,6 +258,147 @@ fn von_mises(u, material) {
     let deviator = s - mean * identity();
     let out_of_plane = is_plane * (along_z - mean);
     sqrt(1.5 * (inner(deviator, deviator) + out_of_plane^2))
+}
+
+fn von_mises(s) {
+    sqrt(1.5) * norm(deviator(s))
+}
+
+/// The three principal stresses as a vector, the greatest first; with one argument, those of a 3 × 3
+/// stress. Two that are equal have only about eight digits.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let sheared = elasticity::principal_stresses([y, 0], elasticity::plane_stress(260, 0.3));
+/// assert_close(sheared.at([0, 0]), [100, 0, -100], #{ abs: 1e-10 });
+/// ```
+fn principal_stresses(u, material) {
+    principal_stresses(full_stress(u, material))
+}
+
+fn principal_stresses(s) {
+    // The roots of the characteristic cubic, by Viète's formula.
+    let radius = norm(deviator(s)) / sqrt(6);
+    let cosine = select(radius > 0, det(deviator(s) / radius) / 2, 0);
+    let angle = acos(min(max(cosine, -1), 1)) / 3;
+    vec([0, 2, 1].map(|k| trace(s) / 3 + 2 * radius * cos(angle + 2 * pi * k / 3)))
+}
+
+/// The 3 × 3 stress of a solved field `u`, made continuous by an L² projection within each piece and each
+/// region. So it keeps its jumps between them, where materials differ. A cell in several regions counts
+/// for the smallest. The result does not follow later changes of `u`.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let u = field(vector_space(rectangle([0, 0], [1, 1], [4, 4]), lagrange(1)), "u");
+/// u.assign([x^2, 0]);
+/// let s = elasticity::smoothed_stress(u, elasticity::plane_stress(1, 0));
+/// assert_close(s.at([0.5, 0.5])[0][0], 1);
+/// print(max(elasticity::von_mises(s)));
+/// ```
+fn smoothed_stress(u, material) {
+    check_dimension(u, material);
+    let raw = full_stress(u, material);
+    let degree = max(u.element.values().map(|element| max(element.degree, 1)));
+    let cellwise = u.element;
+    for name in cellwise.keys() {
+        cellwise[name] = discontinuous(degree);
+    }
+    let is_flat = u.domain.dimension == 2 && "stiffnesses" !in material && "axes" !in material;
+    let s = voigt().map(|ij, k| if is_flat && k in [3, 4] { 0 } else { field(space(u.domain, cellwise), "stress") });
+    for part in smoothing_parts(u) {
+        let covered = #{};
+        covered[part.name] = lagrange(degree);
+        let smooth = field(space(u.domain, covered), "stress");
+        // Cells of a smaller region keep a trifle of weight, lest the projection be singular.
+        let weight = select(part.is_own, 1, 1e-14);
+        for (ij, k) in voigt() {
+            if !is_number(s[k]) {
+                solve(weight * (smooth - raw[ij[0]][ij[1]]) * test(smooth) * dx == 0, []);
+                s[k].assign(select(part.is_own, smooth, s[k]));
+            }
+        }
+    }
+    mat([[s[0], s[5], s[4]], [s[5], s[1], s[3]], [s[4], s[3], s[2]]])
+}
+
+/// Steps an equation of motion by Chung and Hulbert's generalised-α method, which is of second order and
+/// stable for any step. `motion` is a closure that makes the equation from a velocity and an acceleration.
+/// The fields `u` and `velocity` hold the initial state, and afterwards that of each step. A start that
+/// breaks the conditions is first projected onto them.
+///
+/// The options are those of `evolve` without `scheme`, and `spectral_radius`: the share of a vibration far
+/// too fast for the step that outlasts it, from 0 to 1. The default is 0.9; 1 gives Newmark's method of
+/// average acceleration, which conserves the energy of a linear body.
+///
+/// ```rhai
+/// import "std/elasticity" as elasticity;
+/// let u = field(vector_space(rectangle([0, 0], [1, 0.1], [8, 1]), lagrange(2)), "u");
+/// let velocity = field(u.space, "velocity");
+/// velocity.assign([sin(pi * x / 2), 0]);
+/// let motion = |v, a| dot(a, test(u)) * dx + elasticity::stiffness(u, elasticity::plane_stress(1, 0)) == 0;
+/// elasticity::dynamics(u, velocity, motion, [dirichlet(u, "left", [0, 0])], #{ step: 0.05, end: 1 });
+/// assert_close(u.at([1, 0])[0], 2 / pi, #{ rel: 1e-3 });
+/// ```
+fn dynamics(u, velocity, motion, conditions, options) {
+    dynamics(u, velocity, motion, conditions, options, |time| true)
+}
+
+fn dynamics(u, velocity, motion, conditions, options, after_step) {
+    assert(type_of(u) == "field" && type_of(velocity) == "field", "the displacement and the velocity must be fields");
+    assert(type_of(motion) == type_of(|| 0), "the equation must be a closure of the velocity and the acceleration: |v, a| … == …");
+    assert(type_of(options) == "map" && is_number(options.step) && is_number(options.end), "the options must give the numbers step and end");
+    assert("scheme" !in options, "dynamics has no option scheme: spectral_radius sets its damping");
+    let radius = options.remove("spectral_radius") ?? 0.9;
+    assert(is_number(radius) && radius >= 0 && radius <= 1, `the spectral radius is ${radius}, but must lie between 0 and 1`);
+    let start = options.start ?? u.time;
+    assert(options.step > 0 && options.end > start, `a step of ${options.step} does not lead from t = ${start} to ${options.end}`);
+    let h = (options.end - start) / ceil((options.end - start) / options.step * (1 - 1e-9));
+    options += #{ start: start, step: h, scheme: "euler" };
+
+    // Arnold and Brüls's form of the method, in which the equation holds at the end of each step.
+    let alpha_m = (2 * radius - 1) / (radius + 1);
+    let alpha_f = radius / (radius + 1);
+    let gamma = 1/2 + alpha_f - alpha_m;
+    let beta = (gamma + 1/2)^2 / 4;
+    let acceleration = consistent_start(u, velocity, motion, conditions, options);
+    let before = copy(u, "previous displacement");
+    let a = copy(acceleration, "auxiliary acceleration");
+    let next = copy(a, "auxiliary acceleration");
+    let new_a = (u - before - h * velocity - h^2 * (1/2 - beta) * a) / (beta * h^2);
+    let new_velocity = velocity + h * (1 - gamma) * a + h * gamma * new_a;
+    let new_acceleration = ((1 - alpha_m) * new_a + alpha_m * a - alpha_f * acceleration) / (1 - alpha_f);
+    evolve(motion.call(new_velocity, new_acceleration), conditions, options, |time| {
+        next.assign(new_a);
+        acceleration.assign(new_acceleration);
+        velocity.assign(new_velocity);
+        a.assign(next);
+        before.assign(u);
+        after_step.call(time)
+    })
+}
+
+// Makes the displacement and the velocity meet the conditions, and gives the acceleration that goes with
+// them. With an inertia that dwarfs the stiffness, a solve projects `aim` onto the conditions; three of
+// them in quick succession show how the conditions move.
+private fn consistent_start(u, velocity, motion, conditions, options) {
+    let lag = 1e-4 * options.step^2;
+    let pause = options.step / 16;
+    let aim = copy(u, "initial displacement");
+    let equation = motion.call(velocity, (u - aim) / lag);
+    let states = [];
+    let run = options + #{ start: options.start - pause, step: pause };
+    evolve(equation, conditions, run + #{ end: options.start + 2 * pause }, |time| {
+        states.push(copy(u));
+        aim.assign(aim + pause * velocity);
+    });
+    let acceleration = copy(u, "acceleration");
+    acceleration.assign((states[0] - 2 * states[1] + states[2]) / pause^2);
+    velocity.assign((states[1] - states[0]) / pause - pause / 2 * acceleration);
+    aim.assign(states[0] - lag * acceleration);
+    evolve(equation, conditions, run + #{ end: options.start });
+    acceleration.assign((u - aim) / lag);
+    acceleration
 }
 
 /// The energy per undeformed volume of a compressible neo-Hookean material, in 3D or plane strain:
@@ -162,7 +441,137 @@ private fn log_volume(u) {
 
 private fn check_neo_hookean(material) {
     check_material(material);
+    assert(is_plain(material), "the neo-Hookean law takes an isotropic material that is neither heated nor axisymmetric");
     assert(material.model != "plane_stress", "the neo-Hookean law takes `solid` or `plane_strain`, not `plane_stress`");
+}
+
+// Whether Hooke's law needs only the Lamé constants and the strain in the mesh's own dimensions.
+private fn is_plain(material) {
+    "stiffnesses" !in material && "thermal" !in material && material.model != "axisymmetric"
+}
+
+private fn is_in_3d(u, material) {
+    if "model" in material {
+        return material.model == "solid";
+    }
+    try { (0 * u)[2]; } catch { return false; }
+    true
+}
+
+private fn voigt() {
+    [[0, 0], [1, 1], [2, 2], [1, 2], [0, 2], [0, 1]]
+}
+
+private fn full_strain(u, material) {
+    let e = strain(u);
+    if is_in_3d(u, material) {
+        return e;
+    }
+    let hoop = if material.model == "axisymmetric" { u[0] / x } else { 0 };
+    if material.model == "axisymmetric" && type_of(u) == "field" {
+        // On the axis the quotient is 0/0, and this is its limit.
+        hoop = select(x > 1e-6 * cell_size, hoop, e[0][0]);
+    }
+    mat([[e[0][0], e[0][1], 0], [e[1][0], e[1][1], 0], [0, 0, hoop]])
+}
+
+private fn deviator(s) {
+    s - trace(s) / 3 * identity(3)
+}
+
+// The matrix of stiffnesses along x, y and z. Under plane stress, the strains that involve z are eliminated.
+private fn acting_stiffnesses(material) {
+    if "stiffnesses" !in material {
+        let normals = if material.model == "plane_stress" { 2 } else { 3 };
+        let shears = if material.model == "plane_stress" { 5 } else { 3 };
+        return tabulate(6, |i, j| {
+            if max(i, j) < normals { material.lambda + if i == j { 2 * material.mu } else { 0 } }
+            else if i == j && i >= shears { material.mu } else { 0 }
+        });
+    }
+    let C = material.stiffnesses;
+    if "axes" in material {
+        let Q = material.axes;
+        // Bond's matrix, which turns stresses.
+        let M = voigt().map(|ij| voigt().map(|kl| {
+            Q[kl[0]][ij[0]] * Q[kl[1]][ij[1]] + if kl[0] == kl[1] { 0 } else { Q[kl[1]][ij[0]] * Q[kl[0]][ij[1]] }
+        }));
+        C = product(product(M, C), transposed(M));
+    }
+    for k in if material.model == "plane_stress" { [2, 3, 4] } else { [] } {
+        C = eliminated(C, k);
+    }
+    C
+}
+
+// One step of Gaussian elimination.
+private fn eliminated(C, k) {
+    tabulate(C.len(), |i, j| if i == k || j == k { 0 } else { C[i][j] - C[i][k] * C[k][j] / C[k][k] })
+}
+
+private fn check_stiffnesses(C) {
+    for i in 0..6 {
+        for j in 0..i {
+            assert(abs(C[i][j] - C[j][i]) <= 1e-9 * abs(C[i][i]), `the stiffnesses [${i}][${j}] and [${j}][${i}] differ, but must be equal`);
+        }
+    }
+    for k in 0..6 {
+        assert(C[k][k] > 0, "the stiffnesses are not positive definite, so some strain would release energy");
+        C = eliminated(C, k);
+    }
+}
+
+private fn tabulate(size, entry) {
+    let rows = [];
+    for i in 0..size {
+        rows.push([]);
+        for j in 0..size {
+            rows[i].push(entry.call(i, j));
+        }
+    }
+    rows
+}
+
+private fn transposed(A) {
+    tabulate(A.len(), |i, j| A[j][i])
+}
+
+private fn product(A, B) {
+    tabulate(A.len(), |i, j| A[i].reduce(|total, entry, k| total + entry * B[k][j], 0))
+}
+
+private fn is_square(rows, size) {
+    type_of(rows) == "array" && rows.len() == size && rows.all(|row| type_of(row) == "array" && row.len() == size)
+}
+
+// The regions and pieces that have `u`, each with the condition that holds in the cells which count for it.
+private fn smoothing_parts(u) {
+    let omega = u.domain;
+    let nowhere = #{};
+    for piece in omega.pieces {
+        nowhere[piece] = 0;
+    }
+    let within = |name| {
+        let values = nowhere;
+        values[name] = 1;
+        piecewise(values)
+    };
+    let has_u = u.element.keys().reduce(|total, name| total + within.call(name), 0);
+    let parts = [];
+    for piece in omega.pieces {
+        let regions = omega.piece(piece).regions.map(|region| `${piece}.${region}`);
+        let own = regions.map(|name| #{ name: name, size: integrate(1 * dx(name), omega) });
+        own.sort(|a, b| sign(a.size - b.size));
+        let free = has_u;
+        for name in own.map(|region| region.name) + [piece] {
+            let share = free * within.call(name);
+            free -= share;
+            if integrate(share * dx(name), omega) > 0 {
+                parts.push(#{ name: name, is_own: share > 0 });
+            }
+        }
+    }
+    parts
 }
 
 private fn is_number(value) {
@@ -180,7 +589,7 @@ private fn shear_modulus(young, poisson) {
 }
 
 private fn check_material(material) {
-    let is_material = type_of(material) == type_of(#{}) && "lambda" in material && "mu" in material;
+    let is_material = type_of(material) == type_of(#{}) && ("lambda" in material && "mu" in material || "stiffnesses" in material);
     assert(is_material, `${material} is not a material: make one with solid, plane_stress or plane_strain, or give a map of lambda and mu`);
 }
 

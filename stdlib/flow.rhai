@@ -45,6 +45,98 @@ fn unsteady(u, p, nu) {
     dot(ddt(u), test(u)) * dx + navier_stokes(u, p, nu)
 }
 
+/// The stabilising terms to add to `navier_stokes`: Brooks and Hughes's SUPG, for cells too coarse for
+/// the Reynolds number, and PSPG, which lets `u` and `p` have the same degree. They weigh the residual, so
+/// `force` must be the equation's load per mass, or `[0, 0]`. With `unsteady`, pass that less `ddt(u)`.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let square = rectangle([0, 0], [1, 1], [6, 6]);
+/// let u = field(vector_space(square, lagrange(1)), "u");
+/// let p = field(space(square, lagrange(1)), "p");
+/// let F = flow::navier_stokes(u, p, 0.01) + flow::supg(u, p, 0.01, [0, -2]);
+/// solve(F == dot([0, -2], test(u)) * dx, [dirichlet(u, "outer", [y, 0]), zero_mean(p)]);
+/// assert_close(p.at([0.5, 0]), 1);
+/// ```
+fn supg(u, p, nu, force) {
+    let residual = grad(u) * u - div(nu * grad(u)) + grad(p) - force;
+    intrinsic_time(u, u, nu) * dot(residual, grad(test(u)) * u - grad(test(p))) * dx
+}
+
+/// Advection and diffusion of a scalar `c`, with its source and with SUPG, which keeps a layer that the
+/// cells do not resolve from spreading wiggles. For `evolve`, pass the source less `ddt(c)`.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let c = field(space(rectangle([0, 0], [1, 1], [16, 16]), lagrange(1)), "c");
+/// solve(flow::transport(c, [1, 0], 1e-6, 1) == 0, [dirichlet(c, ["left", "right"], 0)]);
+/// assert_close(c.at([0.5, 0.5]), 0.5, #{ rel: 1e-3 });
+/// ```
+fn transport(c, velocity, diffusivity, source) {
+    let imbalance = dot(velocity, grad(c)) - source;
+    let upwind = intrinsic_time(c, velocity, diffusivity) * dot(velocity, grad(test(c)));
+    (imbalance * test(c) + diffusivity * dot(grad(c), grad(test(c))) + (imbalance - div(diffusivity * grad(c))) * upwind) * dx
+}
+
+// Shakib's blend of the times that advection and diffusion take from one node to the next.
+private fn intrinsic_time(unknown, velocity, diffusivity) {
+    let h = cell_size / max(unknown.element.values().map(|element| max(element.degree, 1)));
+    let square = 4 * dot(velocity, velocity) / h^2 + 144 * diffusivity^2 / h^4;
+    select(square > 0, 1 / sqrt(square), 0)
+}
+
+/// Steady natural convection in Boussinesq's approximation. `T` is the temperature above that of the
+/// unit density, and `buoyancy` the acceleration for each degree: the coefficient of expansion times
+/// gravity, pointing upwards. For `evolve`, add `(dot(ddt(u), test(u)) + ddt(T) * test(T)) * dx`.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let square = rectangle([0, 0], [1, 1], [6, 6]);
+/// let u = field(vector_space(square, lagrange(2)), "u");
+/// let p = field(space(square, lagrange(1)), "p");
+/// let T = field(space(square, lagrange(2)), "T");
+/// let hot = dirichlet(T, "left", 1);
+/// let walls = [dirichlet(u, "outer", [0, 0]), hot, dirichlet(T, "right", 0), zero_mean(p)];
+/// solve(flow::boussinesq(u, p, T, 0.71, 1, [0, 710]) == 0, walls);
+/// assert_close(hot.reaction, 1.118, #{ rel: 2e-3 });
+/// ```
+fn boussinesq(u, p, T, nu, diffusivity, buoyancy) {
+    let heat = (dot(u, grad(T)) * test(T) + diffusivity * dot(grad(T), grad(test(T)))) * dx;
+    navier_stokes(u, p, nu) - T * dot(buoyancy, test(u)) * dx + heat
+}
+
+/// A three-element Windkessel at an outlet: the flow Q meets the pressure P + `proximal` Q, where
+/// `compliance` dP/dt = Q − P / `distal`. Pressures are per density, as in all these forms. With a
+/// compliance of 0 it is a resistance, and serves in `solve` too.
+///
+/// It gives a map: add its `form` to the equation. Its `flow` and `pressure` are Q and P, which are solved
+/// with the rest. Each has a `.value`, and `assign` gives the pressure its initial one.
+///
+/// ```rhai
+/// import "std/flow" as flow;
+/// let pipe = rectangle([0, 0], [2, 1], [4, 2]);
+/// let u = field(vector_space(pipe, lagrange(2)), "u");
+/// let p = field(space(pipe, lagrange(1)), "p");
+/// let outlet = flow::windkessel(u, "right", 1, 0.5, 4);
+/// let inflow = dirichlet(u, ["left", "top", "bottom"], [6 * y * (1 - y), 0]);
+/// evolve(flow::stokes(u, p, 1) + outlet.form == 0, [inflow], #{ step: 0.1, end: 2 });
+/// assert_close(outlet.pressure.value, 4 * (1 - exp(-1)), #{ rel: 2e-3 });
+/// ```
+fn windkessel(u, outlet, proximal, compliance, distal) {
+    let is_number = |value| type_of(value) == type_of(1) || type_of(value) == type_of(0.5);
+    for value in [proximal, compliance, distal] {
+        assert(!is_number.call(value) || value >= 0, `a Windkessel's resistances and compliance cannot be negative, but one is ${value}`);
+    }
+    let numbers = space(u.domain, constant());
+    let P = field(numbers, "Windkessel pressure");
+    let Q = field(numbers, "Windkessel flow");
+    let area = integrate((1 + 0 * u[0]) * ds(outlet));
+    let stored = if is_number.call(compliance) && compliance == 0 { 0 } else { compliance * ddt(P) };
+    let form = ((P + proximal * Q) * dot(test(u), normal(u)) + (Q / area - dot(u, normal(u))) * test(Q)
+        + (distal * (stored - Q) + P) / area * test(P)) * ds(outlet);
+    #{ form: form, flow: Q, pressure: P }
+}
+
 /// ν ∇u − p I, whose product with `normal` is the traction in these forms.
 ///
 /// ```rhai

@@ -284,6 +284,11 @@ impl Assembler {
                 match leaf {
                     Leaf::Time => print.numbers.push(time),
                     Leaf::Parameter(number) => print.numbers.push(graph.parameters[number].get()),
+                    Leaf::Foreign(symbol) => {
+                        let field = &graph.foreign[symbol.field];
+                        let pieces = field.domain().owned().filter(|&k| field.space().covers(k));
+                        print.values.extend(pieces.map(|piece| field.values(piece)));
+                    }
                     // A neighbour's coefficients are in the fingerprint of their own rank.
                     Leaf::Reference(symbol) if self.domain.owns(source.piece(symbol.side)) => print
                         .values

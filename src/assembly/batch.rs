@@ -149,6 +149,14 @@ impl<'a> Batch<'a> {
                 Lanes(maps(side).map(|map| map.centre()[usize::from(axis)]))
             }
             Leaf::Clearance(side) => Lanes::from_fn(|lane| self.clearance(side, lane)),
+            Leaf::Foreign(symbol) => {
+                let cells = maps(Side::First);
+                let points: [Point; LANES] = std::array::from_fn(|l| cells[l].point(reference(l)));
+                let side = if symbol.side == Side::Second { Side::Second } else { Side::First };
+                let (field, centres) =
+                    (&source.graph.foreign[symbol.field], maps(side).map(|map| map.centre()));
+                super::foreign::values(field, symbol, &points, &centres)
+            }
             Leaf::Region(region) => Lanes(first.cells.map(|cell| {
                 source.mesh(Side::First).regions[region]
                     .members

@@ -129,7 +129,7 @@ impl CellGraph {
                 let lowered = if element.cell.is_simplex() { order.iter().sum::<u8>() } else { 0 };
                 element.lagrange.degree > lowered.into()
             }
-            _ => matches!(leaf, Leaf::Datum(..)),
+            _ => matches!(leaf, Leaf::Datum(..) | Leaf::Foreign(_)),
         })
     }
 }

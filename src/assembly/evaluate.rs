@@ -7,8 +7,8 @@ use super::evaluator::read_lane;
 use super::lanes::{LANES, Lanes};
 use super::program::{Program, run};
 use super::{CellPoint, Evaluator, Reading, in_order, removable};
-use crate::base::vector::{Bounds, Point, lerp, padded};
-use crate::base::{Error, Result, bail, ensure, error, monitor, text};
+use crate::base::vector::{Bounds, Point, distance, lerp, padded};
+use crate::base::{Error, Result, bail, ensure, error, memory, monitor, text};
 use crate::form::{Expr, Graph, Id, Leaf, Op, Place, Role, Target, Timed, TwoSides, time_of};
 use crate::mesh::{Domain, PieceCell};
 use crate::space::Field;
@@ -18,7 +18,44 @@ pub fn at_points(expr: &Expr, points: &[Point], dimension: usize) -> Result<Vec<
     read_at(Reading::Shared, expr, (points, &[]), dimension)
 }
 
-/// The same, where each point may have one of `origins`: if the expression jumps at the point, the
+/// The distance and the value at each of `count` equally spaced points of a line. Those outside the
+/// expression's fields have no value.
+pub fn along(
+    expr: &Expr,
+    [from, to]: [Point; 2],
+    count: usize,
+    dimension: usize,
+) -> Result<Vec<(f64, Option<Vec<f64>>)>> {
+    ensure!(count >= 2, "`along` was asked for {}", text::count(count, "point"); "ask for 2 or more");
+    let (width, length) = (expr.untested()?.shape().size(dimension), distance(from, to));
+    ensure!(
+        length > 0.0 && length.is_finite(),
+        "the line has a length of {}", text::real(length); "give two different points"
+    );
+    memory::ensure_fits(count as f64 * (250.0 + 50.0 * width as f64), "the points of the line")?;
+    let share = |k: usize| k as f64 / (count - 1) as f64;
+    let point = |k: usize| if k + 1 == count { to } else { lerp(from, to, share(k)) };
+    let fields = expr.fields(false);
+    let exists = |&k: &usize| {
+        fields.iter().all(|field| {
+            let has = |own: PieceCell| field.space().covers_cell(own.piece, own.cell);
+            field.domain().locate(point(k), has).is_some()
+        })
+    };
+    let mut inside: Vec<usize> = (0..count).into_par_iter().filter(exists).collect();
+    if inside.is_empty() {
+        // Its error says where the domain is.
+        inside.push(0);
+    }
+    let values = at_points(expr, &inside.iter().map(|&k| point(k)).collect::<Vec<_>>(), dimension)?;
+    let mut rows: Vec<_> = (0..count).map(|k| (length * share(k), None)).collect();
+    for (k, value) in inside.into_iter().zip(values.chunks(width)) {
+        rows[k].1 = Some(value.to_vec());
+    }
+    Ok(rows)
+}
+
+/// As [`at_points`], where each point may have one of `origins`: if the expression jumps at the point, the
 /// value is that on the origin's side.
 pub fn approached_from(
     expr: &Expr,
@@ -138,14 +175,7 @@ fn read_across(
             Leaf::Time => time_of(&expr.fields(false)),
             Leaf::CellSize(_) => domain.mesh(cells[0].piece).map(cells[0].cell).diameter(),
             Leaf::Physical(symbol) => {
-                let field = &graph.fields[symbol.field];
-                let mut part = Expr::leaf(Op::Field(field.clone(), symbol.role));
-                if field.space().is_vector() {
-                    part = part.component(symbol.component);
-                }
-                for (axis, &count) in symbol.order.iter().enumerate() {
-                    part = (0..count).fold(part, |part, _| part.grad().component(axis));
-                }
+                let part = super::foreign::part_of(&graph.fields[symbol.field], symbol);
                 let own = cells[symbol.side.index()];
                 let centre = domain.mesh(own.piece).map(own.cell).centre();
                 approached_from(&part, &[point], &[centre], dimension)?[0]

@@ -25,15 +25,11 @@ impl Form {
     }
 
     pub(crate) fn integrate_on(&self, domain: &Domain) -> Result<f64> {
-        self.integrands().try_for_each(|integrand| integrand.untested().map(|_| ()))?;
-        ensure!(
-            self.domain().is_none_or(|own| domain.stands_for(own)),
-            "the form's fields are on another domain";
-            "leave the domain out: the fields tell it"
-        );
-        let domain = self.domain().unwrap_or(domain);
+        let mut tested = self.integrands().filter(|integrand| integrand.is_tested());
+        tested.try_for_each(|integrand| integrand.untested().map(|_| ()))?;
+        let (form, domain) = self.on(domain)?;
         monitor::timed("integrals", || {
-            let total = self.value_at(domain, time_of(&self.fields(false)))?;
+            let total = form.value_at(&domain, time_of(&self.fields(false)))?;
             ensure!(
                 total.is_finite(),
                 "the integral overflows";

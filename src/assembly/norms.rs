@@ -21,7 +21,10 @@ impl Norm {
         domain: Option<&Domain>,
     ) -> Result<f64> {
         let advice = "name it as the last argument, as in `l2_norm(e, omega)`";
-        let domain = domain.or(expr.untested()?.domain()).ok_or_else(
+        if domain.is_none() || expr.is_tested() {
+            expr.untested()?;
+        }
+        let domain = domain.or(expr.domain()).ok_or_else(
             || error!("`{}` has no field to tell its domain", expr.brief(); "{advice}"),
         )?;
         let of_cells =

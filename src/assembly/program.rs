@@ -125,6 +125,13 @@ impl Program {
             Some(Scalar::Leaf(Leaf::Undefined(number))) => {
                 return graph.errors[number].clone().within(format!("at {place}"));
             }
+            Some(Scalar::Leaf(Leaf::Foreign(symbol))) => {
+                return error!(
+                    "`{}` has no value at {place}", graph.foreign[symbol.field].name();
+                    "a field from another mesh must cover the place of its term: restrict the \
+                     measure, as in `dx(x < 1)`, or guard it with `select`"
+                );
+            }
             Some(Scalar::Leaf(Leaf::Datum(number, _))) => {
                 return error!(
                     "`{}` has no value at {place}", graph.data[number].name();

@@ -96,6 +96,7 @@ impl Graph {
         let degrees = self.degrees(root, |leaf| match leaf {
             Leaf::Coordinate(_) => geometry.min(3),
             Leaf::Normal(_) if !block.affine => geometry.min(2),
+            Leaf::Foreign(_) => NON_POLYNOMIAL,
             Leaf::Datum(number, _) => self.data[number].degree(),
             Leaf::Physical(s) => match sides[s.side.index()].1 {
                 own if own.cell.is_simplex() => {
@@ -108,6 +109,10 @@ impl Graph {
         });
         let used = self.leaves(&[root]).into_iter().filter_map(|leaf| match leaf {
             Leaf::Physical(symbol) => Some(degree_of(symbol)),
+            Leaf::Foreign(symbol) => {
+                let field = &self.foreign[symbol.field];
+                (0..field.domain().pieces().len()).map(|k| field.space().polynomial_degree(k)).max()
+            }
             Leaf::Datum(number, _) => Some(self.data[number].degree()),
             _ => None,
         });

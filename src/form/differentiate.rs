@@ -35,27 +35,29 @@ impl Graph {
     /// The derivative along x, y or z.
     pub fn spatial_derivative(&mut self, root: Id, axis: usize) -> Id {
         let mut known = std::mem::take(&mut self.derivatives[axis]);
-        let derivative = self.extend_derivatives(&mut known, &[root], |graph, leaf| match leaf {
-            Leaf::Coordinate(own) if usize::from(own) == axis => Self::ONE,
-            Leaf::Physical(symbol) if axes(symbol.order).count() == MAX_DERIVATIVE => graph
-                .undefined(error!(
-                    "`{}` is differentiated more than {MAX_DERIVATIVE} times",
-                    graph.fields[symbol.field].name();
-                    "integrate by parts, or add an unknown for a derivative"
+        let derivative =
+            self.extend_derivatives(&mut known, &[root], |graph, leaf| match leaf {
+                Leaf::Coordinate(own) if usize::from(own) == axis => Self::ONE,
+                Leaf::Physical(symbol) if axes(symbol.order).count() == MAX_DERIVATIVE => graph
+                    .undefined(error!(
+                        "`{}` is differentiated more than {MAX_DERIVATIVE} times",
+                        graph.fields[symbol.field].name();
+                        "integrate by parts, or add an unknown for a derivative"
+                    )),
+                Leaf::Physical(symbol) => graph
+                    .leaf(Leaf::Physical(Symbol { order: raised(symbol.order, axis), ..symbol })),
+                Leaf::Foreign(symbol) => graph
+                    .leaf(Leaf::Foreign(Symbol { order: raised(symbol.order, axis), ..symbol })),
+                Leaf::Datum(number, _) => graph.undefined(error!(
+                    "`{}` has no derivative", graph.data[number].name();
+                    "integrate by parts, so that the derivative falls on the other factor"
                 )),
-            Leaf::Physical(symbol) => {
-                graph.leaf(Leaf::Physical(Symbol { order: raised(symbol.order, axis), ..symbol }))
-            }
-            Leaf::Datum(number, _) => graph.undefined(error!(
-                "`{}` has no derivative", graph.data[number].name();
-                "integrate by parts, so that the derivative falls on the other factor"
-            )),
-            Leaf::Normal(_) => graph.undefined(error!(
-                "`normal` has no derivative";
-                "differentiate first, and multiply by `normal` afterwards"
-            )),
-            _ => Self::ZERO,
-        });
+                Leaf::Normal(_) => graph.undefined(error!(
+                    "`normal` has no derivative";
+                    "differentiate first, and multiply by `normal` afterwards"
+                )),
+                _ => Self::ZERO,
+            });
         self.derivatives[axis] = known;
         derivative[0]
     }

@@ -23,8 +23,10 @@ struct Node {
     shape: Shape,
     /// The dimension of space, once something in the expression fixes it.
     dimension: Option<usize>,
-    /// One of its fields, which all share a domain.
+    /// One of its fields.
     witness: Option<Field>,
+    /// A field on another domain than the witness. With one, it has no value yet: see [`Expr::on`].
+    stranger: Option<Field>,
     /// Whether it is linear in test functions. Otherwise it has none.
     tested: bool,
 }
@@ -72,6 +74,8 @@ pub enum Op {
     Identity(Option<usize>),
     Parameter(Parameter),
     Field(Field, Role),
+    /// A field from another mesh, which is read wherever the rest of the expression is taken.
+    Foreign(Field),
     Data(Arc<dyn FacetData>),
     Restricted(Restriction),
     Unary(Unary),
@@ -149,19 +153,21 @@ impl Drop for Node {
 impl Expr {
     /// Checks that the operands suit the operation and each other.
     pub(crate) fn apply(op: Op, operands: Vec<Self>) -> Result<Self> {
-        let mut witness = None::<&Field>;
+        let operands = super::foreign::beside_test(&op, operands)?;
+        let (mut witness, mut stranger) = (None::<&Field>, None::<&Field>);
         match &op {
             Op::Field(field, _) | Op::Variation(field) => witness = Some(field),
             Op::Data(data) => witness = Some(data.field()),
             _ => {}
         }
-        let mut dimension = witness.map(|field| field.domain().dimension());
+        let own = if let Op::Foreign(field) = &op { Some(field) } else { witness };
+        let mut dimension = own.map(|field| field.domain().dimension());
         for operand in &operands {
-            operand.valid()?;
-            if let (Some(first), Some(second)) = (witness, &operand.0.witness) {
-                first.ensure_same_domain(second)?;
-            }
+            operand.well_formed()?;
             witness = witness.or(operand.0.witness.as_ref());
+            let is_strange = |own: &&Field| witness.is_some_and(|w| !w.domain().is(own.domain()));
+            let mut fields = operand.0.witness.iter().chain(&operand.0.stranger);
+            stranger = stranger.or_else(|| fields.find(is_strange));
             if let (Some(a), Some(b)) = (dimension, operand.0.dimension) {
                 ensure!(
                     a == b,
@@ -181,7 +187,8 @@ impl Expr {
         super::conformity::ensure_has(&op, &operands)?;
         let shape = shape::infer(&op, &operands, &mut dimension)?;
         let (tested, witness) = (is_tested(&op, &operands)?, witness.cloned());
-        Ok(Self(Arc::new(Node { op, operands, shape, dimension, witness, tested })))
+        let stranger = stranger.cloned();
+        Ok(Self(Arc::new(Node { op, operands, shape, dimension, witness, stranger, tested })))
     }
 
     /// As [`Self::apply`], with any error kept for the expression's user.
@@ -197,6 +204,7 @@ impl Expr {
             shape,
             dimension: None,
             witness: None,
+            stranger: None,
             tested: false,
         }))
     }
@@ -205,8 +213,28 @@ impl Expr {
         Self::deferred(op, Vec::new())
     }
 
+    /// Refuses an expression whose operands do not fit, or that mixes the fields of two domains.
     pub(crate) fn valid(&self) -> Result<&Self> {
+        if let (Some(first), Some(second)) = (&self.0.witness, &self.0.stranger) {
+            first.ensure_same_domain(second).map_err(|error| {
+                let help = format!(
+                    "{}; an integral or a norm may instead name the mesh to be taken on, as in \
+                     `l2_norm(e, {}.domain)`",
+                    error.help().unwrap_or_default(),
+                    first.name()
+                );
+                error.with_help(help)
+            })?;
+        }
+        self.well_formed()
+    }
+
+    pub(super) fn well_formed(&self) -> Result<&Self> {
         if let Op::Invalid(error) = self.op() { Err(error.clone()) } else { Ok(self) }
+    }
+
+    pub(super) fn is_mixed(&self) -> bool {
+        self.0.stranger.is_some()
     }
 
     pub(crate) fn op(&self) -> &Op {
@@ -257,6 +285,7 @@ impl Expr {
                     | Op::Outward
                     | Op::CellSize
                     | Op::Piecewise(_)
+                    | Op::Foreign(_)
                     | Op::Data(_)
             ),
         })

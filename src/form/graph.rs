@@ -60,6 +60,8 @@ pub enum Leaf {
     Undefined(usize),
     /// Differentiated along x, y and z.
     Physical(Symbol),
+    /// The same, of one of the graph's fields from other meshes.
+    Foreign(Symbol),
     /// Differentiated along the reference cell's axes.
     Reference(Symbol),
     /// A derivative of a coordinate along the reference cell's axes.
@@ -117,6 +119,7 @@ pub struct Graph {
     /// For each product that has any, the absolute values and norms among its factors.
     pub(super) kinks: FxHashMap<Id, Vec<Id>>,
     pub fields: Vec<Field>,
+    pub foreign: Vec<Field>,
     pub parameters: Vec<Parameter>,
     pub data: Vec<Arc<dyn FacetData>>,
     pub errors: Vec<Error>,
@@ -132,6 +135,7 @@ impl Default for Graph {
             derivatives: Default::default(),
             kinks: Default::default(),
             fields: vec![],
+            foreign: vec![],
             parameters: vec![],
             data: vec![],
             errors: vec![],

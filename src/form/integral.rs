@@ -114,7 +114,7 @@ pub struct Form {
 impl Form {
     pub(crate) fn new(integrand: Expr, measure: Measure) -> Result<Self> {
         ensure!(
-            integrand.valid()?.shape().rank() == 0,
+            integrand.well_formed()?.shape().rank() == 0,
             "an integrand must be a scalar, but `{}` is {}", integrand.brief(), integrand.shape();
             "use {}, or integrate one component such as `e[0]`",
             if integrand.shape().rank() == 1 { "`dot`" } else { "`inner`, which sums over both indices" }
@@ -146,7 +146,11 @@ impl Form {
 
     /// The sum or the difference.
     pub(crate) fn combine(&self, op: Binary, other: &Self) -> Result<Self> {
-        if let (Some(first), Some(second)) = (self.valid()?.witness(), other.valid()?.witness()) {
+        let mut both = self.integrands().chain(other.integrands());
+        both.try_for_each(|integrand| integrand.well_formed().map(|_| ()))?;
+        // A sum with a mixed integrand is refused later, unless it is given a domain.
+        let is_mixed = self.integrands().chain(other.integrands()).any(Expr::is_mixed);
+        if let Some((first, second)) = self.witness().zip(other.witness()).filter(|_| !is_mixed) {
             first.ensure_same_domain(second)?;
         }
         if self.is_tested() != other.is_tested() {

@@ -74,6 +74,7 @@ impl Graph {
             Op::Field(field, role) => {
                 (0..size).map(|k| self.field_component(field, *role, (k, side), place)).collect()
             }
+            Op::Foreign(field) => self.lower_foreign(field, side)?,
             Op::Piecewise(names) => {
                 ensure_known(names, place)?;
                 let values =
@@ -124,6 +125,10 @@ impl Graph {
             Leaf::Physical(symbol) if symbol.role == Role::Value => {
                 graph.leaf(Leaf::Physical(Symbol { role: Role::Rate, ..symbol }))
             }
+            Leaf::Foreign(symbol) => graph.undefined(error!(
+                "`ddt({})` is the rate of a field on another mesh", graph.foreign[symbol.field].name();
+                "give that rate as an expression"
+            )),
             Leaf::Physical(symbol) => graph.undefined(error!(
                 "`{}` has a second time derivative", graph.fields[symbol.field].name();
                 "add a field `w` with the equation `ddt(u) = w`, and write `ddt(w)`"

@@ -14,6 +14,7 @@ mod conformity;
 mod degree;
 mod differentiate;
 mod expr;
+mod foreign;
 mod function;
 mod graph;
 mod inside;

@@ -28,7 +28,7 @@ impl Op {
             Self::Restricted(Restriction::Jump) => "jump",
             Self::Restricted(Restriction::Average) => "avg",
             Self::Unary(function) => return function.name(),
-            Self::Field(field, Role::Value) => field.name(),
+            Self::Field(field, Role::Value) | Self::Foreign(field) => field.name(),
             Self::Binary(function) => function.name(),
             Self::Coordinate(axis) => ["x", "y", "z"][usize::from(*axis)],
             Self::Time => "t",

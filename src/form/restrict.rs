@@ -14,6 +14,9 @@ impl Graph {
             Leaf::Physical(symbol) if symbol.side == Side::Either => {
                 Some(graph.leaf(Leaf::Physical(Symbol { side, ..symbol })))
             }
+            Leaf::Foreign(symbol) if symbol.side == Side::Either => {
+                Some(graph.leaf(Leaf::Foreign(Symbol { side, ..symbol })))
+            }
             Leaf::CellSize(Side::Either) => Some(graph.leaf(Leaf::CellSize(side))),
             Leaf::IsFirst => Some(if side == Side::First { Self::ONE } else { Self::ZERO }),
             _ => None,

@@ -97,7 +97,9 @@ impl Fitter<'_> {
             Op::Normal | Op::Outward => Some(vec![SPATIAL]),
             Op::Identity(None) => Some(vec![SPATIAL; 2]),
             Op::Identity(Some(size)) => (1..=9).contains(size).then(|| vec![*size; 2]),
-            Op::Field(field, _) => Some(vec![SPATIAL; usize::from(field.space().is_vector())]),
+            Op::Field(field, _) | Op::Foreign(field) => {
+                Some(vec![SPATIAL; usize::from(field.space().is_vector())])
+            }
             Op::Data(data) => Some(vec![data.components(); usize::from(data.components() > 1)]),
             Op::Restricted(_)
             | Op::Unary(Unary::Negate)

@@ -17,7 +17,7 @@ use crate::mesh::{Domain, Facet, Mesh, Part, Patch, Resampling};
 const GRAIN: [f32; 2] = [3.0, 9.0];
 const MOST_PARTS: [usize; 2] = [192, 24];
 /// The edges of smaller cells would only blacken the picture.
-const SMALLEST_DRAWN: f32 = 3.0;
+pub(super) const SMALLEST_DRAWN: f32 = 3.0;
 const POINTS_AT_ONCE: usize = 1 << 16;
 
 pub struct Layers<'a> {
@@ -202,7 +202,7 @@ impl<'a> Layers<'a> {
 }
 
 /// Chains the lines that end where others start, so that dashes run on and files stay small.
-fn joined(lines: Vec<Line>) -> Vec<Line> {
+pub(super) fn joined(lines: Vec<Line>) -> Vec<Line> {
     let key = |spot: &Spot| spot.map(|x| (x * 64.0).round() as i64);
     let mut by_end = rustc_hash::FxHashMap::<[i64; 2], Vec<usize>>::default();
     for (index, line) in lines.iter().enumerate() {

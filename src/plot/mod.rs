@@ -1,6 +1,8 @@
 //! Pictures of meshes and fields, and charts of tables, as PNG or SVG.
 
 mod bands;
+mod camera;
+mod canvas;
 mod chart;
 mod curves;
 mod drawing;
@@ -13,10 +15,14 @@ mod picture;
 mod png;
 mod raster;
 mod scale;
+mod scene;
+mod section;
+mod surface;
 mod svg;
 mod view;
 
 pub use bands::Levels;
+pub use camera::ISOMETRIC;
 pub use chart::Chart;
 pub use curves::Curve;
 pub use drawing::save;

@@ -8,7 +8,7 @@ use super::layers::Layers;
 use super::raster::Raster;
 use super::scale;
 use super::view::{AXIS_NAMES, Slice, View};
-use crate::base::vector::Bounds;
+use crate::base::vector::{Bounds, Point};
 use crate::base::{Result, bail, ensure};
 use crate::form::Expr;
 use crate::mesh::Domain;
@@ -37,11 +37,18 @@ pub struct Style {
     pub vectors: Option<Vectors>,
     pub window: Option<[[f64; 2]; 2]>,
     pub slice: Option<Slice>,
+    /// The direction towards the viewer of a shaded surface.
+    pub view: Option<Point>,
+    /// The displacement by which to move what is shown.
+    pub deform: Option<Expr>,
 }
 
 impl Style {
     /// The cells, tinted by piece or by region, and the interfaces.
     pub fn draw_domain(&self, domain: &Domain) -> Result<Drawing> {
+        if self.shows_surface() {
+            return self.draw_surface(domain, None);
+        }
         let view = View::new(tight_bounds(domain), domain.dimension(), self.slice, self.window)?;
         let layers = Layers::new(domain, &view);
         let (mut names, regions) = parts(domain);
@@ -60,24 +67,7 @@ impl Style {
             names.push("interface".to_owned());
         }
         let mut drawing = self.framed(&view, inside, "");
-        if parts > 1 {
-            Legend::new(names).draw(
-                &mut drawing,
-                [view.frame.size()[0] + 18.0, 0.0],
-                |row, [x, y]| {
-                    let swatch = vec![rectangle([x - 12.0, y - 6.0], [x + 12.0, y + 6.0])];
-                    match row < parts {
-                        true => vec![
-                            Item::Fill(swatch.clone(), tint(row)),
-                            Item::Stroke(swatch, Pen::new(INK, 0.6)),
-                        ],
-                        false => {
-                            vec![Item::Stroke(vec![vec![[x - 12.0, y], [x + 12.0, y]]], INTERFACE)]
-                        }
-                    }
-                },
-            );
-        }
+        draw_legend(&mut drawing, view.frame.size()[0], (names, parts), tint);
         Ok(drawing)
     }
 
@@ -89,6 +79,9 @@ impl Style {
             "`{name}` is neither a scalar nor a vector of {dimension} components";
             "plot one entry, such as `e[0][1]`, or `norm(e)`"
         );
+        if self.shows_surface() {
+            return self.draw_surface(domain, Some((name, expr)));
+        }
         let view = View::new(tight_bounds(domain), dimension, self.slice, self.window)?;
         let (layers, size) = (Layers::new(domain, &view), view.frame.size());
         let rasters = layers.expression(expr)?;
@@ -157,15 +150,37 @@ impl Style {
     }
 }
 
+/// Names the first `parts` with their tints, and the rest as interfaces, beside a plot of this width.
+pub(super) fn draw_legend(
+    drawing: &mut Drawing,
+    width: f32,
+    (names, parts): (Vec<String>, usize),
+    tint: fn(usize) -> Colour,
+) {
+    let sample = |row: usize, [x, y]: [f32; 2]| {
+        let swatch = vec![rectangle([x - 12.0, y - 6.0], [x + 12.0, y + 6.0])];
+        match row < parts {
+            true => vec![
+                Item::Fill(swatch.clone(), tint(row)),
+                Item::Stroke(swatch, Pen::new(INK, 0.6)),
+            ],
+            false => vec![Item::Stroke(vec![vec![[x - 12.0, y], [x + 12.0, y]]], INTERFACE)],
+        }
+    };
+    if parts > 1 {
+        Legend::new(names).draw(drawing, [width + 18.0, 0.0], sample);
+    }
+}
+
 /// The box around the nodes, without the margin that a domain's bounds give to curved cells.
-fn tight_bounds(domain: &Domain) -> Bounds {
+pub(super) fn tight_bounds(domain: &Domain) -> Bounds {
     let meshes = domain.meshes();
     let curved = meshes.iter().flat_map(|mesh| &mesh.blocks).flat_map(|block| &block.curved);
     let vertices = meshes.iter().flat_map(|mesh| &mesh.points);
     Bounds::of(vertices.chain(curved.flat_map(|curved| &curved.nodes)).copied())
 }
 
-fn found_range(raster: &Raster) -> Result<[f64; 2]> {
+pub(super) fn found_range(raster: &Raster) -> Result<[f64; 2]> {
     match scale::range_of(raster.values.iter().copied()) {
         Some(range) => Ok(range),
         None => {
@@ -178,7 +193,7 @@ fn found_range(raster: &Raster) -> Result<[f64; 2]> {
 }
 
 /// The names of the pieces; or for a lone mesh those of its regions, with each cell's smallest.
-fn parts(domain: &Domain) -> (Vec<String>, Vec<usize>) {
+pub(super) fn parts(domain: &Domain) -> (Vec<String>, Vec<usize>) {
     let mesh = domain.mesh(0);
     if domain.pieces().len() > 1 || mesh.regions.is_empty() {
         return (domain.names().into_iter().map(str::to_owned).collect(), Vec::new());
@@ -189,7 +204,7 @@ fn parts(domain: &Domain) -> (Vec<String>, Vec<usize>) {
     (names, smallest.into_iter().map(|region| region.unwrap_or(mesh.regions.len())).collect())
 }
 
-fn tint(part: usize) -> Colour {
+pub(super) fn tint(part: usize) -> Colour {
     PALETTE[part % PALETTE.len()].map(|channel| 255 - ((255 - u32::from(channel)) * 28 / 100) as u8)
 }
 

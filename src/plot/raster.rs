@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::drawing::{Line, Spot, simplified};
 use crate::base::world;
 
-const NODES_PER_POINT: f32 = 2.0;
+pub const NODES_PER_POINT: f32 = 2.0;
 /// The rings of nodes around the plot. The outermost stays empty, so that all contours close.
 const RIM: usize = 2;
 
 pub struct Raster {
-    counts: [usize; 2],
+    pub counts: [usize; 2],
     /// Row after row; NaN where nothing is.
     pub values: Vec<f64>,
 }
@@ -26,7 +26,7 @@ impl Raster {
         Self { counts: self.counts, values: values.collect() }
     }
 
-    fn index_of(spot: Spot) -> [f64; 2] {
+    pub fn index_of(spot: Spot) -> [f64; 2] {
         spot.map(|x| f64::from(x * NODES_PER_POINT) + RIM as f64 - 0.5)
     }
 
@@ -35,28 +35,36 @@ impl Raster {
         index.map(|i| (i as f32 - RIM as f32 + 0.5) / NODES_PER_POINT)
     }
 
-    /// Gives the nodes inside a triangle the linear function with these values at its corners.
-    pub fn paint(&mut self, corners: [Spot; 3], values: [f64; 3]) {
+    /// The nodes inside a triangle or within a share `margin` of it, each with the weights of the second
+    /// and the third corner.
+    pub fn covered(
+        counts: [usize; 2],
+        corners: [Spot; 3],
+        margin: f64,
+    ) -> impl Iterator<Item = (usize, [f64; 2])> {
         let [a, b, c] = corners.map(Self::index_of);
         let span = |k: usize| {
             let first = a[k].min(b[k]).min(c[k]).ceil().max(1.0) as usize;
-            first..((a[k].max(b[k]).max(c[k]) + 1.0) as usize).min(self.counts[k] - 1)
+            first..((a[k].max(b[k]).max(c[k]) + 1.0) as usize).min(counts[k] - 1)
         };
-        let cross = |p: [f64; 2], q: [f64; 2]| {
+        let cross = move |p: [f64; 2], q: [f64; 2]| {
             (p[0] - a[0]) * (q[1] - a[1]) - (p[1] - a[1]) * (q[0] - a[0])
         };
         let (area, columns) = (cross(b, c), span(0));
-        for row in span(1) {
-            for column in columns.clone() {
+        span(1).flat_map(move |row| {
+            columns.clone().filter_map(move |column| {
                 let node = [column as f64, row as f64];
                 let (s, t) = (cross(node, c) / area, cross(b, node) / area);
-                if s >= -1e-3 && t >= -1e-3 && s + t <= 1.001 {
-                    let value =
-                        values[0] + s * (values[1] - values[0]) + t * (values[2] - values[0]);
-                    self.values[row * self.counts[0] + column] = value;
-                }
-            }
-        }
+                let is_inside = s >= -margin && t >= -margin && s + t <= 1.0 + margin;
+                is_inside.then_some((row * counts[0] + column, [s, t]))
+            })
+        })
+    }
+
+    /// Gives the nodes inside a triangle the linear function with these values at its corners.
+    pub fn paint(&mut self, corners: [Spot; 3], [a, b, c]: [f64; 3]) {
+        Self::covered(self.counts, corners, 1e-3)
+            .for_each(|(node, [s, t])| self.values[node] = a + s * (b - a) + t * (c - a));
     }
 
     /// Gives every rank what all of them have painted.

@@ -92,20 +92,11 @@ impl View {
         points: &[Point],
         corners: &mut Vec<(usize, usize, f64)>,
     ) {
+        if let Some(plane) = self.cut {
+            return section(plane, simplex, points, corners);
+        }
         corners.clear();
-        let Some((axis, at)) = self.cut else {
-            return corners.extend(simplex.iter().map(|&node| (node, node, 0.0)));
-        };
-        let height = |node: usize| points[node][axis] - at;
-        for &below in simplex.iter().filter(|&&node| height(node) < 0.0) {
-            let above = simplex.iter().filter(|&&node| height(node) >= 0.0);
-            corners.extend(
-                above.map(|&above| (below, above, height(below) / (height(below) - height(above)))),
-            );
-        }
-        if corners.len() == 4 {
-            corners.swap(2, 3);
-        }
+        corners.extend(simplex.iter().map(|&node| (node, node, 0.0)));
     }
 
     pub fn corner(&self, points: &[Point], (from, to, share): (usize, usize, f64)) -> Spot {
@@ -142,6 +133,26 @@ impl View {
                 _ => lines.push(vec![from, to]),
             }
         }
+    }
+}
+
+/// The corners of a simplex's section by the plane at a place on an axis, as in [`View::section`].
+pub fn section(
+    (axis, at): (usize, f64),
+    simplex: &[usize],
+    points: &[Point],
+    corners: &mut Vec<(usize, usize, f64)>,
+) {
+    corners.clear();
+    let height = |node: usize| points[node][axis] - at;
+    for &below in simplex.iter().filter(|&&node| height(node) < 0.0) {
+        let above = simplex.iter().filter(|&&node| height(node) >= 0.0);
+        corners.extend(
+            above.map(|&above| (below, above, height(below) / (height(below) - height(above)))),
+        );
+    }
+    if corners.len() == 4 {
+        corners.swap(2, 3);
     }
 }
 

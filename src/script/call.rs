@@ -9,6 +9,7 @@ use super::convert::{FromScript, Named, mismatch};
 use super::environment::Environment;
 use super::failure::{RhaiResult, explain, raise};
 use super::registry::{Binding, registry};
+use super::scan;
 use super::signature::{Notation, Signature};
 use super::value::Value;
 use crate::base::{Error, Result, ensure, error, text};
@@ -116,6 +117,14 @@ impl<'a> Call<'a> {
             );
         }
         Ok(Options { function, entries })
+    }
+
+    /// The script's own text for an argument, on one line.
+    pub fn written(&self, index: usize) -> Option<String> {
+        let place = self.environment.sources.borrow().locate(self.context.call_position())?;
+        let arguments = scan::arguments(&place.source.text[place.offset..], self.name())?;
+        let text = arguments.get(index).filter(|_| arguments.len() == self.arguments.len())?;
+        Some(text.split_whitespace().collect::<Vec<_>>().join(" "))
     }
 
     /// A file to read: relative to the script's folder, or else to the working directory.

@@ -2,6 +2,7 @@
 
 use rhai::{Dynamic, EvalAltResult, Map, Position};
 
+use super::diagnosis::habits;
 use super::engine::{MOST_NESTED_CALLS, OUT_OF_STACK};
 use super::operators;
 use super::registry::registry;
@@ -163,6 +164,9 @@ fn missing_property(message: &str) -> Error {
     let is_callable = registry()
         .signatures()
         .any(|other| other.name == name && other.notation != Notation::Property);
+    if let Some(help) = habits::property(owner, name) {
+        return error!("{subject} has no property `{name}`"; "{help}");
+    }
     let help = match registry().usage(name) {
         Some(usage) if is_callable => format!("`{name}` is a function; {usage}"),
         _ if owner == "array" => {

@@ -85,6 +85,24 @@ impl<'a> Scan<'a> {
     }
 }
 
+/// The text of each argument, if `source` begins with a call of this name.
+pub fn arguments<'a>(source: &'a str, name: &str) -> Option<Vec<&'a str>> {
+    let tokens = Scan::new(source).code();
+    let closers = closers(&tokens);
+    let end = (*closers.get(1)?).filter(|_| tokens[0].text == name)?;
+    let (mut found, mut first, mut index) = (Vec::new(), 2, 2);
+    while index <= end {
+        if index == end || tokens[index].text == "," {
+            found.extend(
+                (first < index).then(|| &source[tokens[first].start..tokens[index - 1].end()]),
+            );
+            first = index + 1;
+        }
+        index = closers[index].unwrap_or(index) + 1;
+    }
+    Some(found)
+}
+
 /// For each opening bracket, the index of the token that closes it.
 pub fn closers(tokens: &[Token]) -> Vec<Option<usize>> {
     let (mut closers, mut open) = (vec![None; tokens.len()], Vec::new());

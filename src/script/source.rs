@@ -51,6 +51,11 @@ impl Source {
         Ok(Self { path: Some(path.to_owned()), ..Self::decode(&name, &bytes)? })
     }
 
+    /// Whether it is a module of the standard library.
+    pub fn is_standard(&self) -> bool {
+        self.path.is_none() && self.name.starts_with("std/")
+    }
+
     pub fn folder(&self) -> Option<&Path> {
         self.path.as_deref()?.parent()
     }

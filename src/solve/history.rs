@@ -34,7 +34,7 @@ fn signature((form, conditions): (&Form, &[Condition]), layout: &Layout) -> [u64
                 _ => {}
             }
         }
-        for field in expr.fields(false) {
+        for field in [expr.fields(false), expr.foreign_fields()].concat() {
             if !known.iter().chain(&layout.fields).any(|own| own.is(&field)) {
                 known.push(field);
             }

@@ -43,7 +43,7 @@ fn needs_difference(expr: &Expr) -> Result<bool> {
     let Some(domain) = expr.domain() else { return Ok(false) };
     let mut graph = Graph::default();
     let roots = graph.lower(expr, Place::Anywhere(domain))?;
-    let varies = |leaf: &Leaf| matches!(leaf, Leaf::Physical(_) | Leaf::Time);
+    let varies = |leaf: &Leaf| matches!(leaf, Leaf::Physical(_) | Leaf::Foreign(_) | Leaf::Time);
     let leaves: Vec<Leaf> = graph.leaves(&roots).into_iter().filter(varies).collect();
     // A second time derivative is left to its error.
     if leaves.iter().any(|leaf| matches!(leaf, Leaf::Physical(own) if own.role != Role::Value)) {

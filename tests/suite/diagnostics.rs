@@ -27,3 +27,29 @@ fn a_function_that_sees_a_constant_in_place_of_a_variable_is_warned_of() {
     let innocent = "let pi = 3; fn f(pi) { pi } fn g(m) { m.pi } fn h() { let pi = 1; pi }";
     assert_eq!(run(innocent).succeeds().stderr, "");
 }
+
+#[test]
+fn a_name_from_another_package_gets_seams_way() {
+    let start = "let m = rectangle([0, 0], [1, 1], [1, 1]); let u = field(space(m, lagrange(1))); let n = 1;";
+    for (code, way) in [
+        ("DirichletBC(u, 0)", "dirichlet(u, \"left\", value)"),
+        ("tr(grad(grad(u)))", "trace(A)"),
+        ("u.interpolate(x)", "u.assign(e)"),
+        ("int1d(m, 1)", "`ds`"),
+        ("dy(u)", "grad(u)[1]"),
+        ("dx(u)", "grad(u)[0]"),
+        ("np.sin(1)", "no prefix"),
+        ("grad(u).T", "transpose(A)"),
+        ("m.nt", "`.cells`"),
+        ("mesh Th = square(4, 4);", "rectangle("),
+        ("fespace Vh(m, P1);", "space(mesh, lagrange(2))"),
+    ] {
+        assert!(!run(&format!("{start} {code}")).fails_with(way).stderr.contains("did you mean"));
+    }
+}
+
+#[test]
+fn a_failed_run_names_the_users_line_and_not_the_librarys() {
+    run("import \"std/elasticity\" as elasticity;\nsweep(#{nu: [0.7]}, |run|\nelasticity::solid(1, run.nu));")
+        .fails_with("failed at <stdin>:3");
+}

@@ -16,6 +16,7 @@ mod library;
 mod limits;
 mod meshes;
 mod output;
+mod pictures;
 mod project;
 mod repl;
 mod robustness;

@@ -113,10 +113,7 @@ pub fn register(registry: &mut Registry) {
         .function("expression[i: count] -> expression\nfield[i: count] -> expression\nmultiplier[i: count] -> expression", |call| {
             give(Expr::apply(Op::Index(call.get(1)?), vec![call.get(0)?])?)
         });
-    registry.function("e.at(point: array) -> number or array", |call| {
-        let (expr, Point(point)): (Expr, _) = (call.get(0)?, call.get(1)?);
-        Ok(nested(&call.now(expr.clone()).at(&point)?, &expr.shape().extents(point.len())))
-    });
+    super::probes::register(registry);
     registry.function("e.at_time(time: number) -> expression", |call| {
         give(call.get::<Expr>(0)?.substituted(&[(Target::Time, call.get::<f64>(1)?.into())])?)
     });

@@ -99,6 +99,11 @@ fn measure(call: &Call) -> Result<Dynamic> {
         "the highest degree of quadrature is {most}";
         "refine the mesh instead"
     );
+    ensure!(
+        call.name() != "dx" || call.exactly::<Field>(0).is_none(),
+        "`dx` is the measure of the cells, and takes a selection, not a field";
+        "the derivative along x is `grad(u)[0]`"
+    );
     let selection = (last == 1).then(|| call.get::<Selection>(0)).transpose()?;
     let whole = match call.name() {
         "dx" => Measure::dx(),
@@ -118,14 +123,19 @@ fn restricted(call: &Call) -> Result<Dynamic> {
     give(Expr::apply(Op::Restricted(restriction), vec![call.get(0)?])?)
 }
 
-fn norm(call: &Call) -> Result<Dynamic> {
-    let (selection, domain) = match call.get::<Domain>(1) {
+/// The arguments `part?, omega?` after an expression, of which either may be left out.
+pub fn part_and_domain(call: &Call) -> Result<(Option<Selection>, Option<Domain>)> {
+    Ok(match call.get::<Domain>(1) {
         Ok(domain) if call.arguments().len() == 2 => (None, Some(domain)),
-        _ => (call.optional(1)?, call.optional(2)?),
-    };
+        _ => (call.optional(1)?.map(|selection| call.now(selection)), call.optional(2)?),
+    })
+}
+
+fn norm(call: &Call) -> Result<Dynamic> {
+    let (selection, domain) = part_and_domain(call)?;
     give(if call.name() == "l2_norm" { Norm::L2 } else { Norm::H1 }.of(
         &call.now(call.get(0)?),
-        selection.map(|selection| call.now(selection)),
+        selection,
         domain.as_ref(),
     )?)
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::probes;
 use crate::base::ensure;
 use crate::script::number::{Number, finite};
 use crate::script::operators::overloaded;
@@ -25,12 +26,20 @@ pub fn register(registry: &mut Registry) {
     );
     registry.function("abs(a)", |call| generic(call, abs));
     registry.function("sign(a)", |call| generic(call, sign));
-    registry.function("min(a, b)\nmax(a, b)", |call| generic(call, extreme));
-    registry.function("min(numbers: array) -> number\nmax(numbers: array) -> number", |call| {
-        let numbers: Vec<Number> = call.get(0)?;
-        ensure!(!numbers.is_empty(), "an empty array has no `{}`", call.name());
-        give(extreme(call.name(), &numbers)?)
-    });
+    registry.function(
+        "min(a, b)\nmax(a, b)\nmin(numbers: array) -> number\nmax(numbers: array) -> number
+         min(e: expression, part?: selection, omega?: domain) -> number
+         max(e: expression, part?: selection, omega?: domain) -> number",
+        |call| match call.arguments().len() {
+            _ if probes::asks_for_extreme(call) => give(probes::extreme(call)?.0),
+            1 => give(extreme_of_array(call.name(), &call.get::<Vec<Number>>(0)?)?),
+            2 => generic(call, extreme),
+            _ => Err(call.wrong(2, "a domain").with_help(format!(
+                "to compare more than two numbers, put them in an array: `{}([a, b, c])`",
+                call.name()
+            ))),
+        },
+    );
     registry.function(
         "round(a: number) -> integer\nfloor(a: number) -> integer\nceil(a: number) -> integer",
         to_whole,
@@ -103,8 +112,13 @@ fn sign(_: &str, numbers: &[Number]) -> Result<Number> {
     Ok(Number::Integer(i64::from(a > 0.0) - i64::from(a < 0.0)))
 }
 
+pub fn extreme_of_array(name: &str, numbers: &[Number]) -> Result<Number> {
+    ensure!(!numbers.is_empty(), "an empty array has no `{name}`");
+    extreme(name, numbers)
+}
+
 fn extreme(name: &str, numbers: &[Number]) -> Result<Number> {
-    let better = Some(if name == "min" { Ordering::Less } else { Ordering::Greater });
+    let better = Some(if name.ends_with("min") { Ordering::Less } else { Ordering::Greater });
     let choose = |best, &next: &Number| if next.compare(best) == better { next } else { best };
     Ok(numbers.iter().fold(numbers[0], choose))
 }

@@ -11,6 +11,7 @@ mod math;
 mod meshes;
 mod output;
 mod pictures;
+mod probes;
 mod solving;
 mod spaces;
 mod studies;

@@ -99,6 +99,7 @@ pub fn register(registry: &mut Registry) {
     registry.function("space.element -> map\nfield.element -> map", |call| {
         give(Named(space_of(call)?.named_elements()))
     });
+    registry.function("element.degree -> count", |call| give(call.get::<Element>(0)?.degree()));
     registry.function("field.space -> space", |call| give(space_of(call)?));
     registry.function("field.name -> string", |call| give(call.get::<Field>(0)?.name()));
     registry.function("field.time -> number", |call| give(call.get::<Field>(0)?.time()));

@@ -6,6 +6,7 @@ use crate::base::monitor::{self, Task};
 use crate::base::{ensure, memory};
 use crate::io::{Cell, Table};
 use crate::script::call::Closure;
+use crate::script::diagnosis::own_place;
 use crate::script::failure::explain;
 use crate::script::prelude::*;
 use crate::script::value::show_quoted;
@@ -58,22 +59,22 @@ fn combinations(Named(parameters): Named<OneOrMany<Dynamic>>) -> Result<Vec<Run>
 
 /// Reports a failed run and goes on; only an interruption or `exit` is an error.
 fn attempt(call: &Call, study: &Closure, run: &Run) -> Result<Outcome> {
-    let (error, position) = match study.call_raw(vec![Named(run.clone()).into_script()]) {
+    let (error, place) = match study.call_raw(vec![Named(run.clone()).into_script()]) {
         Ok(result) => match cells(&result).and_then(|cells| keeping_parameters(cells, run)) {
             Ok(cells) => return Ok(Some(cells)),
-            Err(error) => (error.within("its result"), rhai::Position::NONE),
+            Err(error) => (error.within("its result"), None),
         },
         Err(failure) if matches!(failure.unwrap_inner(), rhai::EvalAltResult::Exit(..)) => {
             return Err(study.pass_on(failure));
         }
-        Err(failure) => (explain(&failure), failure.unwrap_inner().position()),
+        Err(failure) => {
+            (explain(&failure), own_place(&failure, &call.environment().sources.borrow()))
+        }
     };
     if error.is_interrupt() {
         return Err(error);
     }
-    let environment = call.environment();
-    environment.failed_runs.update(|count| count + 1);
-    let place = environment.sources.borrow().locate(position);
+    call.environment().failed_runs.update(|count| count + 1);
     let place = place.map_or(String::new(), |place| format!(" at {place}"));
     let values = run.iter().map(|(name, value)| format!("{name} = {}", show_quoted(value)));
     let values = values.collect::<Vec<_>>().join(", ");

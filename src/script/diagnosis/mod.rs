@@ -1,6 +1,7 @@
 //! Turns a failure into a report: where it happened, why, and what to change.
 
 mod characters;
+pub(super) mod habits;
 mod names;
 mod shadowing;
 mod syntax;
@@ -20,7 +21,8 @@ use crate::base::{Error, monitor};
 pub struct Diagnostic {
     pub error: Error,
     pub place: Option<Place>,
-    /// The calls and imports that led there, innermost first, each with a few words about it.
+    /// The calls and imports that led there, innermost first, each with a few words about it. A place
+    /// in the standard library to which it led comes last.
     pub trail: Vec<(String, Place)>,
 }
 
@@ -87,5 +89,22 @@ pub fn diagnose(failure: &EvalAltResult, sources: &Sources, known: &Vocabulary) 
         }
         _ => explain(cause),
     };
+    // The user can change only the call, so that comes first, and the library's own calls not at all.
+    if let Some(inside) = place.clone().filter(|place| place.source.is_standard())
+        && let Some(own) = trail.iter().position(|step| !step.1.source.is_standard())
+    {
+        place = trail.drain(..=own).next_back().map(|step| step.1);
+        trail.push(("the standard library met it here".to_owned(), inside));
+    }
     Diagnostic { error, place, trail }
+}
+
+/// The innermost place of a failure that is not in the standard library.
+pub fn own_place(failure: &EvalAltResult, sources: &Sources) -> Option<Place> {
+    let inner = match failure {
+        EvalAltResult::ErrorInFunctionCall(_, _, inner, _)
+        | EvalAltResult::ErrorInModule(_, inner, _) => own_place(inner, sources),
+        _ => None,
+    };
+    inner.or_else(|| sources.locate(failure.position()).filter(|own| !own.source.is_standard()))
 }

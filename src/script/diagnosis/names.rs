@@ -1,5 +1,6 @@
 //! Unknown variables and functions, and what they were probably meant to be.
 
+use super::habits;
 use crate::base::{Error, error, text};
 use crate::script::failure::parse_call;
 use crate::script::manual;
@@ -8,15 +9,6 @@ use crate::script::rewrite::INDEX_FUNCTION;
 use crate::script::scan::{Kind, Scan, Token, function_definitions, is_name_part};
 use crate::script::source::Place;
 use crate::script::vocabulary::Vocabulary;
-
-/// Functions of other languages, and what Seam has in their place.
-const FOREIGN_FUNCTIONS: &[(&[&str], &str)] = &[
-    (&["pow", "power", "powf", "powi"], "write a power as `a^b`"),
-    (&["println", "printf", "disp", "puts", "echo"], "write print(`the error is ${error}`)"),
-    (&["length", "numel"], "the length of an array or a string is `a.len`"),
-    (&["linspace", "arange"], "loop over `range(from, to, step)`"),
-    (&["trial", "TrialFunction"], "there are no trial functions: write the form with the field"),
-];
 
 fn tokens_at(place: Option<&Place>) -> Vec<Token<'_>> {
     place.map_or(Vec::new(), |place| Scan::new(&place.source.text).code())
@@ -55,6 +47,8 @@ pub fn variable(name: &str, place: Option<&Place>, known: &Vocabulary) -> Error 
         "it is declared further down; move its `let` above this line".to_owned()
     } else if let Some(usage) = registry().usage(name).filter(|_| !is_assigned) {
         format!("`{name}` is built in, but is not a variable; {usage}")
+    } else if let Some(help) = habits::variable(name).filter(|_| !is_assigned) {
+        help.to_owned()
     } else {
         match text::nearest(name, candidates) {
             Some(near) if !is_assigned || name.len() > 3 => format!("did you mean `{near}`?"),
@@ -113,10 +107,10 @@ pub fn function(call: &str, place: Option<&Place>, known: &Vocabulary) -> Option
 fn suggest_function(name: &str, candidates: Vec<&str>) -> String {
     let qualified = format!("::{name}");
     let standard = || manual::entries().into_iter().find(|entry| entry.is_in_library(name));
-    if let Some((_, help)) = FOREIGN_FUNCTIONS.iter().find(|entry| entry.0.contains(&name)) {
-        (*help).to_owned()
-    } else if let Some(imported) = candidates.iter().find(|other| other.ends_with(&qualified)) {
+    if let Some(imported) = candidates.iter().find(|other| other.ends_with(&qualified)) {
         format!("did you mean `{imported}`?")
+    } else if let Some(help) = habits::function(name) {
+        help.to_owned()
     } else if let Some((alias, bare)) = name.rsplit_once("::") {
         let prefix = format!("{alias}::");
         let members: Vec<_> = candidates.iter().filter_map(|f| f.strip_prefix(&prefix)).collect();

@@ -21,6 +21,8 @@ const FOREIGN_WORDS: &[(&[&str], &str)] = &[
     (&["not"], "write `!`"),
     (&["null", "nil"], "write `()` for no value"),
     (&["from"], "import a module as `import \"std/flow\" as flow;`"),
+    (&["fespace"], "make a space with `let V = space(mesh, lagrange(2));`"),
+    (&["varf"], "write a form as `let a = dot(grad(u), grad(test(u))) * dx;`"),
     (&["eval"], "put the code in a function or a module"),
 ];
 
@@ -108,6 +110,16 @@ impl Stop<'_> {
             ),
             (_, _, ",") if bracket == "(" => {
                 error!("round brackets hold one value"; "write a point or a list as `[a, b]`")
+            }
+            (_, word @ ("mesh" | "mesh3" | "border" | "problem"), _)
+                if here.kind == Kind::Name && ["", ";", "{", "}"].contains(&self.text(-2)) =>
+            {
+                let example = match word {
+                    "border" => "let shape = disc([0, 0], 1);",
+                    "problem" => "let equation = F == 0;",
+                    _ => "let mesh = rectangle([0, 0], [1, 1], [n, n]);",
+                };
+                error!("`{word}` does not declare anything"; "write `{example}`")
             }
             (_, "import", _) if here.kind == Kind::Name => {
                 error!("a module's path is a string"; "write `import \"std/flow\" as flow;`")
