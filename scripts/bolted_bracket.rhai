@@ -38,5 +38,5 @@ let results = sweep(#{ pull: [0, pull] }, |run| {
 write("bolted_bracket.vtu", #{ displacement: u, von_mises: elasticity::von_mises(u, steel) });
 plot("bolted_bracket_parts.png", omega, #{ view: "iso" });
 let stress = elasticity::von_mises(u, steel);
-plot("bolted_bracket.png", stress, #{ view: "iso", deform: 50 * u, range: [0, 400], title: "von Mises stress in MPa, displacement × 50" });
+plot("bolted_bracket.png", stress, #{ view: "iso", deform: 15 * u, range: [0, 400], colours: "turbo", mesh: true, title: "von Mises stress in MPa, displacement × 15" });
 print(results);

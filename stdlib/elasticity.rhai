@@ -3,6 +3,10 @@
 // Forms for a displacement `u`. A boundary without a load or a condition is free. In the plane, forces
 // and energies are per unit of thickness.
 
+import "std/elasticity/alpha" as alpha;
+import "std/elasticity/smoothing" as smoothing;
+import "std/elasticity/voigt" as voigt;
+
 /// A material in 3D, from Young's modulus and Poisson's ratio: numbers, or expressions such as
 /// `piecewise`. It is a map with the Lamé constants `lambda` and `mu`. A map of only those two serves
 /// too: as a solid in 3D, and under plane strain in 2D.
@@ -79,9 +83,9 @@ fn axisymmetric(form) {
 fn anisotropic(stiffnesses, model) {
     assert(model in ["solid", "plane_strain", "plane_stress", "axisymmetric"],
         `the model is ${model}, but must be "solid", "plane_strain", "plane_stress" or "axisymmetric"`);
-    assert(is_square(stiffnesses, 6), "the stiffnesses must be an array of 6 rows of 6 entries");
+    assert(voigt::is_square(stiffnesses, 6), "the stiffnesses must be an array of 6 rows of 6 entries");
     if stiffnesses.all(|row| row.all(|entry| is_number(entry))) {
-        check_stiffnesses(stiffnesses);
+        voigt::check_stiffnesses(stiffnesses);
     }
     #{ model: model, stiffnesses: stiffnesses }
 }
@@ -107,7 +111,7 @@ fn orthotropic(youngs, poissons, shears, model) {
     let determinant = S[0][0] * cofactor.call(0, 0) + S[0][1] * cofactor.call(0, 1) + S[0][2] * cofactor.call(0, 2);
     assert(!is_number(determinant) || determinant > 0, `Poisson's ratios ${poissons} are too large for these moduli`);
     let entry = |i, j| if i < 3 && j < 3 { cofactor.call(i, j) / determinant } else if i == j { shears[5 - i] } else { 0 };
-    anisotropic(tabulate(6, entry), model)
+    anisotropic(voigt::tabulate(6, entry), model)
 }
 
 /// A material whose own axes are turned: by an angle about z, or so that they lie along the rows of an
@@ -121,11 +125,11 @@ fn orthotropic(youngs, poissons, shears, model) {
 fn rotated(material, turn) {
     check_material(material);
     let axes = if type_of(turn) == "array" { turn } else { [[cos(turn), sin(turn), 0], [-sin(turn), cos(turn), 0], [0, 0, 1]] };
-    assert(is_square(axes, 3), "the axes must be an angle, or an array of 3 rows of 3 entries");
-    for row in product(axes, transposed(axes)).map(|row, i| row.map(|entry, j| entry - if i == j { 1 } else { 0 })) {
+    assert(voigt::is_square(axes, 3), "the axes must be an angle, or an array of 3 rows of 3 entries");
+    for row in voigt::product(axes, voigt::transposed(axes)).map(|row, i| row.map(|entry, j| entry - if i == j { 1 } else { 0 })) {
         assert(row.all(|miss| !is_number(miss) || abs(miss) < 1e-6), `the axes ${axes} are not orthogonal unit vectors`);
     }
-    material.axes = if "axes" in material { product(material.axes, axes) } else { axes };
+    material.axes = if "axes" in material { voigt::product(material.axes, axes) } else { axes };
     material
 }
 
@@ -185,12 +189,11 @@ fn full_stress(u, material) {
     check_material(material);
     let e = full_strain(u, material);
     if "thermal" in material {
-        let own = mat(tabulate(3, |i, j| if i == j { material.thermal[i] } else { 0 }));
+        let own = mat(voigt::tabulate(3, |i, j| if i == j { material.thermal[i] } else { 0 }));
         e -= if "axes" in material { transpose(mat(material.axes)) * own * mat(material.axes) } else { own };
     }
-    let strains = vec(voigt().map(|ij| (if ij[0] == ij[1] { 1 } else { 2 }) * e[ij[0]][ij[1]]));
-    let s = mat(acting_stiffnesses(material)) * strains;
-    mat([[s[0], s[5], s[4]], [s[5], s[1], s[3]], [s[4], s[3], s[2]]])
+    let strains = vec(voigt::pairs().map(|ij| (if ij[0] == ij[1] { 1 } else { 2 }) * e[ij[0]][ij[1]]));
+    voigt::tensor(mat(voigt::acting_stiffnesses(material)) * strains)
 }
 
 /// The form of linear elasticity, without a load.
@@ -298,28 +301,9 @@ fn principal_stresses(s) {
 /// ```
 fn smoothed_stress(u, material) {
     check_dimension(u, material);
-    let raw = full_stress(u, material);
-    let degree = max(u.element.values().map(|element| max(element.degree, 1)));
-    let cellwise = u.element;
-    for name in cellwise.keys() {
-        cellwise[name] = discontinuous(degree);
-    }
     let is_flat = u.domain.dimension == 2 && "stiffnesses" !in material && "axes" !in material;
-    let s = voigt().map(|ij, k| if is_flat && k in [3, 4] { 0 } else { field(space(u.domain, cellwise), "stress") });
-    for part in smoothing_parts(u) {
-        let covered = #{};
-        covered[part.name] = lagrange(degree);
-        let smooth = field(space(u.domain, covered), "stress");
-        // Cells of a smaller region keep a trifle of weight, lest the projection be singular.
-        let weight = select(part.is_own, 1, 1e-14);
-        for (ij, k) in voigt() {
-            if !is_number(s[k]) {
-                solve(weight * (smooth - raw[ij[0]][ij[1]]) * test(smooth) * dx == 0, []);
-                s[k].assign(select(part.is_own, smooth, s[k]));
-            }
-        }
-    }
-    mat([[s[0], s[5], s[4]], [s[5], s[1], s[3]], [s[4], s[3], s[2]]])
+    let raw = full_stress(u, material);
+    voigt::tensor(smoothing::smoothed(u, voigt::pairs().map(|ij, k| if is_flat && k in [3, 4] { 0 } else { raw[ij[0]][ij[1]] })))
 }
 
 /// Steps an equation of motion by Chung and Hulbert's generalised-α method, which is of second order and
@@ -345,60 +329,7 @@ fn dynamics(u, velocity, motion, conditions, options) {
 }
 
 fn dynamics(u, velocity, motion, conditions, options, after_step) {
-    assert(type_of(u) == "field" && type_of(velocity) == "field", "the displacement and the velocity must be fields");
-    assert(type_of(motion) == type_of(|| 0), "the equation must be a closure of the velocity and the acceleration: |v, a| … == …");
-    assert(type_of(options) == "map" && is_number(options.step) && is_number(options.end), "the options must give the numbers step and end");
-    assert("scheme" !in options, "dynamics has no option scheme: spectral_radius sets its damping");
-    let radius = options.remove("spectral_radius") ?? 0.9;
-    assert(is_number(radius) && radius >= 0 && radius <= 1, `the spectral radius is ${radius}, but must lie between 0 and 1`);
-    let start = options.start ?? u.time;
-    assert(options.step > 0 && options.end > start, `a step of ${options.step} does not lead from t = ${start} to ${options.end}`);
-    let h = (options.end - start) / ceil((options.end - start) / options.step * (1 - 1e-9));
-    options += #{ start: start, step: h, scheme: "euler" };
-
-    // Arnold and Brüls's form of the method, in which the equation holds at the end of each step.
-    let alpha_m = (2 * radius - 1) / (radius + 1);
-    let alpha_f = radius / (radius + 1);
-    let gamma = 1/2 + alpha_f - alpha_m;
-    let beta = (gamma + 1/2)^2 / 4;
-    let acceleration = consistent_start(u, velocity, motion, conditions, options);
-    let before = copy(u, "previous displacement");
-    let a = copy(acceleration, "auxiliary acceleration");
-    let next = copy(a, "auxiliary acceleration");
-    let new_a = (u - before - h * velocity - h^2 * (1/2 - beta) * a) / (beta * h^2);
-    let new_velocity = velocity + h * (1 - gamma) * a + h * gamma * new_a;
-    let new_acceleration = ((1 - alpha_m) * new_a + alpha_m * a - alpha_f * acceleration) / (1 - alpha_f);
-    evolve(motion.call(new_velocity, new_acceleration), conditions, options, |time| {
-        next.assign(new_a);
-        acceleration.assign(new_acceleration);
-        velocity.assign(new_velocity);
-        a.assign(next);
-        before.assign(u);
-        after_step.call(time)
-    })
-}
-
-// Makes the displacement and the velocity meet the conditions, and gives the acceleration that goes with
-// them. With an inertia that dwarfs the stiffness, a solve projects `aim` onto the conditions; three of
-// them in quick succession show how the conditions move.
-private fn consistent_start(u, velocity, motion, conditions, options) {
-    let lag = 1e-4 * options.step^2;
-    let pause = options.step / 16;
-    let aim = copy(u, "initial displacement");
-    let equation = motion.call(velocity, (u - aim) / lag);
-    let states = [];
-    let run = options + #{ start: options.start - pause, step: pause };
-    evolve(equation, conditions, run + #{ end: options.start + 2 * pause }, |time| {
-        states.push(copy(u));
-        aim.assign(aim + pause * velocity);
-    });
-    let acceleration = copy(u, "acceleration");
-    acceleration.assign((states[0] - 2 * states[1] + states[2]) / pause^2);
-    velocity.assign((states[1] - states[0]) / pause - pause / 2 * acceleration);
-    aim.assign(states[0] - lag * acceleration);
-    evolve(equation, conditions, run + #{ end: options.start });
-    acceleration.assign((u - aim) / lag);
-    acceleration
+    alpha::run(u, velocity, motion, conditions, options, after_step)
 }
 
 /// The energy per undeformed volume of a compressible neo-Hookean material, in 3D or plane strain:
@@ -458,10 +389,6 @@ private fn is_in_3d(u, material) {
     true
 }
 
-private fn voigt() {
-    [[0, 0], [1, 1], [2, 2], [1, 2], [0, 2], [0, 1]]
-}
-
 private fn full_strain(u, material) {
     let e = strain(u);
     if is_in_3d(u, material) {
@@ -477,101 +404,6 @@ private fn full_strain(u, material) {
 
 private fn deviator(s) {
     s - trace(s) / 3 * identity(3)
-}
-
-// The matrix of stiffnesses along x, y and z. Under plane stress, the strains that involve z are eliminated.
-private fn acting_stiffnesses(material) {
-    if "stiffnesses" !in material {
-        let normals = if material.model == "plane_stress" { 2 } else { 3 };
-        let shears = if material.model == "plane_stress" { 5 } else { 3 };
-        return tabulate(6, |i, j| {
-            if max(i, j) < normals { material.lambda + if i == j { 2 * material.mu } else { 0 } }
-            else if i == j && i >= shears { material.mu } else { 0 }
-        });
-    }
-    let C = material.stiffnesses;
-    if "axes" in material {
-        let Q = material.axes;
-        // Bond's matrix, which turns stresses.
-        let M = voigt().map(|ij| voigt().map(|kl| {
-            Q[kl[0]][ij[0]] * Q[kl[1]][ij[1]] + if kl[0] == kl[1] { 0 } else { Q[kl[1]][ij[0]] * Q[kl[0]][ij[1]] }
-        }));
-        C = product(product(M, C), transposed(M));
-    }
-    for k in if material.model == "plane_stress" { [2, 3, 4] } else { [] } {
-        C = eliminated(C, k);
-    }
-    C
-}
-
-// One step of Gaussian elimination.
-private fn eliminated(C, k) {
-    tabulate(C.len(), |i, j| if i == k || j == k { 0 } else { C[i][j] - C[i][k] * C[k][j] / C[k][k] })
-}
-
-private fn check_stiffnesses(C) {
-    for i in 0..6 {
-        for j in 0..i {
-            assert(abs(C[i][j] - C[j][i]) <= 1e-9 * abs(C[i][i]), `the stiffnesses [${i}][${j}] and [${j}][${i}] differ, but must be equal`);
-        }
-    }
-    for k in 0..6 {
-        assert(C[k][k] > 0, "the stiffnesses are not positive definite, so some strain would release energy");
-        C = eliminated(C, k);
-    }
-}
-
-private fn tabulate(size, entry) {
-    let rows = [];
-    for i in 0..size {
-        rows.push([]);
-        for j in 0..size {
-            rows[i].push(entry.call(i, j));
-        }
-    }
-    rows
-}
-
-private fn transposed(A) {
-    tabulate(A.len(), |i, j| A[j][i])
-}
-
-private fn product(A, B) {
-    tabulate(A.len(), |i, j| A[i].reduce(|total, entry, k| total + entry * B[k][j], 0))
-}
-
-private fn is_square(rows, size) {
-    type_of(rows) == "array" && rows.len() == size && rows.all(|row| type_of(row) == "array" && row.len() == size)
-}
-
-// The regions and pieces that have `u`, each with the condition that holds in the cells which count for it.
-private fn smoothing_parts(u) {
-    let omega = u.domain;
-    let nowhere = #{};
-    for piece in omega.pieces {
-        nowhere[piece] = 0;
-    }
-    let within = |name| {
-        let values = nowhere;
-        values[name] = 1;
-        piecewise(values)
-    };
-    let has_u = u.element.keys().reduce(|total, name| total + within.call(name), 0);
-    let parts = [];
-    for piece in omega.pieces {
-        let regions = omega.piece(piece).regions.map(|region| `${piece}.${region}`);
-        let own = regions.map(|name| #{ name: name, size: integrate(1 * dx(name), omega) });
-        own.sort(|a, b| sign(a.size - b.size));
-        let free = has_u;
-        for name in own.map(|region| region.name) + [piece] {
-            let share = free * within.call(name);
-            free -= share;
-            if integrate(share * dx(name), omega) > 0 {
-                parts.push(#{ name: name, is_own: share > 0 });
-            }
-        }
-    }
-    parts
 }
 
 private fn is_number(value) {

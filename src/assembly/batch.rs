@@ -271,28 +271,27 @@ impl<'a> Batch<'a> {
     pub fn run_points(&mut self, program: &Program, points: &[CellPoint]) -> Result<()> {
         self.load(Side::First, points.len(), |lane| (points[lane].cell, points[lane].facet));
         let reference = |lane: usize| points[lane.min(points.len() - 1)].reference;
-        let (cell, mut table) = (self.source.block(Side::First).cell, Vec::new());
+        // The components of a field, and the coordinates, share their tables.
+        let (cell, mut tables) =
+            (self.source.block(Side::First).cell, rustc_hash::FxHashMap::default());
         for phase in [&program.per_cell, &program.per_point] {
             for &(leaf, register) in &phase.inputs {
-                let Some((Shapes { element, component, order, .. }, copy)) =
+                let Some((shapes @ Shapes { element, order, .. }, copy)) =
                     self.source.shapes_of(leaf)
                 else {
                     self.registers[register] = self.plain(leaf, reference);
                     continue;
                 };
-                table.resize(element.size(), 0.0);
+                let tables = tables.entry(shapes.key()).or_insert_with(|| {
+                    let places = points.iter().map(|own| cell.approached(own.facet, own.reference));
+                    shapes.tabulate(&places.collect::<Vec<_>>())
+                });
                 let (coefficients, mut values) =
                     (self.coefficients(leaf, copy, element.size()), Lanes::ZERO);
-                for (lane, point) in points.iter().enumerate() {
-                    element.evaluate(
-                        cell.approached(point.facet, point.reference),
-                        component,
-                        order,
-                        &mut table,
-                    );
+                for (lane, table) in tables.chunks(element.size()).enumerate() {
                     // Scalar shape functions sum to one, so a common part can stay out of the sum.
                     let base = match element.mapping {
-                        Mapping::Identity => coefficients[heaviest(&table)].0[lane],
+                        Mapping::Identity => coefficients[heaviest(table)].0[lane],
                         _ => 0.0,
                     };
                     let terms = table

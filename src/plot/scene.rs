@@ -17,7 +17,7 @@ use crate::form::{Expr, Op};
 use crate::mesh::Domain;
 
 /// The small triangles across the whole picture.
-const GRAINS: f64 = 160.0;
+const GRAINS: f64 = 100.0;
 /// Shade is this many layers of a faint black, each over the parts that are darker than the last.
 const SHADES: usize = 32;
 const SHADE: Colour = [0, 0, 0, 5];
@@ -176,14 +176,14 @@ fn lines(
     has_mesh: bool,
     is_solid: bool,
 ) -> [Item; 2] {
+    let is_turned =
+        |edge: &Edge| is_solid && edge.beyond.is_some_and(|own| camera.facing_of(own) <= 1e-6);
     let is_large = |edge: &Edge| {
-        has_mesh && surface.sizes[edge.face as usize] * camera.zoom() >= f64::from(SMALLEST_DRAWN)
+        has_mesh
+            && !edge.is_copy
+            && surface.sizes[edge.face as usize] * camera.zoom() >= f64::from(SMALLEST_DRAWN)
     };
-    let is_outline = |edge: &Edge| {
-        edge.is_sharp
-            || is_solid && edge.beyond.is_some_and(|normal| camera.facing_of(normal) <= 1e-6)
-    };
-    let mut outline = canvas.edges(is_outline, !is_solid);
+    let mut outline = canvas.edges(|edge| edge.is_sharp || is_turned(edge), !is_solid);
     if is_solid {
         outline.extend(canvas.silhouettes());
     }

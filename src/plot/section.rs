@@ -27,7 +27,7 @@ impl Subject<'_> {
             }
             monitor::check_interrupt()?;
             let parts =
-                ((map.diameter() / (2.0 * self.grain)).ceil() as usize).clamp(1, MOST_PARTS);
+                ((map.diameter() / (1.5 * self.grain)).ceil() as usize).clamp(1, MOST_PARTS);
             let lattice = lattices.entry((mesh.block_index(cell), parts)).or_insert_with(|| {
                 let lattice = Lattice::new(block.cell, parts);
                 (Resampling::to_points(block.geometry(), &lattice.points), lattice)
@@ -53,7 +53,13 @@ impl Subject<'_> {
                 if let Some(facet) = facet_under(mesh, ends.map(|end| own[end])) {
                     let is_sharp = self.is_exposed(piece, facet) && !self.is_quiet(piece, facet);
                     let vertices = ends.map(|end| (start + end) as u32).into();
-                    surface.edges.push(Edge { vertices, face, is_sharp, beyond: None });
+                    surface.edges.push(Edge {
+                        vertices,
+                        face,
+                        is_sharp,
+                        beyond: None,
+                        is_copy: false,
+                    });
                 }
             }
         }

@@ -36,6 +36,8 @@ pub struct Edge {
     pub is_sharp: bool,
     /// The normal of the face beyond it.
     pub beyond: Option<Point>,
+    /// Whether that face has the same edge, and came first.
+    pub is_copy: bool,
 }
 
 #[derive(Default)]
@@ -257,6 +259,7 @@ impl<'a> Subject<'a> {
                     face: number,
                     is_sharp: is_loud,
                     beyond: None,
+                    is_copy: false,
                 });
                 match open.remove(&[a.min(b), a.max(b)]) {
                     Some((other, was_loud)) => {
@@ -324,10 +327,11 @@ impl Surface {
         &self.vertices[edge.vertices[edge.vertices.len() / 2] as usize]
     }
 
-    /// Tells two faces' copies of one edge about each other.
+    /// Tells two faces' copies of one edge about each other. The later comes first.
     fn join(&mut self, pair: [usize; 2], may_show: bool, by_part: bool) {
         let [a, b] = pair.map(|edge| *self.middle(&self.edges[edge]));
         let is_sharp = angle(a.normal, b.normal) > CREASE || by_part && a.value != b.value;
+        self.edges[pair[0]].is_copy = may_show;
         for (edge, other) in pair.into_iter().zip([b, a]) {
             self.edges[edge].is_sharp = may_show && is_sharp;
             self.edges[edge].beyond = may_show.then_some(other.normal);

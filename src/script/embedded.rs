@@ -12,7 +12,12 @@ fn under(folder: &'static str) -> impl Iterator<Item = (&'static str, &'static s
 
 /// The modules that are imported as `std/NAME`.
 pub fn standard_modules() -> impl Iterator<Item = (&'static str, &'static str)> {
-    under("stdlib/")
+    under("stdlib/").filter(|(name, _)| !name.contains('/'))
+}
+
+/// The text of such a module, or of one of the parts that it imports, which the reference leaves out.
+pub fn standard_text(name: &str) -> Option<&'static str> {
+    under("stdlib/").find(|module| module.0 == name).map(|module| module.1)
 }
 
 pub fn examples() -> impl Iterator<Item = (&'static str, &'static str)> {

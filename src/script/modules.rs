@@ -15,7 +15,7 @@ use rhai::{
     GlobalRuntimeState, Module, ModuleResolver, NativeCallContext, Position, RhaiFunc, Scope,
 };
 
-use super::embedded::{example_modules, standard_modules};
+use super::embedded::{example_modules, standard_modules, standard_text};
 use super::environment::Environment;
 use super::failure::{RhaiResult, raise};
 use super::source::Source;
@@ -152,15 +152,11 @@ impl Modules {
         let stem = path.strip_suffix(".rhai").unwrap_or(path);
         let built_in = |name: &str, text| Source::new(&format!("{name}.rhai"), text);
         if let Some(name) = stem.strip_prefix("std/") {
-            return standard_modules()
-                .find(|module| module.0 == name)
-                .map(|module| built_in(stem, module.1))
-                .ok_or_else(|| {
-                    let known: Vec<_> =
-                        standard_modules().map(|m| format!("std/{}", m.0)).collect();
-                    let help = text::choices(stem, "standard modules", &known);
-                    error!("there is no module `{stem}`"; "{help}")
-                });
+            return standard_text(name).map(|text| built_in(stem, text)).ok_or_else(|| {
+                let known: Vec<_> = standard_modules().map(|m| format!("std/{}", m.0)).collect();
+                let help = text::choices(stem, "standard modules", &known);
+                error!("there is no module `{stem}`"; "{help}")
+            });
         }
         let sources = self.0.environment.sources.borrow();
         let folder = sources.containing(position).and_then(Source::folder);
