@@ -15,7 +15,7 @@ use crate::mesh::{Domain, Patch};
 use crate::space::Field;
 
 const SAMPLES_AT_ONCE: usize = 1 << 18;
-const SEARCHES_AT_ONCE: usize = 32;
+const SEARCHES_AT_ONCE: usize = 16;
 /// Values that differ by less than this share count as equal.
 const ROUND_OFF: f64 = 1e-13;
 
@@ -274,7 +274,11 @@ impl<'a> Search<'a> {
         for starts in starts.chunks(SEARCHES_AT_ONCE) {
             let hopeful = &starts[..starts.partition_point(|start| start.bound > self.floor())];
             let reached = hopeful.par_iter().map(|start| {
-                climb(&self.evaluator, start.part, (start.value, start.point), start.step)
+                // What can still be gained falls with the step, even at a kink. The root is a margin.
+                let hopeless = |value: f64, share: f64| {
+                    value + (start.bound - start.value) * share.sqrt() <= self.floor()
+                };
+                climb(&self.evaluator, start.part, (start.value, start.point), start.step, hopeless)
             });
             for (value, spot) in in_order(reached)? {
                 self.offer(value, spot);

@@ -71,12 +71,14 @@ fn scattered(dimension: usize, round: usize) -> impl Iterator<Item = Point> {
     })
 }
 
-/// The value and the point that are reached from a start, with steps of this `length` at first.
+/// The value and the point that are reached from a start, with steps of this `length` at first. It gives up
+/// when it is `hopeless` at a value, with steps that have shrunk to a share of that.
 pub fn climb(
     evaluator: &Evaluator,
     scope: Scope,
     (mut value, mut point): (f64, Point),
     mut length: f64,
+    hopeless: impl Fn(f64, f64) -> bool,
 ) -> Result<(f64, CellPoint)> {
     let dimension = scope.shape.dimension();
     let (ways, longest, mut path) = (stencil(dimension), length, Vec::<Point>::new());
@@ -98,7 +100,7 @@ pub fn climb(
                 (value, point) = best;
                 length = longest.min(1.5 * length);
             }
-            None if length < SHORTEST_STEP => break,
+            None if length < SHORTEST_STEP || hopeless(value, length / longest) => break,
             None => length /= 4.0,
         }
     }

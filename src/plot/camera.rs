@@ -3,8 +3,8 @@
 use super::drawing::{Drawing, INK, Item, Pen, Spot};
 use super::frame::{Frame, TICK_TEXT};
 use super::view::{AXIS_NAMES, true_to_scale};
+use crate::base::Result;
 use crate::base::vector::{Bounds, Point, cross, dot, norm, scale, sub, unit};
-use crate::base::{Result, ensure};
 
 /// From the front right, so that x runs to the right, y away and z upwards.
 pub const ISOMETRIC: Point = [1.0, -1.0, 1.0];
@@ -30,10 +30,6 @@ impl Camera {
         let mut bounds = Bounds::of(points.map(|p| axes.map(|axis| dot(sub(p, origin), axis))));
         let extent = sub(bounds.high, bounds.low);
         let width = extent[0].max(extent[1]);
-        ensure!(
-            width > 1e-12 * norm(origin) && width.is_finite(),
-            "the picture would be empty"; "choose a `slice` that meets the cells, or a smaller `deform`"
-        );
         // Without axes to show it nothing may be stretched, so a thin shape gets room around it.
         for (k, length) in extent.into_iter().enumerate().take(2) {
             let room = (0.25 * width - length).max(0.0) / 2.0;

@@ -53,7 +53,7 @@ impl Style {
         subject.shows_interfaces =
             self.interfaces.unwrap_or(!domain.is_partitioned() || shown.is_none());
         let surface = subject.surface()?;
-        let camera = self.camera(&surface, is_solid)?;
+        let camera = self.camera(&surface, bounds, is_solid)?;
         let (canvas, size) = (Canvas::new(&surface, &camera)?, camera.frame.size());
         found_range(&canvas.values)?;
 
@@ -130,15 +130,20 @@ impl Style {
         Ok((plane.as_ref().and_then(|own| own.cut).map(cut), plane.map(|own| own.caption)))
     }
 
-    fn camera(&self, surface: &Surface, is_solid: bool) -> Result<Camera> {
+    fn camera(&self, surface: &Surface, undeformed: Bounds, is_solid: bool) -> Result<Camera> {
         let places = surface.vertices.iter().filter(|own| own.excess <= 0.0).map(|own| own.place);
         ensure!(
             places.clone().next().is_some(),
             "the picture would be empty"; "show fields that exist in the same cells, with a `slice` that meets these"
         );
+        let deformed = Bounds::of(places.clone());
+        ensure!(
+            deformed.diameter() > undeformed.resolution() && deformed.diameter().is_finite(),
+            "the picture would be empty"; "`deform` shrinks the body to a point, or is too large to draw"
+        );
         match is_solid {
             true => Camera::facing(self.view.unwrap_or(ISOMETRIC), places),
-            false => Ok(Camera::overhead(true_to_scale(Bounds::of(places), [0, 1], self.window)?)),
+            false => Ok(Camera::overhead(true_to_scale(deformed, [0, 1], self.window)?)),
         }
     }
 

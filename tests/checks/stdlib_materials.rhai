@@ -69,6 +69,12 @@ assert(l2_norm(smooth - exact) < 0.6 * l2_norm(raw - exact));
 assert_close(integrate(smooth * dx("steel")), 50 / 8);
 assert(integrate(jump(smooth)^2 * dS("foam")) < 1e-24);
 
+// The cuts of a partitioned mesh are no borders, but its regions are.
+let cut = field(vector_space(partition(omega.piece("wall"), 3), lagrange(1)), "cut");
+cut.assign([0, y^2 / 2]);
+let same = elasticity::smoothed_stress(cut, elasticity::plane_stress(piecewise(#{ steel: 50, foam: 2 }), 0))[1][1];
+assert(l2_norm(same - smooth, cut.domain) < 1e-9);
+
 problems::refusal(|| elasticity::orthotropic([1, 1, 1], [0.6, 0.6, 0.6], [1, 1, 1], "solid"), ["too large"]);
 problems::refusal(|| elasticity::rotated(steel, [[1, 1, 0], [0, 1, 0], [0, 0, 1]]), ["not orthogonal"]);
 problems::refusal(|| elasticity::neo_hookean(u, steel), ["neither heated nor axisymmetric"]);
