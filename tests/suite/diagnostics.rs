@@ -53,3 +53,10 @@ fn a_failed_run_names_the_users_line_and_not_the_librarys() {
     run("import \"std/elasticity\" as elasticity;\nsweep(#{nu: [0.7]}, |run|\nelasticity::solid(1, run.nu));")
         .fails_with("failed at <stdin>:3");
 }
+
+#[test]
+fn an_error_in_the_standard_library_points_first_at_the_call() {
+    run("import \"std/elasticity\" as elasticity;\nelasticity::solid(1, 0.7);")
+        .fails_with("--> <stdin>:2:13")
+        .says("::: std/elasticity.rhai:");
+}
