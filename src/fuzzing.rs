@@ -11,6 +11,16 @@ pub fn mesh(format: Format, bytes: &[u8]) {
     }
 }
 
+/// Reads a checkpoint as it is, and with its length and checksums put right.
+pub fn checkpoint(bytes: &[u8]) {
+    for bytes in [bytes, &crate::io::resealed(bytes)] {
+        for field in crate::io::parse_checkpoint(bytes).unwrap_or_default() {
+            assert!(field.coefficients().is_ok_and(|values| values.len() == field.space().size()));
+            assert!(field.space().coefficient_points().count() == field.space().size());
+        }
+    }
+}
+
 /// Decodes a script, and prepares it for Rhai's parser.
 pub fn script(bytes: &[u8]) {
     if let Ok(source) = Source::decode("input", bytes) {

@@ -48,6 +48,9 @@ impl Field {
         let (space, domain) = (self.space(), self.domain());
         self.ensure_suits(value, None)?;
         let time = time.unwrap_or_else(|| time_of(&value.fields(false)));
+        if matches!(value.as_field(), Some((source, None)) if self.take_copy_of(source, time)) {
+            return Ok(());
+        }
         let value = value.at_time(time);
         let mean = space.is_global().then(|| self.mean_of(&value)).transpose()?;
         // Evaluating on another mesh takes all the ranks, so each visits every piece.

@@ -191,7 +191,7 @@ impl Coupling {
     }
 
     /// The coupled field or component.
-    pub(super) fn expr(&self) -> Expr {
+    pub(crate) fn expr(&self) -> Expr {
         self.0
             .component
             .map_or(self.field().into(), |only| Expr::from(self.field()).component(only))

@@ -94,6 +94,13 @@ impl Graph {
         };
         let factor = match op {
             Unary::Not | Unary::Sign | Unary::IsFinite => return Self::ZERO,
+            Unary::Slope(_) => return Self::ZERO,
+            Unary::Lookup(curve) => self.unary(Unary::Slope(curve), a),
+            Unary::Scramble => {
+                return self.undefined(error!(
+                    "`random` has no derivative"; "`assign` it to a field, and use that"
+                ));
+            }
             Unary::Negate => return self.neg(da),
             Unary::Log => return self.div(da, a),
             Unary::Log1p => {

@@ -68,6 +68,8 @@ pub enum Op {
     /// The normal, turned to point out of where the field that is its operand exists.
     Outward,
     CellSize,
+    /// A hash of this seed and of the position.
+    Random(i64),
     /// Of this size, or else of the dimension of space.
     Identity(Option<usize>),
     Parameter(Parameter),
@@ -256,6 +258,7 @@ impl Expr {
                     | Op::Normal
                     | Op::Outward
                     | Op::CellSize
+                    | Op::Random(_)
                     | Op::Piecewise(_)
                     | Op::Data(_)
             ),

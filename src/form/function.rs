@@ -1,5 +1,7 @@
 //! The functions of one and two numbers. A NaN operand gives NaN, so that none can hide.
 
+use super::Curve;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     Negate,
@@ -24,6 +26,11 @@ pub enum Unary {
     Log1p,
     /// The condition that its operand has a value.
     IsFinite,
+    Lookup(Curve),
+    /// The derivative of a lookup.
+    Slope(Curve),
+    /// A hash of its operand, from 0 up to 1.
+    Scramble,
 }
 
 /// Conditions are 1 where they hold and 0 elsewhere.
@@ -67,6 +74,7 @@ impl Unary {
             Self::Negate => "-".to_owned(),
             Self::Not => "!".to_owned(),
             Self::Length => "norm".to_owned(),
+            Self::Lookup(_) | Self::Slope(_) => "lookup".to_owned(),
             _ => format!("{self:?}").to_lowercase(),
         }
     }
@@ -91,6 +99,9 @@ impl Unary {
             Self::IsFinite => f64::from(a.is_finite()),
             Self::Sqrt | Self::Length => a.sqrt(),
             Self::Abs => a.abs(),
+            Self::Lookup(curve) => curve.value(a),
+            Self::Slope(curve) => curve.slope(a),
+            Self::Scramble => super::random::scramble(a),
             Self::Sign if a == 0.0 => 0.0,
             Self::Sign => a.signum(),
         }

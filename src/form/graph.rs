@@ -93,7 +93,8 @@ impl Scalar {
     pub fn is_step(self) -> bool {
         matches!(
             self,
-            Self::Binary(Binary::Less | Binary::LessOrEqual, ..) | Self::Unary(Unary::Sign, _)
+            Self::Binary(Binary::Less | Binary::LessOrEqual, ..)
+                | Self::Unary(Unary::Sign | Unary::Slope(_), _)
         )
     }
 

@@ -195,12 +195,23 @@ impl Form {
             use Binary::{Less, LessOrEqual, Max, Min};
             matches!(
                 node.op(),
-                Op::Binary(Min | Max | Less | LessOrEqual) | Op::Unary(Unary::Abs | Unary::Sign)
+                Op::Binary(Min | Max | Less | LessOrEqual)
+                    | Op::Unary(Unary::Abs | Unary::Sign | Unary::Lookup(_))
             )
         };
         let is_own = |field: &Field| fields.iter().any(|own| own.is(field));
         (self.integrands().flat_map(Expr::nodes).filter(switches))
             .any(|node| node.witness().is_some() && node.fields(false).iter().any(is_own))
+    }
+
+    /// The curves that it looks up.
+    pub(crate) fn curves(&self) -> Vec<super::Curve> {
+        let nodes = self.integrands().flat_map(Expr::nodes);
+        let curve = |node: &Expr| match node.op() {
+            Op::Unary(Unary::Lookup(curve)) => Some(*curve),
+            _ => None,
+        };
+        nodes.filter_map(curve).collect()
     }
 
     pub(crate) fn is_tested(&self) -> bool {

@@ -6,7 +6,7 @@ use super::differentiate::axes;
 use super::restrict::is_shared_trace;
 use super::tensor::entry;
 use super::{Expr, Graph, Id, Leaf, Op, Place, Restriction, Role, Side, Symbol, Target, TwoSides};
-use crate::base::{Error, Result, bail, ensure, error, text};
+use crate::base::{Error, Result, ensure, error, text};
 use crate::mesh::{Domain, PieceCell};
 use crate::space::Field;
 
@@ -32,11 +32,10 @@ impl Graph {
                     });
                     vec![self.leaf(Leaf::Parameter(number))]
                 }
-                Op::Field(field, _) if !field.is_reachable() => bail!(
-                    "the field `{}` is spread over the ranks, but this run of the sweep is on one \
-                     alone", field.name();
-                    "make the field inside the sweep's closure"
-                ),
+                Op::Field(field, _) => {
+                    field.ensure_reachable()?;
+                    self.lower_node(node, &operands, place)?
+                }
                 _ => self.lower_node(node, &operands, place)?,
             };
             lowered.insert(node.key(), scalars);
@@ -67,6 +66,7 @@ impl Graph {
                 }
             }
             Op::Number(value) => vec![self.number(*value)],
+            Op::Random(seed) => vec![self.random(*seed, place.dimension())],
             Op::Data(data) => {
                 self.data.push(data.clone());
                 (0..size).map(|k| self.leaf(Leaf::Datum(self.data.len() - 1, k))).collect()

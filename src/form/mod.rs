@@ -11,6 +11,7 @@
 
 mod carried;
 mod conformity;
+mod curve;
 mod degree;
 mod differentiate;
 mod expr;
@@ -25,6 +26,7 @@ mod place;
 mod principal;
 mod print;
 mod pull_back;
+mod random;
 mod restrict;
 mod selection;
 mod series;
@@ -34,6 +36,7 @@ mod tensor;
 mod tests;
 mod time;
 
+pub use curve::Curve;
 pub use degree::Setting;
 pub use expr::{Expr, FacetData, Op, Parameter, Restriction, Role, Target};
 pub use function::{Binary, Unary, select};

@@ -34,6 +34,7 @@ impl Op {
             Self::Time => "t",
             Self::Normal | Self::Outward => "normal",
             Self::CellSize => "cell_size",
+            Self::Random(seed) => return format!("random({seed})"),
             Self::Grad => "grad",
             Self::Div => "div",
             Self::Curl => "curl",

@@ -92,6 +92,7 @@ impl Fitter<'_> {
             | Op::Coordinate(_)
             | Op::Time
             | Op::CellSize
+            | Op::Random(_)
             | Op::Parameter(_)
             | Op::Invalid(_) => Some(vec![]),
             Op::Normal | Op::Outward => Some(vec![SPATIAL]),

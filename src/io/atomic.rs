@@ -20,10 +20,24 @@ pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
-    replace(path, write).map_err(|error| error.within(format!("cannot write `{}`", path.display())))
+    replace(path, false, write).map_err(|error| unwritten(path, error))
 }
 
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+/// The same, with the contents on the disk before they take the older file's place, so that a
+/// power cut leaves one of the two.
+pub fn write_durably(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    replace(path, true, write).map_err(|error| unwritten(path, error))
+}
+
+fn unwritten(path: &Path, error: Error) -> Error {
+    error.within(format!("cannot write `{}`", path.display()))
+}
+
+fn replace(
+    path: &Path,
+    is_durable: bool,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     // A link keeps pointing at the file that it names.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let older = fs::metadata(&target).ok();
@@ -52,6 +66,9 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
     fill(draft.as_file(), write)?;
     if let Some(older) = older {
         draft.as_file().set_permissions(older.permissions())?;
+    }
+    if is_durable {
+        draft.as_file().sync_all()?;
     }
     draft.persist(&target).map_err(|failure| failure.error)?;
     Ok(())

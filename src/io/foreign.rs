@@ -33,6 +33,9 @@ pub fn identify(bytes: &[u8]) -> Error {
             "this looks like {kind}, which Seam does not read";
             "{READABLE}; convert it with Gmsh or with `meshio convert --output-format gmsh22`"
         ),
+        _ if super::checkpoint::recognises(bytes) => error!(
+            "this is a checkpoint"; "`read_fields` reads its fields, each of which has a `.domain`"
+        ),
         _ if start.starts_with(b"\x1f\x8b") || start.starts_with(b"PK\x03\x04") => {
             error!("the file is compressed"; "unpack it first")
         }

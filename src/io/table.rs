@@ -89,6 +89,44 @@ impl Table {
         Ok(self.cells(index).collect())
     }
 
+    /// The points of the function that two columns give, in ascending order of the first. Rows
+    /// without a value in the second are left out.
+    pub fn function(&self, from: &str, to: &str) -> Result<[Vec<f64>; 2]> {
+        let (mut xs, mut ys) = (Vec::new(), Vec::new());
+        let (rows, mut direction) = (self.column(from)?.into_iter().zip(self.column(to)?), None);
+        for (row, (x, y)) in
+            (1..).zip(rows).filter(|own| !matches!(own.1.1, Cell::Missing | Cell::Failed))
+        {
+            let number = |cell: &Cell, name: &str| {
+                cell.number().ok_or_else(|| {
+                    error!(
+                        "row {row} of the column `{name}` holds \"{cell}\", which is not a number";
+                        "both columns must hold plain numbers, without units"
+                    )
+                })
+            };
+            let (x, y) = (number(x, from)?, number(y, to)?);
+            if let (Some(&last), Some(&value)) = (xs.last(), ys.last()) {
+                let (run, rise): (f64, f64) = (x - last, y - value);
+                ensure!(
+                    run.is_finite() && (rise / run).is_finite()
+                        && *direction.get_or_insert(run > 0.0) == (run > 0.0),
+                    "the column `{from}` goes from {} to {} in row {row}, but must rise throughout \
+                     or fall throughout", text::real(last), text::real(x);
+                    "sort the rows by it; for a jump, give two values of it that are close together"
+                );
+            }
+            xs.push(x);
+            ys.push(y);
+        }
+        ensure!(xs.len() >= 2, "the column `{to}` has {}", text::count(xs.len(), "value"); "interpolation needs two");
+        if direction == Some(false) {
+            xs.reverse();
+            ys.reverse();
+        }
+        Ok([xs, ys])
+    }
+
     fn cells(&self, column: usize) -> impl Iterator<Item = &Cell> {
         self.rows.iter().map(move |row| &row[column])
     }

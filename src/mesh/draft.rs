@@ -56,9 +56,6 @@ impl Draft {
         let sorted = self.sort_cells();
         new_cells.iter_mut().for_each(|cell| *cell = sorted[*cell as usize]);
         let (points, new_points) = self.renumber_points();
-        let curved = self.blocks.iter().filter_map(|block| block.curved.as_ref().map(|_| block));
-        let bulges = curved.flat_map(|b| b.cells().map(|cell| b.map(&points, cell).bounds()));
-        let bounds = bulges.fold(Bounds::of(points.iter().copied()), Bounds::union);
         for region in &mut self.regions {
             region.members.iter_mut().for_each(|cell| *cell = new_cells[*cell as usize]);
             region.members.sort_unstable();
@@ -69,6 +66,31 @@ impl Draft {
             side.members.iter_mut().flatten().for_each(|v| *v = new_points[*v as usize]);
             side.members.retain(|vertices| !vertices.contains(&UNUSED));
         }
+        Ok((Self { points, ..self }.into_mesh(), new_cells))
+    }
+
+    /// The mesh in which the points and the cells keep their numbers. It has no unused points, and
+    /// no two blocks of a kind.
+    pub(super) fn build_in_order(mut self) -> Result<Mesh, Fault> {
+        let mut first = 0;
+        for block in &mut self.blocks {
+            block.first = first;
+            first += block.count();
+            let given = block.vertices.clone();
+            orient(block, &self.points)?;
+            if block.vertices != given {
+                return Err(Fault { cell: block.first, reason: "is inside out".to_owned() });
+            }
+            block.affine = is_affine(block, &self.points);
+        }
+        Ok(self.into_mesh())
+    }
+
+    fn into_mesh(self) -> Mesh {
+        let points = self.points;
+        let curved = self.blocks.iter().filter_map(|block| block.curved.as_ref().map(|_| block));
+        let bulges = curved.flat_map(|b| b.cells().map(|cell| b.map(&points, cell).bounds()));
+        let bounds = bulges.fold(Bounds::of(points.iter().copied()), Bounds::union);
         let mut mesh = Mesh {
             dimension: self.blocks[0].cell.dimension(),
             points,
@@ -83,7 +105,7 @@ impl Draft {
             locator: OnceLock::new(),
         };
         attach_sides(&mut mesh, &self.sides);
-        Ok((mesh, new_cells))
+        mesh
     }
 
     /// Puts each block's cells in Morton order, and returns each cell's new number.

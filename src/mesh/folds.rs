@@ -49,7 +49,7 @@ impl Mesh {
     }
 
     /// The cell that overlaps most neighbours, if any does.
-    fn overlapping_cell(&self) -> Option<usize> {
+    pub(super) fn overlapping_cell(&self) -> Option<usize> {
         let facets = self.entities(self.dimension - 1);
         // For each facet, the cell on each of its two sides.
         let mut holders = vec![[u32::MAX; 2]; facets.uses.len()];

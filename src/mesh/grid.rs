@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::Mesh;
 use crate::base::vector::{Point, distance};
-use crate::base::{Lazy, Result, bail, monitor};
+use crate::base::{Lazy, Result, bail, ensure, monitor};
 use crate::element::Cell;
 
 /// A map of many points at once.
@@ -136,6 +136,39 @@ impl Grid {
 }
 
 impl Mesh {
+    /// Marks it as a grid whose map is its own geometry. `cells` has each cell's place.
+    pub(crate) fn with_own_grid(
+        mut self,
+        lines: [Vec<(f64, usize)>; 2],
+        cells: Vec<GridCell>,
+    ) -> Result<Self> {
+        let counts = lines.each_ref().map(|lines| lines.len().saturating_sub(1));
+        let ascends = |lines: &Vec<(f64, usize)>| lines.is_sorted_by(|a, b| a.0 < b.0);
+        let mut at_places = vec![None; cells.len()];
+        let is_grid = [cells.len(), counts[0] * counts[1]] == [self.cell_count(); 2]
+            && lines.iter().all(ascends)
+            && self.blocks.iter().all(|block| block.cell == Cell::Quad)
+            && cells.iter().enumerate().all(|(cell, &GridCell { index: [i, j], is_swapped })| {
+                (i < counts[0] && j < counts[1])
+                    && at_places[j * counts[0] + i].replace((cell, is_swapped)).is_none()
+            });
+        ensure!(is_grid, "the cells do not fill their grid");
+        let at_places: Vec<_> = at_places.into_iter().flatten().collect();
+        let (points, blocks) = (self.points.clone(), self.blocks.clone());
+        let image = move |point: &Point| {
+            let [i, j] = [0, 1].map(|axis| (point[axis] as usize).min(counts[axis] - 1));
+            let (cell, is_swapped) = at_places[j * counts[0] + i];
+            let (s, t) = (point[0] - i as f64, point[1] - j as f64);
+            let block = blocks.iter().rfind(|block| block.first <= cell).unwrap_or(&blocks[0]);
+            block.map(&points, cell).point(if is_swapped { [t, s, 0.0] } else { [s, t, 0.0] })
+        };
+        let grid =
+            Grid::new(lines, Arc::new(move |points| Ok(points.iter().map(&image).collect())));
+        grid.grid_cells.get(|| Some(cells));
+        self.grid = Some(grid);
+        Ok(self)
+    }
+
     /// Each cell's place in the grid, if the mesh is exactly its image.
     pub(crate) fn grid_cells(&self) -> Option<&[GridCell]> {
         let grid = self.grid.as_ref()?;

@@ -12,7 +12,7 @@ use super::registry::{Binding, registry};
 use super::signature::{Notation, Signature};
 use super::value::Value;
 use crate::base::{Error, Result, ensure, error, text};
-use crate::form::Timed;
+use crate::form::{Curve, Timed};
 
 pub struct Call<'a> {
     signature: &'static Signature,
@@ -34,7 +34,9 @@ impl<'a> Call<'a> {
         let arguments = arguments.iter().map(|value| value.flatten_clone()).collect();
         let closure_failure = RefCell::default();
         let call = Self { signature, arguments, context, environment, closure_failure };
-        binding(&call).map_err(|error| match call.closure_failure.take() {
+        let outcome = binding(&call);
+        Curve::remark_on_excursions();
+        outcome.map_err(|error| match call.closure_failure.take() {
             Some(failure) if error.message().contains(explain(&failure).message()) => failure,
             _ => raise(error),
         })

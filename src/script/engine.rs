@@ -173,6 +173,9 @@ fn install_function(
 ) {
     let name = match signature.notation {
         Notation::Function | Notation::Method => signature.name.to_owned(),
+        Notation::Property if signature.counts().contains(&2) => {
+            return install_setter(engine, function, signature, environment.clone());
+        }
         Notation::Property => format!("get${}", signature.name),
         Notation::Index => "index$get$".to_owned(),
     };
@@ -205,6 +208,23 @@ fn install_function(
             });
         }
     }
+}
+
+/// Only fields have setters. Rhai calls one after any method of the property, as in `u.values.len()`,
+/// so it must count as pure to serve a `const` too.
+fn install_setter(
+    engine: &mut Engine,
+    function: &'static Function,
+    signature: &'static Signature,
+    environment: Rc<Environment>,
+) {
+    let set = move |context: NativeCallContext, field: &mut Field, mut value: Dynamic| {
+        let mut receiver = Dynamic::from(field.clone());
+        let arguments = [&mut receiver, &mut value];
+        Call::run(function.binding, signature, &arguments, &context, &environment)
+    };
+    let registration = rhai::FuncRegistration::new(format!("set${}", signature.name));
+    registration.with_purity(true).register_into_engine(engine, set);
 }
 
 /// Whether a built-in function was reached through the name of the script's own, as in `items.map(avg)`.

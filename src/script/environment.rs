@@ -8,6 +8,8 @@ use rhai::Position;
 
 use super::source::Sources;
 use crate::base::{Result, error};
+use crate::form::Form;
+use crate::solve::Condition;
 
 /// What the command line says to a script.
 #[derive(Clone, Default)]
@@ -27,6 +29,8 @@ pub struct Environment {
     pub option_refused: Cell<bool>,
     /// While the closure of `evolve` runs, the time of its step.
     pub time: Cell<Option<f64>>,
+    /// The problems of the runs of `evolve` that are under way.
+    pub evolving: RefCell<Vec<(Form, Vec<Condition>)>>,
     /// How many runs of sweeps have failed.
     pub failed_runs: Cell<usize>,
 }

@@ -159,7 +159,8 @@ fn missing_property(message: &str) -> Error {
     }
     let members = registry().signatures().filter(|member| member.receiver() == Some(owner));
     let properties = members.filter(|member| member.notation == Notation::Property);
-    let properties: Vec<&str> = properties.map(|property| property.name).collect();
+    let mut properties: Vec<&str> = properties.map(|property| property.name).collect();
+    properties.dedup();
     let is_callable = registry()
         .signatures()
         .any(|other| other.name == name && other.notation != Notation::Property);

@@ -9,7 +9,7 @@ pub enum Notation {
     Function,
     /// `table.row(cells: array)`
     Method,
-    /// `mesh.cells -> count`
+    /// `mesh.cells -> count`, or for setting it `field.values = numbers: array`
     Property,
     /// `expression[i: count] -> expression`
     Index,
@@ -27,6 +27,10 @@ pub struct Signature {
 impl Signature {
     pub fn parse(text: &'static str) -> Self {
         let call = text.rsplit_once(" -> ").map_or(text, |(call, _)| call);
+        let (call, value) = call
+            .split_once(" = ")
+            .filter(|own| !own.0.contains('('))
+            .map_or((call, None), |(call, value)| (call, Some(value)));
         let (head, list) = call.split_at(call.find(['(', '[']).unwrap_or(call.len()));
         let (notation, receiver, name) = match head.split_once('.') {
             _ if list.starts_with('[') => (Notation::Index, Some(head), "[]"),
@@ -41,7 +45,12 @@ impl Signature {
         };
         let listed = list.get(1..list.len().saturating_sub(1)).unwrap_or("").split(is_separator);
         let listed = listed.map(str::trim).filter(|parameter| !parameter.is_empty());
-        Self { text, name, notation, parameters: receiver.into_iter().chain(listed).collect() }
+        Self {
+            text,
+            name,
+            notation,
+            parameters: receiver.into_iter().chain(listed).chain(value).collect(),
+        }
     }
 
     /// What is written before the dot or the bracket.

@@ -64,6 +64,36 @@ impl Stepping {
     }
 }
 
+/// Equal steps from `origin` to `end`, of which a run takes those after the first `skipped`.
+struct Schedule {
+    origin: f64,
+    end: f64,
+    total: usize,
+    skipped: usize,
+}
+
+impl Schedule {
+    fn step(&self) -> f64 {
+        (self.end - self.origin) / self.total as f64
+    }
+
+    /// The time after `k` steps of the run.
+    fn time(&self, k: usize) -> f64 {
+        match self.skipped + k {
+            k if k == self.total => self.end,
+            k => self.origin + (self.end - self.origin) * k as f64 / self.total as f64,
+        }
+    }
+
+    /// The schedule of an earlier run, if this one is the rest of it. The two then round alike.
+    fn resumed(&self, earlier: &Earlier) -> Option<Self> {
+        let total = ((self.end - earlier.origin) / earlier.step).round() as usize;
+        let skipped = total.checked_sub(self.total)?;
+        let whole = Self { origin: earlier.origin, end: self.end, total, skipped };
+        (whole.step() == earlier.step && whole.time(0) == self.origin).then_some(whole)
+    }
+}
+
 struct Stepper<'a> {
     step: Step,
     problem: Problem,
@@ -296,14 +326,7 @@ pub fn evolve(
         remark_on_start(evolving(), [start, stepping.end]);
     }
     let mut stepper = Stepper::new(step, &layout, conditions, stepping.scheme, settings)?;
-    let dt = (stepping.end - start) / count as f64;
-    let time = |k: usize| {
-        if k == count {
-            stepping.end
-        } else {
-            start + (stepping.end - start) * k as f64 / count as f64
-        }
-    };
+    let schedule = Schedule { origin: start, end: stepping.end, total: count, skipped: 0 };
     let mut current = layout.read();
     let needed: Vec<bool> = stepper
         .step
@@ -311,10 +334,17 @@ pub fn evolve(
         .iter()
         .map(|&has| has || stepping.scheme == Scheme::CrankNicolson)
         .collect();
-    let mut older = history::recall((form, conditions), &layout, &needed, (start, dt));
+    let mut older = history::recall((form, conditions), &layout, &needed, (start, schedule.step()));
+    let schedule = older.as_ref().and_then(|older| schedule.resumed(older)).unwrap_or(schedule);
+    let dt = schedule.step();
+    // Steps that differ by round-off are equal, and share their factors.
+    older
+        .iter_mut()
+        .filter(|older| (dt / older.step - 1.0).abs() < 1e-9)
+        .for_each(|older| older.step = dt);
     let (task, mut done) = (Task::start("time steps", count as u64), 0);
     loop {
-        let span = [time(done), time(done + 1)];
+        let span = [schedule.time(done), schedule.time(done + 1)];
         let outcome = undone_on_failure(&layout.fields, || {
             stepper.take(stepping.scheme, (span, dt), &current, older.as_ref())
         });
@@ -329,17 +359,23 @@ pub fn evolve(
         task.advance();
         let is_wanted = done == 1 || done == count;
         let reactions = Reactions::record(&mut stepper.problem, &outcome.state, is_wanted);
+        let earlier = Earlier { values: current, step: dt, origin: schedule.origin };
+        // The closure may write a checkpoint.
+        history::keep(&layout, &earlier);
         let goes_on = after_step(span[1])? && done < count;
         // A change that the closure made is no part of the rate, so the history starts afresh.
-        let before = std::mem::replace(&mut current, layout.read());
+        current = layout.read();
         let changes =
             layout.sum_by_field(|rows| f64::from(current[rows.clone()] != outcome.state[rows]));
         let is_changed =
             changes.iter().zip(&stepper.step.has_rate).any(|(&change, &rate)| rate && change > 0.0);
-        older = (!is_changed).then_some(Earlier { values: before, step: dt });
+        older = (!is_changed).then_some(earlier);
         if !goes_on {
             stepper.problem.remark_on_springs(&outcome.state);
-            older.iter().for_each(|older| history::keep((form, conditions), &layout, older));
+            if let Some(older) = &older {
+                history::keep(&layout, older);
+                history::sign_history((form, conditions))?;
+            }
             return Ok(Report::with_reactions(
                 &stepper.problem,
                 &outcome,

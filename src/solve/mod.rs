@@ -38,6 +38,7 @@ mod tests;
 pub use condition::{Condition, Kind};
 pub use dirichlet::Dirichlet;
 pub use evolve::{Stepping, evolve};
+pub use history::sign_history;
 pub use linear::Solver;
 pub use matrices::{coupling_matrix, form_matrix, form_vector, system_matrix};
 pub use modes::{Spectrum, spectrum};

@@ -14,7 +14,7 @@ use super::{diagnose, signs};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, ensure, monitor};
 use crate::coupling::{Coupling, Method, MultiplierGroup};
-use crate::form::{Form, time_of};
+use crate::form::{Curve, Form, time_of};
 use crate::linalg::{Failure, System};
 
 /// From this many unknowns, Newton's method tries factors in single precision.
@@ -29,6 +29,8 @@ pub struct Problem {
     pub is_linear: bool,
     /// Beyond a kink old factors can make a large error look small, so they are never reused.
     pub has_kinks: bool,
+    /// Those that the form looks up.
+    pub curves: Vec<Curve>,
     /// Whether the solve checks its couplings, so that they may start with few modes.
     pub is_adaptive: bool,
     pub system: System,
@@ -85,6 +87,7 @@ impl Problem {
         Ok(Self {
             form: form.clone(),
             has_kinks,
+            curves: form.curves(),
             is_adaptive: false,
             time,
             layout,

@@ -36,6 +36,8 @@ pub struct State {
 /// The time step that gave a field its values.
 pub struct LastStep {
     pub length: f64,
+    /// Where the run of equal steps began.
+    pub origin: f64,
     /// A field with the values at its start.
     pub before: Field,
     /// Hashes of the equation's structure and of its data.
@@ -130,6 +132,13 @@ impl Field {
 
     pub(crate) fn last_step(&self) -> Option<Arc<LastStep>> {
         self.lock().last_step.clone()
+    }
+
+    /// The same, if every rank has one. A rank sees only changes of its own pieces.
+    pub(crate) fn agreed_last_step(&self) -> Option<Arc<LastStep>> {
+        let step = self.last_step();
+        let is_missing = self.domain().communicator().any(step.is_none());
+        step.filter(|_| !is_missing)
     }
 
     pub(crate) fn set_last_step(&self, step: LastStep) {

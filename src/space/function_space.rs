@@ -127,7 +127,8 @@ impl Space {
         Self::new(domain, covers, vector, Vec::new())
     }
 
-    fn new(
+    /// `regions` has the names that it was given, if any is a region's.
+    pub(crate) fn new(
         domain: &Domain,
         covers: Vec<Option<(Element, Option<Vec<u32>>)>>,
         vector: bool,
@@ -183,6 +184,15 @@ impl Space {
 
     pub(crate) fn is_vector(&self) -> bool {
         self.block_size() > 1 || self.mapping() != Mapping::Identity
+    }
+
+    /// Whether it is a `vector_space`.
+    pub(crate) fn is_vector_of_scalars(&self) -> bool {
+        self.is_vector() && self.mapping() == Mapping::Identity
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     /// Of a function's value.

@@ -1,5 +1,7 @@
 //! Spaces of functions on a domain, their dof maps, and fields.
 
+mod coefficients;
+mod copy;
 mod dof_map;
 mod field;
 mod function_space;

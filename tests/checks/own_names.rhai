@@ -13,3 +13,9 @@ fn sqrt(n) { n.abs().sqrt() }
 let rows = [[1, 3], [5, 7]];
 assert_close([rows.map(avg), rows.map(Fn("first")), rows.map(second)], [[2, 6], [1, 5], [3, 8]]);
 assert_close([1, 3].filter(bdm) + [-4].map(sqrt), [3, 2]);
+
+fn sum(a) { a[0] - a[1] }
+fn linspace(a, b, n) { n }
+fn random(seed) { seed + 1 }
+fn lookup(map, key) { map[key] }
+assert_close([sum([5, 2]), linspace(0, 1, 7), lookup(#{ k: 2 }, "k")] + [1].map(random) + rows.map(sum), [3, 7, 2, 2, -2, -2]);

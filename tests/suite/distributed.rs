@@ -183,3 +183,30 @@ fn a_failure_on_one_rank_ends_all_with_one_message() {
         );
     }
 }
+
+#[test]
+fn a_checkpoint_is_read_on_another_number_of_ranks() {
+    use crate::checkpoints::STUDY;
+    let through = Folder::new().run(STUDY).numbers();
+    for [first, second] in [[1, 2], [2, 1], [2, 3]] {
+        let folder = Folder::new();
+        launch(&folder, first, &STUDY.replace(r#"option("stop", 1.0)"#, "0.3")).succeeds();
+        let restart = STUDY.replace(r#"option("restart", false)"#, "true");
+        let resumed = launch(&folder, second, &restart).numbers();
+        assert_eq!(resumed.len(), through.len());
+        assert!(resumed.iter().zip(&through).all(|(a, b)| (a - b).abs() < 1e-11));
+    }
+}
+
+#[test]
+fn coefficients_and_copies_between_partitions() {
+    let script = r#"
+        let square = rectangle([0, 0], [1, 1], [4, 4]);
+        let u = field(space(partition(square, 3), lagrange(2)), "u");
+        u.assign(random(1));
+        u.values = u.values.map(|value, i| value + i % 2);
+        let w = field(space(partition(square, 4), lagrange(2)), "w");
+        w.assign(u);
+        print(u.values + w.values);"#;
+    agrees(script, &[2, 4]);
+}

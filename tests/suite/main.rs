@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bodies;
+mod checkpoints;
 mod checks;
 mod command_line;
 mod diagnostics;
@@ -24,5 +25,6 @@ mod signals;
 mod stock_rhai;
 mod studies;
 mod support;
+mod tables;
 #[cfg(unix)]
 mod terminal;

@@ -91,6 +91,13 @@ impl Contents {
         Ok(batch)
     }
 
+    /// The place in `points` of the node with this tag.
+    #[inline]
+    pub fn node(&self, tag: i64) -> Option<u32> {
+        let dense = usize::try_from(tag).ok().and_then(|tag| self.dense.get(tag));
+        dense.or_else(|| self.sparse.get(&tag)).copied().filter(|&place| place != ABSENT)
+    }
+
     /// Reads the nodes that end an element's record.
     #[inline]
     pub fn read_element(
@@ -101,19 +108,17 @@ impl Contents {
         owner: i64,
     ) -> Result<()> {
         monitor::check_interrupt()?;
-        let batch = &mut self.listing.batches[batch];
-        batch.elements.push(Element { tag, owner, offset: scanner.start });
-        for _ in 0..batch.layout.size() {
+        self.listing.batches[batch].elements.push(Element { tag, owner, offset: scanner.start });
+        for _ in 0..self.listing.batches[batch].layout.size() {
             scanner.continue_line("an element")?;
             let node = scanner.tag()?;
-            let dense = usize::try_from(node).ok().and_then(|node| self.dense.get(node));
-            match dense.or_else(|| self.sparse.get(&node)) {
-                None | Some(&ABSENT) => {
+            match self.node(node) {
+                None => {
                     return Err(scanner.fault(format!(
                         "element {tag} has node {node}, which no $Nodes section before it defines"
                     )));
                 }
-                Some(&place) => batch.nodes.push(place),
+                Some(place) => self.listing.batches[batch].nodes.push(place),
             }
         }
         scanner.end_line("an element")

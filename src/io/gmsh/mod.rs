@@ -10,17 +10,20 @@ mod sections;
 mod tests;
 mod version2;
 mod version4;
+mod views;
 mod write;
 
 use std::sync::LazyLock;
 
 use self::contents::Contents;
 use self::kinds::Kind;
+use self::views::Views;
 pub use self::write::write_gmsh;
-use super::listing::{Advice, Layout};
+use super::listing::{Advice, Layout, Sources, View};
 use super::scanner::{Binary, Scanner, Syntax};
 use crate::base::{Result, bail, ensure, monitor};
 use crate::mesh::Mesh;
+use crate::space::Field;
 
 const SYNTAX: Syntax = Syntax {
     is_heading: |word| word.starts_with(b"$"),
@@ -55,6 +58,19 @@ pub fn recognises(bytes: &[u8]) -> bool {
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Mesh> {
+    Ok(read(bytes, None)?.0)
+}
+
+pub fn parse_fields(bytes: &[u8]) -> Result<Vec<Field>> {
+    let (mesh, data) = read(bytes, Some(Views::default()))?;
+    data.map_or(Ok(Vec::new()), |(elements, views)| elements.fields(mesh, &views))
+}
+
+/// Views, and the elements that they refer to.
+type Data = (Sources, Vec<View>);
+
+/// The mesh, and its views if these are wanted.
+fn read(bytes: &[u8], mut views: Option<Views>) -> Result<(Mesh, Option<Data>)> {
     let scanner = &mut Scanner::new(bytes, &SYNTAX);
     let mut contents = Contents::for_file_of(bytes.len());
     let (mut version, mut has_elements) = (None, false);
@@ -72,10 +88,16 @@ pub fn parse(bytes: &[u8]) -> Result<Mesh> {
             ("$PartitionedEntities", Some(4)) => version4::read_entities(scanner, contents, true)?,
             ("$Nodes", _) => version4::read_nodes(scanner, contents)?,
             ("$Elements", _) => version4::read_elements(scanner, contents)?,
-            _ => {
-                sections::skip(scanner)?;
-                continue;
-            }
+            (section, _) => match (section, &mut views) {
+                ("$NodeData" | "$ElementData" | "$ElementNodeData", Some(views)) => {
+                    views.read(scanner, contents)?
+                }
+                ("$InterpolationScheme", Some(views)) => views.read_scheme(scanner)?,
+                _ => {
+                    sections::skip(scanner)?;
+                    continue;
+                }
+            },
         }
         contents.end_section(scanner)?;
         sections::close(scanner)?;
@@ -86,9 +108,11 @@ pub fn parse(bytes: &[u8]) -> Result<Mesh> {
         "it was cut short, or saved before meshing; mesh with `gmsh -2` or `-3`"
     );
     let (listing, warning) = contents.into_listing();
+    let views = views.map(|views| views.checked(&listing)).transpose()?;
+    let data = views.map(|views| (Sources::of(&listing), views));
     let mesh = listing.into_mesh(&ADVICE, |offset| scanner.place(offset))?;
     warning.into_iter().for_each(monitor::warn);
-    Ok(mesh)
+    Ok((mesh, data))
 }
 
 /// Sets the scanner's encoding, and returns the major version.

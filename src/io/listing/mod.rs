@@ -5,10 +5,12 @@ mod convert;
 mod labels;
 mod layout;
 mod node_sets;
+mod views;
 
 pub use self::labels::{Key, Labels, Numbered};
 pub use self::layout::Layout;
 pub use self::node_sets::NodeSets;
+pub use self::views::{Sources, View};
 use crate::base::vector::Point;
 use crate::mesh::Group;
 

@@ -1,5 +1,6 @@
 //! Reads a mesh file, whose format it knows by the content.
 
+mod fields;
 #[cfg(test)]
 pub mod tests;
 
@@ -7,6 +8,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8};
 
+pub use self::fields::read_fields;
 use super::{abaqus, foreign, freefem, gmsh, medit, vtk};
 use crate::base::{Result, ensure, error, memory, monitor};
 use crate::mesh::Mesh;
@@ -64,9 +66,14 @@ impl Mesh {
 
 /// The bytes of a file; as UTF-8 if a byte-order mark tells their encoding.
 pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |cause| error!("cannot be read: {cause}"; "check the path of the mesh");
+    load_as(path, "mesh")
+}
+
+/// The same for a file of any `kind`.
+pub(super) fn load_as(path: &Path, kind: &str) -> Result<Vec<u8>> {
+    let unreadable = |cause| error!("cannot be read: {cause}"; "check the path of the {kind}");
     let facts = path.metadata().map_err(unreadable)?;
-    ensure!(facts.is_file(), "this is not a file"; "give the path of a mesh file");
+    ensure!(facts.is_file(), "this is not a file"; "give the path of a {kind} file");
     memory::ensure_fits(MEMORY_PER_BYTE * facts.len() as f64, "reading it")?;
     Ok(without_mark(std::fs::read(path).map_err(unreadable)?))
 }

@@ -3,6 +3,7 @@
 mod algebra;
 mod contacts;
 mod couplings;
+mod data;
 mod dealing;
 mod domains;
 mod expressions;
@@ -31,6 +32,7 @@ pub fn register(registry: &mut Registry) {
     solving::register(registry);
     math::register(registry);
     studies::register(registry);
+    data::register(registry);
     output::register(registry);
     pictures::register(registry);
 }

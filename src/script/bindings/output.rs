@@ -24,6 +24,7 @@ const FORMATS: &[(&str, Writer)] = &[
         let domain: Domain = call.get(1).map_err(|_| call.wrong(1, "a mesh or a domain"))?;
         on_first_rank(call, || io::write_gmsh(path, &domain))
     }),
+    ("seam", super::data::write_checkpoint),
     ("csv", |path, call| {
         let table: SharedTable = call.get(1)?;
         on_first_rank(call, || io::write_csv(path, &table.borrow()))

@@ -194,5 +194,9 @@ fn evolve(call: &Call) -> Result<Dynamic> {
         call.environment().time.set(outer);
         Ok(outcome?.as_bool() != Ok(false))
     };
-    give(solve::evolve((&form, &conditions), &stepping, &settings(call, &options)?, after_step)?)
+    let (settings, evolving) = (settings(call, &options)?, &call.environment().evolving);
+    evolving.borrow_mut().push((form.clone(), conditions.clone()));
+    let report = solve::evolve((&form, &conditions), &stepping, &settings, after_step);
+    evolving.borrow_mut().pop();
+    give(report?)
 }

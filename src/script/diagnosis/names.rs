@@ -14,7 +14,7 @@ const FOREIGN_FUNCTIONS: &[(&[&str], &str)] = &[
     (&["pow", "power", "powf", "powi"], "write a power as `a^b`"),
     (&["println", "printf", "disp", "puts", "echo"], "write print(`the error is ${error}`)"),
     (&["length", "numel"], "the length of an array or a string is `a.len`"),
-    (&["linspace", "arange"], "loop over `range(from, to, step)`"),
+    (&["arange"], "loop over `range(from, to, step)`"),
     (&["trial", "TrialFunction"], "there are no trial functions: write the form with the field"),
 ];
 

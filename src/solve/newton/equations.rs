@@ -3,6 +3,7 @@
 use super::correction::{Correction, Corrector, moved};
 use super::scales::{Scales, influence};
 use crate::base::{Result, monitor};
+use crate::form::Curve;
 use crate::linalg::{add_scaled, short_dot};
 use crate::solve::border::Targets;
 use crate::solve::problem::Problem;
@@ -80,6 +81,19 @@ impl<'a> Equations<'a> {
         let works =
             self.problem.layout.sum_by_field(|rows| short_dot(&rhs[rows.clone()], &step[rows]));
         Ok(Some(short_dot(&works, &self.problem.signs)).filter(|work| work.is_finite()))
+    }
+
+    /// Notes the tables that the solution leaves, and not those that only the way to it has left.
+    pub fn remark_on_lookups(&mut self, solution: &[f64]) -> Result<()> {
+        let (curves, communicator) =
+            (self.problem.curves.clone(), self.problem.layout.communicator());
+        let beyond = curves.iter().flat_map(|curve| curve.take_excursions()).fold(0.0, f64::max);
+        if !curves.is_empty() && communicator.any(beyond > 0.0) {
+            self.aside(|equations| equations.residual(solution))?;
+            curves.iter().for_each(|curve| curve.share_excursions(communicator));
+            Curve::remark_on_excursions();
+        }
+        Ok(())
     }
 
     /// Looks at other states, and keeps the residual and the reactions of the present one.

@@ -110,7 +110,7 @@ impl<'a> Newton<'a> {
         };
         self.corrections = self.equations.corrections;
         self.loads.clone_from(&self.equations.loads);
-        outcome
+        outcome.and_then(|state| self.equations.remark_on_lookups(&state).map(|()| state))
     }
 
     fn change_strategy(&mut self) {

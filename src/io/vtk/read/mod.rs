@@ -1,7 +1,8 @@
-//! Reads the mesh of a `.vtu` file.
+//! Reads the mesh and the fields of a `.vtu` file.
 
 mod arrays;
 mod document;
+mod fields;
 mod kinds;
 mod labels;
 mod pyramids;
@@ -13,9 +14,10 @@ use self::document::{Document, Piece};
 use self::labels::{Columns, GHOSTS, PIECES};
 use crate::base::vector::padded;
 use crate::base::{Result, memory, monitor};
-use crate::io::listing::{Advice, Element, Listing};
+use crate::io::listing::{Advice, Element, Listing, Sources, View};
 use crate::io::scanner::{OUT_OF_RANGE, is_in_range};
 use crate::mesh::Mesh;
+use crate::space::Field;
 
 const EMPTY_CELL: i64 = 0;
 
@@ -37,16 +39,32 @@ struct Reader {
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Mesh> {
+    Ok(read(bytes, None)?.0)
+}
+
+pub fn parse_fields(bytes: &[u8]) -> Result<Vec<Field>> {
+    let mut views = Vec::new();
+    let (mesh, elements) = read(bytes, Some(&mut views))?;
+    elements.map_or(Ok(Vec::new()), |elements| elements.fields(mesh, &views))
+}
+
+/// The mesh; and if its `views` are wanted, the elements that these refer to.
+fn read(bytes: &[u8], mut views: Option<&mut Vec<View>>) -> Result<(Mesh, Option<Sources>)> {
     let (document, mut reader) = (Document::parse(bytes)?, Reader::default());
     for (piece, number) in document.pieces.iter().zip(0..) {
         reader.read_piece(&document, piece)?;
         reader.sources.resize(reader.listing.points.len(), number);
     }
     let Reader { mut listing, sources, columns, .. } = reader;
-    pyramids::restore(&mut listing);
+    if let Some(views) = &mut views {
+        **views = fields::views(&document)?;
+    }
+    pyramids::restore(&mut listing, views.as_mut().map_or(&mut [], |views| &mut views[..]));
+    let mut elements = views.map(|_| Sources::of(&listing));
     weld::weld(&mut listing, &sources, |cell| value(&columns, PIECES, cell as usize));
+    elements.iter_mut().for_each(|elements| elements.follow(&listing));
     labels::add_groups(&mut listing, &document, columns);
-    listing.into_mesh(&Advice::GENERAL, |offset| document.place(offset))
+    Ok((listing.into_mesh(&Advice::GENERAL, |offset| document.place(offset))?, elements))
 }
 
 fn value(columns: &Columns, name: &str, cell: usize) -> i64 {

@@ -2,11 +2,11 @@
 
 use crate::base::vector::Point;
 use crate::element::{Cell, Lagrange};
-use crate::io::listing::{Batch, Layout, Listing};
+use crate::io::listing::{Batch, Layout, Listing, View};
 use crate::mesh::Resampling;
 
-/// Makes pyramids of such hexahedra.
-pub fn restore(listing: &mut Listing) {
+/// Makes pyramids of such hexahedra, and gives the views values at their nodes.
+pub fn restore(listing: &mut Listing, views: &mut [View]) {
     let is_collapsed = |nodes: &[u32]| nodes[5..8].iter().all(|&node| node == nodes[4]);
     for number in 0..listing.batches.len() {
         let Batch { layout, nodes, elements } = &mut listing.batches[number];
@@ -36,6 +36,19 @@ pub fn restore(listing: &mut Listing) {
             let points = &mut listing.points;
             let others: Vec<_> =
                 resampling.apply(|node| points[own[node] as usize]).skip(5).collect();
+            for View { values, width, .. } in
+                views.iter_mut().filter(|view| view.elements.is_none())
+            {
+                values.resize(points.len() * *width, f64::NAN);
+                for (row, k) in
+                    resampling.rows()[5..].iter().flat_map(|row| (0..*width).map(move |k| (row, k)))
+                {
+                    let term = |&(node, weight): &(usize, f64)| {
+                        weight * values[own[node] as usize * *width + k]
+                    };
+                    values.push(row.iter().map(term).sum());
+                }
+            }
             batch.nodes.extend(&own[..5]);
             batch.nodes.extend((points.len() as u32..).take(others.len()));
             points.extend(others);

@@ -1,9 +1,9 @@
-//! Tables as comma-separated values.
+//! Writes a table.
 
 use std::path::Path;
 
-use super::{Cell, Table, write_atomically};
 use crate::base::{Error, Result};
+use crate::io::{Cell, Table, write_atomically};
 
 /// Writes a line of headings and a line per row, with every digit of each number.
 pub fn write_csv(path: &Path, table: &Table) -> Result<()> {
