@@ -6,7 +6,8 @@ fn read(contents: impl AsRef<[u8]>, options: &str) -> Outcome {
     let folder = Folder::new();
     folder.write("a.csv", contents).run(&format!(
         r#"let data = read_table("a.csv", #{{ {options} }});
-        print(data.columns.map(|name| [name] + data.column(name)));"#
+        let names = data.columns;
+        print(names.map(|name| [name] + data.column(name)));"#
     ))
 }
 
@@ -21,6 +22,7 @@ fn every_dialect_gives_the_same_table() {
     };
     let texts = [
         plain,
+        "T,λ\n-,-\n-20,0.5\n1200,1234.75\n",
         "Test 12\nT, λ\n-20, 0.5\n1200, 1234.75\n",
         "\u{feff}T;λ\r\n-20;0,5\r\n1200;1234,75\r\n",
         "Steel, batch 12\n\nT;λ;\n[K];[W/m K];\n;;\n−20;0,5;\n\n1 200;1.234,75;\n",
@@ -72,6 +74,7 @@ fn what_is_ambiguous_names_its_line_and_an_option_settles_it() {
             r#"text: "b""#,
             r#"[["a", 1, 3], ["b", "2", "4 m"]]"#,
         ),
+        ("a,b\nK,m\n1,2\n", "line 1 and line 2 could each", "header: 1", r#"[["a", 1], ["b", 2]]"#),
         ("a\n1,5\n2,5\n", "names 1 of 2 columns", r#"separator: ";""#, r#"[["a", 1.5, 2.5]]"#),
     ] {
         read(file, "").fails_with(message);
@@ -85,7 +88,7 @@ fn faults_name_their_lines() {
         ("a;b\n1;1.5\n2;2,5\n", "`1.5` in line 2 has a decimal point, and `2,5` in line 3"),
         ("a,b\n1,2\n3,4\n5,6,5\n", "line 4 has 3 cells, and line 1 has 2"),
         ("a,b\n1,2\n3\n", "line 3 has 1 cell"),
-        ("a,b\n1,2x\n3,4\n5,6\n", "line 1 and line 2 could each"),
+        ("a,b\n1,2x\n3,4\n5,6\n", "line 2: `2x` in the column `b` is not a number"),
         ("a,b\n1,\"x\n2,y\n", "line 2: a quotation mark is not closed"),
         ("a,a\n1,2\n", "two columns are named `a`"),
         ("PK\x03\x04", "save the sheet as CSV"),

@@ -25,9 +25,13 @@ pub fn find(rows: &[Row], line: Option<usize>) -> Result<(Option<usize>, usize)>
         let header = header.ok_or_else(|| {
             error!("line {line} cannot be the header, as it holds nothing"; "lines count from 1")
         })?;
+        let numeric = numeric_columns(rows[header + 1..].iter());
+        let is_units = |row: &Row| {
+            !row.has_number() && row.cells.iter().zip(&numeric).any(|own| *own.1 && is_text(own.0))
+        };
         return Ok((
             Some(header),
-            header + 1 + usize::from(rows.get(header + 1).is_some_and(has_units)),
+            header + 1 + usize::from(rows.get(header + 1).is_some_and(is_units)),
         ));
     }
     // A title may hold a number too, so only rows as long as most count.
@@ -51,13 +55,13 @@ pub fn find(rows: &[Row], line: Option<usize>) -> Result<(Option<usize>, usize)>
         return Ok((header.or(Some(0)), header.unwrap_or(0) + 1));
     };
     let width = numeric.iter().rposition(|&own| own).map_or(1, |last| last + 1);
-    let mut above = (0..first).rev().filter(|&row| !rows[row].has_hash && !is_rule(&rows[row]));
+    let mut above = (0..first).rev().filter(|&row| !rows[row].has_hash);
     // Rows that have no numbers yet, as the first of a sweep that failed.
     let is_void = |row: &usize| {
         let mut cells = rows[*row].cells.iter().zip(&numeric).filter(|own| *own.1);
         rows[*row].cells.len() >= width && !cells.any(|own| is_text(own.0))
     };
-    let first = above.clone().take_while(is_void).last().unwrap_or(first);
+    let mut first = above.clone().take_while(is_void).last().unwrap_or(first);
     let Some(mut header) = above.find(|&row| row < first) else {
         // NumPy writes its header as a comment.
         let fits = |&row: &usize| {
@@ -66,6 +70,12 @@ pub fn find(rows: &[Row], line: Option<usize>) -> Result<(Option<usize>, usize)>
         return Ok((first.checked_sub(1).filter(fits), first));
     };
     let mut rival = above.next();
+    // A row with numbers below a full one is data with a fault, which its own error names.
+    while let Some(higher) =
+        rival.filter(|&row| rows[header].has_number() && rows[row].reach() >= width.max(2))
+    {
+        (first, header, rival) = (header, higher, above.next());
+    }
     if let Some(names) = rival.filter(|_| has_units(&rows[header])) {
         (header, rival) = (names, above.next());
     }
@@ -73,16 +83,15 @@ pub fn find(rows: &[Row], line: Option<usize>) -> Result<(Option<usize>, usize)>
     Ok((Some(header), first))
 }
 
-/// Refuses a header that may be a row of units, a faulty row of data, or the end of a title.
+/// Refuses a header that may be a row of units, or the end of a title.
 fn ensure_alone(header: &Row, above: Option<&Row>, width: usize) -> Result<()> {
     let line = header.line;
     if let Some(above) = above.filter(|above| above.reach() >= width.max(2))
-        && (above.line + 1 == line || header.has_number() || header.reach() < width)
+        && (above.line + 1 == line || header.reach() < width)
     {
         bail!(
             "line {} and line {line} could each be the header", above.line;
-            "say which, as in `#{{ header: {line} }}`; if the second holds units, put them in \
-             brackets, and if it holds data, correct its numbers"
+            "say which, as in `#{{ header: {line} }}`; a row of units below that line is skipped"
         );
     }
     ensure!(
@@ -91,12 +100,6 @@ fn ensure_alone(header: &Row, above: Option<&Row>, width: usize) -> Result<()> {
         "name them all, or give the options `header` and `separator`"
     );
     Ok(())
-}
-
-/// A line such as `----  ----`.
-fn is_rule(row: &Row) -> bool {
-    let is_drawn = |cell: &String| cell.chars().all(|own| "-=_:+".contains(own));
-    row.cells.iter().all(is_drawn) && row.cells.iter().any(|cell| cell.len() > 2)
 }
 
 /// A line such as `[K], [W/m K]`.

@@ -9,7 +9,7 @@ const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// The lines by which the separator is judged.
 const SAMPLE: usize = 500;
 
-/// A line that is not blank.
+/// A line that holds more than blanks and rules such as `---`.
 pub struct Row {
     pub line: usize,
     pub cells: Vec<String>,
@@ -107,7 +107,8 @@ fn rows(text: &str, separator: u8) -> Result<Vec<Row>> {
             cells.drain(..usize::from(separator == b' ' && cells[0].is_empty()));
         }
         let row = Row { line, cells, has_hash };
-        rows.extend((row.reach() > 0).then_some(row));
+        let is_blank = row.cells.iter().all(|cell| cell.chars().all(|own| "-=_:+".contains(own)));
+        rows.extend((!is_blank).then_some(row));
     }
     Ok(rows)
 }
