@@ -126,6 +126,7 @@ pub struct Graph {
 impl Default for Graph {
     fn default() -> Self {
         let nodes = vec![Scalar::Number(0f64.to_bits()), Scalar::Number(1f64.to_bits())];
+        #[allow(clippy::mutable_key_type, reason = "a curve's hash leaves out what changes")]
         let numbers = nodes.iter().copied().zip(0..).collect();
         Self {
             nodes,

@@ -80,6 +80,12 @@ fn likely_separator(text: &str) -> u8 {
         rows.retain(|row| !row.has_hash);
         let is_even = |row: &Row| row.cells.len() > 1 && row.cells.len() == rows[0].cells.len();
         let numeric = rows.iter().filter(|row| row.cells.len() > 1 && row.has_number()).count();
+        // Columns that were lined up by hand have tabs in some rows only.
+        let is_missed = |row: &Row| {
+            let words = row.cell(0).split_whitespace();
+            row.cells.len() == 1 && words.clone().count() > 1 && words.clone().all(is_number)
+        };
+        let numeric = if separator == b'\t' && rows.iter().any(is_missed) { 0 } else { numeric };
         (separator, numeric, separator != b' ' && rows.iter().all(is_even))
     });
     let most = merits.iter().map(|own| own.1).max().unwrap_or(0).max(1);
