@@ -70,6 +70,8 @@ pub enum Op {
     /// The normal, turned to point out of where the field that is its operand exists.
     Outward,
     CellSize,
+    /// A hash of this seed and of the position.
+    Random(i64),
     /// Of this size, or else of the dimension of space.
     Identity(Option<usize>),
     Parameter(Parameter),
@@ -284,6 +286,7 @@ impl Expr {
                     | Op::Normal
                     | Op::Outward
                     | Op::CellSize
+                    | Op::Random(_)
                     | Op::Piecewise(_)
                     | Op::Foreign(_)
                     | Op::Data(_)
