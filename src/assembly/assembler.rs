@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::factorised::CellOperator;
 use super::job::Job;
 use super::kernel::{Goal, Kernel};
 use super::off_diagonal::{self, Entries, Halo};
@@ -149,16 +150,7 @@ impl Assembler {
     pub fn empty_system(&self, layout: &Layout) -> Result<System> {
         let blocks = in_order(layout.portions.par_iter().map(|portion| {
             let matrix = pattern::empty_matrix(layout, portion, &self.jobs[portion.piece])?;
-            let rows = |field: usize| {
-                let space = layout.fields[field].space();
-                let points = space.dof_map(portion.piece).points(self.domain.mesh(portion.piece));
-                FieldRows {
-                    is_global: space.is_global(),
-                    ..FieldRows::new(space.block_size(), points.clone())
-                }
-            };
-            let fixed = vec![false; portion.rows.len()];
-            Ok(DiagonalBlock::new(matrix, portion.present().map(rows).collect(), fixed))
+            Ok(self.block(layout, portion, matrix))
         }))?;
         Ok(System {
             communicator: layout.communicator(),
@@ -166,6 +158,48 @@ impl Assembler {
             symmetric: true,
             ..System::default()
         })
+    }
+
+    fn block(&self, layout: &Layout, portion: &PieceRows, matrix: Csr) -> DiagonalBlock {
+        let rows = |field: usize| {
+            let space = layout.fields[field].space();
+            let points = space.dof_map(portion.piece).points(self.domain.mesh(portion.piece));
+            FieldRows {
+                is_global: space.is_global(),
+                ..FieldRows::new(space.block_size(), points.clone())
+            }
+        };
+        let fixed = vec![false; portion.rows.len()];
+        DiagonalBlock::new(matrix, portion.present().map(rows).collect(), fixed)
+    }
+
+    /// The Jacobian as a matrix-free system, if it is a symmetric one of one field in one process, on
+    /// quads or hexahedra.
+    pub fn matrix_free_system(&self, layout: &Layout, time: f64) -> Result<Option<System>> {
+        let ([field], 1) = (&layout.fields[..], layout.communicator().size()) else {
+            return Ok(None);
+        };
+        let block = |portion: &PieceRows| {
+            let found =
+                CellOperator::new(&self.jobs[portion.piece], field.space(), portion.piece, time)?;
+            Ok(found.map(|(operator, diagonal)| {
+                let mut matrix = Csr::eye(diagonal.len());
+                matrix.data_mut().copy_from_slice(&diagonal);
+                DiagonalBlock {
+                    matrix_free: Some(Arc::new(operator)),
+                    ..self.block(layout, portion, matrix)
+                }
+            }))
+        };
+        let blocks: Option<_> =
+            in_order(layout.portions.par_iter().map(block))?.into_iter().collect();
+        let communicator = layout.communicator();
+        Ok(blocks.map(|blocks| System {
+            communicator,
+            blocks,
+            symmetric: true,
+            ..System::default()
+        }))
     }
 
     /// Adds the Jacobian to a system's diagonal blocks, and sets its off-diagonal ones and its symmetry.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::cell_graph::{CellGraph, CellPoint, Shapes};
+use super::factorised::{FactorisedInput, Grid, repays};
 use super::lanes::{LANES, Lanes, dispatched};
 use super::program::{Phase, Program, failed_lane, run};
 use super::transform::BatchTransformation;
@@ -15,24 +16,51 @@ use crate::mesh::Facet;
 /// Shape functions below this are zeros spoilt by round-off.
 const NEGLIGIBLE: f64 = 1e-13;
 
+/// Shape functions as `[point][shape]`, with the copy that they combine.
+type Table = (Arc<[f64]>, usize);
+
 /// Points that all cells share, and for each input of a program its shape functions there.
 pub struct Tabulation {
     points: Vec<Point>,
-    /// In the order of `Program::inputs`, each as `[point][shape]` with the copy that it combines.
-    tables: Vec<(Arc<[f64]>, usize)>,
+    /// In the order of `Program::inputs`. Those that are factorised have none.
+    tables: Vec<Option<Table>>,
+    /// Each with its leaf and register, and the copy that it combines.
+    factorised: Vec<((Leaf, usize), usize, FactorisedInput)>,
 }
 
 impl Tabulation {
     pub fn new(source: &CellGraph, program: &Program, points: Vec<Point>) -> Self {
+        Self::with_factorised(source, program, points, Vec::new())
+    }
+
+    /// At the points of a grid, by sum factorisation if an input is of high degree.
+    pub fn on_grid(source: &CellGraph, program: &Program, grid: &Grid) -> Self {
+        let inputs = program.per_point.inputs.iter();
+        let inputs = inputs.filter_map(|&input| Some((input, source.shapes_of(input.0)?)));
+        // On a facet, only a table puts the points of the side x = 1 at exactly 1.
+        let is_worth = !grid.is_flat() && inputs.clone().any(|(_, own)| repays(own.0.element));
+        let factorised = inputs.filter(|_| is_worth).filter_map(|(input, (shapes, copy))| {
+            Some((input, copy, FactorisedInput::new(input.0, shapes, grid)?))
+        });
+        Self::with_factorised(source, program, grid.rule().points, factorised.collect())
+    }
+
+    fn with_factorised(
+        source: &CellGraph,
+        program: &Program,
+        points: Vec<Point>,
+        factorised: Vec<((Leaf, usize), usize, FactorisedInput)>,
+    ) -> Self {
         let mut known = rustc_hash::FxHashMap::default();
         let mut table = |(shapes, copy): (Shapes, usize)| {
             let entry = known.entry(shapes.key());
             (Arc::clone(entry.or_insert_with(|| shapes.tabulate(&points).into())), copy)
         };
-        let tables = program
-            .inputs()
-            .map(|(leaf, _)| source.shapes_of(leaf).map(&mut table).unwrap_or_default());
-        Self { tables: tables.collect(), points }
+        let tables = program.inputs().map(|input| {
+            let is_tabulated = factorised.iter().all(|own| own.0 != input);
+            is_tabulated.then(|| source.shapes_of(input.0).map(&mut table).unwrap_or_default())
+        });
+        Self { tables: tables.collect(), points, factorised }
     }
 }
 
@@ -42,6 +70,8 @@ pub struct Batch<'a> {
     time: f64,
     pub sides: Vec<BatchSide>,
     pub registers: Vec<Lanes>,
+    /// The factorised inputs as `[input][point]`, and room for making them.
+    sampled: (Vec<[f64; LANES]>, Vec<f64>),
 }
 
 pub struct BatchSide {
@@ -88,7 +118,13 @@ impl<'a> Batch<'a> {
                 }
             }
         }
-        Self { source, time, sides, registers: vec![Lanes::ZERO; registers] }
+        Self {
+            source,
+            time,
+            sides,
+            registers: vec![Lanes::ZERO; registers],
+            sampled: Default::default(),
+        }
     }
 
     /// Takes up `count` cells of a side's block, each perhaps with a facet.
@@ -190,11 +226,12 @@ impl<'a> Batch<'a> {
     fn run_phase(
         &mut self,
         phase: &Phase,
-        tables: &[(Arc<[f64]>, usize)],
+        tables: &[Option<Table>],
         point: usize,
         points: &[Point],
     ) {
-        for (&(leaf, register), (table, copy)) in phase.inputs.iter().zip(tables) {
+        for (&(leaf, register), table) in phase.inputs.iter().zip(tables) {
+            let Some((table, copy)) = table else { continue };
             let size = table.len() / points.len();
             let shapes = &table[point * size..][..size];
             self.registers[register] = match leaf {
@@ -210,6 +247,17 @@ impl<'a> Batch<'a> {
         run(phase, &mut self.registers);
     }
 
+    /// Evaluates the factorised inputs at all the points.
+    fn sample(&mut self, at: &Tabulation) {
+        let ((mut values, mut room), points) = (std::mem::take(&mut self.sampled), at.points.len());
+        values.resize(values.len().max(at.factorised.len() * points), [0.0; LANES]);
+        for (k, ((leaf, _), copy, input)) in at.factorised.iter().enumerate() {
+            let coefficients = self.coefficients(*leaf, *copy, input.nodes());
+            input.evaluate(coefficients, &mut values[k * points..][..points], &mut room);
+        }
+        self.sampled = (values, room);
+    }
+
     /// Runs a program at each shared point, and shows the registers to `visit`.
     pub fn run_shared(
         &mut self,
@@ -219,7 +267,11 @@ impl<'a> Batch<'a> {
     ) -> Result<()> {
         let (per_cell, per_point) = at.tables.split_at(program.per_cell.inputs.len());
         self.run_phase(&program.per_cell, per_cell, 0, &at.points);
+        self.sample(at);
         for (index, &point) in at.points.iter().enumerate() {
+            for (k, &((_, register), ..)) in at.factorised.iter().enumerate() {
+                self.registers[register].0 = self.sampled.0[k * at.points.len() + index];
+            }
             self.run_phase(&program.per_point, per_point, index, &at.points);
             if index == 0 || !per_point.is_empty() {
                 self.check(program, |_| point)?;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Layout;
 use super::batch::{Batch, Tabulation};
 use super::cell_graph::{CellGraph, Shapes};
+use super::factorised::{FactorisedContraction, Grid, repays};
 use super::kernel::{Goal, Kernel, Slot, Stage};
 use super::lanes::{Lanes, dispatched};
 use crate::base::{Result, monitor};
@@ -80,6 +81,8 @@ enum Method {
     /// Where that table would be large: first the unknown's shape functions, as `[column][value]`,
     /// into one sum for each derivative of the test functions; then those, as `[row][sum]`.
     Staged { trial: Vec<f64>, sum_of_output: Vec<usize>, test: Vec<f64> },
+    /// The same in one axis at a time, for test functions of high degree on quads and hexahedra.
+    Factorised(FactorisedContraction),
 }
 
 /// A stage made ready for one rule.
@@ -91,8 +94,18 @@ pub struct Plan {
     stored: usize,
 }
 
+/// The rule as a grid, if that speeds up any of a stage's fields.
+fn grid_of(source: &CellGraph, stage: &Stage, rule: &Rule, cell: &CellLayout) -> Option<Grid> {
+    let inputs = stage.program.inputs().filter_map(|(leaf, _)| Some(source.shapes_of(leaf)?.0));
+    let tests = stage.terms.iter().filter_map(|term| Some(cell.locate(source, term.test?).1));
+    inputs.chain(tests).find(|shapes| repays(shapes.element))?;
+    Grid::of(rule, source.domain.dimension())
+}
+
 impl Plan {
     pub fn new(source: &CellGraph, stage: &Stage, rule: Rule, cell: &CellLayout) -> Self {
+        let grid = grid_of(source, stage, &rule, cell);
+        let rule = grid.as_ref().map_or(rule, Grid::rule);
         let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
         for (output, term) in stage.terms.iter().enumerate() {
             let component = |slot: Option<Slot>| slot.map(|slot| (slot.field, slot.component));
@@ -116,7 +129,13 @@ impl Plan {
             let weighted = |k: usize, column: usize| {
                 trials[k].1[column].iter().zip(&rule.weights).map(|(a, b)| a * b)
             };
-            let method = if varies && trial.is_some() {
+            let shapes = outputs.iter().map(|&o| Some(cell.locate(source, stage.terms[o].test?).1));
+            let shapes = shapes.collect::<Option<Vec<_>>>().filter(|own| repays(own[0].element));
+            let method = if let (true, Some(grid), Some(shapes)) = (varies, &grid, shapes) {
+                let column = |column: usize| trials.iter().flat_map(move |own| &own.1[column]);
+                let trial = (0..size[1]).flat_map(column).copied().collect();
+                Method::Factorised(FactorisedContraction::new(grid, &shapes, trial))
+            } else if varies && trial.is_some() {
                 let slot = |k: usize| stage.terms[outputs[k]].test;
                 let distinct: Vec<usize> =
                     (0..outputs.len()).filter(|&k| (0..k).all(|m| slot(m) != slot(k))).collect();
@@ -152,7 +171,10 @@ impl Plan {
             contractions.push(Contraction { corner, size, values: first..stored, method });
         }
         Self {
-            tabulation: Tabulation::new(source, &stage.program, rule.points),
+            tabulation: match &grid {
+                Some(grid) => Tabulation::on_grid(source, &stage.program, grid),
+                None => Tabulation::new(source, &stage.program, rule.points),
+            },
             offsets,
             contractions,
             stored,
@@ -211,6 +233,7 @@ dispatched! {
                     }
                 }
             }
+            Method::Factorised(own) => own.add_to(values, tensor, stride)?,
             Method::Staged { trial, sum_of_output, test } => {
                 let (points, sums) =
                     (values.len() / sum_of_output.len(), &mut sums[..test.len() / rows]);

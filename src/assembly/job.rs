@@ -1,7 +1,7 @@
 //! One kernel's work on one piece: the loop over its cells, facets or pairs of facets.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::batch::Batch;
 use super::contract::{CellLayout, Plan};
@@ -35,13 +35,12 @@ enum Work {
     Cells {
         cells: Cells,
         facet: Option<u8>,
-        plans: Vec<Plan>,
+        rules: Vec<Rule>,
+        /// Made when first run, since a matrix-free operator needs only the rules.
+        plans: OnceLock<Vec<Plan>>,
     },
     /// In the order of [`last_cell`].
-    Pairs {
-        pairs: Vec<FacetPair>,
-        plans: Vec<PairPlan>,
-    },
+    Pairs { pairs: Vec<FacetPair>, plans: Vec<PairPlan> },
 }
 
 /// The chunk that has this cell owns the last of the rows that a pair adds to in a piece.
@@ -68,16 +67,14 @@ impl Job {
         };
         let (mesh, cell) = (source.mesh(Side::First), source.block(Side::First).cell);
         let on_cells = |cells: Cells, facet: Option<u8>, rule: &dyn Fn(usize) -> Rule| {
-            let plan = |stage: &Stage| {
+            let rule = |stage: &Stage| {
                 let rule = rule(stage.degree);
                 let values = rule.points.len() * stage.terms.len();
                 ensure_fits(stage, 2 * values, values * layout.rows)?;
-                let rule =
-                    if let Some(facet) = facet { rule.on_facet(cell, facet.into()) } else { rule };
-                Ok(Plan::new(source, stage, rule, &layout))
+                Ok(if let Some(facet) = facet { rule.on_facet(cell, facet.into()) } else { rule })
             };
-            let plans: Result<_> = kernel.stages.iter().map(plan).collect();
-            plans.map(|plans| Work::Cells { cells, facet, plans })
+            let rules: Result<_> = kernel.stages.iter().map(rule).collect();
+            rules.map(|rules| Work::Cells { cells, facet, rules, plans: OnceLock::new() })
         };
         let work = match support {
             Support::Cells(cells) => on_cells(cells, None, &|degree| Rule::new(cell, degree))?,
@@ -103,6 +100,12 @@ impl Job {
 
     pub fn is_in_cells(&self) -> bool {
         matches!(self.work, Work::Cells { facet: None, .. })
+    }
+
+    /// Its cells, perhaps one facet of each, and each stage's rule, unless it is on pairs of facets.
+    pub fn on_cells(&self) -> Option<(&Cells, Option<u8>, &[Rule])> {
+        let Work::Cells { cells, facet, rules, .. } = &self.work else { return None };
+        Some((cells, *facet, rules))
     }
 
     pub fn facet_pairs(&self) -> &[FacetPair] {
@@ -145,7 +148,11 @@ impl Job {
             Ok(())
         };
         match &self.work {
-            Work::Cells { cells, facet, plans } => {
+            Work::Cells { cells, facet, rules, plans } => {
+                let plan = |(stage, rule): (&Stage, &Rule)| {
+                    Plan::new(source, stage, rule.clone(), &self.layout)
+                };
+                let plans = plans.get_or_init(|| stages.iter().zip(rules).map(plan).collect());
                 let (cells, mut scratch) = (cells.within(range), Vec::new());
                 in_batches(cells.count(), &mut |batch, places, tensor| {
                     batch.load(Side::First, places.len(), |lane| {

@@ -10,6 +10,7 @@ mod contract_pairs;
 mod elementary;
 mod evaluate;
 mod evaluator;
+mod factorised;
 mod integrate;
 mod interpolate;
 mod job;

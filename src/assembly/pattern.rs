@@ -135,7 +135,12 @@ pub fn empty_matrix(layout: &Layout, portion: &PieceRows, jobs: &[Job]) -> Resul
                 .collect::<Result<Vec<_>>>()?,
         );
     }
-    let starts = row_starts(parts.iter().flat_map(|part| &part.0).map(|&length| length as usize));
+    let mut starts = Vec::with_capacity(portion.rows.len() + 1);
+    starts.push(0);
+    starts.extend(parts.iter().flat_map(|part| &part.0).scan(0, |end, &length| {
+        *end += length as usize;
+        Some(*end)
+    }));
     let entries = starts[portion.rows.len()];
     let mut columns = vec![0; entries];
     let mut rest = columns.as_mut_slice();

@@ -113,6 +113,11 @@ impl ReferenceElement {
         self.mapping == Mapping::Identity && self.dofs.iter().all(|dof| dof.terms.len() == 1)
     }
 
+    /// Whether its functions are those of `lagrange` themselves.
+    pub fn is_lagrange(&self) -> bool {
+        self.expansion.is_empty()
+    }
+
     /// The dofs of a facet and its rim.
     pub fn facet_dofs(&self, facet: usize) -> impl Iterator<Item = usize> {
         self.dofs_among(self.cell.facets()[facet])

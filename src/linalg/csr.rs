@@ -14,7 +14,8 @@ pub fn row(matrix: &Csr, row: usize) -> (&[u32], &[f64]) {
 
 /// Where each row of these lengths starts, and where the last ends.
 pub fn row_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
-    let (mut starts, mut end) = (vec![0], 0);
+    let (mut starts, mut end) = (Vec::with_capacity(lengths.size_hint().0 + 1), 0);
+    starts.push(0);
     lengths.for_each(|length| {
         end += length;
         starts.push(end);

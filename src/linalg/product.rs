@@ -8,6 +8,7 @@ use super::{System, row, vector};
 impl Operator for System {
     fn apply(&self, x: &[f64], product: &mut [f64]) {
         self.product(x, product, |entry, x| entry * x);
+        self.complete_product(x, product);
     }
 
     fn apply_with_energy(&self, x: &[f64], product: &mut [f64]) -> f64 {

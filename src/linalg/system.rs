@@ -18,6 +18,7 @@ use sprs::TriMatI;
 
 use super::csr::Csr;
 use super::link::Link;
+use super::matrix_free::MatrixFree;
 use crate::base::Communicator;
 
 #[derive(Default)]
@@ -39,6 +40,8 @@ pub struct System {
 pub struct DiagonalBlock {
     /// Both triangles, on a symmetric pattern that holds the diagonal. Stored entries may be zero.
     pub matrix: Csr,
+    /// Stands for the matrix, of which only the diagonal is then stored. Only multigrid solves with it.
+    pub matrix_free: Option<Arc<dyn MatrixFree>>,
     /// The rows, field after field.
     pub runs: Vec<FieldRows>,
     /// Rows whose value is prescribed: their row and column are the identity's, and links skip them.
@@ -71,6 +74,7 @@ impl DiagonalBlock {
     pub fn new(matrix: Csr, runs: Vec<FieldRows>, fixed: Vec<bool>) -> Self {
         Self {
             matrix,
+            matrix_free: None,
             runs,
             fixed,
             links: Vec::new(),

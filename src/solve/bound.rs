@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::problem::Problem;
 use crate::base::Result;
 use crate::coupling::{MultiplierGroup, Rows};
-use crate::linalg::{add_scaled, row};
+use crate::linalg::{add_scaled, row, short_dot};
 
 /// The part of d that one group has.
 pub struct Defect {
@@ -80,9 +80,20 @@ impl Problem {
             }
             found.push((index, anchors, changes));
         }
+        let forces = (!found.is_empty() && self.system.is_matrix_free()).then(|| {
+            let blocks = self.system.block_rows();
+            blocks
+                .filter_map(|(block, rows)| block.matrix_free_product(&change[rows]))
+                .collect::<Vec<_>>()
+                .concat()
+        });
         let defect = |(group, anchors, changes): (usize, Vec<Option<usize>>, Vec<f64>)| {
             let sign = self.signs[self.border.groups[group].0.field];
-            let force = |own: usize| sign * self.row_times(own, |j| change[j]);
+            let force = |own: usize| {
+                sign * forces
+                    .as_ref()
+                    .map_or_else(|| self.row_times(own, |j| change[j]), |all| all[own])
+            };
             let terms =
                 anchors.iter().zip(&changes).map(|(anchor, own)| own * anchor.map_or(0.0, force));
             let mut energies: Vec<f64> = terms.collect();
@@ -114,6 +125,12 @@ impl Problem {
         let mut energies = vec![0.0; self.layout.domain().pieces().len()];
         for (portion, block) in self.layout.portions.iter().zip(&self.system.blocks) {
             let (rows, first) = (portion.rows_of(field), portion.rows.start);
+            if let Some(operator) = &block.matrix_free {
+                let mut product = vec![0.0; rows.len()];
+                operator.apply(&state[rows.clone()], &mut product);
+                energies[portion.piece] = self.signs[field] * short_dot(&product, &state[rows]);
+                continue;
+            }
             let term = |i: usize| {
                 let (columns, values) = row(&block.matrix, i - first);
                 let own = columns.iter().map(|&j| first + j as usize).zip(values);

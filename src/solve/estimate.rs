@@ -117,8 +117,15 @@ impl Problem {
         let residual =
             Assembler::new(&form, &layout, Goal::Residual)?.vector(&layout, self.time)?;
         let jacobian = Assembler::new(&form, &layout, Goal::Jacobian)?;
-        let mut system = jacobian.empty_system(&layout)?;
-        jacobian.add_to_system(&layout, &mut system, self.time)?;
+        let mut system = None;
+        if self.system.is_matrix_free() {
+            system = jacobian.matrix_free_system(&layout, self.time)?;
+        }
+        let assembled = || {
+            let mut system = jacobian.empty_system(&layout)?;
+            jacobian.add_to_system(&layout, &mut system, self.time).map(|()| system)
+        };
+        let mut system = system.map_or_else(assembled, Ok)?;
         let (mut inverse, mut numbers) = (vec![0.0; residual.len()], vec![0; residual.len()]);
         let first = |piece: usize| patches[..piece].iter().map(Vec::len).sum::<usize>();
         for (block, portion) in system.blocks.iter().zip(&layout.portions) {

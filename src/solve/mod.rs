@@ -19,6 +19,7 @@ mod interfaces;
 mod joints;
 mod linear;
 mod matrices;
+mod matrix_free;
 mod modes;
 mod moduli;
 mod newton;

@@ -10,12 +10,12 @@ use super::condition::{Condition, Kind};
 use super::linear::{Linear, Solver};
 use super::moduli::moduli;
 use super::settings::Settings;
-use super::{diagnose, signs};
+use super::{diagnose, matrix_free, signs};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
 use crate::base::{Result, ensure, monitor};
 use crate::coupling::{Coupling, Method, MultiplierGroup};
 use crate::form::{Form, time_of};
-use crate::linalg::{Failure, System};
+use crate::linalg::{Failure, Multigrid, System};
 
 /// From this many unknowns, Newton's method tries factors in single precision.
 const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
@@ -33,9 +33,11 @@ pub struct Problem {
     pub is_adaptive: bool,
     pub system: System,
     pub linear: Linear,
+    /// The solver while the system is matrix-free.
+    pub matrix_free: Option<Multigrid>,
     /// For a linear problem, with the unknowns taken as zero.
     residual: Assembler,
-    jacobian: Assembler,
+    pub jacobian: Assembler,
     /// The Jacobian's entries in the fixed rows and columns, which the system lacks.
     pub cut: Vec<(usize, usize, f64)>,
     /// By field: −1 where its equation is written the other way round. Empty until linearised.
@@ -52,6 +54,26 @@ impl Problem {
         conditions: &[Condition],
         settings: &Settings,
     ) -> Result<Self> {
+        Self::build(layout, form, conditions, settings, true)
+    }
+
+    /// For one solve, which may do without the matrix.
+    pub fn steady(
+        layout: Layout,
+        form: &Form,
+        conditions: &[Condition],
+        settings: &Settings,
+    ) -> Result<Self> {
+        Self::build(layout, form, conditions, settings, false)
+    }
+
+    fn build(
+        layout: Layout,
+        form: &Form,
+        conditions: &[Condition],
+        settings: &Settings,
+        needs_matrix: bool,
+    ) -> Result<Self> {
         settings.check()?;
         let time = settings.time.unwrap_or_else(|| time_of(&form.fields(false)));
         form.ensure_conforming()?;
@@ -64,7 +86,15 @@ impl Problem {
         let (residual, jacobian) = (residual?, jacobian?);
         let border = Border::new(&layout, conditions, &jacobian)?;
         super::bodies::review(form, &layout, conditions);
-        let mut system = monitor::timed("pattern", || jacobian.empty_system(&layout))?;
+        let mut system = None;
+        if !needs_matrix
+            && is_linear
+            && matrix_free::is_promising(&layout, &border, settings.solver)
+        {
+            system = monitor::timed("matrix", || jacobian.matrix_free_system(&layout, time))?;
+        }
+        let empty = || monitor::timed("pattern", || jacobian.empty_system(&layout));
+        let mut system = system.map_or_else(empty, Ok)?;
         for (block, portion) in system.blocks.iter_mut().zip(&layout.portions) {
             block.fixed.copy_from_slice(&border.is_fixed[portion.rows.clone()]);
         }
@@ -92,6 +122,7 @@ impl Problem {
             is_linear,
             system,
             linear,
+            matrix_free: None,
             residual,
             jacobian,
             cut: vec![],
@@ -138,12 +169,18 @@ impl Problem {
             monitor::timed("coupling", || self.adopt(groups))?;
         }
         self.system.symmetric &= self.border.is_symmetric();
+        self.cut_fixed();
+        Ok(())
+    }
+
+    pub(super) fn cut_fixed(&mut self) {
         self.cut.clear();
         for (block, portion) in self.system.blocks.iter_mut().zip(&self.layout.portions) {
             let start = portion.rows.start;
-            self.cut.extend(block.cut_fixed().map(|(i, j, value)| (start + i, start + j, value)));
+            // A matrix-free block keeps these entries itself.
+            let cut = block.cut_fixed().filter(|_| block.matrix_free.is_none());
+            self.cut.extend(cut.map(|(i, j, value)| (start + i, start + j, value)));
         }
-        Ok(())
     }
 
     /// The first time, it also gives the couplings' multipliers.
@@ -157,7 +194,11 @@ impl Problem {
             if is_first && layout.communicator().size() == 1 {
                 scope.spawn(|_| groups = Some(select()));
             }
-            self.jacobian.add_to_system(layout, system, *time)
+            if system.is_matrix_free() {
+                Ok(())
+            } else {
+                self.jacobian.add_to_system(layout, system, *time)
+            }
         })?;
         groups.or_else(|| is_first.then(select)).transpose()
     }
@@ -205,6 +246,9 @@ impl Problem {
 
     /// Makes the solver ready for the system as it stands.
     pub fn prepare(&mut self) -> Result<()> {
+        if self.prepare_matrix_free()? {
+            return Ok(());
+        }
         let outcome = self.linear.prepare(&self.system, &self.layout, &self.border);
         outcome.map_err(|failure| self.explain(failure))
     }
@@ -230,6 +274,9 @@ impl Problem {
 
     /// The system's solution for a right-hand side: `refined` to round-off, or as a Newton step needs.
     pub fn solve(&mut self, rhs: Vec<f64>, refined: bool) -> Result<Vec<f64>> {
+        if let Some(solution) = self.solve_matrix_free(&rhs)? {
+            return Ok(solution);
+        }
         let outcome = self.linear.solve(&self.system, rhs, refined);
         outcome.map_err(|failure| self.explain(failure))
     }
@@ -241,6 +288,7 @@ impl Problem {
     /// Adds the entries that the system lacks, the border, and the blocks between pieces, times `x`.
     pub fn add_outer_product(&self, x: &[f64], sum: &mut [f64]) {
         self.cut.iter().for_each(|&(i, j, value)| sum[i] += value * x[j]);
+        self.system.add_fixed_product(x, sum);
         self.system.add_border_product(x, sum);
         self.system.add_off_diagonal_product(x, sum);
     }

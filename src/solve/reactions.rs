@@ -137,6 +137,9 @@ impl Reactions {
         for &(i, j, value) in &problem.cut {
             rows.entry(i).and_modify(|own| own.error += precision * (value * state[j]).abs());
         }
+        for (row, size) in problem.system.fixed_term_sizes(state) {
+            rows.entry(row).and_modify(|own| own.error += precision * size);
+        }
         let holders = holders(problem);
         let sizes = |(own, held): &(Dirichlet, Vec<(usize, usize)>)| {
             let entries =

@@ -54,6 +54,7 @@ pub struct Report {
     is_linear: bool,
     /// The iterations of the last multigrid solve.
     cycles: usize,
+    is_matrix_free: bool,
     pub(crate) steps: usize,
     pub(crate) factorisations: usize,
     pub(crate) solver: &'static str,
@@ -92,6 +93,7 @@ impl Report {
             seconds: start.elapsed().as_secs_f64(),
             is_linear: problem.is_linear,
             cycles: problem.linear.iterations,
+            is_matrix_free: problem.system.is_matrix_free(),
             steps,
             factorisations,
             solver,
@@ -118,7 +120,8 @@ impl fmt::Display for Report {
         let cycles = if self.solver == "direct" {
             String::new()
         } else {
-            format!(", {}", text::count(self.cycles, "cycle"))
+            let kind = if self.is_matrix_free { ", matrix-free" } else { "" };
+            format!("{kind}, {}", text::count(self.cycles, "cycle"))
         };
         write!(
             f,

@@ -21,7 +21,7 @@ pub fn solve(form: &Form, conditions: &[Condition]) -> Result<Report> {
 
 pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) -> Result<Report> {
     let start = Instant::now();
-    let mut problem = Problem::new(Layout::of_unknowns(form)?, form, conditions, settings)?;
+    let mut problem = Problem::steady(Layout::of_unknowns(form)?, form, conditions, settings)?;
     let run = |problem: &mut Problem| {
         problem.is_adaptive = problem.is_linear && problem.border.joints.is_empty();
         problem.assemble()?;

@@ -230,72 +230,92 @@ impl DofMap {
         sizes.filter_map(|size| values.split_off_mut(..size)).collect()
     }
 
-    /// For each chunk, `describe` of each dof that it owns: called with a cell that has the dof,
-    /// and the values at the dof of the shape functions that `basis` gives for that cell's block.
-    fn describe_dofs<T: Default + Send>(
+    /// Calls `describe` for each dof in turn with the state of the chunk that owns it, a cell that has
+    /// the dof, and what `prepare` has made of that cell's block and the dof's reference point.
+    fn describe_dofs<S: Send, P: Sync>(
         &self,
         mesh: &Mesh,
-        basis: impl Fn(&CellBlock) -> &'static Lagrange,
-        describe: impl Fn(&mut T, usize, &[f64]) + Sync,
-    ) -> Vec<T> {
-        let shapes = mesh.blocks.iter().zip(&self.blocks).map(|(block, table)| {
-            let at = |dof: &Dof| basis(block).tabulate(&[dof.point], [0; 3]);
-            table.element.dofs.iter().map(at).collect::<Vec<_>>()
+        states: Vec<S>,
+        prepare: impl Fn(&CellBlock, Point) -> P,
+        describe: impl Fn(&mut S, usize, &P) + Sync,
+    ) {
+        let prepared = mesh.blocks.iter().zip(&self.blocks).map(|(block, table)| {
+            table.element.dofs.iter().map(|dof| prepare(block, dof.point)).collect::<Vec<_>>()
         });
-        let shapes: Vec<_> = shapes.collect();
-        let of_chunk = |(cells, &(mut next)): (Range<usize>, &usize)| {
-            let mut found = T::default();
+        let prepared: Vec<_> = prepared.collect();
+        let tasks = chunks(mesh).into_par_iter().zip(&self.chunk_starts).zip(states);
+        tasks.for_each(|((cells, &(mut next)), mut state)| {
             for cell in cells {
                 let block = mesh.block_index(cell);
-                for (&dof, shapes) in self.blocks[block].of(cell).iter().zip(&shapes[block]) {
+                for (&dof, own) in self.blocks[block].of(cell).iter().zip(&prepared[block]) {
                     if dof as usize == next {
-                        describe(&mut found, cell, shapes);
+                        describe(&mut state, cell, own);
                         next += 1;
                     }
                 }
             }
-            found
-        };
-        chunks(mesh).into_par_iter().zip(&self.chunk_starts).map(of_chunk).collect()
+        });
+    }
+
+    /// The same for one value of each dof, which is written in its place.
+    fn map_dofs<T: Clone + Default + Send, P: Sync>(
+        &self,
+        mesh: &Mesh,
+        prepare: impl Fn(&CellBlock, Point) -> P,
+        value: impl Fn(usize, &P) -> T + Sync,
+    ) -> Vec<T> {
+        let mut values = vec![T::default(); self.count];
+        let slots = self.split(&mut values, 1).into_iter().map(<[T]>::iter_mut).collect();
+        self.describe_dofs(mesh, slots, prepare, |slots, cell, own| {
+            if let Some(slot) = slots.next() {
+                *slot = value(cell, own);
+            }
+        });
+        values
     }
 
     /// Where the dofs are.
     pub fn points(&self, mesh: &Mesh) -> &Arc<Vec<Point>> {
-        let place = |points: &mut Vec<Point>, cell: usize, shapes: &[f64]| {
+        let shapes = |block: &CellBlock, point| block.geometry().tabulate(&[point], [0; 3]);
+        let place = |cell: usize, shapes: &Vec<f64>| {
             let map = mesh.map(cell);
             let own = shapes.iter().position(|&shape| shape == 1.0);
-            points.push(
-                own.map_or_else(|| add(map.node(0), map.combine(shapes)), |dof| map.node(dof)),
-            );
+            own.map_or_else(|| add(map.node(0), map.combine(shapes)), |dof| map.node(dof))
         };
-        self.points.get(|| Arc::new(self.describe_dofs(mesh, CellBlock::geometry, place).concat()))
+        self.points.get(|| Arc::new(self.map_dofs(mesh, shapes, place)))
     }
 
     /// For each dof, the centre of a cell that has it.
     pub fn cell_centres(&self, mesh: &Mesh) -> Vec<Point> {
-        let centre = |centres: &mut Vec<Point>, cell: usize, _: &[f64]| {
-            centres.push(mesh.map(cell).centre())
-        };
-        self.describe_dofs(mesh, CellBlock::geometry, centre).concat()
+        self.map_dofs(mesh, |_, _| (), |cell, ()| mesh.map(cell).centre())
     }
 
     /// The value at each node of each vertex's function of degree 1, as nodes × vertices, and where those
     /// vertices are.
     pub fn prolongation(&self, mesh: &Mesh) -> (Csr, Vec<Point>) {
-        let row = |(lengths, entries): &mut (Vec<u8>, Vec<(u32, f64)>),
-                   cell: usize,
-                   shapes: &[f64]| {
-            let (start, vertices) =
-                (entries.len(), mesh.block_of(cell).vertices_of(cell).iter().copied());
-            entries.extend(vertices.zip(shapes.iter().copied()).filter(|entry| entry.1 > 1e-13));
-            entries[start..].sort_unstable_by_key(|entry| entry.0);
-            lengths.push((entries.len() - start) as u8);
+        let corners = |block: &CellBlock, point| -> Vec<(usize, f64)> {
+            let shapes = Lagrange::get(block.cell, 1).tabulate(&[point], [0; 3]);
+            shapes.into_iter().enumerate().filter(|own| own.1 > 1e-13).collect()
         };
-        let parts = self.describe_dofs(mesh, |block| Lagrange::get(block.cell, 1), row);
-        let starts = row_starts(parts.iter().flat_map(|part| &part.0).map(|&length| length.into()));
-        let (mut columns, values): (Vec<u32>, _) =
-            parts.iter().flat_map(|part| &part.1).copied().unzip();
-        let (mut numbers, mut points) = (vec![NONE; mesh.points.len()], Vec::new());
+        let lengths = self.map_dofs(mesh, corners, |_, own| own.len() as u8);
+        let starts = row_starts(lengths.into_iter().map(usize::from));
+        let (mut columns, mut values) =
+            (vec![0; starts[self.count]], vec![0.0; starts[self.count]]);
+        let mut rest = (&mut columns[..], &mut values[..]);
+        let parts = self.chunk_starts.windows(2).filter_map(|ends| {
+            let size = starts[ends[1]] - starts[ends[0]];
+            Some(rest.0.split_off_mut(..size)?.iter_mut().zip(rest.1.split_off_mut(..size)?))
+        });
+        self.describe_dofs(mesh, parts.collect(), corners, |slots, cell, own| {
+            let (vertices, mut row) = (mesh.block_of(cell).vertices_of(cell), [(0, 0.0); 8]);
+            row.iter_mut().zip(own).for_each(|(entry, own)| *entry = (vertices[own.0], own.1));
+            row[..own.len()].sort_unstable_by_key(|entry| entry.0);
+            for (&entry, (column, value)) in row[..own.len()].iter().zip(slots) {
+                (*column, *value) = entry;
+            }
+        });
+        let (mut numbers, mut points) =
+            (vec![NONE; mesh.points.len()], Vec::with_capacity(mesh.points.len()));
         columns.iter().for_each(|&vertex| numbers[vertex as usize] = 0);
         for (number, &point) in numbers.iter_mut().zip(&mesh.points).filter(|own| *own.0 != NONE) {
             *number = points.len() as u32;

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use crate::linalg::operator::Operator;
-use crate::linalg::vector::{short_dot, sparse_dot, total};
+use crate::linalg::vector::{dot, short_dot, sparse_dot, total};
 use crate::linalg::{System, row};
 
 /// The rows whose products are still in cache when their energy is summed.
@@ -31,6 +31,15 @@ impl Operator for Energy<'_> {
             })
             .collect();
         let energies = blocks.into_par_iter().map(|(block, x, product)| {
+            if let Some(operator) = &block.matrix_free {
+                // The directions of the iteration are zero in the fixed rows.
+                operator.apply(x, product);
+                product
+                    .iter_mut()
+                    .zip(&block.fixed)
+                    .for_each(|(own, &fixed)| *own = if fixed { 0.0 } else { *own });
+                return dot(x, product);
+            }
             total(product.par_chunks_mut(ROWS).enumerate().map(|(chunk, product)| {
                 for (i, product) in (ROWS * chunk..).zip(product.iter_mut()) {
                     *product = sparse_dot(row(&block.matrix, i), x, |a, x| a * x);

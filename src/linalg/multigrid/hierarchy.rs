@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::aggregation::coarsen;
+use super::matrix_free::coarse_matrix;
 use super::nodes::Nodes;
 use super::rows::{Entries, Rows, Stack, diagonal};
 use super::sliced::Sliced;
@@ -121,13 +122,21 @@ impl Builder {
         // The constraints leave free the short waves of the jump, which only this level has. So it
         // is smoothed without the ties, and they can be firm on the levels below.
         let untied = Stack { blocks: matrix.blocks.clone(), ties: None };
-        let smoother = || Smoother::new(&untied, diagonal, self.scale, degree, tighten);
+        let smoother = || match system.is_matrix_free() {
+            true => Ok(Smoother::matrix_free(system, diagonal, self.scale, ratio)),
+            false => Smoother::new(&untied, diagonal, self.scale, degree, tighten),
+        };
         let transfers = || {
             let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
             monitor::check_interrupt().map(|()| (nodes, prolongation.transposed(), prolongation))
         };
         let (transfers, smoother) = rayon::join(transfers, smoother);
         let (nodes, restriction, prolongation) = transfers?;
+        if system.is_matrix_free() {
+            let coarse =
+                coarse_matrix(system, matrix.ties.as_ref(), [&restriction, &prolongation])?;
+            return self.push(smoother?, &prolongation, restriction).map(|()| (nodes, coarse));
+        }
         Ok((nodes, self.add(matrix, smoother?, &prolongation, restriction)?))
     }
 
@@ -139,17 +148,26 @@ impl Builder {
         prolongation: &Rows,
         restriction: Rows,
     ) -> Result<Rows, Refusal> {
+        let coarse = restriction.sandwich(matrix, prolongation)?;
+        self.push(smoother, prolongation, restriction).map(|()| coarse)
+    }
+
+    fn push(
+        &mut self,
+        smoother: Smoother,
+        prolongation: &Rows,
+        restriction: Rows,
+    ) -> Result<(), Refusal> {
         let single = |rows: &Rows| Sliced::new(rows, rows.width, |_, _, value| value as f32);
         let up = single(prolongation)?;
-        let coarse = restriction.sandwich(matrix, prolongation)?;
         self.levels.push(Level {
             smoother,
             down: single(&restriction)?,
             up,
-            coarse_rows: coarse.rows(),
+            coarse_rows: restriction.rows(),
         });
         self.restrictions.push(restriction);
-        Ok(coarse)
+        Ok(())
     }
 
     fn aggregate(

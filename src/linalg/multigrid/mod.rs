@@ -4,6 +4,7 @@ mod aggregation;
 mod energy;
 mod hierarchy;
 mod hints;
+mod matrix_free;
 mod nodes;
 mod preconditioner;
 mod projector;

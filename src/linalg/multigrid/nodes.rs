@@ -101,7 +101,8 @@ impl Nodes {
         let motions = Motions::of(&system.blocks[0]);
         let (components, mut nodes) = (motions.components, Self::new(motions.count()));
         let size = system.first_multiplier();
-        let mut prolongation = Rows::with_capacity(size, 0, 2 * size);
+        let entries: usize = coarse.iter().flatten().map(|own| own.prolongation.nnz()).sum();
+        let mut prolongation = Rows::with_capacity(size, 0, size.max(components * entries));
         for (index, block) in system.blocks.iter().enumerate() {
             let coarsening = coarse.get(index).and_then(Option::as_ref);
             let points = coarsening.map_or(&block.runs[0].points, |coarsening| &coarsening.points);

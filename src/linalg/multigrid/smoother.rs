@@ -3,16 +3,37 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
+use super::matrix_free::Blocks;
 use super::rows::Entries;
 use super::sliced::Sliced;
 use crate::base::Result;
+use crate::linalg::System;
 use crate::linalg::vector::{CHUNK, noise};
 
 /// Entries below this share of the diagonal are lost in single precision anyway.
 const NEGLIGIBLE: f64 = 1e-9;
 
+enum Matrix {
+    Stored(Sliced),
+    Free(Blocks),
+}
+
+impl Matrix {
+    fn apply(
+        &self,
+        x: &[f32],
+        target: &mut [f32],
+        finish: impl Fn(usize, &[f32], &mut [f32]) + Sync,
+    ) {
+        match self {
+            Self::Stored(matrix) => matrix.apply(x, target, finish),
+            Self::Free(blocks) => blocks.apply(x, target, finish),
+        }
+    }
+}
+
 pub struct Smoother {
-    matrix: Sliced,
+    matrix: Matrix,
     /// The inverse of a diagonal that bounds the matrix from above, and zero on fixed rows.
     pub weights: Vec<f32>,
     degree: usize,
@@ -43,12 +64,25 @@ impl Smoother {
                 *weight = root / sum.max(f32::MIN_POSITIVE);
             }
         });
-        let mut smoother = Self { matrix, weights, degree };
+        let mut smoother = Self { matrix: Matrix::Stored(matrix), weights, degree };
         if tighten {
             let top = (1.1 * smoother.top_eigenvalue()).min(1.0) as f32;
             smoother.weights.iter_mut().for_each(|weight| *weight /= top);
         }
         Ok(smoother)
+    }
+
+    /// The same for matrix-free blocks, which have `ratio` nodes for each vertex. With no entries to
+    /// sum, the bound is the estimate alone.
+    pub fn matrix_free(system: &System, diagonal: &[f64], scale: f64, ratio: usize) -> Self {
+        let inverse = |&a: &f64| if a > 0.0 { (scale * a).recip() as f32 } else { 0.0 };
+        let weights = diagonal.par_iter().with_min_len(CHUNK).map(inverse).collect();
+        let degree = std::env::var("CHEB").map_or(4 + ratio / 1000, |s| s.parse().unwrap());
+        let mut smoother =
+            Self { matrix: Matrix::Free(Blocks::new(system, scale)), weights, degree };
+        let top = (1.15 * smoother.top_eigenvalue()) as f32;
+        smoother.weights.iter_mut().for_each(|weight| *weight /= top);
+        smoother
     }
 
     /// Of the weighted matrix, from below, by Lanczos's method.

@@ -149,7 +149,9 @@ fn free_motions(block: &DiagonalBlock, diagonal: &[f64], count: usize) -> Vec<Ve
             let (columns, values) = row(&block.matrix, i);
             columns.iter().zip(values).map(|(&j, value)| value * motion[j as usize]).sum::<f64>()
         };
-        let forces: Vec<f64> = (0..motion.len()).map(force).collect();
+        let forces = block
+            .matrix_free_product(motion)
+            .unwrap_or_else(|| (0..motion.len()).map(force).collect());
         let scale: f64 = motion.iter().zip(diagonal).map(|(x, a)| a * x * x).sum();
         dot(motion, &forces) < 1e-14 * scale
     };

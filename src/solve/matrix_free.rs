@@ -1,0 +1,78 @@
+//! Solves linear problems of high degree without their matrix, and assembles it if that fails.
+
+use super::border::Border;
+use super::linear::{Solver, hints};
+use super::problem::Problem;
+use crate::assembly::Layout;
+use crate::base::{Result, monitor};
+use crate::element::Element;
+use crate::linalg::Multigrid;
+
+/// Whether a linear problem is better off without its matrix, if its form allows that.
+pub fn is_promising(layout: &Layout, border: &Border, choice: Solver) -> bool {
+    let [field] = &layout.fields[..] else { return false };
+    let degree = |element| if let Element::Lagrange(degree) = element { degree } else { 0 };
+    let lowest = field.space().elements().map(degree).min().unwrap_or(0);
+    let (least_degree, least_rows) =
+        if layout.domain().dimension() == 3 { (2, 4_000) } else { (3, 20_000) };
+    if std::env::var("NOMF").is_ok() {
+        return false;
+    }
+    lowest >= least_degree
+        && layout.communicator().size() == 1
+        && border.scalars.is_empty()
+        && border.joints.is_empty()
+        && (choice == Solver::Multigrid || choice == Solver::Auto && layout.size() >= least_rows)
+}
+
+impl Problem {
+    /// Says whether multigrid is ready for a matrix-free system. If not, the system has its matrix.
+    pub(super) fn prepare_matrix_free(&mut self) -> Result<bool> {
+        if !self.system.is_matrix_free() {
+            return Ok(false);
+        }
+        // Only the multipliers change between the solves of a linear problem.
+        let earlier = self.matrix_free.take();
+        self.matrix_free = monitor::timed("multigrid setup", || {
+            let adapted = earlier.and_then(|own| own.with_border(&self.system).ok());
+            adapted
+                .or_else(|| Multigrid::new(&self.system, &hints(&self.layout, &self.border)).ok())
+        });
+        if self.matrix_free.is_none() {
+            return self.assemble_instead().map(|()| false);
+        }
+        self.linear.preparations += 1;
+        Ok(true)
+    }
+
+    /// The solution of a matrix-free system. If there is none, the system has its matrix and a solver.
+    pub(super) fn solve_matrix_free(&mut self, rhs: &[f64]) -> Result<Option<Vec<f64>>> {
+        if !self.system.is_matrix_free() {
+            return Ok(None);
+        }
+        let solve = |own: &Multigrid| own.solve(&self.system, rhs, self.linear.tolerance).ok();
+        if let Some(solution) =
+            monitor::timed("multigrid", || self.matrix_free.as_ref().and_then(solve))
+        {
+            self.linear.iterations = solution.iterations;
+            return Ok(Some(solution.values));
+        }
+        self.assemble_instead()?;
+        self.prepare().map(|()| None)
+    }
+
+    /// The solvers for a matrix then succeed, or say what is wrong.
+    fn assemble_instead(&mut self) -> Result<()> {
+        monitor::check_interrupt()?;
+        self.matrix_free = None;
+        let mut assembled = monitor::timed("pattern", || self.jacobian.empty_system(&self.layout))?;
+        monitor::timed("matrix", || {
+            self.jacobian.add_to_system(&self.layout, &mut assembled, self.time)
+        })?;
+        for (block, own) in self.system.blocks.iter_mut().zip(assembled.blocks) {
+            (block.matrix, block.matrix_free) = (own.matrix, None);
+        }
+        self.cut_fixed();
+        Ok(())
+    }
+}
