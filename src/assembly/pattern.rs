@@ -40,6 +40,26 @@ impl Marks {
     }
 }
 
+/// The columns of some consecutive dofs, which all the copies of each share.
+struct DofRows {
+    lengths: Vec<u32>,
+    columns: Vec<u32>,
+    copies: usize,
+}
+
+impl DofRows {
+    fn write(&self, mut target: &mut [u32]) {
+        if self.copies == 1 {
+            return target.copy_from_slice(&self.columns);
+        }
+        let mut rest = &self.columns[..];
+        for row in self.lengths.iter().filter_map(|&length| rest.split_off(..length as usize)) {
+            let copies = (0..self.copies).filter_map(|_| target.split_off_mut(..row.len()));
+            copies.for_each(|own| own.copy_from_slice(row));
+        }
+    }
+}
+
 /// Which entries the jobs of a piece add to. Both relations are symmetric.
 struct Stencil {
     /// `[field][field]`: within a cell, and between neighbouring cells.
@@ -85,7 +105,7 @@ pub fn empty_matrix(layout: &Layout, portion: &PieceRows, jobs: &[Job]) -> Resul
     let stencil = Stencil::new(jobs, layout.fields.len(), mesh);
     ensure_fits(layout, portion, mesh, stencil.neighbours.len())?;
     let most_dofs = portion.present().map(|field| dof_map(field).count).max().unwrap_or(0);
-    let mut parts: Vec<(Vec<u32>, Vec<u32>)> = Vec::new();
+    let mut parts: Vec<DofRows> = Vec::new();
     for field in portion.present() {
         let (cells, coupled) = (dof_map(field).cells_at_dofs(), &stencil.coupled[field]);
         let others =
@@ -116,16 +136,16 @@ pub fn empty_matrix(layout: &Layout, portion: &PieceRows, jobs: &[Job]) -> Resul
                         around.for_each(|cell| marks.insert(of_cell(cell)));
                     }
                     let first = portion.fields[other].start as u32;
-                    marks.drain(|dof| {
-                        (0..copies).for_each(|k| columns.push(first + dof * copies + k))
-                    });
+                    match copies {
+                        1 => marks.drain(|dof| columns.push(first + dof)),
+                        _ => marks.drain(|dof| {
+                            columns.extend(first + dof * copies..first + (dof + 1) * copies)
+                        }),
+                    }
                 }
-                let row = start..columns.len();
-                (1..space(field).block_size())
-                    .for_each(|_| columns.extend_from_within(row.clone()));
-                lengths.extend(std::iter::repeat_n(row.len() as u32, space(field).block_size()));
+                lengths.push((columns.len() - start) as u32);
             }
-            Ok((lengths, columns))
+            Ok(DofRows { lengths, columns, copies: space(field).block_size() })
         };
         parts.extend(
             dof_map(field)
@@ -137,16 +157,23 @@ pub fn empty_matrix(layout: &Layout, portion: &PieceRows, jobs: &[Job]) -> Resul
     }
     let mut starts = Vec::with_capacity(portion.rows.len() + 1);
     starts.push(0);
-    starts.extend(parts.iter().flat_map(|part| &part.0).scan(0, |end, &length| {
-        *end += length as usize;
-        Some(*end)
-    }));
+    let mut end = 0;
+    for (&length, copies) in
+        parts.iter().flat_map(|part| part.lengths.iter().map(|own| (own, part.copies)))
+    {
+        for _ in 0..copies {
+            end += length as usize;
+            starts.push(end);
+        }
+    }
     let entries = starts[portion.rows.len()];
     let mut columns = vec![0; entries];
     let mut rest = columns.as_mut_slice();
-    let targets: Vec<&mut [u32]> =
-        parts.iter().filter_map(|part| rest.split_off_mut(..part.1.len())).collect();
-    targets.into_par_iter().zip(parts).for_each(|(target, part)| target.copy_from_slice(&part.1));
+    let targets: Vec<&mut [u32]> = parts
+        .iter()
+        .filter_map(|part| rest.split_off_mut(..part.columns.len() * part.copies))
+        .collect();
+    targets.into_par_iter().zip(parts).for_each(|(target, part)| part.write(target));
     let size = portion.rows.len();
     // SAFETY: `starts` rises from 0 to `entries`, and `Marks::drain` gave each row distinct, ascending
     // columns below `size`. Checking that again would cost a quarter of this function's time.

@@ -92,10 +92,19 @@ impl ChunkEntries<'_> {
 /// all eight at once beats bisection, because nothing waits for a load.
 #[inline(always)]
 fn locate(row: &[u32], columns: &[u32; 8]) -> [u32; 8] {
-    if row.len() > 160 {
-        return columns.map(|column| row.partition_point(|&own| own < column) as u32);
+    let mut places = [0u32; 8];
+    if row.len() > 96 {
+        // All eight are bisected together, so that their loads overlap.
+        let mut size = row.len() as u32;
+        while size > 1 {
+            let half = size / 2;
+            for (place, &column) in places.iter_mut().zip(columns) {
+                *place += half * u32::from(row[(*place + half) as usize] <= column);
+            }
+            size -= half;
+        }
+        return places;
     }
-    let mut places = [0; 8];
     for &own in row {
         for (place, &column) in places.iter_mut().zip(columns) {
             *place += u32::from((own as i32) < column as i32);
@@ -126,8 +135,20 @@ dispatched! {
             }
             for (i, &dof) in test.dofs.of(cell).iter().enumerate() {
                 let row = test.row + dof as usize * test.copies;
+                let (from, to) = (pattern.0[row], pattern.0[row + 1]);
+                if test.copies * trial.copies == 1 && from >= *start {
+                    // The commonest case, whose rows are so short that the loops below would cost more.
+                    let (row, entries) = (&pattern.1[from..to], &mut part[from - *start..to - *start]);
+                    let values = &tensor[(test.local + i) * stride + trial.local..][..width];
+                    for (columns, values) in columns.iter().zip(values.chunks(8)) {
+                        for (&place, value) in locate(row, columns).iter().zip(values) {
+                            entries[place as usize] += value.0[lane];
+                        }
+                    }
+                    continue;
+                }
                 for (places, columns) in places.iter_mut().zip(&columns) {
-                    *places = locate(&pattern.1[pattern.0[row]..pattern.0[row + 1]], columns);
+                    *places = locate(&pattern.1[from..to], columns);
                 }
                 for c in 0..test.copies {
                     for d in 0..trial.copies {

@@ -8,6 +8,9 @@ pub trait MatrixFree: Send + Sync {
     /// Overwrites `product` with A x.
     fn apply(&self, x: &[f64], product: &mut [f64]);
 
+    /// That of its elements.
+    fn degree(&self) -> usize;
+
     /// The size of the largest entries.
     fn unit(&self) -> f64;
 

@@ -28,7 +28,7 @@ pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigri
 pub use operator::Operator;
 pub use plain::{condition_number, solve_positive_definite, solve_square};
 pub use system::{DiagonalBlock, FieldRows, System};
-pub use vector::{add_scaled, largest, noise, short_dot, vectorised};
+pub use vector::{add_scaled, largest, noise, prefetch_ahead, short_dot, vectorised};
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;

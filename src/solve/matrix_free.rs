@@ -8,21 +8,35 @@ use crate::base::{Result, monitor};
 use crate::element::Element;
 use crate::linalg::Multigrid;
 
+/// Above degree 4, the error of the elements is often below multigrid's usual tolerance.
+const SPECTRAL_TOLERANCE: f64 = 1e-13;
+
+/// Those of the unknowns' Lagrange elements, and zero for any other.
+fn degrees(layout: &Layout) -> impl Iterator<Item = usize> {
+    let elements = layout.fields.iter().flat_map(|field| field.space().elements());
+    elements.map(|element| if let Element::Lagrange(degree) = element { degree } else { 0 })
+}
+
 /// Whether a linear problem is better off without its matrix, if its form allows that.
 pub fn is_promising(layout: &Layout, border: &Border, choice: Solver) -> bool {
     let [field] = &layout.fields[..] else { return false };
-    let degree = |element| if let Element::Lagrange(degree) = element { degree } else { 0 };
-    let lowest = field.space().elements().map(degree).min().unwrap_or(0);
-    let (least_degree, least_rows) =
-        if layout.domain().dimension() == 3 { (2, 4_000) } else { (3, 20_000) };
-    if std::env::var("NOMF").is_ok() {
-        return false;
-    }
-    lowest >= least_degree
+    let (least_degree, least_rows) = match layout.domain().dimension() {
+        3 if field.space().is_vector() => (2, 4_000),
+        3 => (3, 4_000),
+        // Factors are cheap in 2D, and interfaces cost multigrid many cycles at high degree.
+        _ if layout.portions.len() > 1 => (4, 500_000),
+        _ => (4, 20_000),
+    };
+    degrees(layout).all(|degree| degree >= least_degree)
         && layout.communicator().size() == 1
         && border.scalars.is_empty()
         && border.joints.is_empty()
         && (choice == Solver::Multigrid || choice == Solver::Auto && layout.size() >= least_rows)
+}
+
+/// The default for a matrix-free system.
+pub fn tolerance(layout: &Layout) -> f64 {
+    if degrees(layout).any(|degree| degree > 4) { SPECTRAL_TOLERANCE } else { Multigrid::TOLERANCE }
 }
 
 impl Problem {
@@ -35,8 +49,8 @@ impl Problem {
         let earlier = self.matrix_free.take();
         self.matrix_free = monitor::timed("multigrid setup", || {
             let adapted = earlier.and_then(|own| own.with_border(&self.system).ok());
-            adapted
-                .or_else(|| Multigrid::new(&self.system, &hints(&self.layout, &self.border)).ok())
+            let fresh = || Multigrid::new(&self.system, &hints(&self.layout, &self.border)).ok();
+            adapted.or_else(fresh).map(|own| own.impatient(self.layout.domain().dimension()))
         });
         if self.matrix_free.is_none() {
             return self.assemble_instead().map(|()| false);

@@ -109,6 +109,9 @@ impl Problem {
         let size: f64 = layout.sum_by_field(|rows| rows.len() as f64).iter().sum();
         linear.allows_single_precision =
             !is_linear && !has_kinks && !has_joints && size > WORTH_SINGLE_PRECISION;
+        if system.is_matrix_free() {
+            linear.tolerance = matrix_free::tolerance(&layout);
+        }
         if let Some(tolerance) = settings.tolerance.filter(|_| is_linear) {
             linear.tolerance = tolerance.max(1e-14);
         }

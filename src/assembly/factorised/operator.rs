@@ -25,6 +25,7 @@ pub struct CellOperator {
     chunks: Vec<Chunk>,
     components: usize,
     dimension: usize,
+    degree: usize,
     unit: f64,
 }
 
@@ -142,7 +143,13 @@ impl CellOperator {
         )?;
         let Some(chunks) = chunks.into_iter().collect() else { return Ok(None) };
         let (components, mut diagonal) = (space.block_size(), vec![0.0; rows]);
-        let mut operator = Self { chunks, components, dimension: mesh.dimension, unit: 1.0 };
+        let mut operator = Self {
+            chunks,
+            components,
+            dimension: mesh.dimension,
+            degree: space.degree(piece),
+            unit: 1.0,
+        };
         operator.sum(&mut diagonal, |chunk, sums| {
             chunk.batches.iter().for_each(|own| own.add_diagonal(sums, components))
         });
@@ -185,6 +192,10 @@ impl CellOperator {
 impl MatrixFree for CellOperator {
     fn apply(&self, x: &[f64], product: &mut [f64]) {
         self.multiply(x, product);
+    }
+
+    fn degree(&self) -> usize {
+        self.degree
     }
 
     fn unit(&self) -> f64 {

@@ -7,6 +7,8 @@ use std::ops::{AddAssign, Range};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
+use crate::linalg::prefetch_ahead;
+
 /// The inputs of a line that registers can hold.
 const BLOCK: usize = 8;
 
@@ -100,7 +102,7 @@ impl<T: Scalar> WithSimd for Sweep<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if self.inner % lanes::<T, S>() == 0 {
+        if self.inner.is_multiple_of(lanes::<T, S>()) {
             self.run(simd)
         } else {
             self.run(pulp::Scalar::new())
@@ -174,7 +176,7 @@ impl<T: Scalar, const N: usize> WithSimd for Products<'_, T, N> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let fills_vectors = self.pairs[0][0].len() % lanes::<T, S>() == 0;
+        let fills_vectors = self.pairs[0][0].len().is_multiple_of(lanes::<T, S>());
         if fills_vectors { self.run(simd) } else { self.run(pulp::Scalar::new()) }
     }
 }
@@ -190,6 +192,7 @@ impl<T: Scalar, const N: usize> Products<'_, T, N> {
         for (i, target) in target.iter_mut().enumerate() {
             let mut sum = if self.adds { *target } else { zero };
             for k in 0..N {
+                prefetch_ahead(&raw const factors[k][phase]);
                 sum = T::mul_add(simd, [factors[k][phase], values[k][i]], sum);
             }
             *target = sum;

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::aggregation::coarsen;
+use super::galerkin::coarse_by_nodes;
 use super::matrix_free::coarse_matrix;
 use super::nodes::Nodes;
 use super::rows::{Entries, Rows, Stack, diagonal};
@@ -37,7 +38,7 @@ pub struct Work {
 
 impl Hierarchy {
     /// `untied` is the diagonal without the ties, with zeros on fixed rows. Also returns each
-    /// level's restriction to the next.
+    /// level's restriction to the next, if the system has multipliers.
     pub fn new(
         system: &System,
         fine: &Stack,
@@ -45,9 +46,18 @@ impl Hierarchy {
         coarse: &[Option<Coarsening>],
     ) -> Result<(Self, Vec<Rows>), Refusal> {
         let scale = largest(untied).max(1e-300).recip();
-        let mut builder = Builder { levels: Vec::new(), restrictions: Vec::new(), scale };
+        let mut builder = Builder {
+            levels: Vec::new(),
+            restrictions: Vec::new(),
+            keeps_restrictions: system.multipliers > 0,
+            depth: 0,
+            scale,
+        };
+        let mut finest = None;
         let (mut nodes, mut matrix) = if coarse.iter().any(Option::is_some) {
-            builder.lower_degree(system, fine, untied, coarse)?
+            let (nodes, matrix, transfers) = builder.lower_degree(system, fine, coarse)?;
+            finest = Some((transfers, matrix.rows()));
+            (nodes, matrix)
         } else {
             let tied = diagonal(fine)
                 .into_iter()
@@ -68,6 +78,12 @@ impl Hierarchy {
             (nodes, matrix) = builder.aggregate(&matrix, &diagonal, &nodes)?;
         }
         let coarsest = factorise(&matrix, &nodes, untied.len())?;
+        drop((nodes, matrix));
+        if let Some(([down, up], coarse_rows)) = finest {
+            // The largest smoother comes last, to take the memory that making the other levels has left.
+            let smoother = builder.high_degree_smoother(system, fine, untied, coarse)?;
+            builder.levels.insert(0, Level { smoother, down, up, coarse_rows });
+        }
         Ok((Self { levels: builder.levels, coarsest, scale }, builder.restrictions))
     }
 
@@ -102,17 +118,41 @@ impl Hierarchy {
 struct Builder {
     levels: Vec<Level>,
     restrictions: Vec<Rows>,
+    /// Only a projector needs them.
+    keeps_restrictions: bool,
+    /// How many levels have their transfers.
+    depth: usize,
     scale: f64,
 }
 
 impl Builder {
+    /// The nodes and the matrix of degree 1, and the transfers to them and back.
     fn lower_degree(
         &mut self,
         system: &System,
         matrix: &Stack,
+        coarse: &[Option<Coarsening>],
+    ) -> Result<(Nodes, Rows, [Sliced; 2]), Refusal> {
+        let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
+        monitor::check_interrupt()?;
+        let restriction = prolongation.transposed();
+        let next = match system.is_matrix_free() {
+            true => coarse_matrix(system, matrix.ties.as_ref(), [&restriction, &prolongation])?,
+            false => restriction.sandwich(matrix, &prolongation)?,
+        };
+        Ok((nodes, next, self.transfers(restriction, prolongation)?))
+    }
+
+    fn high_degree_smoother(
+        &self,
+        system: &System,
+        matrix: &Stack,
         diagonal: &[f64],
         coarse: &[Option<Coarsening>],
-    ) -> Result<(Nodes, Rows), Refusal> {
+    ) -> Result<Smoother, Refusal> {
+        if system.is_matrix_free() {
+            return Ok(Smoother::matrix_free(system, diagonal, self.scale));
+        }
         // Each further degree leaves the smoother more of the spectrum.
         let shapes = coarse.iter().flatten().map(|coarse| coarse.prolongation.shape());
         let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
@@ -122,52 +162,20 @@ impl Builder {
         // The constraints leave free the short waves of the jump, which only this level has. So it
         // is smoothed without the ties, and they can be firm on the levels below.
         let untied = Stack { blocks: matrix.blocks.clone(), ties: None };
-        let smoother = || match system.is_matrix_free() {
-            true => Ok(Smoother::matrix_free(system, diagonal, self.scale, ratio)),
-            false => Smoother::new(&untied, diagonal, self.scale, degree, tighten),
-        };
-        let transfers = || {
-            let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
-            monitor::check_interrupt().map(|()| (nodes, prolongation.transposed(), prolongation))
-        };
-        let (transfers, smoother) = rayon::join(transfers, smoother);
-        let (nodes, restriction, prolongation) = transfers?;
-        if system.is_matrix_free() {
-            let coarse =
-                coarse_matrix(system, matrix.ties.as_ref(), [&restriction, &prolongation])?;
-            return self.push(smoother?, &prolongation, restriction).map(|()| (nodes, coarse));
-        }
-        Ok((nodes, self.add(matrix, smoother?, &prolongation, restriction)?))
+        Ok(Smoother::new(&untied, diagonal, self.scale, degree, tighten)?)
     }
 
-    /// Adds a level, and returns the matrix of the next.
-    fn add(
-        &mut self,
-        matrix: &impl Entries,
-        smoother: Smoother,
-        prolongation: &Rows,
-        restriction: Rows,
-    ) -> Result<Rows, Refusal> {
-        let coarse = restriction.sandwich(matrix, prolongation)?;
-        self.push(smoother, prolongation, restriction).map(|()| coarse)
-    }
-
-    fn push(
-        &mut self,
-        smoother: Smoother,
-        prolongation: &Rows,
-        restriction: Rows,
-    ) -> Result<(), Refusal> {
+    /// Both in single precision.
+    fn transfers(&mut self, restriction: Rows, prolongation: Rows) -> Result<[Sliced; 2], Refusal> {
         let single = |rows: &Rows| Sliced::new(rows, rows.width, |_, _, value| value as f32);
-        let up = single(prolongation)?;
-        self.levels.push(Level {
-            smoother,
-            down: single(&restriction)?,
-            up,
-            coarse_rows: restriction.rows(),
-        });
-        self.restrictions.push(restriction);
-        Ok(())
+        let up = single(&prolongation)?;
+        drop(prolongation);
+        let down = single(&restriction)?;
+        if self.keeps_restrictions {
+            self.restrictions.push(restriction);
+        }
+        self.depth += 1;
+        Ok([down, up])
     }
 
     fn aggregate(
@@ -176,14 +184,21 @@ impl Builder {
         diagonal: &[f64],
         nodes: &Nodes,
     ) -> Result<(Nodes, Rows), Refusal> {
-        let degree = if self.levels.len() < 2 { 2 } else { 3 };
+        let degree = if self.depth < 2 { 2 } else { 3 };
         let smoother = Smoother::new(matrix, diagonal, self.scale, degree, true)?;
         let weights = |row: usize| f64::from(smoother.weights[row]) * self.scale;
         let (coarse, prolongation) = coarsen(matrix, diagonal, nodes, weights)?;
-        if self.levels.len() > 24 {
+        if self.depth > 24 {
             return Err(Refusal::DoesNotApply("its matrix does not coarsen"));
         }
-        Ok((coarse, self.add(matrix, smoother, &prolongation, prolongation.transposed())?))
+        let restriction = prolongation.transposed();
+        let next = match nodes.count {
+            1 => restriction.sandwich(matrix, &prolongation)?,
+            _ => coarse_by_nodes([&restriction, &prolongation], matrix, &coarse)?,
+        };
+        let [down, up] = self.transfers(restriction, prolongation)?;
+        self.levels.push(Level { smoother, down, up, coarse_rows: next.rows() });
+        Ok((coarse, next))
     }
 }
 

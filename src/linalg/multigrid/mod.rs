@@ -1,9 +1,12 @@
 //! Conjugate gradients with a multigrid preconditioner, for positive definite blocks on one rank.
 
 mod aggregation;
+mod blocked;
 mod energy;
+mod galerkin;
 mod hierarchy;
 mod hints;
+mod level_matrix;
 mod matrix_free;
 mod nodes;
 mod preconditioner;
@@ -209,7 +212,6 @@ impl Multigrid {
         let (hierarchy, restrictions) = Hierarchy::new(system, &matrix, &diagonal, &hints.coarse)?;
         let projector =
             (system.multipliers > 0).then(|| Projector::new(system, &hierarchy, &restrictions));
-        let restrictions = if projector.is_some() { restrictions } else { Vec::new() };
         Ok(Self {
             projector: projector.transpose()?,
             hierarchy,

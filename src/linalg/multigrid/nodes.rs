@@ -116,6 +116,8 @@ impl Nodes {
                 }
             };
             let mut numbers = vec![0; points.len() * components];
+            nodes.points.reserve(points.len());
+            nodes.motions.reserve(numbers.len() * nodes.count);
             for row in (0..block.fixed.len()).filter(|&row| block.fixed[row]) {
                 parents(row, &mut |parent, weight| {
                     numbers[parent] |= if weight > 0.999 { NONE } else { 0 }

@@ -10,6 +10,11 @@ use crate::linalg::{Csr, row};
 pub trait Entries: Sync {
     fn rows(&self) -> usize;
     fn visit(&self, row: usize, action: impl FnMut(usize, f64));
+
+    /// The matrices along its diagonal, each with its first row, if those are all that it has.
+    fn diagonal_blocks(&self) -> &[(usize, &Csr)] {
+        &[]
+    }
 }
 
 pub struct Rows {
@@ -216,6 +221,10 @@ impl Entries for Stack<'_> {
         if let Some(ties) = &self.ties {
             ties.visit(index, action);
         }
+    }
+
+    fn diagonal_blocks(&self) -> &[(usize, &Csr)] {
+        if self.ties.is_none() { &self.blocks } else { &[] }
     }
 }
 

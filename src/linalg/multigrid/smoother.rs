@@ -3,9 +3,9 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
+use super::level_matrix::LevelMatrix;
 use super::matrix_free::Blocks;
 use super::rows::Entries;
-use super::sliced::Sliced;
 use crate::base::Result;
 use crate::linalg::System;
 use crate::linalg::vector::{CHUNK, noise};
@@ -13,27 +13,8 @@ use crate::linalg::vector::{CHUNK, noise};
 /// Entries below this share of the diagonal are lost in single precision anyway.
 const NEGLIGIBLE: f64 = 1e-9;
 
-enum Matrix {
-    Stored(Sliced),
-    Free(Blocks),
-}
-
-impl Matrix {
-    fn apply(
-        &self,
-        x: &[f32],
-        target: &mut [f32],
-        finish: impl Fn(usize, &[f32], &mut [f32]) + Sync,
-    ) {
-        match self {
-            Self::Stored(matrix) => matrix.apply(x, target, finish),
-            Self::Free(blocks) => blocks.apply(x, target, finish),
-        }
-    }
-}
-
 pub struct Smoother {
-    matrix: Matrix,
+    matrix: LevelMatrix,
     /// The inverse of a diagonal that bounds the matrix from above, and zero on fixed rows.
     pub weights: Vec<f32>,
     degree: usize,
@@ -57,14 +38,14 @@ impl Smoother {
             let is_kept = (diagonal[row] > 0.0) & (value.abs() > NEGLIGIBLE * diagonal[row]);
             f32::from_bits(((scale * value) as f32).to_bits() * u32::from(is_kept))
         };
-        let matrix = Sliced::new(matrix, diagonal.len(), convert)?;
+        let matrix = LevelMatrix::new(matrix, diagonal.len(), convert)?;
         let mut weights = vec![0.0; roots.len()];
         matrix.apply_with(&roots, &mut weights, f32::abs, |first, sums, weights| {
             for ((weight, sum), root) in weights.iter_mut().zip(sums).zip(&roots[first..]) {
                 *weight = root / sum.max(f32::MIN_POSITIVE);
             }
         });
-        let mut smoother = Self { matrix: Matrix::Stored(matrix), weights, degree };
+        let mut smoother = Self { matrix, weights, degree };
         if tighten {
             let top = (1.1 * smoother.top_eigenvalue()).min(1.0) as f32;
             smoother.weights.iter_mut().for_each(|weight| *weight /= top);
@@ -72,14 +53,15 @@ impl Smoother {
         Ok(smoother)
     }
 
-    /// The same for matrix-free blocks, which have `ratio` nodes for each vertex. With no entries to
-    /// sum, the bound is the estimate alone.
-    pub fn matrix_free(system: &System, diagonal: &[f64], scale: f64, ratio: usize) -> Self {
+    /// The same for matrix-free blocks. With no entries to sum, the bound is the estimate alone.
+    pub fn matrix_free(system: &System, diagonal: &[f64], scale: f64) -> Self {
         let inverse = |&a: &f64| if a > 0.0 { (scale * a).recip() as f32 } else { 0.0 };
         let weights = diagonal.par_iter().with_min_len(CHUNK).map(inverse).collect();
-        let degree = std::env::var("CHEB").map_or(4 + ratio / 1000, |s| s.parse().unwrap());
-        let mut smoother =
-            Self { matrix: Matrix::Free(Blocks::new(system, scale)), weights, degree };
+        // Each further degree of the elements leaves it more of the spectrum.
+        let operators = system.blocks.iter().filter_map(|block| block.matrix_free.as_ref());
+        let degree = operators.map(|own| own.degree()).fold(4, usize::max);
+        let matrix = LevelMatrix::Free(Blocks::new(system, scale));
+        let mut smoother = Self { matrix, weights, degree };
         let top = (1.15 * smoother.top_eigenvalue()) as f32;
         smoother.weights.iter_mut().for_each(|weight| *weight /= top);
         smoother
