@@ -45,6 +45,11 @@ let w = field(vector_space(strip, lagrange(4)), "w");
 let G = (inner(sym(grad(w)), grad(test(w))) + div(w) * div(test(w)) - test(w)[1]) * dx;
 agree.call(w, G, dirichlet(w, x < 1e-9, [0, 0]), [couple(w)], true);
 
+// A Robin term on facets that an interface covers in part.
+let step = domain(#{ a: box([0, 0, 0], [1, 1, 1], [2, 2, 2], #{ cells: "hex" }), b: box([1, 0, 0], [2, 0.6, 0.7], [2, 2, 2], #{ cells: "hex" }) });
+let u = field(space(step, lagrange(3)), "u");
+agree.call(u, dot(grad(u), grad(test(u))) * dx + (1 + z) * (u - y) * test(u) * ds, dirichlet(u, x < 1e-9, 1), [couple(u)], true);
+
 // A piece of triangles needs the matrix.
 let u = field(space(domain(#{ a: quads.call(0, [4, 4]), b: rectangle([1, 0], [2, 1], [3, 3]) }), lagrange(4)), "u");
 agree.call(u, (dot(grad(u), grad(test(u))) - test(u)) * dx, dirichlet(u, x < 1e-9, y), [couple(u)], false);

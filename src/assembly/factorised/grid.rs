@@ -40,6 +40,38 @@ impl Grid {
         is_product.then_some(Self { coordinates, weights })
     }
 
+    /// A grid that stands in for any rule, such as that of a part of a facet, and as `[rule's point][own
+    /// point]` the shares in which it takes over the values of a coefficient. Times a polynomial up to
+    /// `degree`, both then give the same sum, since the grid interpolates the polynomial.
+    pub fn standing_for(rule: &Rule, dimension: usize, degree: usize) -> (Self, Vec<Vec<f64>>) {
+        let along = |axis: usize| -> (Vec<f64>, Vec<f64>) {
+            let first = rule.points.first().map_or(0.0, |point| point[axis]);
+            if rule.points.iter().all(|point| point[axis] == first) {
+                return (vec![first], vec![1.0]);
+            }
+            Rule::gauss(degree + 1).iter().map(|(point, weight)| (point[0], weight)).unzip()
+        };
+        let (coordinates, weights) = (0..dimension).map(along).unzip();
+        let grid = Self { coordinates, weights };
+        let own = grid.rule();
+        let shares = |(point, weight): (Point, f64)| -> Vec<f64> {
+            own.iter().map(|(node, own)| weight / own * grid.cardinal(node, point)).collect()
+        };
+        let shares = rule.iter().map(shares).collect();
+        (grid, shares)
+    }
+
+    /// At `point`, the polynomial that is one at this `node` of the grid and zero at the others.
+    fn cardinal(&self, node: Point, point: Point) -> f64 {
+        let mut value = 1.0;
+        for (axis, all) in self.coordinates.iter().enumerate() {
+            for &other in all.iter().filter(|&&other| other != node[axis]) {
+                value *= (point[axis] - other) / (node[axis] - other);
+            }
+        }
+        value
+    }
+
     pub fn dimension(&self) -> usize {
         self.coordinates.len()
     }

@@ -119,7 +119,7 @@ impl Chunk {
 
 impl CellOperator {
     /// The operator of a piece's jobs for one field, and its diagonal. There is none unless they are
-    /// symmetric, and all on quads or hexahedra or their whole facets.
+    /// symmetric, and all on quads or hexahedra or their facets.
     pub fn new(
         jobs: &[Job],
         space: &Space,

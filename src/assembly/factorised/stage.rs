@@ -10,6 +10,7 @@ use crate::assembly::batch::{Batch, Tabulation};
 use crate::assembly::cell_graph::CellGraph;
 use crate::assembly::kernel::{Slot, Stage};
 use crate::assembly::lanes::{LANES, Lanes};
+use crate::base::vector::Point;
 use crate::base::{Result, monitor};
 use crate::element::{Order, ReferenceElement, Rule};
 use crate::form::Side;
@@ -29,6 +30,8 @@ struct Term {
 
 pub struct StageOperator {
     grid: Grid,
+    /// For a rule that is no product: its points, and the shares of each in those of the grid.
+    transfer: Option<(Vec<Point>, Vec<Vec<f64>>)>,
     degree: usize,
     pub places: Vec<usize>,
     components: usize,
@@ -55,14 +58,22 @@ pub struct Workspace<T> {
 }
 
 impl StageOperator {
-    /// None if the rule is no product, or a term has no mirror image.
+    /// None if a term has no mirror image.
     pub fn new(
         stage: &Stage,
         rule: &Rule,
         element: &ReferenceElement,
         components: usize,
     ) -> Option<Self> {
-        let (grid, degree) = (Grid::of(rule, element.cell.dimension())?, element.lagrange.degree);
+        let (dimension, degree) = (element.cell.dimension(), element.lagrange.degree);
+        let (grid, transfer) = match Grid::of(rule, dimension) {
+            Some(grid) => (grid, None),
+            None => {
+                let (grid, shares) = Grid::standing_for(rule, dimension, 2 * degree);
+                (grid, Some((rule.points.clone(), shares)))
+            }
+        };
+        let varies = transfer.is_some() || stage.program.outputs.iter().any(|own| own.1);
         let pairs: Vec<_> =
             stage.terms.iter().map(|own| own.test.zip(own.trial)).collect::<Option<_>>()?;
         let (mut terms, mut registers) = (Vec::<Term>::new(), Vec::new());
@@ -84,11 +95,12 @@ impl StageOperator {
             .iter()
             .for_each(|own| rows[number(own.test)].push([own.coefficient, number(own.trial)]));
         Some(Self {
-            samples: if stage.program.outputs.iter().any(|own| own.1) { grid.size() } else { 1 },
+            samples: if varies { grid.size() } else { 1 },
             double: SumFactorisation::new(&grid, degree, &orders, WIDTH),
             single: SumFactorisation::new(&grid, degree, &orders, WIDTH),
             places: places(element),
             grid,
+            transfer,
             degree,
             components,
             orders,
@@ -105,9 +117,11 @@ impl StageOperator {
 
     /// What [`Self::coefficients`] needs.
     pub fn tabulation(&self, source: &CellGraph, stage: &Stage) -> Tabulation {
-        match self.samples {
-            1 => Tabulation::new(source, &stage.program, self.grid.rule().points[..1].to_vec()),
-            _ => Tabulation::on_grid(source, &stage.program, &self.grid),
+        let at = |points: &[Point]| Tabulation::new(source, &stage.program, points.to_vec());
+        match &self.transfer {
+            Some((points, _)) => at(points),
+            None if self.samples == 1 => at(&self.grid.rule().points[..1]),
+            None => Tabulation::on_grid(source, &stage.program, &self.grid),
         }
     }
 
@@ -126,12 +140,12 @@ impl StageOperator {
             batch.load(Side::First, LANES.min(cells.count() - start), |lane| {
                 (cells.get(start + lane), facet)
             });
-            batch.run_shared(&stage.program, at, |sample, registers| {
+            batch.run_shared(&stage.program, at, |point, registers| {
                 is_symmetric &= self.mirrors(registers);
                 for (group, stored) in stored.chunks_mut(self.stored()).enumerate() {
-                    for (k, &[own, _]) in self.registers.iter().enumerate() {
-                        stored.as_chunks_mut::<WIDTH>().0[k * self.samples + sample] =
-                            registers[own].0.as_chunks().0[group];
+                    let samples = stored.as_chunks_mut::<WIDTH>().0.chunks_mut(self.samples);
+                    for (samples, &[own, _]) in samples.zip(&self.registers) {
+                        self.store(point, registers[own].0.as_chunks::<WIDTH>().0[group], samples);
                     }
                 }
             })?;
@@ -140,6 +154,17 @@ impl StageOperator {
             }
         }
         Ok(Some(all))
+    }
+
+    /// Adds a coefficient's `values` at one of the rule's points to its `samples`.
+    fn store(&self, point: usize, values: [f64; WIDTH], samples: &mut [[f64; WIDTH]]) {
+        let Some((_, shares)) = &self.transfer else {
+            samples[point] = values;
+            return;
+        };
+        for (sample, &share) in samples.iter_mut().zip(&shares[point]) {
+            sample.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
+        }
     }
 
     fn mirrors(&self, registers: &[Lanes]) -> bool {
