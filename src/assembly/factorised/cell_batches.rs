@@ -71,7 +71,9 @@ impl CellBatches {
         for (dofs, stored) in self.dofs.chunks(nodes).zip(stored.chunks(self.stage.stored())) {
             for (k, nodal) in work.nodal.chunks_mut(nodes * WIDTH).take(C).enumerate() {
                 for (values, dofs) in nodal.as_chunks_mut::<WIDTH>().0.iter_mut().zip(dofs) {
-                    *values = std::array::from_fn(|lane| x[dofs[lane] as usize][k]);
+                    for lane in 0..WIDTH {
+                        values[lane] = x[dofs[lane] as usize][k];
+                    }
                 }
             }
             self.stage.apply(factorisation, stored, &mut work);

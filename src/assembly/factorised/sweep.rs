@@ -1,7 +1,6 @@
 //! The two inner loops, in either precision: a small matrix along one axis of an array, and products
 //! point by point. Each number of the array stands for several cells, which fill the SIMD vectors.
 
-use std::array::from_fn;
 use std::ops::{AddAssign, Range};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -138,9 +137,11 @@ impl<T: Scalar> Sweep<'_, T> {
         while let (Some(from), Some(to)) =
             (input.split_off(..columns * inner), output.split_off_mut(..rows * inner))
         {
-            let from: [_; N] = from_fn(|k| &from[(first + k) * inner..][..inner]);
             for i in 0..inner {
-                let line: [_; N] = from_fn(|k| from[k][i]);
+                let mut line = [T::default().splat(simd); N];
+                for (k, value) in line.iter_mut().enumerate() {
+                    *value = from[(first + k) * inner + i];
+                }
                 for (j, row) in table.iter().enumerate() {
                     let (target, head) = (&mut to[j * inner + i], [row[0].splat(simd), line[0]]);
                     let mut sum =
@@ -186,14 +187,17 @@ impl<T: Scalar, const N: usize> Products<'_, T, N> {
     fn run<S: Simd>(self, simd: S) {
         let target: &mut [T::Vector<S>] = cast_slice_mut(self.target);
         let (size, period) = (target.len(), self.pairs[0][0].len() / lanes::<T, S>());
-        let factors: [&[T::Vector<S>]; N] = from_fn(|k| &cast_slice(self.pairs[k][0])[..period]);
-        let values: [&[T::Vector<S>]; N] = from_fn(|k| &cast_slice(self.pairs[k][1])[..size]);
+        let mut pairs: [[&[T::Vector<S>]; 2]; N] = [[&[]; 2]; N];
+        for (k, pair) in pairs.iter_mut().enumerate() {
+            let [factors, values] = self.pairs[k];
+            *pair = [&cast_slice(factors)[..period], &cast_slice(values)[..size]];
+        }
         let (zero, mut phase) = (T::default().splat(simd), 0);
         for (i, target) in target.iter_mut().enumerate() {
             let mut sum = if self.adds { *target } else { zero };
-            for k in 0..N {
-                prefetch_ahead(&raw const factors[k][phase]);
-                sum = T::mul_add(simd, [factors[k][phase], values[k][i]], sum);
+            for &[factors, values] in &pairs {
+                prefetch_ahead(&raw const factors[phase]);
+                sum = T::mul_add(simd, [factors[phase], values[i]], sum);
             }
             *target = sum;
             phase = if phase + 1 < period { phase + 1 } else { 0 };

@@ -39,7 +39,10 @@ impl NodeRows {
         self.clear();
         for &(k, factors) in &left.entries {
             right.visit(k, |column, value| {
-                self.at(column).iter_mut().zip(factors).for_each(|(sum, own)| *sum += own * value);
+                let sums = self.at(column);
+                for row in 0..ROWS {
+                    sums[row] += factors[row] * value;
+                }
             });
         }
     }
