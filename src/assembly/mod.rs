@@ -12,6 +12,7 @@ mod evaluate;
 mod evaluator;
 mod extreme;
 mod foreign;
+mod factorised;
 mod integrate;
 mod interpolate;
 mod job;

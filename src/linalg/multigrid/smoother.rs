@@ -3,16 +3,18 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
+use super::level_matrix::LevelMatrix;
+use super::matrix_free::Blocks;
 use super::rows::Entries;
-use super::sliced::Sliced;
 use crate::base::Result;
+use crate::linalg::System;
 use crate::linalg::vector::{CHUNK, noise};
 
 /// Entries below this share of the diagonal are lost in single precision anyway.
 const NEGLIGIBLE: f64 = 1e-9;
 
 pub struct Smoother {
-    matrix: Sliced,
+    matrix: LevelMatrix,
     /// The inverse of a diagonal that bounds the matrix from above, and zero on fixed rows.
     pub weights: Vec<f32>,
     degree: usize,
@@ -36,7 +38,7 @@ impl Smoother {
             let is_kept = (diagonal[row] > 0.0) & (value.abs() > NEGLIGIBLE * diagonal[row]);
             f32::from_bits(((scale * value) as f32).to_bits() * u32::from(is_kept))
         };
-        let matrix = Sliced::new(matrix, diagonal.len(), convert)?;
+        let matrix = LevelMatrix::new(matrix, diagonal.len(), convert)?;
         let mut weights = vec![0.0; roots.len()];
         matrix.apply_with(&roots, &mut weights, f32::abs, |first, sums, weights| {
             for ((weight, sum), root) in weights.iter_mut().zip(sums).zip(&roots[first..]) {
@@ -49,6 +51,20 @@ impl Smoother {
             smoother.weights.iter_mut().for_each(|weight| *weight /= top);
         }
         Ok(smoother)
+    }
+
+    /// The same for matrix-free blocks. With no entries to sum, the bound is the estimate alone.
+    pub fn matrix_free(system: &System, diagonal: &[f64], scale: f64) -> Self {
+        let inverse = |&a: &f64| if a > 0.0 { (scale * a).recip() as f32 } else { 0.0 };
+        let weights = diagonal.par_iter().with_min_len(CHUNK).map(inverse).collect();
+        // Each further degree of the elements leaves it more of the spectrum.
+        let operators = system.blocks.iter().filter_map(|block| block.matrix_free.as_ref());
+        let degree = operators.map(|own| own.degree()).fold(4, usize::max);
+        let matrix = LevelMatrix::Free(Blocks::new(system, scale));
+        let mut smoother = Self { matrix, weights, degree };
+        let top = (1.15 * smoother.top_eigenvalue()) as f32;
+        smoother.weights.iter_mut().for_each(|weight| *weight /= top);
+        smoother
     }
 
     /// Of the weighted matrix, from below, by Lanczos's method.
