@@ -1,9 +1,9 @@
 """Runs the workloads in Seam and in the installed peers, in turn, and compares answers and costs.
 
-    python3 benches/compare.py --peers FOLDER [--python PYTHON] [--runs 5] [WORKLOAD ...]
+    python3 benches/compare.py [--python PYTHON] [--runs 5] [--best] [WORKLOAD ...]
 
-FOLDER has the workloads as written for the peers: ngsolve_peer.py, dolfinx_peer.py, poisson.edp and
-cavity.edp. PYTHON is an interpreter with the packages ngsolve and gmsh. A missing peer is left out.
+The peers' versions of the workloads are in `peers/`. PYTHON is an interpreter with the packages
+ngsolve and gmsh. A missing peer is left out.
 """
 
 import argparse
@@ -18,7 +18,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-WORKLOADS = ["poisson:500", "poisson3d:40", "cavity:150", "poisson:20"]
+PEERS = HERE / "peers"
+# Each with the peer that has been the fastest on it.
+WORKLOADS = {
+    "poisson:500": "DOLFINx",
+    "poisson3d:40": "NGSolve",
+    "cavity:150": "DOLFINx",
+    "poisson:20": "FreeFEM",
+    "elasticity:16": "NGSolve",
+    "heat:200": "NGSolve",
+    "hexahedra:20": "NGSolve",
+    "modes:10": "DOLFINx",
+    "stokes3d:24": "DOLFINx",
+}
+SHAPES = {
+    "poisson3d": "cube",
+    "stokes3d": "cube",
+    "elasticity": "bar",
+    "modes": "bar",
+    "hexahedra": "hexahedra",
+}
+COUPLED = ["poisson", "poisson3d", "cavity", "stokes3d"]
 SYSTEM_PYTHON = "/usr/bin/python3"
 LOCAL_MPI = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -31,15 +51,23 @@ LOCAL_MPI = {
 # Sizes that give about as many unknowns as the grid of n cells a side.
 MESHER = """
 import gmsh, sys
-dimension, n, path = int(sys.argv[1]), int(sys.argv[2]), sys.argv[3]
+shape, n, path = sys.argv[1], int(sys.argv[2]), sys.argv[3]
 gmsh.initialize()
 gmsh.option.setNumber("General.Terminal", 0)
-gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1) if dimension == 3 else gmsh.model.occ.addRectangle(0, 0, 0, 1, 1)
-gmsh.model.occ.synchronize()
+occ = gmsh.model.occ
+if shape in ("cube", "bar"):
+    occ.addBox(0, 0, 0, 4 if shape == "bar" else 1, 1, 1)
+else:
+    occ.addRectangle(0, 0, 0, 1, 1)
+if shape == "hexahedra":
+    occ.extrude([(2, 1)], 0, 0, 1, [n], recombine=True)
+    gmsh.option.setNumber("Mesh.RecombineAll", 1)
+occ.synchronize()
+size = {"square": 1.075, "hexahedra": 1.075}.get(shape, 0.915) / n
 for name in ("Min", "Max"):
-    gmsh.option.setNumber("Mesh.MeshSize" + name, (1.075 if dimension == 2 else 0.915) / n)
+    gmsh.option.setNumber("Mesh.MeshSize" + name, size)
 gmsh.option.setNumber("Mesh.Binary", 1)
-gmsh.model.mesh.generate(dimension)
+gmsh.model.mesh.generate(2 if shape == "square" else 3)
 gmsh.write(path)
 """
 
@@ -73,11 +101,9 @@ class Entrant:
             sys.exit(f"{self.name} printed {self.printed}, and then {printed}")
         self.printed = printed
 
-    def run_warm(self) -> None:
-        """Times the second of two runs, since a virtual machine is slow to hand out idle memory."""
-        self.run()
-        self.seconds.pop()
-        self.run()
+    def median(self) -> float:
+        """Of the runs after the first, if there are any."""
+        return statistics.median(self.seconds[1:] or self.seconds)
 
 
 def has_module(python: str, module: str) -> bool:
@@ -87,70 +113,69 @@ def has_module(python: str, module: str) -> bool:
 
 def seam_entrants(options: argparse.Namespace, name: str, n: str) -> list[Entrant]:
     plain = [options.seam, "run", str(HERE / f"{name}.rhai"), "--quiet", "--set", f"n={n}"]
-    entrants = [
-        Entrant("Seam", plain),
-        Entrant("Seam, one thread", [*plain, "--threads", "1"]),
-        Entrant("Seam, coupled", [*plain, "--set", "coupled=true"], tolerance=0.05),
-    ]
+    entrants = [Entrant("Seam", plain)]
+    if not options.best:
+        entrants.append(Entrant("Seam, one thread", [*plain, "--threads", "1"]))
+    if name in COUPLED:
+        entrants.append(Entrant("Seam, coupled", [*plain, "--set", "coupled=true"], tolerance=0.05))
     if has_module(options.python, "gmsh"):
-        dimension = "3" if name == "poisson3d" else "2"
-        mesh = HERE.parent / "target" / f"unstructured_{dimension}d_{n}.msh"
+        shape = SHAPES.get(name, "square")
+        mesh = HERE.parent / "target" / f"unstructured_{shape}_{n}.msh"
         if not mesh.exists():
-            subprocess.run([options.python, "-c", MESHER, dimension, n, mesh], check=True)
+            subprocess.run([options.python, "-c", MESHER, shape, n, mesh], check=True)
         # Another mesh has another error, of the same size.
-        entrants.append(Entrant("Seam, Gmsh", [*plain, "--set", f"mesh={mesh}"], tolerance=0.7))
+        entrants.append(Entrant("Seam, Gmsh", [*plain, "--set", f"mesh={mesh}"], tolerance=0.9))
     return entrants
 
 
 def peer_entrants(options: argparse.Namespace, name: str, n: str) -> list[Entrant]:
     entrants: list[Entrant] = []
-    if options.peers is None:
-        return entrants
-    if shutil.which("mpirun") and has_module(SYSTEM_PYTHON, "dolfinx"):
-        script = str(options.peers / "dolfinx_peer.py")
+    if name != "hexahedra" and shutil.which("mpirun") and has_module(SYSTEM_PYTHON, "dolfinx"):
+        script = str(PEERS / "dolfinx_peer.py")
         command = ["mpirun", "-n", str(os.cpu_count()), SYSTEM_PYTHON, script, name, n]
-        if name == "cavity":
-            entrants.append(Entrant("DOLFINx", command, column=2, environment=LOCAL_MPI))
-        else:
-            entrants.append(Entrant("DOLFINx", [*command, "amg"], 1, 1e-3, LOCAL_MPI))
-    if has_module(options.python, "ngsolve"):
-        command = [options.python, str(options.peers / "ngsolve_peer.py"), name, n]
+        command += ["amg"] if name.startswith("poisson") else []
+        column = 2 if name == "cavity" else 1
+        entrants.append(Entrant("DOLFINx", command, column, 1e-3, LOCAL_MPI))
+    if name != "stokes3d" and has_module(options.python, "ngsolve"):
+        command = [options.python, str(PEERS / "ngsolve_peer.py"), name, n]
         entrants.append(Entrant("NGSolve", command, tolerance=1e-3))
-    if shutil.which("FreeFem++") and (options.peers / f"{name}.edp").exists():
-        command = ["FreeFem++", "-nw", "-v", "0", str(options.peers / f"{name}.edp"), n]
+    if shutil.which("FreeFem++") and (PEERS / f"{name}.edp").exists():
+        command = ["FreeFem++", "-nw", "-v", "0", str(PEERS / f"{name}.edp"), n]
         entrants.append(Entrant("FreeFEM", command))
     return entrants
 
 
 def compare(options: argparse.Namespace, workload: str) -> bool:
     name, n = workload.split(":")
-    peers = peer_entrants(options, name, n)
-    entrants = seam_entrants(options, name, n) + peers
+    best = WORKLOADS.get(workload) if options.best else None
+    peers, trials = (
+        [peer for peer in peer_entrants(options, name, size) if best in (None, peer.name)]
+        for size in (n, "4")
+    )
+    seams = seam_entrants(options, name, n)
     # Peers compile their forms at first use, which a small run takes out of the figures.
-    for entrant in peer_entrants(options, name, "16"):
+    for entrant in trials:
         entrant.run()
-    for peer in peers:
-        peer.run()
-    # One run is enough to show that a peer is far from the fastest.
+    # A virtual machine is slow to hand out idle memory, so a first run is reported apart.
+    for entrant in seams + peers:
+        entrant.run()
+    # One run is enough for a peer that is far from the fastest, or so slow that memory hardly counts.
     fastest = min((peer.seconds[0] for peer in peers), default=math.inf)
-    distant = [peer for peer in peers if peer.seconds[0] > max(1.6 * fastest, 3)]
-    close = [entrant for entrant in entrants if entrant not in distant]
-    for entrant in close:
-        entrant.seconds.clear()
+    close = [peer for peer in peers if peer.seconds[0] < min(max(1.6 * fastest, 3), options.long)]
     for _ in range(options.runs):
-        for entrant in close:
-            entrant.run_warm()
-    seam = entrants[0]
-    print(f"\n{name} {n}\n{'':18}{'unknowns':>10}{'answer':>14}{'runs':>6}{'median':>10}", end="")
-    print(f"{'/ Seam':>8}{'MB':>7}")
+        for entrant in seams + close:
+            entrant.run()
+    print(f"\n{name} {n}\n{'':18}{'unknowns':>10}{'answer':>14}{'first':>10}{'runs':>6}", end="")
+    print(f"{'median':>10}{'/ Seam':>8}{'MB':>7}")
     all_agree = True
-    for entrant in entrants:
-        answer, median = entrant.printed[1], statistics.median(entrant.seconds)
-        agrees = math.isclose(answer, seam.printed[entrant.column], rel_tol=entrant.tolerance)
+    for entrant in seams + peers:
+        answer, expected = entrant.printed[1], seams[0].printed[entrant.column]
+        agrees = math.isclose(answer, expected, rel_tol=entrant.tolerance)
         all_agree &= agrees
         print(
-            f"{entrant.name:18}{entrant.printed[0]:10.0f}{answer:14.6e}{len(entrant.seconds):6}"
-            f"{median:8.3f} s{median / statistics.median(seam.seconds):8.2f}"
+            f"{entrant.name:18}{entrant.printed[0]:10.0f}{answer:14.6e}{entrant.seconds[0]:8.3f} s"
+            f"{len(entrant.seconds):6}{entrant.median():8.3f} s"
+            f"{entrant.median() / seams[0].median():8.2f}"
             f"{entrant.megabytes:7.0f}{'' if agrees else '  DISAGREES'}",
             flush=True,
         )
@@ -159,9 +184,10 @@ def compare(options: argparse.Namespace, workload: str) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workloads", nargs="*", default=WORKLOADS, help="such as poisson:500")
+    parser.add_argument("workloads", nargs="*", default=list(WORKLOADS), help="such as poisson:500")
     parser.add_argument("--seam", default=str(HERE.parent / "target/release/seam"))
-    parser.add_argument("--peers", type=Path)
+    parser.add_argument("--best", action="store_true", help="only the fastest peer, all threads")
+    parser.add_argument("--long", type=float, default=20, help="a slower peer runs once (seconds)")
     parser.add_argument("--python", default=sys.executable)
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()

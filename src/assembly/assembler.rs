@@ -260,6 +260,18 @@ impl Assembler {
         counts.into_iter().map(|count| count > 0.0).collect()
     }
 
+    /// For each unknown, whether no term on this rank pairs derivatives of two of its components.
+    pub fn componentwise_fields(&self, layout: &Layout) -> Vec<bool> {
+        let mut verdicts = vec![true; layout.fields.len()];
+        let terms = self.jobs.iter().flatten().flat_map(|job| job.kernel.terms());
+        for (test, trial) in terms.filter_map(|term| term.test.zip(term.trial)) {
+            verdicts[test.field] &= test.field != trial.field
+                || test.component == trial.component
+                || [test.order, trial.order].contains(&[0; 3]);
+        }
+        verdicts
+    }
+
     /// The pairs of pieces between which its Jacobian has a term in the values on both sides.
     pub fn joined_pieces(&self) -> BTreeSet<[usize; 2]> {
         let joins = |job: &&Job| {

@@ -7,7 +7,15 @@ use std::fmt;
 pub struct Error {
     message: String,
     help: Option<String>,
-    interrupted: bool,
+    cause: Cause,
+}
+
+/// What callers tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Cause {
+    Interrupt,
+    Shortage,
+    Other,
 }
 
 /// A value, or the reason why there is none.
@@ -15,11 +23,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, interrupted: false }
+        Self { message: message.into(), help: None, cause: Cause::Other }
     }
 
     pub(crate) fn interrupted() -> Self {
-        Self { interrupted: true, ..Self::new("interrupted") }
+        Self { cause: Cause::Interrupt, ..Self::new("interrupted") }
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
@@ -32,7 +40,16 @@ impl Error {
     }
 
     pub(crate) fn is_interrupt(&self) -> bool {
-        self.interrupted
+        self.cause == Cause::Interrupt
+    }
+
+    /// Marks it as a lack of memory, which a leaner method may get around.
+    pub(crate) fn for_shortage(self) -> Self {
+        Self { cause: Cause::Shortage, ..self }
+    }
+
+    pub(crate) fn is_shortage(&self) -> bool {
+        self.cause == Cause::Shortage
     }
 
     /// What went wrong.

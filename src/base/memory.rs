@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::fs::read_to_string;
 use std::path::Path;
 
-use super::{Result, bail, control_group};
+use super::{Result, control_group, error};
 
 /// Requests below this are not worth the system calls.
 const ALWAYS_FITS: f64 = 64e6;
@@ -23,10 +23,11 @@ pub fn ensure_fits(bytes: f64, what: impl Display) -> Result<()> {
     if bytes <= available {
         return Ok(());
     }
-    bail!(
+    let error = error!(
         "{what} would need about {} of memory, and {} is available", size(bytes), size(available);
         "make the problem smaller, or run it where there is more memory"
-    )
+    );
+    Err(error.for_shortage())
 }
 
 /// The least of what the machine, the control group and the process limits leave.

@@ -18,6 +18,7 @@ pub struct Link {
     action: Option<Storage>,
 }
 
+#[derive(Clone)]
 enum Storage {
     /// Modes × rows.
     Dense(Mat<f64>),
@@ -68,6 +69,16 @@ impl Link {
             Storage::Sparse(values) => Storage::Sparse(values.map(|value| factor * value)),
         };
         Self { action: Some(action), ..self }
+    }
+
+    /// A copy for other numbers of its first multiplier and of the block's rows, if C equals B.
+    pub fn renumbered(&self, first: usize, row: impl Fn(u32) -> u32) -> Option<Self> {
+        self.action.is_none().then(|| Self {
+            multipliers: first..first + self.multipliers.len(),
+            rows: self.rows.iter().copied().map(row).collect(),
+            constraint: self.constraint.clone(),
+            action: None,
+        })
     }
 
     pub fn is_dense(&self) -> bool {

@@ -4,6 +4,8 @@ mod csr;
 mod dense;
 mod direct;
 mod eigen;
+mod field_split;
+mod forecast;
 mod krylov;
 mod link;
 mod multigrid;
@@ -20,9 +22,11 @@ mod vector;
 pub use csr::{Csr, from_entries, row, row_starts, transposed};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen, eigen_with_metric};
+pub use field_split::{FieldSplit, Fields};
+pub use forecast::Forecast;
 pub use krylov::approach;
 pub use link::Link;
-pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
+pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Subspace, Tie, prefers_multigrid};
 pub use operator::Operator;
 pub use plain::{condition_number, solve_positive_definite, solve_square};
 pub use system::{DiagonalBlock, FieldRows, System};
@@ -30,3 +34,7 @@ pub use vector::{add_scaled, largest, noise, short_dot, vectorised};
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(format!("K_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

@@ -46,3 +46,18 @@ impl Preconditioned for [f64] {
         direction.iter_mut().zip(self).for_each(|(p, z)| *p = z + beta * *p);
     }
 }
+
+/// A function that overwrites its second argument, as an operator or a preconditioner.
+pub struct Action<F: Fn(&[f64], &mut [f64])>(pub F);
+
+impl<F: Fn(&[f64], &mut [f64])> Operator for Action<F> {
+    fn apply(&self, x: &[f64], product: &mut [f64]) {
+        self.0(x, product);
+    }
+}
+
+impl<F: Fn(&[f64], &mut [f64])> Preconditioner for Action<F> {
+    fn precondition(&self, residual: &[f64], z: &mut [f64]) {
+        self.0(residual, z);
+    }
+}

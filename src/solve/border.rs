@@ -34,6 +34,8 @@ pub struct Border {
     pub stiffened: Vec<usize>,
     /// By field, whether a flow carries it.
     advected: Vec<bool>,
+    /// By field, whether the derivatives of each component act on that component alone.
+    pub is_componentwise: Vec<bool>,
     has_remarked: bool,
     has_checked_ends: bool,
 }
@@ -109,6 +111,7 @@ impl Border {
             is_fixed,
             groups: Vec::new(),
             advected: jacobian.advected_fields(layout),
+            is_componentwise: jacobian.componentwise_fields(layout),
             scalars,
             midpoint: false,
             spring_entries: Vec::new(),

@@ -141,8 +141,9 @@ impl Cuts {
 
     /// Gives the blocks their links, with the multipliers from `next` on.
     pub fn link(&self, layout: &Layout, system: &mut System, mut next: usize) {
-        let all: Vec<_> = self.pairs.iter().map(|pair| pair.map(place)).collect();
-        for pairs in all.chunk_by(|a, b| (a[0].0, a[1].0) == (b[0].0, b[1].0)) {
+        let key = |pair: &[Replica; 2]| (pair[0][0], pair.map(|own| place(own).0));
+        for alike in self.pairs.chunk_by(|a, b| key(a) == key(b)) {
+            let pairs: Vec<_> = alike.iter().map(|pair| pair.map(place)).collect();
             for (side, sign) in [1.0, -1.0].into_iter().enumerate() {
                 if let Some(portion) = layout.portion_of(pairs[0][side].0) {
                     let constraint = Csr::eye(pairs.len()).map(|one| sign * one);

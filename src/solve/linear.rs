@@ -1,16 +1,14 @@
-//! Chooses between the direct solver and multigrid, and keeps what they can reuse.
-
-use std::sync::Arc;
-
-use rayon::prelude::*;
+//! Runs the linear solver that was asked for or looks best, turns to another when that fails, and
+//! keeps what they can reuse.
 
 use super::border::Border;
-use crate::assembly::{Layout, PieceRows};
-use crate::base::{error, monitor};
-use crate::element::Element;
-use crate::linalg::{
-    Analysis, Coarsening, Factors, Failure, Hints, Multigrid, Refusal, System, prefers_multigrid,
-};
+use super::choice::{affordable_iterations, favours_multigrid};
+use super::hints::Unknowns;
+use super::prepared::{Krylov, Prepared};
+use crate::assembly::Layout;
+use crate::base::{Error, error, monitor};
+use crate::element::Mapping;
+use crate::linalg::{Analysis, Factors, Failure, FieldSplit, Fields, Multigrid, Refusal, System};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Solver {
@@ -18,6 +16,19 @@ pub enum Solver {
     Auto,
     Direct,
     Multigrid,
+    /// Multigrid where that applies, and otherwise a field split.
+    Iterative,
+}
+
+impl Solver {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Direct => "direct",
+            Self::Multigrid => "multigrid",
+            Self::Iterative => "iterative",
+        }
+    }
 }
 
 pub struct Linear {
@@ -33,111 +44,16 @@ pub struct Linear {
     outdated: Option<Box<dyn Prepared>>,
     /// How many matrices were prepared.
     pub preparations: usize,
-    /// Of the last multigrid solve.
+    /// Whether an iterative method has failed, so that it is no longer the first choice.
+    has_failed: bool,
+    /// Why there are no factors, once an iterative method has had to stand in for them.
+    shortage: Option<Error>,
+    /// Of the last iterative solve.
     pub iterations: usize,
 }
 
-/// A solver that is set up for one matrix.
-trait Prepared {
-    /// Replaces the right-hand side `x` by the solution, and returns the number of iterations if it
-    /// iterates. Without a `tolerance` the solution need only serve as a Newton step. A refusal
-    /// leaves `x` as it was.
-    fn solve(
-        &self,
-        system: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal>;
-
-    fn is_direct(&self) -> bool;
-
-    /// For the same blocks with other multipliers. Factors have those in their largest fronts.
-    fn with_border(self: Box<Self>, _system: &System) -> Option<Box<dyn Prepared>> {
-        None
-    }
-
-    fn is_single_precision(&self) -> bool {
-        false
-    }
-
-    /// The share of a solution that may be rounding error, if the solver can tell.
-    fn uncertainty(&self, _system: &System, _solution: &[f64]) -> f64 {
-        0.0
-    }
-}
-
-impl Prepared for Factors {
-    fn solve(
-        &self,
-        system: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
-        match tolerance {
-            Some(_) => *x = monitor::timed("substitution", || Factors::solve(self, system, x))?,
-            None => monitor::timed("substitution", || self.apply(x)),
-        }
-        Ok(None)
-    }
-
-    fn is_direct(&self) -> bool {
-        true
-    }
-
-    fn uncertainty(&self, system: &System, solution: &[f64]) -> f64 {
-        Factors::uncertainty(self, system, solution)
-    }
-}
-
-impl Prepared for Factors<f32> {
-    fn solve(
-        &self,
-        _: &System,
-        x: &mut Vec<f64>,
-        _: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
-        monitor::timed("substitution", || self.apply(x));
-        Ok(None)
-    }
-
-    fn is_direct(&self) -> bool {
-        true
-    }
-
-    fn is_single_precision(&self) -> bool {
-        true
-    }
-}
-
-impl Prepared for Multigrid {
-    fn solve(
-        &self,
-        system: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
-        let tolerance = tolerance.unwrap_or(NEWTON_STEP_TOLERANCE);
-        let solution =
-            monitor::timed("multigrid", || Multigrid::solve(self, system, x, tolerance))?;
-        *x = solution.values;
-        Ok(Some(solution.iterations))
-    }
-
-    fn is_direct(&self) -> bool {
-        false
-    }
-
-    fn with_border(self: Box<Self>, system: &System) -> Option<Box<dyn Prepared>> {
-        let adapted = monitor::timed("multigrid setup", || Multigrid::with_border(*self, system));
-        Some(Box::new(adapted.ok()?))
-    }
-}
-
-/// Newton's next step corrects the error of this one, so two of them reach its tolerance.
-const NEWTON_STEP_TOLERANCE: f64 = 1e-5;
-
-/// Beyond this many rows a 3D factorisation loses even to many multigrid solves.
-const LARGE_IN_3D: usize = 150_000;
+/// The most iterations of a field split that was asked for, or that has to stand in for factors.
+const PATIENCE: usize = 3000;
 
 /// The share of an error that factors in single precision may leave.
 const WORST_CONTRACTION: f64 = 0.05;
@@ -153,6 +69,8 @@ impl Linear {
             ready: None,
             outdated: None,
             preparations: 0,
+            has_failed: false,
+            shortage: None,
             iterations: 0,
         }
     }
@@ -177,8 +95,13 @@ impl Linear {
         self.ready.is_some()
     }
 
+    /// The solver that is ready.
+    pub fn method(&self) -> Solver {
+        self.ready.as_ref().map_or(Solver::Auto, |solver| solver.method())
+    }
+
     pub fn is_direct(&self) -> bool {
-        self.ready.as_ref().is_some_and(|solver| solver.is_direct())
+        self.method() == Solver::Direct
     }
 
     pub fn is_single_precision(&self) -> bool {
@@ -190,6 +113,13 @@ impl Linear {
         self.ready.as_ref().map_or(0.0, |solver| solver.uncertainty(system, solution))
     }
 
+    pub fn would_use_multigrid(&self, system: &System, layout: &Layout, border: &Border) -> bool {
+        match self.choice {
+            Solver::Auto => favours_multigrid(system, &Unknowns { layout, border }, self.is_reused),
+            choice => choice != Solver::Direct,
+        }
+    }
+
     pub fn prepare(
         &mut self,
         system: &System,
@@ -198,31 +128,72 @@ impl Linear {
     ) -> Result<(), Failure> {
         (self.ready, self.outdated) = (None, None);
         self.preparations += 1;
-        let dimension = layout.domain().dimension();
-        let suits = |element: Element| matches!(element, Element::Lagrange(..=4));
-        let wants_multigrid = match self.choice {
-            Solver::Auto => {
-                let is_plain =
-                    layout.fields[0].space().elements().all(suits) && border.scalars.is_empty();
-                is_plain
-                    && (!self.is_reused || dimension == 3 && system.size() > LARGE_IN_3D)
-                    && prefers_multigrid(system, dimension)
+        let unknowns = &Unknowns { layout, border };
+        let outcome = match self.choice {
+            _ if self.shortage.is_some() => self.iterate_patiently(system, unknowns),
+            Solver::Direct => return self.factorise(system),
+            Solver::Multigrid => self.prepare_multigrid(system, unknowns, |own| own),
+            Solver::Iterative => self.iterate_patiently(system, unknowns),
+            Solver::Auto if self.has_failed => return self.factorise_or_iterate(system, unknowns),
+            Solver::Auto if favours_multigrid(system, unknowns, self.is_reused) => {
+                let dimension = layout.domain().dimension();
+                self.prepare_multigrid(system, unknowns, |own| own.impatient(dimension))
             }
-            choice => choice == Solver::Multigrid,
+            Solver::Auto => match affordable_iterations(system, unknowns, self.is_reused) {
+                Some(most) => self.prepare_split(system, unknowns, most),
+                None => return self.factorise_or_iterate(system, unknowns),
+            },
         };
-        if wants_multigrid {
-            match monitor::timed("multigrid setup", || {
-                Multigrid::new(system, &hints(layout, border))
-            }) {
-                Ok(multigrid) if self.choice == Solver::Auto => {
-                    self.ready = Some(Box::new(multigrid.impatient(dimension)))
-                }
-                Ok(multigrid) => self.ready = Some(Box::new(multigrid)),
-                Err(refusal) => self.give_up(refusal, system)?,
-            }
-            return Ok(());
+        outcome.or_else(|refusal| self.give_up(refusal, system, unknowns))
+    }
+
+    fn prepare_multigrid(
+        &mut self,
+        system: &System,
+        unknowns: &Unknowns,
+        temper: impl Fn(Multigrid) -> Multigrid,
+    ) -> Result<(), Refusal> {
+        let build = || Multigrid::new(system, &unknowns.hints(0));
+        self.ready = Some(Box::new(temper(monitor::timed("multigrid setup", build)?)));
+        Ok(())
+    }
+
+    fn prepare_split(
+        &mut self,
+        system: &System,
+        unknowns: &Unknowns,
+        most_iterations: usize,
+    ) -> Result<(), Refusal> {
+        let mut split = monitor::timed("preconditioner", || FieldSplit::new(system, unknowns))?;
+        split.most_iterations = most_iterations;
+        self.ready = Some(Box::new(Krylov { split, is_rough: self.allows_single_precision }));
+        Ok(())
+    }
+
+    /// Prepares the iterative method that suits the system, for as long as it makes progress.
+    fn iterate_patiently(&mut self, system: &System, unknowns: &Unknowns) -> Result<(), Refusal> {
+        let is_nodal = unknowns.layout.fields[0].space().mapping() == Mapping::Identity;
+        match is_nodal && Multigrid::applies_to(system) {
+            true => self.prepare_multigrid(system, unknowns, Multigrid::patient),
+            false => self.prepare_split(system, unknowns, PATIENCE),
         }
-        self.factorise(system)
+    }
+
+    /// Factorises, unless the factors do not fit in memory.
+    fn factorise_or_iterate(
+        &mut self,
+        system: &System,
+        unknowns: &Unknowns,
+    ) -> Result<(), Failure> {
+        let may_iterate = self.choice == Solver::Auto && system.communicator.size() == 1;
+        match self.factorise(system) {
+            Err(Failure::Other(error)) if error.is_shortage() && may_iterate => {
+                self.shortage = Some(error);
+                let outcome = self.iterate_patiently(system, unknowns);
+                outcome.or_else(|refusal| self.give_up(refusal, system, unknowns))
+            }
+            outcome => outcome,
+        }
     }
 
     fn factorise(&mut self, system: &System) -> Result<(), Failure> {
@@ -249,74 +220,82 @@ impl Linear {
         Ok(())
     }
 
-    /// Turns to the direct solver for good, unless multigrid was asked for and cannot apply.
-    fn give_up(&mut self, refusal: Refusal, system: &System) -> Result<(), Failure> {
-        let was_asked = std::mem::replace(&mut self.choice, Solver::Direct) == Solver::Multigrid;
-        self.ready = None;
-        let unsuited = |reason: &str| {
-            let advice = "leave out the option `solver`, or use \"direct\"";
-            error!("multigrid cannot solve this problem: {reason}"; "{advice}").into()
+    /// Turns to the direct solver for good, unless that has no room, or the method was asked for and
+    /// cannot apply.
+    fn give_up(
+        &mut self,
+        refusal: Refusal,
+        system: &System,
+        unknowns: &Unknowns,
+    ) -> Result<(), Failure> {
+        let name = match std::mem::replace(&mut self.choice, Solver::Auto) {
+            Solver::Multigrid => Some("multigrid"),
+            Solver::Iterative => Some("the iterative solver"),
+            _ => None,
         };
-        match refusal {
-            Refusal::Other(error) => Err(error.into()),
-            Refusal::DoesNotApply(reason) if was_asked => Err(unsuited(reason)),
+        (self.ready, self.has_failed) = (None, true);
+        let unsuited = |name: &str, reason: &str| {
+            let advice = "leave out the option `solver`, or use \"direct\"";
+            error!("{name} cannot solve this problem: {reason}"; "{advice}").into()
+        };
+        match (refusal, name, self.shortage.take()) {
+            (Refusal::Other(error), ..) if !error.is_shortage() => Err(error.into()),
+            (refusal, _, Some(shortage)) => Err(with_no_way_out(shortage, &refusal).into()),
+            (Refusal::Other(error), ..) => Err(error.into()),
+            (Refusal::DoesNotApply(reason), Some(name), _) => Err(unsuited(name, reason)),
             // The factors explain a singular matrix better.
-            Refusal::Singular if was_asked => {
-                self.factorise(system).and(Err(unsuited("its matrix is nearly singular")))
+            (Refusal::Singular, Some(name), _) => {
+                self.factorise(system).and(Err(unsuited(name, "its matrix is nearly singular")))
             }
-            Refusal::Stalled { iterations } if was_asked => {
+            (Refusal::Stalled { iterations }, Some(name), _) => {
                 monitor::note(format!(
-                    "multigrid stalled after {iterations} iterations, so the direct solver takes over"
+                    "{name} stalled after {iterations} iterations, so the direct solver takes over"
                 ));
-                self.factorise(system)
+                self.factorise_or_iterate(system, unknowns)
             }
-            _ => self.factorise(system),
+            _ => self.factorise_or_iterate(system, unknowns),
         }
     }
 
     pub fn solve(
         &mut self,
         system: &System,
+        unknowns: &Unknowns,
         mut rhs: Vec<f64>,
         refined: bool,
     ) -> Result<Vec<f64>, Failure> {
-        let Some(solver) = &self.ready else {
-            return self.factorise(system).and_then(|()| self.solve(system, rhs, refined));
-        };
-        match solver.solve(system, &mut rhs, refined.then_some(self.tolerance)) {
-            Ok(iterations) => {
-                self.iterations = iterations.unwrap_or(self.iterations);
-                Ok(rhs)
-            }
-            Err(Refusal::Other(error)) if solver.is_direct() => Err(error.into()),
-            Err(refusal) => {
-                self.give_up(refusal, system).and_then(|()| self.solve(system, rhs, refined))
+        loop {
+            let Some(solver) = &self.ready else {
+                self.factorise_or_iterate(system, unknowns)?;
+                continue;
+            };
+            match solver.solve(system, &mut rhs, refined.then_some(self.tolerance)) {
+                Ok(iterations) => {
+                    self.iterations = iterations.unwrap_or(self.iterations);
+                    return Ok(rhs);
+                }
+                Err(Refusal::Other(error)) if self.is_direct() => return Err(error.into()),
+                Err(refusal) => self.give_up(refusal, system, unknowns)?,
             }
         }
     }
 }
 
-fn hints(layout: &Layout, border: &Border) -> Hints {
-    let space = layout.fields[0].space();
-    let coarsening = |portion: &PieceRows| {
-        let mesh = layout.domain().mesh(portion.piece);
-        let is_high = matches!(space.element(portion.piece), Some(Element::Lagrange(2..)));
-        is_high.then(|| {
-            let (prolongation, points) = space.dof_map(portion.piece).prolongation(mesh);
-            Coarsening { prolongation, points: Arc::new(points) }
-        })
-    };
-    let mut hints = Hints::default();
-    if layout.fields.len() == 1 && layout.communicator().size() == 1 {
-        hints.coarse = layout.portions.par_iter().map(coarsening).collect();
-        hints.ties.extend(border.cuts.ties(layout));
-        for (group, _) in &border.groups {
-            let row =
-                |(piece, node, component, weight)| (layout.row(0, piece, node, component), weight);
-            hints.ties.extend(
-                group.ties(space).into_iter().map(|tie| tie.into_iter().map(row).collect()),
-            );
+/// The error for factors that do not fit, when the iterative method has failed too.
+fn with_no_way_out(shortage: Error, refusal: &Refusal) -> Error {
+    let (start, smaller) = (shortage.message(), shortage.help().unwrap_or_default());
+    match refusal {
+        Refusal::DoesNotApply(reason) => {
+            error!("{start}; no iterative method applies, since {reason}"; "{smaller}")
         }
+        Refusal::Singular => error!(
+            "{start}; an iterative method finds the matrix singular, or nearly so";
+            "solve on a coarse mesh to see what no condition determines; the pressure of an \
+             enclosed flow needs `pin` or `zero_mean`"
+        ),
+        Refusal::Stalled { iterations } => {
+            error!("{start}; an iterative method stalled after {iterations} iterations"; "{smaller}")
+        }
+        Refusal::Other(_) => shortage,
     }
-    hints
 }

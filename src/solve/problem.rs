@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::border::{Border, Targets};
 use super::condition::{Condition, Kind};
+use super::hints::Unknowns;
 use super::linear::{Linear, Solver};
 use super::moduli::moduli;
 use super::settings::Settings;
@@ -19,6 +20,9 @@ use crate::linalg::{Failure, System};
 
 /// From this many unknowns, Newton's method tries factors in single precision.
 const WORTH_SINGLE_PRECISION: f64 = 10_000.0;
+
+/// Beyond so many constraints, one for each interface and component, multigrid starts complete.
+const MANY_CONSTRAINTS: usize = 100;
 
 pub struct Problem {
     pub form: Form,
@@ -71,8 +75,8 @@ impl Problem {
         let has_kinks = !is_linear && form.has_kinks(&layout.fields);
         let has_joints = !border.joints.is_empty();
         ensure!(
-            !has_joints || settings.solver != Solver::Multigrid,
-            "multigrid cannot solve a problem with a contact or a sliding joint";
+            !has_joints || matches!(settings.solver, Solver::Auto | Solver::Direct),
+            "multigrid and other iterative methods cannot solve a problem with a contact or a sliding joint";
             "leave out the option `solver`, or use \"direct\""
         );
         let mut linear = Linear::new(if has_joints { Solver::Direct } else { settings.solver });
@@ -175,10 +179,17 @@ impl Problem {
         let has_bound = self.layout.fields.len() == 1
             && !self.layout.communicator().any(!self.system.symmetric || self.system.ghosts > 0)
             && groups.iter().all(|own| is_checkable(own) && own.twist().action(1).is_none());
+        // Among so many some would need more modes, and multigrid gains nothing from few.
+        let is_crowded = groups.len()
+            > crate::linalg::knob("MANY", MANY_CONSTRAINTS as f64) as usize
+            && self.linear.would_use_multigrid(&self.system, &self.layout, &self.border);
         for group in
             groups.iter_mut().filter(|own| self.is_adaptive && has_bound && is_default(own))
         {
             let fewest = group.coupling.options().tolerance.is_some();
+            if is_crowded && !fewest {
+                continue;
+            }
             group.multipliers.iter_mut().try_for_each(|own| own.reduce(fewest))?;
         }
         self.border.groups = groups.into_iter().map(|group| (group, 0..0)).collect();
@@ -230,7 +241,8 @@ impl Problem {
 
     /// The system's solution for a right-hand side: `refined` to round-off, or as a Newton step needs.
     pub fn solve(&mut self, rhs: Vec<f64>, refined: bool) -> Result<Vec<f64>> {
-        let outcome = self.linear.solve(&self.system, rhs, refined);
+        let unknowns = Unknowns { layout: &self.layout, border: &self.border };
+        let outcome = self.linear.solve(&self.system, &unknowns, rhs, refined);
         outcome.map_err(|failure| self.explain(failure))
     }
 

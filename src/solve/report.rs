@@ -52,8 +52,8 @@ pub struct Report {
     /// The time that it took.
     pub seconds: f64,
     is_linear: bool,
-    /// The iterations of the last multigrid solve.
-    cycles: usize,
+    /// The iterations of the last iterative solve.
+    pub(crate) cycles: usize,
     pub(crate) steps: usize,
     pub(crate) factorisations: usize,
     pub(crate) solver: &'static str,
@@ -82,7 +82,7 @@ impl Report {
         let size = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum::<f64>()
             as usize
             + problem.system.multipliers;
-        let solver = if problem.linear.is_direct() { "direct" } else { "multigrid" };
+        let solver = problem.linear.method().name();
         let (iterations, residual, factorisations) =
             (outcome.iterations, outcome.residual.measure(problem), problem.linear.preparations);
         Self {
@@ -118,7 +118,13 @@ impl fmt::Display for Report {
         let cycles = if self.solver == "direct" {
             String::new()
         } else {
-            format!(", {}", text::count(self.cycles, "cycle"))
+            format!(
+                ", {}",
+                text::count(
+                    self.cycles,
+                    if self.solver == "multigrid" { "cycle" } else { "iteration" }
+                )
+            )
         };
         write!(
             f,

@@ -1,5 +1,6 @@
 //! Spaces of functions on a domain, their dof maps, and fields.
 
+mod auxiliary;
 mod dof_map;
 mod field;
 mod function_space;

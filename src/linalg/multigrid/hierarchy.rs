@@ -8,8 +8,8 @@ use super::nodes::Nodes;
 use super::rows::{Entries, Rows, Stack, diagonal};
 use super::sliced::Sliced;
 use super::smoother::Smoother;
-use super::{Coarsening, Refusal};
-use crate::base::monitor;
+use super::{Coarsening, Hints, Refusal};
+use crate::base::{Result, monitor};
 use crate::linalg::vector::{dot, largest, noise};
 use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System};
 
@@ -41,21 +41,33 @@ impl Hierarchy {
         system: &System,
         fine: &Stack,
         untied: &[f64],
-        coarse: &[Option<Coarsening>],
+        hints: &Hints,
     ) -> Result<(Self, Vec<Rows>), Refusal> {
         let scale = largest(untied).max(1e-300).recip();
-        let mut builder = Builder { levels: Vec::new(), restrictions: Vec::new(), scale };
-        let (mut nodes, mut matrix) = if coarse.iter().any(Option::is_some) {
-            builder.lower_degree(system, fine, untied, coarse)?
+        let components = system.blocks[0].runs[0].components;
+        let mut builder = Builder {
+            levels: Vec::new(),
+            restrictions: Vec::new(),
+            scale,
+            is_symmetric: system.symmetric,
+            motions: if hints.is_componentwise { components } else { usize::MAX },
+        };
+        let (mut nodes, mut matrix) = if hints.coarse.iter().any(Option::is_some) {
+            builder.lower_degree(system, fine, untied, &hints.coarse)?
         } else {
             let tied = diagonal(fine)
                 .into_iter()
                 .zip(untied)
                 .map(|(tied, &own)| if own > 0.0 { tied } else { 0.0 });
-            builder.aggregate(fine, &tied.collect::<Vec<_>>(), &Nodes::of_system(system))?
+            let nodes = Nodes::of_system(system).keeping(builder.motions);
+            builder.aggregate(fine, &tied.collect::<Vec<_>>(), &nodes)?
         };
         let fine_entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
-        let small_enough = (fine_entries / 100).clamp(20_000, 150_000);
+        // Convection gains on diffusion from level to level, until only factors can cope with it.
+        let small_enough = match system.symmetric {
+            true => (fine_entries / 100).clamp(20_000, 150_000),
+            false => (fine_entries / 40).clamp(20_000, 1_000_000),
+        };
         loop {
             let diagonal = diagonal(&matrix);
             if !diagonal.iter().all(|&entry| entry > 0.0) {
@@ -66,7 +78,7 @@ impl Hierarchy {
             }
             (nodes, matrix) = builder.aggregate(&matrix, &diagonal, &nodes)?;
         }
-        let coarsest = factorise(&matrix, &nodes, untied.len())?;
+        let coarsest = factorise((&matrix, system.symmetric), &nodes, untied.len())?;
         Ok((Self { levels: builder.levels, coarsest, scale }, builder.restrictions))
     }
 
@@ -85,8 +97,7 @@ impl Hierarchy {
             self.coarsest.apply(&mut x);
             return here.x.iter_mut().zip(x).for_each(|(single, double)| *single = double as f32);
         };
-        level.smoother.smooth(&here.rhs, &mut here.x, &mut here.spare, true);
-        level.smoother.residual(&here.rhs, &here.x, &mut here.spare);
+        level.smoother.presmooth(&here.rhs, &mut here.x, &mut here.spare);
         level
             .down
             .apply(&here.spare, &mut below[0].rhs, |_, product, rhs| rhs.copy_from_slice(product));
@@ -102,6 +113,9 @@ struct Builder {
     levels: Vec<Level>,
     restrictions: Vec<Rows>,
     scale: f64,
+    is_symmetric: bool,
+    /// How many of the rigid motions the coarse levels keep, at most.
+    motions: usize,
 }
 
 impl Builder {
@@ -116,19 +130,36 @@ impl Builder {
         let shapes = coarse.iter().flatten().map(|coarse| coarse.prolongation.shape());
         let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
         let degree = [0, 5, 12, 30].iter().filter(|&&least| ratio >= least).count();
-        let is_vector = system.blocks[0].runs[0].components > 1;
-        let (degree, tighten) = (degree + usize::from(is_vector), is_vector || ratio > 8);
+        let is_vector = system.blocks[0].runs[0].components > 1 && self.motions == usize::MAX;
+        let (degree, tighten) = (
+            crate::linalg::knob("P", (degree + usize::from(is_vector)) as f64) as usize,
+            is_vector || ratio > 8,
+        );
         // The constraints leave free the short waves of the jump, which only this level has. So it
         // is smoothed without the ties, and they can be firm on the levels below.
         let untied = Stack { blocks: matrix.blocks.clone(), ties: None };
-        let smoother = || Smoother::new(&untied, diagonal, self.scale, degree, tighten);
+        let smoother = || self.smoother(&untied, diagonal, degree, tighten);
         let transfers = || {
             let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
             monitor::check_interrupt().map(|()| (nodes, prolongation.transposed(), prolongation))
         };
         let (transfers, smoother) = rayon::join(transfers, smoother);
         let (nodes, restriction, prolongation) = transfers?;
+        let nodes = nodes.keeping(self.motions);
         Ok((nodes, self.add(matrix, smoother?, &prolongation, restriction)?))
+    }
+
+    fn smoother(
+        &self,
+        matrix: &impl Entries,
+        diagonal: &[f64],
+        degree: usize,
+        tighten: bool,
+    ) -> Result<Smoother> {
+        match self.is_symmetric {
+            true => Smoother::new(matrix, diagonal, self.scale, degree, tighten),
+            false => Ok(Smoother::new(matrix, diagonal, self.scale, degree, false)?.unsymmetric()),
+        }
     }
 
     /// Adds a level, and returns the matrix of the next.
@@ -159,9 +190,16 @@ impl Builder {
         nodes: &Nodes,
     ) -> Result<(Nodes, Rows), Refusal> {
         let degree = if self.levels.len() < 2 { 2 } else { 3 };
-        let smoother = Smoother::new(matrix, diagonal, self.scale, degree, true)?;
-        let weights = |row: usize| f64::from(smoother.weights[row]) * self.scale;
-        let (coarse, prolongation) = coarsen(matrix, diagonal, nodes, weights)?;
+        let smoother = self.smoother(matrix, diagonal, degree, true)?;
+        let weight = |own: &Smoother, row: usize| f64::from(own.weights[row]) * self.scale;
+        let (coarse, prolongation) = if self.is_symmetric {
+            coarsen(matrix, diagonal, nodes, |row| weight(&smoother, row))?
+        } else {
+            // Smoothing with convection would drag the coarse functions downstream.
+            let symmetric = Rows::of(matrix, diagonal.len())?.symmetric_part();
+            let bound = Smoother::new(&symmetric, diagonal, self.scale, degree, true)?;
+            coarsen(&symmetric, diagonal, nodes, |row| weight(&bound, row))?
+        };
         if self.levels.len() > 24 {
             return Err(Refusal::DoesNotApply("its matrix does not coarsen"));
         }
@@ -170,12 +208,17 @@ impl Builder {
 }
 
 /// Factorises the coarsest matrix, which shares the lowest modes of the finest.
-fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, Refusal> {
+fn factorise(
+    (matrix, symmetric): (&Rows, bool),
+    nodes: &Nodes,
+    fine_rows: usize,
+) -> Result<Factors, Refusal> {
     let points =
         (0..nodes.len()).flat_map(|node| nodes.rows(node).map(move |_| nodes.points[node]));
     let runs = vec![FieldRows::new(1, Arc::new(points.collect()))];
-    let block = DiagonalBlock::new(matrix.symmetric_part(), runs, vec![false; matrix.rows()]);
-    let system = System { blocks: vec![block], symmetric: true, ..System::default() };
+    let entries = if symmetric { matrix.symmetric_part() } else { matrix.on_symmetric_pattern() };
+    let block = DiagonalBlock::new(entries, runs, vec![false; matrix.rows()]);
+    let system = System { blocks: vec![block], symmetric, ..System::default() };
     let factors =
         Factors::new(&Analysis::new(&system)?, &system).map_err(|failure| match failure {
             Failure::Singular(_) => Refusal::Singular,
@@ -193,5 +236,9 @@ fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, 
     if dot(&x, &x).sqrt() * 20.0 * f64::EPSILON * fine_rows as f64 > roots.len() as f64 {
         return Err(Refusal::Singular);
     }
-    if factors.is_positive_definite() { Ok(factors) } else { Err(Refusal::INDEFINITE) }
+    if !symmetric || factors.is_positive_definite() {
+        Ok(factors)
+    } else {
+        Err(Refusal::INDEFINITE)
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::linalg::Csr;
+use crate::linalg::{Csr, FieldRows};
 
 /// What the finite-element layers know and the matrix does not show.
 #[derive(Default)]
@@ -10,6 +10,9 @@ pub struct Hints {
     /// For each block, the way down to degree 1, if it is of a higher degree.
     pub coarse: Vec<Option<Coarsening>>,
     pub ties: Vec<Tie>,
+    /// Whether the derivatives of each component act on that component alone, so that a rotation
+    /// costs energy like any other slope.
+    pub is_componentwise: bool,
 }
 
 pub struct Coarsening {
@@ -21,3 +24,11 @@ pub struct Coarsening {
 
 /// The jump of one component at one node of an interface, as (row in the vector, coefficient).
 pub type Tie = Vec<(usize, f64)>;
+
+/// A space of nodal functions on one block, and how the block's own functions express them.
+pub struct Subspace {
+    /// The block's rows × the rows of `nodes`.
+    pub prolongation: Csr,
+    pub nodes: FieldRows,
+    pub coarse: Option<Coarsening>,
+}

@@ -1,25 +1,29 @@
 //! Conjugate gradients with a multigrid preconditioner, for positive definite blocks on one rank.
 
 mod aggregation;
+mod auxiliary;
 mod energy;
 mod hierarchy;
 mod hints;
+mod minimal_residual;
 mod nodes;
 mod preconditioner;
 mod projector;
 mod refusal;
-mod rows;
+pub(super) mod rows;
 mod sliced;
 mod smoother;
 #[cfg(test)]
 mod tests;
 mod ties;
 
-use energy::Energy;
+pub(super) use auxiliary::AuxiliarySpaces;
+pub(super) use energy::Energy;
 use hierarchy::Hierarchy;
-pub use hints::{Coarsening, Hints, Tie};
-use preconditioner::Cycle;
-use projector::{Projection, Projector};
+pub use hints::{Coarsening, Hints, Subspace, Tie};
+use preconditioner::{Cycle, narrow, widen};
+use projector::Projection;
+pub(super) use projector::Projector;
 pub use refusal::Refusal;
 use rows::{Rows, Stack};
 
@@ -59,8 +63,35 @@ pub fn prefers_multigrid(system: &System, dimension: usize) -> bool {
         _ => usize::MAX,
     };
     let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
-    let is_thin = projector::factor_entries(system) <= 2 * entries;
+    let is_thin = dimension == 3 || projector::factor_entries(system) <= 2 * entries;
     obstacle(system).is_none() && system.first_multiplier() >= least_rows && is_thin
+}
+
+/// Runs an iteration on `rhs`, or on a multiple of it whose squares stay in the range of numbers.
+pub(super) fn in_range(
+    rhs: &[f64],
+    iterate: impl Fn(&[f64]) -> Result<Solution, Refusal> + Sync,
+) -> Result<Solution, Refusal> {
+    let size = largest(rhs);
+    ensure!(
+        size.is_finite(),
+        "the right-hand side is infinite or not a number";
+        "look for a division by zero or an overflow in the data"
+    );
+    // On a worker, each of the many short parallel steps starts without waking a thread.
+    let iterate = |rhs| rayon::scope(|_| iterate(rhs));
+    if size == 0.0 || (1e-30..1e30).contains(&size) {
+        return iterate(rhs);
+    }
+    let scaled: Vec<f64> = rhs.iter().map(|value| value / size).collect();
+    let mut solution = iterate(&scaled)?;
+    solution.values.iter_mut().for_each(|value| *value *= size);
+    ensure!(
+        largest(&solution.values).is_finite(),
+        "the solution overflows";
+        "scale the problem so that its values are nearer to 1"
+    );
+    Ok(solution)
 }
 
 /// What rules multigrid out at a glance.
@@ -89,6 +120,11 @@ impl Multigrid {
     /// The default for [`Self::solve`], far below any error of discretisation.
     pub const TOLERANCE: f64 = 1e-10;
 
+    /// Whether nothing rules it out at a glance.
+    pub fn applies_to(system: &System) -> bool {
+        obstacle(system).is_none()
+    }
+
     pub fn new(system: &System, hints: &Hints) -> Result<Self, Refusal> {
         if let Some(obstacle) = obstacle(system) {
             return Err(Refusal::DoesNotApply(obstacle));
@@ -108,30 +144,29 @@ impl Multigrid {
         Self { most_iterations: if dimension < 3 { 70 } else { self.most_iterations }, ..self }
     }
 
+    /// For a system that no other solver can take.
+    pub fn patient(self) -> Self {
+        Self { most_iterations: 10_000, ..self }
+    }
+
     /// Solves until the error's energy norm is about `tolerance` times the solution's. `system` is
     /// the one that the hierarchy was built for, or one close to it with the same links.
     pub fn solve(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
-        let size = largest(rhs);
-        ensure!(
-            size.is_finite(),
-            "the right-hand side is infinite or not a number";
-            "look for a division by zero or an overflow in the data"
-        );
-        // On a worker, each of the many short parallel steps starts without waking a thread.
-        let iterate = |rhs| rayon::scope(|_| self.iterate(system, rhs, tolerance));
-        if size == 0.0 || (1e-30..1e30).contains(&size) {
-            return iterate(rhs);
-        }
-        // Energies are squares, which would leave the range of numbers.
-        let scaled: Vec<f64> = rhs.iter().map(|value| value / size).collect();
-        let mut solution = iterate(&scaled)?;
-        solution.values.iter_mut().for_each(|value| *value *= size);
-        ensure!(
-            largest(&solution.values).is_finite(),
-            "the solution overflows";
-            "scale the problem so that its values are nearer to 1"
-        );
-        Ok(solution)
+        in_range(rhs, |rhs| self.iterate(system, rhs, tolerance))
+    }
+
+    /// The projector, which [`Self::cycle`] does without.
+    pub(super) fn take_projector(&mut self) -> Option<Projector> {
+        self.restrictions.clear();
+        self.projector.take()
+    }
+
+    /// Overwrites `z` with one V-cycle on `residual`. Both hold only the blocks' rows.
+    pub(super) fn cycle(&self, residual: &[f64], z: &mut [f64]) {
+        let mut levels = self.hierarchy.workspace();
+        let unit = narrow(residual, &mut levels[0].rhs);
+        self.hierarchy.cycle(&mut levels);
+        widen(&levels[0].x, unit * self.hierarchy.scale, z);
     }
 
     fn iterate(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
@@ -172,12 +207,12 @@ impl Multigrid {
         (x, residual)
     }
 
-    fn build(system: &System, hints: &Hints) -> Result<Self, Refusal> {
+    /// Of a system with one field, which need not be symmetric to serve [`Self::cycle`].
+    pub(super) fn build(system: &System, hints: &Hints) -> Result<Self, Refusal> {
         let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
         let bytes = 16.0 * entries as f64 + 150.0 * system.size() as f64;
         memory::ensure_fits(bytes, format!("multigrid on {} rows", system.size()))?;
-        let blocks = system.block_rows().map(|(block, rows)| (rows.start, &block.matrix)).collect();
-        let mut matrix = Stack { blocks, ties: None };
+        let mut matrix = Stack::of(system);
         monitor::check_interrupt()?;
         let mut diagonal = rows::diagonal(&matrix);
         let mut resistance = vec![0.0; system.multipliers];
@@ -202,10 +237,13 @@ impl Multigrid {
             return Err(Refusal::DoesNotApply("its coefficients differ by too many powers of ten"));
         }
         if system.multipliers > 0 {
-            ties::ensure_held(system, &diagonal)?;
-            matrix.ties = Some(ties::penalty(system, &hints.ties, &resistance, &diagonal)?);
+            monitor::timed("k held", || ties::ensure_held(system, &diagonal))?;
+            matrix.ties = Some(monitor::timed("k penalty", || {
+                ties::penalty(system, &hints.ties, &resistance, &diagonal)
+            })?);
         }
-        let (hierarchy, restrictions) = Hierarchy::new(system, &matrix, &diagonal, &hints.coarse)?;
+        let (hierarchy, restrictions) =
+            monitor::timed("k hierarchy", || Hierarchy::new(system, &matrix, &diagonal, hints))?;
         let projector =
             (system.multipliers > 0).then(|| Projector::new(system, &hierarchy, &restrictions));
         let restrictions = if projector.is_some() { restrictions } else { Vec::new() };

@@ -77,6 +77,15 @@ impl Nodes {
         }
     }
 
+    /// With only the first `count` motions.
+    pub fn keeping(self, count: usize) -> Self {
+        if count >= self.count {
+            return self;
+        }
+        let motions = self.motions.chunks(self.count).flat_map(|row| &row[..count]);
+        Self { motions: motions.copied().collect(), count, ..self }
+    }
+
     /// The system's own nodes. Fixed rows take part in no motion.
     pub fn of_system(system: &System) -> Self {
         let motions = Motions::of(&system.blocks[0]);

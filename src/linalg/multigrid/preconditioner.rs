@@ -31,11 +31,7 @@ impl Preconditioner<Cycle<'_>> for Hierarchy {
     fn precondition(&self, residual: &[f64], z: &mut Cycle) {
         let (forces, slack) = residual.split_at(z.system.first_multiplier());
         let unit = *z.unit.get_or_insert_with(|| largest(forces).max(1e-300));
-        let inward = unit.recip();
-        let chunks = z.levels[0].rhs.par_chunks_mut(CHUNK).zip(forces.par_chunks(CHUNK));
-        chunks.for_each(|(rhs, forces)| {
-            rhs.iter_mut().zip(forces).for_each(|(rhs, force)| *rhs = (force * inward) as f32);
-        });
+        narrow_in(unit, forces, &mut z.levels[0].rhs);
         self.cycle(&mut z.levels);
         z.factor = unit * self.scale;
         z.slack.copy_from_slice(slack);
@@ -72,4 +68,25 @@ fn mixed_dot(double: &[f64], single: &[f32]) -> f64 {
         short_dot(double, &widened)
     };
     double.chunks(256).zip(single.chunks(256)).map(part).sum()
+}
+
+/// Writes `double` to `single` in units of its greatest magnitude, which it returns.
+pub fn narrow(double: &[f64], single: &mut [f32]) -> f64 {
+    let unit = largest(double).max(1e-300);
+    narrow_in(unit, double, single);
+    unit
+}
+
+fn narrow_in(unit: f64, double: &[f64], single: &mut [f32]) {
+    let inward = unit.recip();
+    single.par_chunks_mut(CHUNK).zip(double.par_chunks(CHUNK)).for_each(|(single, double)| {
+        single.iter_mut().zip(double).for_each(|(single, own)| *single = (own * inward) as f32);
+    });
+}
+
+/// Overwrites `double` with `factor` times `single`.
+pub fn widen(single: &[f32], factor: f64, double: &mut [f64]) {
+    double.par_chunks_mut(CHUNK).zip(single.par_chunks(CHUNK)).for_each(|(double, single)| {
+        double.iter_mut().zip(single).for_each(|(double, &own)| *double = factor * f64::from(own));
+    });
 }

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use crate::base::{Result, monitor};
-use crate::linalg::vector::prefetch_ahead;
-use crate::linalg::{Csr, row};
+use crate::linalg::csr::on_symmetric_pattern;
+use crate::linalg::vector::{prefetch_ahead, sparse_dot};
+use crate::linalg::{Csr, System, row};
 
 /// Anything whose entries can be listed row by row.
 pub trait Entries: Sync {
@@ -33,7 +34,24 @@ impl Entries for Rows {
     }
 }
 
+impl Entries for Csr {
+    fn rows(&self) -> usize {
+        self.outer_dims()
+    }
+
+    #[inline(always)]
+    fn visit(&self, index: usize, mut action: impl FnMut(usize, f64)) {
+        let (columns, values) = row(self, index);
+        columns.iter().zip(values).for_each(|(&column, &value)| action(column as usize, value));
+    }
+}
+
 impl Rows {
+    /// A copy, without zeros, in which entries that are listed twice have added up.
+    pub fn of(matrix: &impl Entries, width: usize) -> Result<Self> {
+        Self::build((matrix.rows(), width), || (), |row, (), sums| sums.add_row(1.0, matrix, row))
+    }
+
     pub fn new(width: usize) -> Self {
         Self { starts: vec![0], columns: Vec::new(), values: Vec::new(), width }
     }
@@ -138,13 +156,48 @@ impl Rows {
         )
     }
 
+    /// Adds `factor` times the product with `x` to `sum`.
+    pub fn add_product(&self, factor: f64, x: &[f64], sum: &mut [f64]) {
+        let rows = sum.par_iter_mut().zip(self.starts.par_windows(2)).with_min_len(1024);
+        rows.for_each(|(sum, ends)| {
+            let row = (&self.columns[ends[0]..ends[1]], &self.values[ends[0]..ends[1]]);
+            *sum += factor * sparse_dot(row, x, |a, x| a * x);
+        });
+    }
+
+    /// Multiplies each row by its factor.
+    pub fn scale_rows(&mut self, factor: impl Fn(usize) -> f64) {
+        for (row, ends) in self.starts.windows(2).enumerate() {
+            let factor = factor(row);
+            self.values[ends[0]..ends[1]].iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
+    /// The matrix and its transpose, with sorted columns.
+    fn sorted(&self) -> [Csr; 2] {
+        let transposed = self.transposed();
+        [transposed.transposed(), transposed]
+            .map(|own| Csr::new((own.rows(), own.width), own.starts, own.columns, own.values))
+    }
+
     /// (A + Aᵀ) / 2, whose pattern is exactly symmetric.
     pub fn symmetric_part(&self) -> Csr {
-        let sorted = |rows: Self| {
-            Csr::new((rows.rows(), rows.width), rows.starts, rows.columns, rows.values)
-        };
-        let transposed = self.transposed();
-        (&sorted(transposed.transposed()) + &sorted(transposed)).map(|value| 0.5 * value)
+        let [own, transposed] = self.sorted();
+        (&own + &transposed).map(|value| 0.5 * value)
+    }
+
+    /// (A − Aᵀ) / 2.
+    pub fn skew_part(&self) -> Csr {
+        let [own, transposed] = self.sorted();
+        (&own - &transposed).map(|value| 0.5 * value)
+    }
+
+    /// The matrix, with zeros stored to make its pattern symmetric.
+    pub fn on_symmetric_pattern(&self) -> Csr {
+        let entries = self.starts.windows(2).zip(0..).flat_map(|(ends, row)| {
+            (ends[0]..ends[1]).map(move |entry| (row, self.columns[entry], self.values[entry]))
+        });
+        on_symmetric_pattern(self.width, entries)
     }
 }
 
@@ -181,6 +234,13 @@ impl Sums {
     }
 
     #[inline(always)]
+    pub fn add(&mut self, column: usize, value: f64) {
+        self.values[column] += value;
+        self.used[self.count] = column as u32;
+        self.count += usize::from(!std::mem::replace(&mut self.is_used[column], true));
+    }
+
+    #[inline(always)]
     fn drain(&mut self, mut action: impl FnMut(usize, f64)) {
         for &column in &self.used[..std::mem::take(&mut self.count)] {
             self.is_used[column as usize] = false;
@@ -196,6 +256,13 @@ impl Sums {
 pub struct Stack<'a> {
     pub blocks: Vec<(usize, &'a Csr)>,
     pub ties: Option<Rows>,
+}
+
+impl<'a> Stack<'a> {
+    pub fn of(system: &'a System) -> Self {
+        let blocks = system.block_rows().map(|(block, rows)| (rows.start, &block.matrix));
+        Self { blocks: blocks.collect(), ties: None }
+    }
 }
 
 impl Entries for Stack<'_> {

@@ -3,9 +3,11 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
+use super::minimal_residual;
 use super::rows::Entries;
 use super::sliced::Sliced;
 use crate::base::Result;
+use crate::linalg::knob;
 use crate::linalg::vector::{CHUNK, noise};
 
 /// Entries below this share of the diagonal are lost in single precision anyway.
@@ -16,6 +18,8 @@ pub struct Smoother {
     /// The inverse of a diagonal that bounds the matrix from above, and zero on fixed rows.
     pub weights: Vec<f32>,
     degree: usize,
+    /// Whether the spectrum is real, as Chebyshev polynomials need.
+    is_symmetric: bool,
 }
 
 impl Smoother {
@@ -43,12 +47,17 @@ impl Smoother {
                 *weight = root / sum.max(f32::MIN_POSITIVE);
             }
         });
-        let mut smoother = Self { matrix, weights, degree };
+        let mut smoother = Self { matrix, weights, degree, is_symmetric: true };
         if tighten {
             let top = (1.1 * smoother.top_eigenvalue()).min(1.0) as f32;
             smoother.weights.iter_mut().for_each(|weight| *weight /= top);
         }
         Ok(smoother)
+    }
+
+    /// With a polynomial that is fitted to each residual instead.
+    pub fn unsymmetric(self) -> Self {
+        Self { is_symmetric: false, degree: self.degree.max(knob("DEG", 3.0) as usize), ..self }
     }
 
     /// Of the weighted matrix, from below, by Lanczos's method.
@@ -107,6 +116,15 @@ impl Smoother {
 
     /// Smooths `x`, or zero if `fresh`. `spare` is workspace.
     pub fn smooth(&self, rhs: &[f32], x: &mut Vec<f32>, spare: &mut Vec<f32>, fresh: bool) {
+        if !self.is_symmetric {
+            if fresh {
+                x.fill(0.0);
+                spare.copy_from_slice(rhs);
+            } else {
+                self.residual(rhs, x, spare);
+            }
+            return minimal_residual::smooth((&self.matrix, &self.weights), self.degree, x, spare);
+        }
         for (step, (momentum, gain)) in self.steps().enumerate() {
             if fresh && step == 0 {
                 let parts = x
@@ -130,6 +148,14 @@ impl Smoother {
                 }
             });
             std::mem::swap(x, spare);
+        }
+    }
+
+    /// Smooths zero to `x`, and leaves its `residual`.
+    pub fn presmooth(&self, rhs: &[f32], x: &mut Vec<f32>, residual: &mut Vec<f32>) {
+        self.smooth(rhs, x, residual, true);
+        if self.is_symmetric {
+            self.residual(rhs, x, residual);
         }
     }
 

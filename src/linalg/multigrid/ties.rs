@@ -1,8 +1,10 @@
 //! A sparse stand-in for the constraints, which lets the hierarchy reach across interfaces.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use faer::{Mat, Side};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::nodes::Motions;
@@ -10,7 +12,12 @@ use super::rows::{Entries, Rows};
 use super::{Refusal, Tie};
 use crate::base::Result;
 use crate::linalg::vector::dot;
-use crate::linalg::{DiagonalBlock, Link, System, row};
+use crate::linalg::{
+    Analysis, DiagonalBlock, Factors, Failure, FieldRows, Link, System, from_entries, row,
+};
+
+/// A unit motion whose loads on the constraints have a smaller square is free.
+const LEAST_HOLD: f64 = 1e-12;
 
 /// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, more so when
 /// they leave few waves free, and no stiffer than a contact resistance allows.
@@ -67,7 +74,7 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
         let [resistance, compliance]: [f64; 2] =
             [resistance, &compliance].map(|all| all[telling_modes(link)].iter().sum());
         let share = 1.0
-            / (1.0 / (1.5 * resolved * (1.0 + 8.0 * resolved))
+            / (1.0 / (crate::linalg::knob("FIRM", 1.5) * resolved * (1.0 + 8.0 * resolved))
                 + resistance / compliance.max(1e-300));
         for &row in &link.rows {
             let firmest = firmness.entry(first + row as usize).or_insert(share);
@@ -87,38 +94,52 @@ fn telling_modes(link: &Link) -> Range<usize> {
 /// Refuses a system whose pieces can move rigidly although the ties would hold them.
 pub fn ensure_held(system: &System, diagonal: &[f64]) -> Result<(), Refusal> {
     let count = Motions::of(&system.blocks[0]).count();
-    // A row for each free motion, which reaches only the multipliers around its piece.
-    let mut loads = Rows::new(system.multipliers);
-    let mut strongest = vec![0.0; system.multipliers];
-    for (block, rows) in system.block_rows() {
-        for motion in free_motions(block, &diagonal[rows], count) {
-            let (mut load, mut size) =
-                (vec![0.0; system.multipliers], vec![0.0; system.multipliers]);
-            for link in &block.links {
-                for (column, row) in link.free_columns(&block.fixed) {
-                    let (values, modes) = (link.constraint(column), &link.multipliers);
-                    values.add_scaled_to(&mut load[modes.clone()], motion[row]);
-                    values.add_mapped_to(&mut size[modes.clone()], |b| (motion[row] * b).abs());
-                }
-            }
-            strongest.iter_mut().zip(size).for_each(|(most, size)| *most = size.max(*most));
-            let entries = load.into_iter().enumerate().filter(|entry| entry.1 != 0.0);
-            entries.for_each(|(multiplier, value)| loads.push(multiplier, value));
-            loads.end_row();
-        }
-    }
-    if loads.rows() == 0 {
+    let blocks: Vec<_> = system.block_rows().collect();
+    let of_block = |(block, rows): (&DiagonalBlock, Range<usize>)| {
+        let motions = free_motions(block, &diagonal[rows], count).into_iter();
+        motions.map(|motion| (block.runs[0].points[0], loads(block, &motion))).collect::<Vec<_>>()
+    };
+    let (points, loads): (Vec<_>, Vec<_>) = blocks.into_par_iter().flat_map_iter(of_block).unzip();
+    if loads.is_empty() {
         return Ok(());
     }
-    let (by_multiplier, mut gram) =
-        (loads.transposed(), Mat::<f64>::zeros(loads.rows(), loads.rows()));
-    for (multiplier, size) in strongest.iter().map(|size| size.max(1e-300)).enumerate() {
-        by_multiplier.visit(multiplier, |j, b| {
-            by_multiplier.visit(multiplier, |i, a| gram[(i, j)] += (a / size) * (b / size));
-        });
+    let mut strongest = vec![1e-300; system.multipliers];
+    for &(multiplier, _, size) in loads.iter().flatten() {
+        strongest[multiplier] = size.max(strongest[multiplier]);
     }
-    let values = gram.self_adjoint_eigenvalues(Side::Lower);
-    if values.is_ok_and(|values| values[0] > 1e-12) { Ok(()) } else { Err(Refusal::Singular) }
+    // A row for each free motion, which reaches only the multipliers around its piece.
+    let mut rows = Rows::new(system.multipliers);
+    for own in &loads {
+        own.iter().for_each(|&(k, load, _)| rows.push(k, load / strongest[k]));
+        rows.end_row();
+    }
+    let shift = from_entries(
+        (rows.rows(), rows.rows()),
+        (0..rows.rows() as u32).map(|k| (k, k, LEAST_HOLD)),
+    );
+    let matrix = &rows.times(&rows.transposed())?.symmetric_part() - &shift;
+    let runs = vec![FieldRows::new(1, Arc::new(points))];
+    let block = DiagonalBlock::new(matrix, runs, vec![false; rows.rows()]);
+    let gram = System { blocks: vec![block], symmetric: true, ..System::default() };
+    match Factors::new(&Analysis::new(&gram)?, &gram) {
+        Ok(factors) if factors.is_positive_definite() => Ok(()),
+        Ok(_) | Err(Failure::Singular(_)) => Err(Refusal::Singular),
+        Err(Failure::Other(error)) => Err(error.into()),
+    }
+}
+
+/// What a block's motion does to the constraints, as (multiplier, value, size of its terms).
+fn loads(block: &DiagonalBlock, motion: &[f64]) -> Vec<(usize, f64, f64)> {
+    let of_link = |link: &Link| {
+        let [mut load, mut size] = [(); 2].map(|()| vec![0.0; link.multipliers.len()]);
+        for (column, row) in link.free_columns(&block.fixed) {
+            link.constraint(column).add_scaled_to(&mut load, motion[row]);
+            link.constraint(column).add_mapped_to(&mut size, |b| (motion[row] * b).abs());
+        }
+        let all = link.multipliers.clone().zip(load).zip(size);
+        all.filter(|own| own.1 > 0.0).map(|((multiplier, load), size)| (multiplier, load, size))
+    };
+    block.links.iter().flat_map(of_link).collect()
 }
 
 /// The rigid motions of a block that cost no energy, each with entries of about one.

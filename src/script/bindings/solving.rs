@@ -67,7 +67,7 @@ pub fn register(registry: &mut Registry) {
     );
     registry.function(
         "report.size -> count\nreport.iterations -> count\nreport.residual -> number\nreport.seconds -> number
-         report.solver -> string\nreport.steps -> count\nreport.factorisations -> count",
+         report.solver -> string\nreport.steps -> count\nreport.factorisations -> count\nreport.linear_iterations -> count",
         fact,
     );
     registry.function("report.reaction(u: field, part: selection) -> number or array", |call| {
@@ -148,8 +148,8 @@ fn default_settings(call: &Call) -> Settings {
 }
 
 fn settings(call: &Call, options: &Options) -> Result<Settings> {
-    let solvers =
-        [("auto", Solver::Auto), ("direct", Solver::Direct), ("multigrid", Solver::Multigrid)];
+    let solvers = [Solver::Auto, Solver::Direct, Solver::Multigrid, Solver::Iterative]
+        .map(|own| (own.name(), own));
     Ok(Settings {
         tolerance: options.get("tolerance")?,
         max_iterations: options.get("max_iterations")?,
@@ -166,6 +166,7 @@ fn fact(call: &Call) -> Result<Dynamic> {
         "residual" => give(report.residual),
         "seconds" => give(report.seconds),
         "solver" => give(report.solver),
+        "linear_iterations" => give(report.cycles),
         "steps" => give(report.steps),
         _ => give(report.factorisations),
     }

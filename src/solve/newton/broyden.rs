@@ -19,7 +19,7 @@ pub fn broyden_steps(
     mut next: Correction,
     tolerance: f64,
 ) -> Result<Option<Correction>> {
-    let mut steps = vec![first];
+    let (mut steps, cost) = (vec![first], equations.jacobian_cost());
     loop {
         let plain = next.free.clone();
         for pair in steps.windows(2) {
@@ -36,7 +36,7 @@ pub fn broyden_steps(
         let remaining = (tolerance / size).ln() / mean.ln();
         let pays = mean < SLOWEST_CONTRACTION
             && contraction < 1.0
-            && (remaining < 1.5 * FACTORISATION_COST as f64 || size > FAR);
+            && (remaining < 1.5 * cost as f64 || size > FAR && cost == FACTORISATION_COST);
         if !pays || steps.len() > 2 * FACTORISATION_COST {
             return Ok(None);
         }

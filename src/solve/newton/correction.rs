@@ -24,6 +24,11 @@ pub trait Corrector {
     /// Whether J⁻¹ is applied in single precision.
     fn is_single_precision(&self) -> bool;
 
+    /// About how many corrections a new Jacobian costs.
+    fn jacobian_cost(&self) -> usize {
+        FACTORISATION_COST
+    }
+
     fn size(&self, step: &[f64]) -> f64 {
         self.dot(step, step).sqrt()
     }

@@ -1,14 +1,18 @@
 //! A problem as Newton's method sees it.
 
-use super::correction::{Correction, Corrector, moved};
+use super::correction::{Correction, Corrector, FACTORISATION_COST, moved};
 use super::scales::{Scales, influence};
 use crate::base::{Result, monitor};
 use crate::linalg::{add_scaled, short_dot};
 use crate::solve::border::Targets;
+use crate::solve::linear::Solver;
 use crate::solve::problem::Problem;
 
 /// Fixed rows that are off their values by less than this share of the state are off by round-off.
 const AT_BOUNDARY_VALUES: f64 = 1e-14;
+
+/// A Jacobian and its block preconditioner cost about as much as so many iterative solves.
+const PRECONDITIONER_COST: usize = 3;
 
 pub struct Equations<'a> {
     pub problem: &'a mut Problem,
@@ -129,6 +133,13 @@ impl Corrector for Equations<'_> {
 
     fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
         self.scales.dot(self.problem, a, b)
+    }
+
+    fn jacobian_cost(&self) -> usize {
+        match self.problem.linear.method() {
+            Solver::Iterative => crate::linalg::knob("COST", PRECONDITIONER_COST as f64) as usize,
+            _ => FACTORISATION_COST,
+        }
     }
 
     fn is_single_precision(&self) -> bool {

@@ -8,6 +8,8 @@ mod dense;
 mod gram;
 mod sparse;
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use self::gram::{FreeLink, Gram, free_links};
@@ -20,7 +22,10 @@ use crate::linalg::krylov::Constraints;
 use crate::linalg::vector::{add_scaled, vectorised};
 
 /// With fewer functions than this for each mode, the next level could not tell the modes apart.
-const LEAST_SURPLUS: f64 = 8.0;
+const LEAST_SURPLUS: f32 = 8.0;
+
+/// Up to so many multipliers of dense links, dense factors are the faster.
+const MOST_DENSE: usize = 1500;
 
 pub struct Projector {
     /// G is spreadᵀ × spread.
@@ -92,16 +97,30 @@ impl Projector {
         hierarchy: &Hierarchy,
         restrictions: &[Rows],
     ) -> Result<Self, Refusal> {
+        let links = free_links(system);
+        Self::factorise(system, &links, spread(system, &links, hierarchy, restrictions)?)
+    }
+
+    /// With G as the inverse of this `diagonal`.
+    pub fn of_diagonal(system: &System, diagonal: &[f64]) -> Result<Self, Refusal> {
+        let (links, mut spread) = (free_links(system), Rows::new(diagonal.len()));
+        let rows: BTreeSet<usize> = links.iter().flat_map(|own| &own.1).map(|own| own.1).collect();
+        for row in rows {
+            spread.push(row, diagonal[row].sqrt().recip());
+            spread.end_row();
+        }
+        Self::factorise(system, &links, spread)
+    }
+
+    fn factorise(system: &System, links: &[FreeLink], spread: Rows) -> Result<Self, Refusal> {
         memory::ensure_fits(
             16.0 * factor_entries(system) as f64,
             "multigrid with so many multipliers",
         )?;
-        let links = free_links(system);
-        let spread = spread(system, &links, hierarchy, restrictions)?;
-        let gram: Box<dyn Gram> = if links.iter().all(|(link, _)| link.is_dense()) {
-            Box::new(dense::Cholesky::new(system, &links, &spread)?)
+        let gram: Box<dyn Gram> = if is_dense(system) {
+            Box::new(dense::Cholesky::new(system, links, &spread)?)
         } else {
-            Box::new(sparse::factorise(system, &links, &spread)?)
+            Box::new(sparse::factorise(system, links, &spread)?)
         };
         Ok(Self { spread, gram })
     }
@@ -142,7 +161,7 @@ impl Projector {
 
     /// Moves to `lambda` the part of a residual that the multipliers can balance. The residual's
     /// last entries hold λ − μ.
-    fn balance(
+    pub fn balance(
         &self,
         system: &System,
         residual: &mut [f64],
@@ -173,59 +192,60 @@ fn spread(
     restrictions: &[Rows],
 ) -> Result<Rows> {
     let size = system.first_multiplier();
-    let mut touches = vec![false; size];
-    links.iter().flat_map(|link| &link.1).for_each(|&(_, row)| touches[row] = true);
-    // The most rows that any link has for each of its modes.
-    let surplus = links
-        .iter()
-        .map(|(link, columns)| columns.len() as f64 / link.multipliers.len().max(1) as f64);
-    let surplus = surplus.fold(0.0, f64::max);
-    let (mut spread, mut trace_rows) = (Rows::new(size), 0);
+    // For each row, the most rows that a link of it has for each of its modes.
+    let mut surplus = vec![0.0f32; size];
+    for (link, columns) in links {
+        let own = columns.len() as f32 / link.multipliers.len().max(1) as f32;
+        let own = if link.is_dense() { own } else { own.min(1.0) };
+        columns.iter().for_each(|&(_, row)| surplus[row] = surplus[row].max(own));
+    }
+    // How many functions the level has for each row of an interface, and how many the last handed on.
+    let (mut spread, mut share, mut finer) = (Rows::new(size), 1.0, None);
     for (depth, level) in hierarchy.levels.iter().enumerate() {
         if let Some(restriction) = restrictions[..depth].last() {
-            let reaches = |row| {
-                let mut any = false;
-                restriction.visit(row, |fine, _| any |= touches[fine]);
-                any
+            let most = |row| {
+                let mut most = 0.0f32;
+                restriction.visit(row, |fine, _| most = most.max(surplus[fine]));
+                most
             };
-            touches = (0..restriction.rows()).into_par_iter().map(reaches).collect();
+            surplus = (0..restriction.rows()).into_par_iter().map(most).collect();
         }
-        let mut functions = Rows::new(touches.len());
-        for row in (0..touches.len()).filter(|&row| touches[row]) {
+        let mut functions = Rows::new(surplus.len());
+        for row in (0..surplus.len()).filter(|&row| surplus[row] > 0.0) {
             functions.push(row, (f64::from(level.smoother.weights[row]) * hierarchy.scale).sqrt());
             functions.end_row();
         }
-        trace_rows = trace_rows.max(functions.rows());
+        share *=
+            (functions.rows() as f32 / finer.unwrap_or(functions.rows()).max(1) as f32).min(1.0);
         for restriction in restrictions[..depth].iter().rev() {
             functions = functions.times(restriction)?;
         }
         spread.append(&functions);
-        if surplus * (functions.rows() as f64) < LEAST_SURPLUS * trace_rows as f64 {
+        // Each link goes only as deep as it needs, or coarse functions would join all the multipliers.
+        surplus.iter_mut().for_each(|own| *own *= f32::from(*own * share >= LEAST_SURPLUS));
+        finer = Some(surplus.iter().filter(|&&own| own > 0.0).count());
+        if finer == Some(0) {
             break;
         }
     }
     Ok(spread)
 }
 
+fn is_dense(system: &System) -> bool {
+    let mut links = system.blocks.iter().flat_map(|block| &block.links);
+    (system.multipliers <= MOST_DENSE || system.blocks.len() <= 2)
+        && links.all(|own| own.is_dense())
+}
+
 /// About how many entries the factors of B G Bᵀ − D have, both triangles counted.
 pub fn factor_entries(system: &System) -> usize {
     let count = system.multipliers;
-    let (mut is_dense, mut sparse_entries) = (vec![false; count], 0);
-    for link in system.blocks.iter().flat_map(|block| &block.links) {
-        if !link.is_dense() {
-            sparse_entries += link.constraint_entries().count();
-        } else if link.rows.len() as f64 >= LEAST_SURPLUS * link.multipliers.len() as f64 {
-            // It brings in the coarse levels, whose functions join all the multipliers.
-            return count.pow(2);
-        } else {
-            is_dense[link.multipliers.clone()].fill(true);
-        }
-    }
-    if sparse_entries == 0 {
-        return count.pow(2);
-    }
+    let links = system.blocks.iter().flat_map(|block| &block.links);
+    let entries = links.map(|link| match link.is_dense() {
+        true => link.multipliers.len().pow(2),
+        false => link.constraint_entries().count(),
+    });
     // Dissecting a surface fills its matrix by a logarithmic factor.
-    let fill = sparse_entries * (1 + count.ilog2() as usize);
-    let dense = is_dense.iter().filter(|&&is_dense| is_dense).count();
-    count.pow(2).min(2 * dense * count + fill)
+    let fill = entries.sum::<usize>() * (1 + count.max(1).ilog2() as usize);
+    if is_dense(system) { count.pow(2) } else { count.pow(2).min(fill) }
 }

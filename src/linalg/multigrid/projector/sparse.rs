@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::gram::{FreeLink, Gram, REDUNDANT, is_redundant, noise_floors};
-use crate::linalg::csr::on_symmetric_pattern;
 use crate::linalg::multigrid::Refusal;
-use crate::linalg::multigrid::rows::Rows;
-use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System};
+use crate::linalg::multigrid::rows::{Entries, Rows};
+use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System, from_entries};
 
 impl Gram for Factors {
     fn solve(&self, x: &mut [f64]) {
@@ -18,10 +17,22 @@ impl Gram for Factors {
 pub fn factorise(system: &System, links: &[FreeLink], spread: &Rows) -> Result<Factors, Refusal> {
     let count = system.multipliers;
     let images = spread.times(&transposed_constraints(system, links))?;
-    let product = images.transposed().times(&images)?.symmetric_part();
-    let matrix = &product - &on_symmetric_pattern(count, system.corner.iter().copied());
-    // The difference stores no zeros, so its pattern is symmetric only as far as its values are.
-    let matrix = on_symmetric_pattern(count, matrix.iter().map(|(&a, (i, j))| (i, j, a)));
+    let corner = from_entries((count, count), system.corner.iter().copied());
+    let by_multiplier = images.transposed();
+    let matrix = crate::base::monitor::timed("k gram", || {
+        Rows::build(
+            (count, count),
+            || (),
+            |row, (), sums| {
+                by_multiplier.visit(row, |function, value| sums.add_row(value, &images, function));
+                sums.add_row(-1.0, &corner, row);
+            },
+        )
+        .map(|own| own.symmetric_part())
+    })?;
+    if crate::linalg::knob("LOG", 0.0) > 0.0 {
+        eprintln!("gram {count} rows {} entries, B {}", matrix.nnz(), images.entries());
+    }
 
     let diagonal: Vec<f64> = (0..count).map(|k| matrix.get(k, k).map_or(0.0, |a| *a)).collect();
     let floors = noise_floors(links, &diagonal);
@@ -29,9 +40,10 @@ pub fn factorise(system: &System, links: &[FreeLink], spread: &Rows) -> Result<F
     {
         return Err(REDUNDANT);
     }
-    let block = DiagonalBlock::new(matrix, multiplier_runs(system), vec![false; count]);
+    let block = DiagonalBlock::new(matrix, vec![places(system)], vec![false; count]);
     let gram = System { blocks: vec![block], symmetric: true, ..System::default() };
-    match Factors::new(&Analysis::new(&gram)?, &gram) {
+    let analysis = crate::base::monitor::timed("k gram order", || Analysis::new(&gram))?;
+    match crate::base::monitor::timed("k gram factor", || Factors::new(&analysis, &gram)) {
         // Equilibration has brought the diagonal to about one.
         Ok(factors)
             if factors.is_positive_definite() && !is_redundant(factors.least_pivot(), 1.0) =>
@@ -61,28 +73,23 @@ fn transposed_constraints(system: &System, links: &[FreeLink]) -> Rows {
     rows
 }
 
-/// For the ordering: a multiplier lies at its largest entry, and is global if its link is dense.
-fn multiplier_runs(system: &System) -> Vec<FieldRows> {
+/// For the ordering: a multiplier lies at its largest entry, and the modes of a dense link together.
+fn places(system: &System) -> FieldRows {
     let mut places = vec![(0.0, [0.0; 3]); system.multipliers];
-    let mut is_global = vec![false; system.multipliers];
     for block in &system.blocks {
-        let run = &block.runs[0];
-        for link in &block.links {
+        let point = |row: usize| block.runs[0].points[row / block.runs[0].components];
+        for link in block.links.iter().filter(|link| !link.rows.is_empty()) {
             if link.is_dense() {
-                is_global[link.multipliers.clone()].fill(true);
+                let middle = point(link.rows[link.rows.len() / 2] as usize);
+                places[link.multipliers.clone()].fill((0.0, middle));
                 continue;
             }
             for (multiplier, row, value) in link.constraint_entries() {
                 if value.abs() > places[multiplier].0 {
-                    places[multiplier] = (value.abs(), run.points[row / run.components]);
+                    places[multiplier] = (value.abs(), point(row));
                 }
             }
         }
     }
-    let mut places = places.into_iter().map(|(_, point)| point);
-    let run = |same: &[bool]| FieldRows {
-        is_global: same[0],
-        ..FieldRows::new(1, Arc::new(places.by_ref().take(same.len()).collect()))
-    };
-    is_global.chunk_by(|a, b| a == b).map(run).collect()
+    FieldRows::new(1, Arc::new(places.into_iter().map(|own| own.1).collect()))
 }
