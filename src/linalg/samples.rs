@@ -363,5 +363,5 @@ pub fn hints(system: &System) -> Hints {
             }
         }
     }
-    Hints { coarse: blocks.iter().map(coarsening).collect(), ties }
+    Hints { coarse: blocks.iter().map(coarsening).collect(), ties, ..Hints::default() }
 }

@@ -5,14 +5,18 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::border::Border;
+use super::condition::Kind;
 use crate::assembly::{Assembler, Goal, Layout, PieceRows};
 use crate::base::Result;
 use crate::base::vector::{cross, dot};
 use crate::element::{Element, Mapping, Rule};
 use crate::form::{Expr, Form, Measure};
-use crate::linalg::{Coarsening, Csr, FieldRows, Fields, Hints, Subspace, Tie};
+use crate::linalg::{Coarsening, Csr, FieldRows, Fields, Hints, Subspace, Tie, row_starts};
 use crate::mesh::Mesh;
 use crate::space::DofMap;
+
+/// With springs on one node in so many, a constant is about as stiff as the longest wave.
+const SAMPLED: usize = 8;
 
 pub struct Unknowns<'a> {
     pub layout: &'a Layout,
@@ -25,25 +29,46 @@ impl Unknowns<'_> {
         self.layout.portions.iter().filter(|own| !own.fields[field].is_empty()).collect()
     }
 
-    /// Of one field, in its own rows.
-    fn ties(&self, field: usize) -> Vec<Tie> {
-        let (layout, portions) = (self.layout, self.portions(field));
-        let mut ties: Vec<Tie> = self.border.cuts.ties(layout).collect();
-        for (group, _) in self.border.groups.iter().filter(|own| own.0.field == field) {
-            let row = |(piece, node, component, weight)| {
-                (layout.row(field, piece, node, component), weight)
-            };
-            let own = group.ties(layout.fields[field].space()).into_iter();
-            ties.extend(own.map(|tie| tie.into_iter().map(row).collect()));
-        }
-        let firsts = crate::linalg::row_starts(portions.iter().map(|own| own.fields[field].len()));
-        let renumbered = |(row, weight): (usize, f64)| {
+    /// What turns a row of the layout into a field's own number for it, if it is that field's.
+    fn renumbering(&self, field: usize) -> impl Fn(usize) -> Option<usize> {
+        let portions = self.portions(field);
+        let firsts = row_starts(portions.iter().map(|own| own.fields[field].len()));
+        move |row| {
             let index = portions.partition_point(|own| own.rows.end <= row);
             let rows =
                 Some(portions.get(index)?.rows_of(field)).filter(|own| own.contains(&row))?;
-            Some((firsts[index] + row - rows.start, weight))
+            Some(firsts[index] + row - rows.start)
+        }
+    }
+
+    fn ties(&self, field: usize) -> Vec<Tie> {
+        let (layout, number) = (self.layout, self.renumbering(field));
+        let groups = self.border.groups.par_iter().filter(|own| own.0.field == field);
+        let coupled =
+            groups.flat_map_iter(|own| own.0.ties(layout.fields[field].space())).map(|tie| {
+                let term =
+                    |(piece, node, copy, weight)| (layout.row(field, piece, node, copy), weight);
+                tie.into_iter().map(term).collect::<Tie>()
+            });
+        let ties = self.border.cuts.ties(layout).chain(coupled.collect::<Vec<_>>());
+        let renumbered = |(row, weight): (usize, f64)| Some((number(row)?, weight));
+        ties.filter_map(|tie| tie.into_iter().map(renumbered).collect()).collect()
+    }
+
+    fn held(&self, field: usize) -> Vec<Vec<usize>> {
+        let (space, number) = (self.layout.fields[field].space(), self.renumbering(field));
+        let size: usize = self.portions(field).iter().map(|own| own.fields[field].len()).sum();
+        let rows = |&(condition, component): &(usize, usize)| match &self.border.conditions
+            [condition]
+            .0
+        {
+            Kind::Pin(pin) => pin.rows(self.layout, component).into_iter().map(&number).collect(),
+            Kind::ZeroMean(part) if part.field.is(&self.layout.fields[field]) => {
+                Some((component..size).step_by(SAMPLED * space.block_size()).collect())
+            }
+            _ => None,
         };
-        ties.into_iter().filter_map(|tie| tie.into_iter().map(renumbered).collect()).collect()
+        self.border.scalars.iter().filter_map(rows).collect()
     }
 }
 
@@ -75,6 +100,7 @@ impl Fields for Unknowns<'_> {
         Hints {
             coarse: self.portions(field).into_par_iter().map(of_piece).collect(),
             ties: self.ties(field),
+            held: self.held(field),
             is_componentwise: self.border.is_componentwise[field],
         }
     }

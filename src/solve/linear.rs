@@ -228,11 +228,17 @@ impl Linear {
         system: &System,
         unknowns: &Unknowns,
     ) -> Result<(), Failure> {
-        let name = match std::mem::replace(&mut self.choice, Solver::Auto) {
+        let name = match self.choice {
             Solver::Multigrid => Some("multigrid"),
             Solver::Iterative => Some("the iterative solver"),
             _ => None,
         };
+        if crate::linalg::knob("LOG", 0.0) > 0.0 {
+            eprintln!("refusal {refusal:?}");
+        }
+        if crate::linalg::knob("QUIT", 0.0) > 0.0 {
+            std::process::exit(1);
+        }
         (self.ready, self.has_failed) = (None, true);
         let unsuited = |name: &str, reason: &str| {
             let advice = "leave out the option `solver`, or use \"direct\"";
@@ -251,6 +257,7 @@ impl Linear {
                 monitor::note(format!(
                     "{name} stalled after {iterations} iterations, so the direct solver takes over"
                 ));
+                self.choice = Solver::Auto;
                 self.factorise_or_iterate(system, unknowns)
             }
             _ => self.factorise_or_iterate(system, unknowns),

@@ -41,3 +41,14 @@ for (own, k) in cases {
         iterative::agrees(`edges ${k}`, [E], F, [dirichlet(E, "outer", 0 * current)], 50);
     }
 }
+
+// A mean or a point inside a cell is all that holds these.
+for omega in [square, halves, box([0, 0, 0], [1, 1, 1], [6, 6, 6])] {
+    let T = field(space(omega, lagrange(2)), "T");
+    let F = (dot(grad(T), grad(test(T))) - pi^2 * cos(pi * x) * test(T)) * dx;
+    for level in [zero_mean(T), pin(T, [0.5, 0.313, 0.2].extract(0, T.domain.dimension), 0)] {
+        let report = solve(F == 0, [level, couple(T)], #{ solver: "iterative" });
+        assert(report.solver == "multigrid" && report.linear_iterations < 40, `${report}`);
+        assert(l2_norm(T - cos(pi * x)) < 2e-3);
+    }
+}

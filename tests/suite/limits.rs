@@ -85,6 +85,33 @@ fn a_write_that_runs_out_of_room_leaves_the_older_file() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn what_an_iterative_method_can_fit_is_solved_under_a_memory_cap() {
+    let partitioned = r#"
+        let u = field(space(partition(box([0, 0, 0], [1, 1, 1], [60, 60, 60]), 2), lagrange(1)), "u");
+        let exact = sin(pi * x) * sin(pi * y) * sin(pi * z);
+        solve(dot(grad(u), grad(test(u))) * dx == 3 * pi^2 * exact * test(u) * dx, [dirichlet(u, "outer", 0)]);
+        print(u.at([0.5, 0.5, 0.5]));"#;
+    assert!((finish(limited("ulimit -v 3145728"), partitioned).numbers()[0] - 1.0).abs() < 1e-2);
+
+    // On a flat mesh factors are the first choice. The flow is Poiseuille's.
+    let channel = |condition: &str| {
+        format!(
+            r#"import "std/flow" as flow;
+            let square = rectangle([0, 0], [1, 1], [200, 200]);
+            let u = field(vector_space(square, lagrange(2)), "u");
+            let p = field(space(square, lagrange(1)), "p");
+            let report = solve(flow::stokes(u, p, 1) == 0, [dirichlet(u, "outer", [y * (1 - y), 0]), {condition}]);
+            assert(report.solver == "iterative");
+            print(p.at([0, 0.5]));"#
+        )
+    };
+    let capped = |condition| finish(limited("ulimit -v 1400000"), &channel(condition));
+    assert!((capped("zero_mean(p)").numbers()[0] - 1.0).abs() < 1e-7);
+    capped("").fails_with("needs `pin` or `zero_mean`");
+}
+
+#[test]
 fn results_are_the_same_on_any_number_of_threads() {
     let script = r#"
         let omega = domain(#{ a: rectangle([0, 0], [1, 1], [60, 60]), b: rectangle([1, 0], [2, 1], [50, 70]) });
@@ -93,7 +120,9 @@ fn results_are_the_same_on_any_number_of_threads() {
         for solver in ["direct", "multigrid"] {
             solve(F == 0, [dirichlet(u, "outer", 0), couple(u)], #{ solver: solver });
             print([h1_norm(u), u.at([0.3, 0.4])]);
-        }"#;
+        }
+        solve(F + 50 * grad(u)[0] * test(u) * dx == 0, [dirichlet(u, "outer", 0), couple(u)], #{ solver: "iterative" });
+        print(h1_norm(u));"#;
     let printed = ["2", "2", "1"]
         .map(|threads| Folder::new().pipe(&["run", "-", "--threads", threads], script).numbers());
     assert_eq!(printed[0], printed[1]);

@@ -7,7 +7,7 @@ use crate::linalg::krylov::gmres;
 use crate::linalg::multigrid::Energy;
 use crate::linalg::multigrid::rows::{Entries, Rows, Stack, diagonal};
 use crate::linalg::operator::{Action, Operator};
-use crate::linalg::{Refusal, Tie, knob};
+use crate::linalg::{Hints, Refusal, Tie, knob};
 
 /// The flow under a uniform force is found to this share, in at most so many steps.
 const ROUGHLY: (f64, usize) = (0.05, 6);
@@ -35,7 +35,7 @@ impl Darcy {
         let mut roots = without_leaks(&spreading.transposed().times(gradient)?, &is_tied);
         roots.scale_rows(|row| (ratio * mobility[row]).sqrt());
         let mut laplacian = roots.transposed().times(&roots)?;
-        let springs = springs(dual, &fields.hints(dual.field).ties, &diagonal(&laplacian));
+        let springs = springs(&fields.hints(dual.field), &diagonal(&laplacian));
         if springs.rows() > 0 {
             let penalty = springs.transposed().times(&springs)?;
             laplacian = Rows::build(
@@ -127,24 +127,20 @@ fn without_leaks(gradient: &Rows, is_tied: &[bool]) -> Rows {
     sealed
 }
 
-/// Rows whose Gram matrix holds the pressure about as its constraints do: its `ties`, and its
+/// Rows whose Gram matrix holds the pressure about as its constraints do: its ties, and its
 /// mean or its value at a point, each as firmly as one row with this `diagonal`.
-fn springs(dual: &Part, ties: &[Tie], diagonal: &[f64]) -> Rows {
+fn springs(hints: &Hints, diagonal: &[f64]) -> Rows {
     let mut springs = Rows::new(diagonal.len());
-    for tie in ties {
+    for tie in &hints.ties {
         let free = || tie.iter().filter(|own| diagonal[own.0] > 0.0);
         let stiffness = free().map(|own| diagonal[own.0]).fold(f64::MAX, f64::min);
         free().for_each(|&(row, value)| springs.push(row, value * stiffness.sqrt()));
         springs.end_row();
     }
-    for (block, rows) in dual.system.block_rows() {
-        for link in block.links.iter().filter(|own| own.is_dense() && own.multipliers.len() == 1) {
-            let total: f64 = link.constraint_entries().map(|entry| entry.2.abs()).sum();
-            for (_, row, value) in link.constraint_entries() {
-                let row = rows.start + row;
-                springs.push(row, (diagonal[row] * value.abs() / total).sqrt());
-                springs.end_row();
-            }
+    for rows in &hints.held {
+        for &row in rows {
+            springs.push(row, (diagonal[row] / rows.len() as f64).sqrt());
+            springs.end_row();
         }
     }
     springs

@@ -1,10 +1,12 @@
 //! An approximate inverse for one field, which keeps to that field's constraints.
 
 use super::Fields;
+use super::convection::tamed;
 use super::part::Part;
 use super::schur::Schur;
+use crate::base::Result;
 use crate::linalg::multigrid::{AuxiliarySpaces, Projector};
-use crate::linalg::{Multigrid, Refusal};
+use crate::linalg::{Hints, Multigrid, Refusal};
 
 pub struct Inverse {
     pub method: Method,
@@ -21,22 +23,21 @@ pub enum Method {
 
 impl Inverse {
     /// Of a field's own block.
-    pub fn of_block(part: &Part, fields: &dyn Fields) -> Result<Self, Refusal> {
-        let Part { system, diagonal, .. } = part;
-        if part.fixed().zip(diagonal).any(|(fixed, &entry)| !fixed && entry <= 0.0) {
-            return Err(Refusal::INDEFINITE);
-        }
+    pub fn of_block(part: &mut Part, fields: &dyn Fields) -> Result<Self, Refusal> {
         if let Some(spaces) = fields.auxiliary_spaces(part.field) {
-            let spaces = AuxiliarySpaces::new(system, diagonal, spaces)?;
-            return Self::new(part, Method::Auxiliary(spaces.into()), diagonal.clone());
+            if part.fixed().zip(&part.diagonal).any(|(fixed, &entry)| !fixed && entry <= 0.0) {
+                return Err(Refusal::INDEFINITE);
+            }
+            let spaces = AuxiliarySpaces::new(&part.system, &part.diagonal, spaces)?;
+            return Self::new(part, Method::Auxiliary(spaces.into()), part.diagonal.clone());
         }
-        let mut multigrid = Multigrid::build(system, &fields.hints(part.field))?;
-        let projector = multigrid.take_projector();
-        Ok(Self {
-            method: Method::Multigrid(multigrid.into()),
-            projector,
-            diagonal: diagonal.clone(),
-        })
+        let hints = fields.hints(part.field);
+        let mut multigrid = match part.system.symmetric {
+            true => Multigrid::build(&part.system, &hints)?,
+            false => with_convection(part, &hints)?,
+        };
+        let (projector, diagonal) = (multigrid.take_projector(), part.diagonal.clone());
+        Ok(Self { method: Method::Multigrid(multigrid.into()), projector, diagonal })
     }
 
     pub fn new(part: &Part, method: Method, diagonal: Vec<f64>) -> Result<Self, Refusal> {
@@ -82,6 +83,24 @@ impl Inverse {
         multipliers.copy_from_slice(slack);
         self.project(part, z, None);
     }
+}
+
+/// The hierarchy of the tamed blocks, whose diagonal the part takes over.
+fn with_convection(part: &mut Part, hints: &Hints) -> Result<Multigrid, Refusal> {
+    let mut is_tied = vec![false; part.rows()];
+    hints.ties.iter().flatten().for_each(|&(row, _)| is_tied[row] = true);
+    let blocks = part.system.block_rows();
+    let tamed = blocks.map(|(block, rows)| tamed(block, hints.is_componentwise, &is_tied[rows]));
+    let mut others = crate::base::monitor::timed("k tame", || tamed.collect::<Result<Vec<_>>>())?;
+    let mut exchange = |part: &mut Part| {
+        let blocks = part.system.blocks.iter_mut().zip(&mut others);
+        blocks.for_each(|(block, other)| std::mem::swap(&mut block.matrix, other));
+    };
+    exchange(part);
+    part.read_diagonal();
+    let multigrid = Multigrid::build(&part.system, hints);
+    exchange(part);
+    multigrid
 }
 
 /// The diagonal of the multipliers' own block.

@@ -76,7 +76,7 @@ impl FieldSplit {
         let mut residual = self.residual(x, load).0;
         let mut norm = self.norm(&residual);
         let (mut goal, mut iterations, mut is_long) =
-            (tolerance * norm, 0, knob("MINRES", 0.0) > 0.0);
+            (0.5 * tolerance * norm, 0, knob("MINRES", 0.0) > 0.0);
         while norm > 0.0 {
             let left = self.most_iterations.saturating_sub(iterations);
             let (fall, most) = (0.9 * goal / norm, restart.min(left));

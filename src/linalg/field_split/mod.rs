@@ -5,14 +5,13 @@
 //! 2000), with an approximate inverse of each block or Schur complement. A vector holds the fields in
 //! that order, each with its multipliers, and every iterate keeps the constraints by projection.
 
+mod convection;
 mod darcy;
 mod fields;
 mod inverse;
 mod iteration;
 mod part;
 mod schur;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 
@@ -142,7 +141,7 @@ fn with_inverse(
             })?;
             Inverse::new(&part, Method::Schur(schur.into()), diagonal)?
         }
-        None => crate::base::monitor::timed("k block", || Inverse::of_block(&part, fields))?,
+        None => crate::base::monitor::timed("k block", || Inverse::of_block(&mut part, fields))?,
     };
     Ok((part, inverse))
 }

@@ -233,11 +233,16 @@ impl Part {
         let renumbered = |k: u32| number(k as usize) as u32;
         system.corner =
             corner.map(|&(i, j, value)| (renumbered(i), renumbered(j), value)).collect();
-        let diagonal = rows::diagonal(&Stack::of(&system));
-        let mut part = Self { field, system, towards: Vec::new(), places, diagonal, sign: 1.0 };
-        part.fixed_rows().into_iter().for_each(|row| part.diagonal[row] = 0.0);
+        let mut part =
+            Self { field, system, towards: Vec::new(), places, diagonal: Vec::new(), sign: 1.0 };
+        part.read_diagonal();
         part.system.symmetric = whole.symmetric || part.is_symmetric();
         Ok(part)
+    }
+
+    pub fn read_diagonal(&mut self) {
+        self.diagonal = rows::diagonal(&Stack::of(&self.system));
+        self.fixed_rows().into_iter().for_each(|row| self.diagonal[row] = 0.0);
     }
 
     /// The number of its rows, without the multipliers.

@@ -103,7 +103,7 @@ impl Schur {
         add_scaled(z, 1.0, &step);
         if let Some(convection) = &self.convection {
             let mut carried = vec![0.0; z.len()];
-            convection.add_product(1.0, &step, &mut carried);
+            convection.add_product(knob("CONV", 1.0), &step, &mut carried);
             self.darcy.cycle(&carried, &mut step);
             add_scaled(z, 1.0, &step);
         }

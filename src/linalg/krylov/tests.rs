@@ -1,5 +1,5 @@
 use super::*;
-use crate::linalg::operator::{Operator, Preconditioner};
+use crate::linalg::operator::{Action, Operator, Preconditioner};
 use crate::linalg::samples::{Diagonal, Grid, alone, distance, random};
 use crate::linalg::{Analysis, Factors};
 
@@ -71,4 +71,36 @@ fn reports_an_indefinite_matrix_and_a_hopeless_rate() {
     let squares = Diagonal((1..=1000).map(|k| f64::from(k * k)).collect());
     let outcome = solve(&squares, &identity(1000), None, &[1.0; 1000]);
     assert!(matches!(outcome, Err(Breakdown::Stalled { iterations: ..80 })));
+}
+
+#[test]
+fn minres_takes_one_iteration_for_each_distinct_eigenvalue_of_either_sign() {
+    for distinct in 1..6 {
+        let matrix = Diagonal((0..60).map(|k| f64::from(k % distinct) - 1.5).collect());
+        let (mut x, halves) = (vec![0.0; 60], Diagonal(vec![0.5; 60]));
+        let steps = minres((&matrix, &halves), (&mut x, &matrix.0), (1e-10, 80)).unwrap();
+        assert_eq!(steps, distinct as usize);
+        assert!(distance(&x, &[1.0; 60]) < 1e-12);
+    }
+    let negative = Diagonal(vec![-1.0]);
+    let outcome = minres((&identity(1), &negative), (&mut [0.0], &[1.0]), (1e-10, 80));
+    assert!(matches!(outcome, Err(Breakdown::Indefinite)));
+}
+
+#[test]
+fn gmres_needs_every_step_for_a_cyclic_shift_whatever_scales_its_directions() {
+    let shift = Action(|x: &[f64], y: &mut [f64]| (0..7).for_each(|k| y[(k + 1) % 7] = x[k]));
+    let factor = std::cell::Cell::new(1.0);
+    let changing = Action(|residual: &[f64], z: &mut [f64]| {
+        factor.set(-3.0 * factor.get());
+        z.iter_mut().zip(residual).for_each(|(z, r)| *z = factor.get() * r);
+    });
+    let unit = |row: usize| std::array::from_fn::<f64, 7, _>(|k| f64::from(k == row));
+    let weights = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+    for (allowed, expected) in [(6, [0.0; 7]), (20, unit(6))] {
+        let mut x = [0.0; 7];
+        let steps = gmres((&shift, &changing), &weights, (&mut x, &unit(0)), (1e-10, allowed));
+        assert_eq!(steps.unwrap(), allowed.min(7));
+        assert!(x.iter().zip(expected).all(|(x, expected)| (x - expected).abs() < 1e-13));
+    }
 }

@@ -66,10 +66,11 @@ impl Hierarchy {
         // Convection gains on diffusion from level to level, until only factors can cope with it.
         let small_enough = match system.symmetric {
             true => (fine_entries / 100).clamp(20_000, 150_000),
-            false => (fine_entries / 40).clamp(20_000, 1_000_000),
+            false => (fine_entries / crate::linalg::knob("COARSE", 40.0) as usize)
+                .clamp(20_000, 1_000_000),
         };
         loop {
-            let diagonal = diagonal(&matrix);
+            let diagonal = if system.symmetric { diagonal(&matrix) } else { magnitudes(&matrix) };
             if !diagonal.iter().all(|&entry| entry > 0.0) {
                 return Err(Refusal::INDEFINITE);
             }
@@ -207,6 +208,16 @@ impl Builder {
     }
 }
 
+/// Stands in for a diagonal that convection or a reaction may have made small or negative.
+fn magnitudes(matrix: &Rows) -> Vec<f64> {
+    let half_sum = |row| {
+        let mut sum = 0.0;
+        matrix.visit(row, |_, value| sum += 0.5 * value.abs());
+        sum
+    };
+    (0..matrix.rows()).map(half_sum).collect()
+}
+
 /// Factorises the coarsest matrix, which shares the lowest modes of the finest.
 fn factorise(
     (matrix, symmetric): (&Rows, bool),
@@ -225,7 +236,7 @@ fn factorise(
             Failure::Other(error) => error.into(),
         })?;
     // A null vector's round-off is that of all the fine rows, so it can pass for regular here.
-    let roots: Vec<f64> = diagonal(matrix).iter().map(|entry| entry.sqrt()).collect();
+    let roots: Vec<f64> = diagonal(matrix).iter().map(|entry| entry.abs().sqrt()).collect();
     let mut x: Vec<f64> = (0..roots.len()).map(|row| noise(0, row)).collect();
     for _ in 0..2 {
         let norm = dot(&x, &x).sqrt();

@@ -239,7 +239,7 @@ impl Multigrid {
         if system.multipliers > 0 {
             monitor::timed("k held", || ties::ensure_held(system, &diagonal))?;
             matrix.ties = Some(monitor::timed("k penalty", || {
-                ties::penalty(system, &hints.ties, &resistance, &diagonal)
+                ties::penalty(system, hints, &resistance, &diagonal)
             })?);
         }
         let (hierarchy, restrictions) =

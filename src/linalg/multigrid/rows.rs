@@ -174,7 +174,7 @@ impl Rows {
     }
 
     /// The matrix and its transpose, with sorted columns.
-    fn sorted(&self) -> [Csr; 2] {
+    pub fn sorted(&self) -> [Csr; 2] {
         let transposed = self.transposed();
         [transposed.transposed(), transposed]
             .map(|own| Csr::new((own.rows(), own.width), own.starts, own.columns, own.values))

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::nodes::Motions;
 use super::rows::{Entries, Rows};
-use super::{Refusal, Tie};
+use super::{Hints, Refusal, Tie};
 use crate::base::Result;
 use crate::linalg::vector::dot;
 use crate::linalg::{
@@ -24,13 +24,14 @@ const LEAST_HOLD: f64 = 1e-12;
 /// `diagonal` is zero on fixed rows.
 pub fn penalty(
     system: &System,
-    ties: &[Tie],
+    hints: &Hints,
     resistance: &[f64],
     diagonal: &[f64],
 ) -> Result<Rows> {
     let firmness = firmness(system, resistance, diagonal);
     let mut jumps = Rows::new(diagonal.len());
-    for tie in ties {
+    let springs: Vec<Tie> = hints.held.iter().flatten().map(|&row| vec![(row, 1.0)]).collect();
+    for tie in hints.ties.iter().chain(&springs) {
         let free = tie.iter().filter(|&&(row, value)| diagonal[row] > 0.0 && value.abs() > 1e-12);
         let compliance: f64 = free.clone().map(|&(row, value)| value * value / diagonal[row]).sum();
         let shares = free.clone().filter_map(|(row, _)| firmness.get(row));

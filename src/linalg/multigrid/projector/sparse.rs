@@ -5,7 +5,11 @@ use std::sync::Arc;
 use super::gram::{FreeLink, Gram, REDUNDANT, is_redundant, noise_floors};
 use crate::linalg::multigrid::Refusal;
 use crate::linalg::multigrid::rows::{Entries, Rows};
+use crate::linalg::vector::largest;
 use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System, from_entries};
+
+/// A dual basis leaves round-off below this share in place of its zeros, which would fill the factors.
+const NEGLIGIBLE: f64 = 1e-13;
 
 impl Gram for Factors {
     fn solve(&self, x: &mut [f64]) {
@@ -66,6 +70,8 @@ fn transposed_constraints(system: &System, links: &[FreeLink]) -> Rows {
     for row in 0..system.first_multiplier() {
         while let Some((_, link, column)) = columns.next_if(|next| next.0 == row) {
             let entries = link.constraint(column).entries();
+            let least = NEGLIGIBLE * largest(link.constraint(column).values);
+            let entries = entries.filter(|entry| entry.1.abs() > least);
             entries.for_each(|(mode, value)| rows.push(link.multipliers.start + mode, value));
         }
         rows.end_row();
