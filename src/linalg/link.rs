@@ -13,8 +13,6 @@ pub struct Link {
     pub multipliers: Range<usize>,
     /// Distinct rows of the block.
     pub rows: Vec<u32>,
-    /// If known, those of its rows that suffice to satisfy its constraints, with the other links' anchors.
-    pub anchors: Option<Vec<u32>>,
     constraint: Storage,
     /// On the pattern of `constraint`, when C differs from B.
     action: Option<Storage>,
@@ -45,7 +43,7 @@ impl Link {
         action: Option<Mat<f64>>,
     ) -> Self {
         let (constraint, action) = (Storage::Dense(constraint), action.map(Storage::Dense));
-        Self { multipliers, rows, anchors: None, constraint, action }
+        Self { multipliers, rows, constraint, action }
     }
 
     /// The matrices have a row for each of `rows`, a column for each multiplier, and one pattern.
@@ -60,7 +58,7 @@ impl Link {
             action.iter().all(|action| action.structure_view() == constraint.structure_view())
         );
         let (constraint, action) = (Storage::Sparse(constraint), action.map(Storage::Sparse));
-        Self { multipliers, rows, anchors: None, constraint, action }
+        Self { multipliers, rows, constraint, action }
     }
 
     /// With C multiplied by a factor, if one is given.
@@ -77,8 +75,7 @@ impl Link {
     pub fn renumbered(&self, first: usize, row: impl Fn(u32) -> u32) -> Option<Self> {
         self.action.is_none().then(|| Self {
             multipliers: first..first + self.multipliers.len(),
-            rows: self.rows.iter().copied().map(&row).collect(),
-            anchors: self.anchors.as_ref().map(|own| own.iter().copied().map(&row).collect()),
+            rows: self.rows.iter().copied().map(row).collect(),
             constraint: self.constraint.clone(),
             action: None,
         })

@@ -134,7 +134,7 @@ impl Prepared for Krylov {
 }
 
 /// Far from the solution, a more accurate step would be no better.
-const ROUGH_STEP_TOLERANCE: f64 = 1e-3;
+const ROUGH_STEP_TOLERANCE: f64 = 1e-2;
 
 /// Newton's next step corrects the error of this one, so two of them reach its tolerance.
 const NEWTON_STEP_TOLERANCE: f64 = 1e-5;

@@ -119,12 +119,7 @@ impl Panel {
             .for_each(|entry| entry.0 = used.partition_point(|&own| own < entry.0) as u32);
         let Some((_, modes)) = &self.modes else {
             let matrix = from_entries((used.len(), self.layout.rows.len()), entries.into_iter());
-            let mut link = Link::sparse(multipliers, used, matrix, None);
-            link.anchors = rows.is_triangular.then(|| {
-                let all: Vec<usize> = rows.anchors().collect();
-                self.layout.rows.iter().filter_map(|&own| place(*all.get(own as usize)?)).collect()
-            });
-            return (!link.rows.is_empty()).then_some(link);
+            return (!used.is_empty()).then(|| Link::sparse(multipliers, used, matrix, None));
         };
         let mut matrix = Mat::zeros(modes.nrows(), used.len());
         for (column, k, value) in entries {

@@ -1,6 +1,7 @@
 //! Darcy's law as a model of a flow's smooth pressures: the velocity is a mobility W times the force.
 
 use super::Fields;
+use super::convection::tamed;
 use super::inverse::Inverse;
 use super::part::Part;
 use crate::linalg::krylov::gmres;
@@ -28,8 +29,16 @@ impl Darcy {
         fields: &dyn Fields,
     ) -> Result<Self, Refusal> {
         let gradient = primal.towards[dual.field].as_ref().expect("the two are a pair");
-        let mut mobility = mobility(primal, inverse, fields)?;
-        let (spreading, is_tied) = spreading(primal, &fields.hints(primal.field).ties);
+        let hints = fields.hints(primal.field);
+        let mut mobility = if primal.system.symmetric || knob("WSYM", 1.0) == 0.0 {
+            mobility(primal, inverse, fields)?
+        } else {
+            // Convection has a term of its own, and would make the mobility erratic.
+            let tamed = tamed(primal, &hints, knob("WART", 0.0))?;
+            let still = primal.with_blocks(tamed.into_iter().map(|own| own.symmetric_part()));
+            mobility(&still, &Inverse::by_multigrid(&still, &hints)?, fields)?
+        };
+        let (spreading, is_tied) = spreading(primal, &hints.ties);
         // A row that has taken in its neighbours across the interface stands for twice the volume.
         mobility.iter_mut().zip(&is_tied).filter(|own| *own.1).for_each(|own| *own.0 /= 2.0);
         let mut roots = without_leaks(&spreading.transposed().times(gradient)?, &is_tied);

@@ -1,12 +1,11 @@
 //! An approximate inverse for one field, which keeps to that field's constraints.
 
 use super::Fields;
-use super::convection::tamed;
+use super::convection::{UPWINDING, tamed};
 use super::part::Part;
 use super::schur::Schur;
-use crate::base::Result;
 use crate::linalg::multigrid::{AuxiliarySpaces, Projector};
-use crate::linalg::{Hints, Multigrid, Refusal};
+use crate::linalg::{Csr, Hints, Multigrid, Refusal, knob};
 
 pub struct Inverse {
     pub method: Method,
@@ -32,10 +31,22 @@ impl Inverse {
             return Self::new(part, Method::Auxiliary(spaces.into()), part.diagonal.clone());
         }
         let hints = fields.hints(part.field);
-        let mut multigrid = match part.system.symmetric {
-            true => Multigrid::build(&part.system, &hints)?,
-            false => with_convection(part, &hints)?,
-        };
+        if part.system.symmetric {
+            return Self::by_multigrid(part, &hints);
+        }
+        let tamed = tamed(part, &hints, knob("ART", UPWINDING))?;
+        let mut others: Vec<Csr> =
+            tamed.iter().map(|own| own.sorted()).map(|[own, _]| own).collect();
+        drop(tamed);
+        part.exchange_blocks(&mut others);
+        part.read_diagonal();
+        let inverse = Self::by_multigrid(part, &hints);
+        part.exchange_blocks(&mut others);
+        inverse
+    }
+
+    pub fn by_multigrid(part: &Part, hints: &Hints) -> Result<Self, Refusal> {
+        let mut multigrid = Multigrid::build(&part.system, hints)?;
         let (projector, diagonal) = (multigrid.take_projector(), part.diagonal.clone());
         Ok(Self { method: Method::Multigrid(multigrid.into()), projector, diagonal })
     }
@@ -83,24 +94,6 @@ impl Inverse {
         multipliers.copy_from_slice(slack);
         self.project(part, z, None);
     }
-}
-
-/// The hierarchy of the tamed blocks, whose diagonal the part takes over.
-fn with_convection(part: &mut Part, hints: &Hints) -> Result<Multigrid, Refusal> {
-    let mut is_tied = vec![false; part.rows()];
-    hints.ties.iter().flatten().for_each(|&(row, _)| is_tied[row] = true);
-    let blocks = part.system.block_rows();
-    let tamed = blocks.map(|(block, rows)| tamed(block, hints.is_componentwise, &is_tied[rows]));
-    let mut others = crate::base::monitor::timed("k tame", || tamed.collect::<Result<Vec<_>>>())?;
-    let mut exchange = |part: &mut Part| {
-        let blocks = part.system.blocks.iter_mut().zip(&mut others);
-        blocks.for_each(|(block, other)| std::mem::swap(&mut block.matrix, other));
-    };
-    exchange(part);
-    part.read_diagonal();
-    let multigrid = Multigrid::build(&part.system, hints);
-    exchange(part);
-    multigrid
 }
 
 /// The diagonal of the multipliers' own block.

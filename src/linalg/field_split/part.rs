@@ -233,11 +233,44 @@ impl Part {
         let renumbered = |k: u32| number(k as usize) as u32;
         system.corner =
             corner.map(|&(i, j, value)| (renumbered(i), renumbered(j), value)).collect();
+        let mut part = Self::of_system(field, system, places);
+        part.system.symmetric = whole.symmetric || part.is_symmetric();
+        Ok(part)
+    }
+
+    pub fn exchange_blocks(&mut self, others: &mut [Csr]) {
+        let blocks = self.system.blocks.iter_mut().zip(others);
+        blocks.for_each(|(block, other)| std::mem::swap(&mut block.matrix, other));
+    }
+
+    /// The field alone, with these symmetric blocks and its own constraints.
+    pub fn with_blocks(&self, matrices: impl Iterator<Item = Csr>) -> Self {
+        let copy = |(block, matrix): (&DiagonalBlock, Csr)| {
+            let nodes = FieldRows::new(block.runs[0].components, block.runs[0].points.clone());
+            let links = block
+                .links
+                .iter()
+                .filter_map(|own| own.renumbered(own.multipliers.start, |row| row));
+            DiagonalBlock {
+                links: links.collect(),
+                ..DiagonalBlock::new(matrix, vec![nodes], block.fixed.clone())
+            }
+        };
+        let system = System {
+            blocks: self.system.blocks.iter().zip(matrices).map(copy).collect(),
+            multipliers: self.system.multipliers,
+            corner: self.system.corner.clone(),
+            symmetric: true,
+            ..System::default()
+        };
+        Self::of_system(self.field, system, Vec::new())
+    }
+
+    fn of_system(field: usize, system: System, places: Vec<usize>) -> Self {
         let mut part =
             Self { field, system, towards: Vec::new(), places, diagonal: Vec::new(), sign: 1.0 };
         part.read_diagonal();
-        part.system.symmetric = whole.symmetric || part.is_symmetric();
-        Ok(part)
+        part
     }
 
     pub fn read_diagonal(&mut self) {

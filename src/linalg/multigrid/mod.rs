@@ -237,7 +237,7 @@ impl Multigrid {
             return Err(Refusal::DoesNotApply("its coefficients differ by too many powers of ten"));
         }
         if system.multipliers > 0 {
-            monitor::timed("k held", || ties::ensure_held(system, &diagonal))?;
+            ties::ensure_held(system, &diagonal)?;
             matrix.ties = Some(monitor::timed("k penalty", || {
                 ties::penalty(system, hints, &resistance, &diagonal)
             })?);

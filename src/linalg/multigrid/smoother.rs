@@ -57,7 +57,7 @@ impl Smoother {
 
     /// With a polynomial that is fitted to each residual instead.
     pub fn unsymmetric(self) -> Self {
-        Self { is_symmetric: false, degree: self.degree.max(knob("DEG", 3.0) as usize), ..self }
+        Self { is_symmetric: false, degree: self.degree.max(knob("DEG", 2.0) as usize), ..self }
     }
 
     /// Of the weighted matrix, from below, by Lanczos's method.

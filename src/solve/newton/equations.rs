@@ -12,7 +12,7 @@ use crate::solve::problem::Problem;
 const AT_BOUNDARY_VALUES: f64 = 1e-14;
 
 /// A Jacobian and its block preconditioner cost about as much as so many iterative solves.
-const PRECONDITIONER_COST: usize = 3;
+const PRECONDITIONER_COST: usize = 6;
 
 pub struct Equations<'a> {
     pub problem: &'a mut Problem,

@@ -17,9 +17,9 @@ use super::Refusal;
 use super::hierarchy::Hierarchy;
 use super::rows::{Entries, Rows};
 use crate::base::{Result, memory};
+use crate::linalg::System;
 use crate::linalg::krylov::Constraints;
 use crate::linalg::vector::{add_scaled, vectorised};
-use crate::linalg::{System, knob};
 
 /// With fewer functions than this for each mode, the next level could not tell the modes apart.
 const LEAST_SURPLUS: f32 = 8.0;
@@ -27,22 +27,11 @@ const LEAST_SURPLUS: f32 = 8.0;
 /// Up to so many multipliers of dense links, dense factors are the faster.
 const MOST_DENSE: usize = 1500;
 
-/// Corrections that follow each other, of which the last is exact.
-pub struct Projector(Vec<Stage>);
-
-struct Stage {
+pub struct Projector {
     /// G is spreadᵀ × spread.
     spread: Rows,
     /// The factors of B G Bᵀ − D.
     gram: Box<dyn Gram>,
-}
-
-struct Jacobi(Vec<f64>);
-
-impl Gram for Jacobi {
-    fn solve(&self, x: &mut [f64]) {
-        x.iter_mut().zip(&self.0).for_each(|(x, weight)| *x *= weight);
-    }
 }
 
 /// A projector at work in one solve, with the multipliers that it has found so far.
@@ -109,50 +98,7 @@ impl Projector {
         restrictions: &[Rows],
     ) -> Result<Self, Refusal> {
         let links = free_links(system);
-        let exact = |is_lean| {
-            Stage::factorise(
-                system,
-                &links,
-                spread(system, &links, is_lean, hierarchy, restrictions)?,
-            )
-        };
-        let is_lean = system.multipliers > knob("LEAN", 3000.0) as usize
-            && links.iter().any(|own| own.0.anchors.is_some());
-        let Some(lean) = is_lean.then(|| exact(true).ok()).flatten() else {
-            return Ok(Self(vec![exact(false)?]));
-        };
-        let weight =
-            |row: usize| f64::from(hierarchy.levels[0].smoother.weights[row]) * hierarchy.scale;
-        let anchored = || links.iter().filter(|own| own.0.anchors.is_some());
-        let mut sums = vec![0.0; system.first_multiplier()];
-        for (link, columns) in anchored() {
-            columns.iter().for_each(|&(k, row)| {
-                sums[row] += link.constraint(k).values.iter().map(|b| b.abs()).sum::<f64>()
-            });
-        }
-        let mut bounds = vec![0.0; system.multipliers];
-        for (link, columns) in anchored() {
-            for &(k, row) in columns {
-                link.constraint(k).add_mapped_to(&mut bounds[link.multipliers.clone()], |b| {
-                    b.abs() * sums[row] * weight(row)
-                });
-            }
-        }
-        let mut stages = Vec::new();
-        for _ in 0..knob("STEPS", 0.0) as usize {
-            let mut spread = Rows::new(sums.len());
-            for row in (0..sums.len()).filter(|&row| sums[row] > 0.0) {
-                spread.push(row, weight(row).sqrt());
-                spread.end_row();
-            }
-            let omega = knob("OMEGA", 1.5);
-            let gram = Box::new(Jacobi(
-                bounds.iter().map(|&own| if own > 0.0 { omega / own } else { 0.0 }).collect(),
-            ));
-            stages.push(Stage { spread, gram });
-        }
-        stages.push(lean);
-        Ok(Self(stages))
+        Self::factorise(system, &links, spread(system, &links, hierarchy, restrictions)?)
     }
 
     /// With G as the inverse of this `diagonal`.
@@ -163,38 +109,9 @@ impl Projector {
             spread.push(row, diagonal[row].sqrt().recip());
             spread.end_row();
         }
-        Ok(Self(vec![Stage::factorise(system, &links, spread)?]))
+        Self::factorise(system, &links, spread)
     }
 
-    /// Makes `x` = (u, μ) satisfy the constraints, for g = `target` or zero.
-    pub fn project(
-        &self,
-        system: &System,
-        x: &mut [f64],
-        target: Option<&[f64]>,
-        scratch: &mut [f64],
-    ) {
-        crate::base::monitor::timed("k project", || {
-            self.0.iter().for_each(|stage| stage.project(system, x, target, scratch))
-        });
-    }
-
-    /// Moves to `lambda` the part of a residual that the multipliers can balance. The residual's
-    /// last entries hold λ − μ.
-    pub fn balance(
-        &self,
-        system: &System,
-        residual: &mut [f64],
-        lambda: &mut [f64],
-        scratch: &mut [f64],
-    ) {
-        crate::base::monitor::timed("k balance", || {
-            self.0.iter().rev().for_each(|stage| stage.balance(system, residual, lambda, scratch))
-        });
-    }
-}
-
-impl Stage {
     fn factorise(system: &System, links: &[FreeLink], spread: Rows) -> Result<Self, Refusal> {
         memory::ensure_fits(
             16.0 * factor_entries(system) as f64,
@@ -271,7 +188,6 @@ impl Stage {
 fn spread(
     system: &System,
     links: &[FreeLink],
-    is_lean: bool,
     hierarchy: &Hierarchy,
     restrictions: &[Rows],
 ) -> Result<Rows> {
@@ -279,15 +195,6 @@ fn spread(
     // For each row, the most rows that a link of it has for each of its modes.
     let mut surplus = vec![0.0f32; size];
     for (link, columns) in links {
-        if let (Some(anchors), Some(&(column, row)), true) =
-            (&link.anchors, columns.first(), is_lean)
-        {
-            let first = row - link.rows[column] as usize;
-            anchors.iter().for_each(|&own| {
-                surplus[first + own as usize] = surplus[first + own as usize].max(1.0)
-            });
-            continue;
-        }
         let own = columns.len() as f32 / link.multipliers.len().max(1) as f32;
         let own = if link.is_dense() { own } else { own.min(1.0) };
         columns.iter().for_each(|&(_, row)| surplus[row] = surplus[row].max(own));
@@ -336,7 +243,7 @@ pub fn factor_entries(system: &System) -> usize {
     let links = system.blocks.iter().flat_map(|block| &block.links);
     let entries = links.map(|link| match link.is_dense() {
         true => link.multipliers.len().pow(2),
-        false => link.anchors.as_ref().map_or_else(|| link.constraint_entries().count(), Vec::len),
+        false => link.constraint_entries().count(),
     });
     // Dissecting a surface fills its matrix by a logarithmic factor.
     let fill = entries.sum::<usize>() * (1 + count.max(1).ilog2() as usize);
