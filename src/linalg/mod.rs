@@ -4,6 +4,8 @@ mod csr;
 mod dense;
 mod direct;
 mod eigen;
+mod field_split;
+mod forecast;
 mod krylov;
 mod link;
 mod matrix_free;
@@ -21,10 +23,12 @@ mod vector;
 pub use csr::{Csr, from_entries, row, row_starts, transposed};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
 pub use eigen::{Eigenpairs, eigen, eigen_with_metric};
+pub use field_split::{FieldSplit, Fields};
+pub use forecast::Forecast;
 pub use krylov::approach;
 pub use link::Link;
 pub use matrix_free::{CellMatrices, MatrixFree};
-pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
+pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Subspace, Tie, prefers_multigrid};
 pub use operator::Operator;
 pub use plain::{condition_number, solve_positive_definite, solve_square};
 pub use system::{DiagonalBlock, FieldRows, System};
@@ -32,3 +36,7 @@ pub use vector::{add_scaled, largest, noise, prefetch_ahead, short_dot, vectoris
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(format!("K_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

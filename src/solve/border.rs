@@ -37,6 +37,8 @@ pub struct Border {
     pub stiffened: Vec<usize>,
     /// By field, whether a flow carries it.
     advected: Vec<bool>,
+    /// By field, whether the derivatives of each component act on that component alone.
+    pub is_componentwise: Vec<bool>,
     has_remarked: bool,
     has_checked_ends: bool,
 }
@@ -104,18 +106,17 @@ impl Border {
             }
         }
         let slips = Slips::new(layout, conditions, &couplings, &mut is_fixed);
-        let mut cuts = Cuts::new(layout, &is_fixed);
-        cuts.further_ties = slips.ties(layout);
         let joints = Joints::new(layout, conditions, &couplings, &is_fixed)?;
         super::interfaces::review(layout, (&couplings, &joints), &jacobian.joined_pieces())?;
         Ok(Self {
             joints,
-            cuts,
+            cuts: Cuts::new(layout, &is_fixed),
             slips,
             conditions: conditions.to_vec(),
             is_fixed,
             groups: Vec::new(),
             advected: jacobian.advected_fields(layout),
+            is_componentwise: jacobian.componentwise_fields(layout),
             scalars,
             midpoint: false,
             spring_entries: Vec::new(),

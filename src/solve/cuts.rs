@@ -20,8 +20,6 @@ pub struct Cuts {
     pairs: Vec<[Replica; 2]>,
     /// Sets of copies that are all fixed.
     fixed: Vec<Vec<Replica>>,
-    /// Other constraints on single nodes, which multigrid must see as it does the pairs.
-    pub further_ties: Vec<Tie>,
 }
 
 /// A copy's piece, and its row there.
@@ -95,7 +93,7 @@ impl Cuts {
         });
         copies.retain(|copy| copy[KEY] == 0);
         let fixed = copies.chunk_by(|a, b| a[..KEY] == b[..KEY]).filter(|same| same.len() > 1);
-        Self { pairs, fixed: fixed.map(<[Replica]>::to_vec).collect(), ..Self::default() }
+        Self { pairs, fixed: fixed.map(<[Replica]>::to_vec).collect() }
     }
 
     /// A condition may end on a cut, and so reach only some copies of a coefficient. This gives all
@@ -143,8 +141,9 @@ impl Cuts {
 
     /// Gives the blocks their links, with the multipliers from `next` on.
     pub fn link(&self, layout: &Layout, system: &mut System, mut next: usize) {
-        let all: Vec<_> = self.pairs.iter().map(|pair| pair.map(place)).collect();
-        for pairs in all.chunk_by(|a, b| (a[0].0, a[1].0) == (b[0].0, b[1].0)) {
+        let key = |pair: &[Replica; 2]| (pair[0][0], pair.map(|own| place(own).0));
+        for alike in self.pairs.chunk_by(|a, b| key(a) == key(b)) {
+            let pairs: Vec<_> = alike.iter().map(|pair| pair.map(place)).collect();
             for (side, sign) in [1.0, -1.0].into_iter().enumerate() {
                 if let Some(portion) = layout.portion_of(pairs[0][side].0) {
                     let constraint = Csr::eye(pairs.len()).map(|one| sign * one);
@@ -167,6 +166,5 @@ impl Cuts {
         self.pairs
             .iter()
             .map(move |&[first, second]| vec![(row(place(first)), 1.0), (row(place(second)), -1.0)])
-            .chain(self.further_ties.iter().cloned())
     }
 }

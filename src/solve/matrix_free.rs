@@ -1,12 +1,13 @@
 //! Solves linear problems of high degree without their matrix, and assembles it if that fails.
 
 use super::border::Border;
-use super::linear::{Solver, hints};
+use super::hints::Unknowns;
+use super::linear::Solver;
 use super::problem::Problem;
 use crate::assembly::Layout;
 use crate::base::{Result, monitor};
 use crate::element::Element;
-use crate::linalg::Multigrid;
+use crate::linalg::{Fields, Multigrid};
 
 /// Above degree 4, the error of the elements is often below multigrid's usual tolerance.
 const SPECTRAL_TOLERANCE: f64 = 1e-13;
@@ -31,7 +32,8 @@ pub fn is_promising(layout: &Layout, border: &Border, choice: Solver) -> bool {
         && layout.communicator().size() == 1
         && border.scalars.is_empty()
         && border.joints.is_empty()
-        && (choice == Solver::Multigrid || choice == Solver::Auto && layout.size() >= least_rows)
+        && (matches!(choice, Solver::Multigrid | Solver::Iterative)
+            || choice == Solver::Auto && layout.size() >= least_rows)
 }
 
 /// The default for a matrix-free system.
@@ -49,7 +51,8 @@ impl Problem {
         let earlier = self.matrix_free.take();
         self.matrix_free = monitor::timed("multigrid setup", || {
             let adapted = earlier.and_then(|own| own.with_border(&self.system).ok());
-            let fresh = || Multigrid::new(&self.system, &hints(&self.layout, &self.border)).ok();
+            let unknowns = Unknowns { layout: &self.layout, border: &self.border };
+            let fresh = || Multigrid::new(&self.system, &unknowns.hints(0)).ok();
             adapted.or_else(fresh).map(|own| own.impatient(self.layout.domain().dimension()))
         });
         if self.matrix_free.is_none() {

@@ -52,8 +52,8 @@ pub struct Report {
     /// The time that it took.
     pub seconds: f64,
     is_linear: bool,
-    /// The iterations of the last multigrid solve.
-    cycles: usize,
+    /// The iterations of the last iterative solve.
+    pub(crate) cycles: usize,
     is_matrix_free: bool,
     pub(crate) steps: usize,
     pub(crate) factorisations: usize,
@@ -83,7 +83,11 @@ impl Report {
         let size = problem.layout.sum_by_field(|rows| rows.len() as f64).iter().sum::<f64>()
             as usize
             + problem.system.multipliers;
-        let solver = if problem.linear.is_direct() { "direct" } else { "multigrid" };
+        let solver = if problem.system.is_matrix_free() {
+            "multigrid"
+        } else {
+            problem.linear.method().name()
+        };
         let (iterations, residual, factorisations) =
             (outcome.iterations, outcome.residual.measure(problem), problem.linear.preparations);
         Self {
@@ -121,7 +125,8 @@ impl fmt::Display for Report {
             String::new()
         } else {
             let kind = if self.is_matrix_free { ", matrix-free" } else { "" };
-            format!("{kind}, {}", text::count(self.cycles, "cycle"))
+            let step = if self.solver == "multigrid" { "cycle" } else { "iteration" };
+            format!("{kind}, {}", text::count(self.cycles, step))
         };
         write!(
             f,

@@ -1,5 +1,6 @@
 //! Spaces of functions on a domain, their dof maps, and fields.
 
+mod auxiliary;
 mod coefficients;
 mod copy;
 mod dof_map;

@@ -8,6 +8,7 @@ use crate::io::scanner::shown;
 
 pub fn cell_name(cell: Cell) -> &'static str {
     match cell {
+        Cell::Point => "point",
         Cell::Line => "line",
         Cell::Triangle => "triangle",
         Cell::Quad => "quad",

@@ -10,8 +10,8 @@ use super::nodes::Nodes;
 use super::rows::{Entries, Rows, Stack, diagonal};
 use super::sliced::Sliced;
 use super::smoother::Smoother;
-use super::{Coarsening, Refusal};
-use crate::base::monitor;
+use super::{Coarsening, Hints, Refusal};
+use crate::base::{Result, monitor};
 use crate::linalg::vector::{dot, largest, noise};
 use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System};
 
@@ -43,15 +43,18 @@ impl Hierarchy {
         system: &System,
         fine: &Stack,
         untied: &[f64],
-        coarse: &[Option<Coarsening>],
+        hints: &Hints,
     ) -> Result<(Self, Vec<Rows>), Refusal> {
         let scale = largest(untied).max(1e-300).recip();
+        let (components, coarse) = (system.blocks[0].runs[0].components, &hints.coarse[..]);
         let mut builder = Builder {
             levels: Vec::new(),
             restrictions: Vec::new(),
             keeps_restrictions: system.multipliers > 0,
             depth: 0,
             scale,
+            is_symmetric: system.symmetric,
+            motions: if hints.is_componentwise { components } else { usize::MAX },
         };
         let mut finest = None;
         let (mut nodes, mut matrix) = if coarse.iter().any(Option::is_some) {
@@ -63,12 +66,18 @@ impl Hierarchy {
                 .into_iter()
                 .zip(untied)
                 .map(|(tied, &own)| if own > 0.0 { tied } else { 0.0 });
-            builder.aggregate(fine, &tied.collect::<Vec<_>>(), &Nodes::of_system(system))?
+            let nodes = Nodes::of_system(system).keeping(builder.motions);
+            builder.aggregate(fine, &tied.collect::<Vec<_>>(), &nodes)?
         };
         let fine_entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
-        let small_enough = (fine_entries / 100).clamp(20_000, 150_000);
+        // Convection gains on diffusion from level to level, until only factors can cope with it.
+        let small_enough = match system.symmetric {
+            true => (fine_entries / 100).clamp(20_000, 150_000),
+            false => (fine_entries / crate::linalg::knob("COARSE", 40.0) as usize)
+                .clamp(20_000, 1_000_000),
+        };
         loop {
-            let diagonal = diagonal(&matrix);
+            let diagonal = if system.symmetric { diagonal(&matrix) } else { magnitudes(&matrix) };
             if !diagonal.iter().all(|&entry| entry > 0.0) {
                 return Err(Refusal::INDEFINITE);
             }
@@ -77,7 +86,7 @@ impl Hierarchy {
             }
             (nodes, matrix) = builder.aggregate(&matrix, &diagonal, &nodes)?;
         }
-        let coarsest = factorise(&matrix, &nodes, untied.len())?;
+        let coarsest = factorise((&matrix, system.symmetric), &nodes, untied.len())?;
         drop((nodes, matrix));
         if let Some(([down, up], coarse_rows)) = finest {
             // The largest smoother comes last, to take the memory that making the other levels has left.
@@ -102,8 +111,7 @@ impl Hierarchy {
             self.coarsest.apply(&mut x);
             return here.x.iter_mut().zip(x).for_each(|(single, double)| *single = double as f32);
         };
-        level.smoother.smooth(&here.rhs, &mut here.x, &mut here.spare, true);
-        level.smoother.residual(&here.rhs, &here.x, &mut here.spare);
+        level.smoother.presmooth(&here.rhs, &mut here.x, &mut here.spare);
         level
             .down
             .apply(&here.spare, &mut below[0].rhs, |_, product, rhs| rhs.copy_from_slice(product));
@@ -123,6 +131,9 @@ struct Builder {
     /// How many levels have their transfers.
     depth: usize,
     scale: f64,
+    is_symmetric: bool,
+    /// How many of the rigid motions the coarse levels keep, at most.
+    motions: usize,
 }
 
 impl Builder {
@@ -140,7 +151,7 @@ impl Builder {
             true => coarse_matrix(system, matrix.ties.as_ref(), [&restriction, &prolongation])?,
             false => restriction.sandwich(matrix, &prolongation)?,
         };
-        Ok((nodes, next, self.transfers(restriction, prolongation)?))
+        Ok((nodes.keeping(self.motions), next, self.transfers(restriction, prolongation)?))
     }
 
     fn high_degree_smoother(
@@ -157,12 +168,27 @@ impl Builder {
         let shapes = coarse.iter().flatten().map(|coarse| coarse.prolongation.shape());
         let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
         let degree = [0, 5, 12, 30].iter().filter(|&&least| ratio >= least).count();
-        let is_vector = system.blocks[0].runs[0].components > 1;
-        let (degree, tighten) = (degree + usize::from(is_vector), is_vector || ratio > 8);
+        let is_vector = system.blocks[0].runs[0].components > 1 && self.motions == usize::MAX;
+        let (degree, tighten) = (
+            crate::linalg::knob("P", (degree + usize::from(is_vector)) as f64) as usize,
+            is_vector || ratio > 8,
+        );
         // The constraints leave free the short waves of the jump, which only this level has. So it
         // is smoothed without the ties, and they can be firm on the levels below.
         let untied = Stack { blocks: matrix.blocks.clone(), ties: None };
-        Ok(Smoother::new(&untied, diagonal, self.scale, degree, tighten)?)
+        Ok(self.smoother(&untied, diagonal, degree, tighten)?)
+    }
+
+    fn smoother(
+        &self,
+        matrix: &impl Entries,
+        diagonal: &[f64],
+        degree: usize,
+        tighten: bool,
+    ) -> Result<Smoother> {
+        let smoother =
+            Smoother::new(matrix, diagonal, self.scale, degree, tighten && self.is_symmetric)?;
+        Ok(if self.is_symmetric { smoother } else { smoother.unsymmetric() })
     }
 
     /// Both in single precision.
@@ -185,9 +211,16 @@ impl Builder {
         nodes: &Nodes,
     ) -> Result<(Nodes, Rows), Refusal> {
         let degree = if self.depth < 2 { 2 } else { 3 };
-        let smoother = Smoother::new(matrix, diagonal, self.scale, degree, true)?;
-        let weights = |row: usize| f64::from(smoother.weights[row]) * self.scale;
-        let (coarse, prolongation) = coarsen(matrix, diagonal, nodes, weights)?;
+        let smoother = self.smoother(matrix, diagonal, degree, true)?;
+        let weight = |own: &Smoother, row: usize| f64::from(own.weights[row]) * self.scale;
+        let (coarse, prolongation) = if self.is_symmetric {
+            coarsen(matrix, diagonal, nodes, |row| weight(&smoother, row))?
+        } else {
+            // Smoothing with convection would drag the coarse functions downstream.
+            let symmetric = Rows::of(matrix, diagonal.len())?.symmetric_part();
+            let bound = Smoother::new(&symmetric, diagonal, self.scale, degree, true)?;
+            coarsen(&symmetric, diagonal, nodes, |row| weight(&bound, row))?
+        };
         if self.depth > 24 {
             return Err(Refusal::DoesNotApply("its matrix does not coarsen"));
         }
@@ -202,20 +235,35 @@ impl Builder {
     }
 }
 
+/// Stands in for a diagonal that convection or a reaction may have made small or negative.
+fn magnitudes(matrix: &Rows) -> Vec<f64> {
+    let half_sum = |row| {
+        let mut sum = 0.0;
+        matrix.visit(row, |_, value| sum += 0.5 * value.abs());
+        sum
+    };
+    (0..matrix.rows()).map(half_sum).collect()
+}
+
 /// Factorises the coarsest matrix, which shares the lowest modes of the finest.
-fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, Refusal> {
+fn factorise(
+    (matrix, symmetric): (&Rows, bool),
+    nodes: &Nodes,
+    fine_rows: usize,
+) -> Result<Factors, Refusal> {
     let points =
         (0..nodes.len()).flat_map(|node| nodes.rows(node).map(move |_| nodes.points[node]));
     let runs = vec![FieldRows::new(1, Arc::new(points.collect()))];
-    let block = DiagonalBlock::new(matrix.symmetric_part(), runs, vec![false; matrix.rows()]);
-    let system = System { blocks: vec![block], symmetric: true, ..System::default() };
+    let entries = if symmetric { matrix.symmetric_part() } else { matrix.on_symmetric_pattern() };
+    let block = DiagonalBlock::new(entries, runs, vec![false; matrix.rows()]);
+    let system = System { blocks: vec![block], symmetric, ..System::default() };
     let factors =
         Factors::new(&Analysis::new(&system)?, &system).map_err(|failure| match failure {
             Failure::Singular(_) => Refusal::Singular,
             Failure::Other(error) => error.into(),
         })?;
     // A null vector's round-off is that of all the fine rows, so it can pass for regular here.
-    let roots: Vec<f64> = diagonal(matrix).iter().map(|entry| entry.sqrt()).collect();
+    let roots: Vec<f64> = diagonal(matrix).iter().map(|entry| entry.abs().sqrt()).collect();
     let mut x: Vec<f64> = (0..roots.len()).map(|row| noise(0, row)).collect();
     for _ in 0..2 {
         let norm = dot(&x, &x).sqrt();
@@ -226,5 +274,9 @@ fn factorise(matrix: &Rows, nodes: &Nodes, fine_rows: usize) -> Result<Factors, 
     if dot(&x, &x).sqrt() * 20.0 * f64::EPSILON * fine_rows as f64 > roots.len() as f64 {
         return Err(Refusal::Singular);
     }
-    if factors.is_positive_definite() { Ok(factors) } else { Err(Refusal::INDEFINITE) }
+    if !symmetric || factors.is_positive_definite() {
+        Ok(factors)
+    } else {
+        Err(Refusal::INDEFINITE)
+    }
 }

@@ -26,6 +26,7 @@ fn meshes() {
         ["hexahedron", solid.call("hex"), ["vector"]],
         ["prism", solid.call("prism"), []],
         ["pyramid", solid.call("pyramid"), []],
+        ["line", interval([0, 0.5, 1.25, 2]), []],
     ]
 }
 
