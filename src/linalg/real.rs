@@ -1,7 +1,7 @@
 //! The precisions in which factors can be held.
 
 /// Decisions and vectors are always in double precision; only the bulk of a matrix is in this one.
-pub trait Real: faer::traits::RealField + bytemuck::Pod + Send + Sync {
+pub trait Real: faer::traits::RealField + bytemuck::Pod + Default + Send + Sync {
     fn wide(self) -> f64;
     fn narrow(value: f64) -> Self;
 }

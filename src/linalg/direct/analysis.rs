@@ -45,6 +45,12 @@ impl Analysis {
         Ok(Self(Plan { unknowns, blocks, interface }.into()))
     }
 
+    /// The entries of L, and the multiplications that make them, if no pivot is delayed.
+    pub fn work(&self) -> [f64; 2] {
+        let roots = self.0.blocks.iter().chain([&self.0.interface]).map(|tree| &tree.root);
+        roots.fold([0.0; 2], |sum, root| [sum[0] + root.entries().0, sum[1] + root.operations()])
+    }
+
     /// The entries of L in this rank's blocks, if no pivot is delayed.
     #[cfg(test)]
     pub fn factor_entries(&self) -> f64 {

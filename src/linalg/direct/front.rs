@@ -2,30 +2,17 @@
 
 use rayon::prelude::*;
 
+use super::branch::{Branch, Places};
 use super::buffers::Buffers;
-use super::pivoting::{Pivots, eliminate};
+use super::pivoting::eliminate;
 use super::tree::{Node, Tree};
 use crate::base::{Result, memory};
 use crate::linalg::real::Real;
-use crate::linalg::vector::{prefetch_all, vectorised};
+use crate::linalg::vector::{prefetch, prefetch_all, vectorised};
 use crate::linalg::{Csr, Link, NONE};
 
-/// The factors of one front and of those below it.
-///
-/// A front's rows are those that its children and contributions delayed, then its pivots, then its border.
-pub struct Front<T> {
-    pub size: usize,
-    /// How many delayed rows it received from each child, and then from each contribution.
-    pub received: Vec<usize>,
-    pub pivots: Pivots,
-    /// The columns of L below the diagonal, end to end.
-    pub lower: Vec<T>,
-    /// The rows of U, with a unit diagonal, in the same way. Empty when U is Lᵀ.
-    pub upper: Vec<T>,
-    pub children: Vec<Front<T>>,
-    /// How many rows this front and those below it eliminated.
-    pub eliminated: usize,
-}
+/// A subtree with no more rows than this is one branch, whose vector stays in the fastest cache.
+const BRANCH_ROWS: usize = 1000;
 
 /// A Schur complement: the last `size` rows and columns of a square with the side `stride`.
 pub struct SchurComplement<T> {
@@ -57,19 +44,72 @@ pub struct Factoriser<'a, T> {
 }
 
 impl<T: Real> Factoriser<'_, T> {
-    pub fn factorise(&self, node: &Node) -> Result<(Front<T>, SchurComplement<T>)> {
+    pub fn factorise(&self, node: &Node) -> Result<(Branch<T>, SchurComplement<T>)> {
+        if node.span <= BRANCH_ROWS && self.contributions.is_empty() {
+            let own = node.pivots.end - node.span..node.pivots.end;
+            let mut branch = Branch::new(own, Vec::new(), Vec::new());
+            branch.reserve(node, self.symmetric);
+            let border = (node.span as u32..).take(node.border.len());
+            let rest = self.add_subtree(node, &border.collect::<Vec<_>>(), &mut branch)?.0;
+            return Ok((branch, rest));
+        }
         let below = |child| self.factorise(child);
-        let (children, complements): (Vec<Front<T>>, Vec<SchurComplement<T>>) = if node.is_large() {
+        let (children, complements): (Vec<_>, Vec<_>) = if node.is_large() {
             node.children.par_iter().map(below).collect::<Result<_>>()?
         } else {
             node.children.iter().map(below).collect::<Result<_>>()?
         };
-        let inputs = (complements.iter().zip(node.children.iter().map(|child| &child.places)))
-            .chain(
-                node.contributions
-                    .iter()
-                    .map(|(contribution, places)| (&self.contributions[*contribution], places)),
-            );
+        let received = self.inputs(node, &complements).map(|(rest, at)| rest.size - at.len());
+        let mut branch = Branch::new(node.pivots.clone(), children, received.collect());
+        let size = branch.received.iter().sum::<usize>() + node.pivots.len() + node.border.len();
+        let mut places = [(); 2].map(|()| (0..size as u32).collect());
+        let rest = self.add_front(node, complements, &mut places, &mut branch)?;
+        Ok((branch, rest))
+    }
+
+    /// Adds all the fronts of a subtree whose border has these places in `branch`. Returns its
+    /// complement, and the places of what it delayed.
+    fn add_subtree(
+        &self,
+        node: &Node,
+        border: &[u32],
+        branch: &mut Branch<T>,
+    ) -> Result<(SchurComplement<T>, Places)> {
+        let pivots = node.pivots.clone().map(|position| (position - branch.own.start) as u32);
+        let own: Vec<u32> = pivots.chain(border.iter().copied()).collect();
+        let (mut complements, mut places) = (Vec::new(), Places::default());
+        for child in &node.children {
+            let border: Vec<u32> = child.places.iter().map(|&at| own[at as usize]).collect();
+            let (complement, delayed) = self.add_subtree(child, &border, branch)?;
+            complements.push(complement);
+            places.iter_mut().zip(delayed).for_each(|(places, delayed)| places.extend(delayed));
+        }
+        places.iter_mut().for_each(|places| places.extend(&own));
+        let rest = self.add_front(node, complements, &mut places, branch)?;
+        places.iter_mut().for_each(|places| places.truncate(rest.size - border.len()));
+        Ok((rest, places))
+    }
+
+    /// The complements of a node's children and then its contributions, each with its border's places.
+    fn inputs<'a>(
+        &'a self,
+        node: &'a Node,
+        complements: &'a [SchurComplement<T>],
+    ) -> impl Iterator<Item = (&'a SchurComplement<T>, &'a Vec<u32>)> + Clone {
+        let contributions = node.contributions.iter().map(|(k, at)| (&self.contributions[*k], at));
+        complements.iter().zip(node.children.iter().map(|child| &child.places)).chain(contributions)
+    }
+
+    /// Assembles and eliminates one front. Its rows are those that its children and contributions
+    /// delayed, then its pivots, then its border.
+    fn add_front(
+        &self,
+        node: &Node,
+        complements: Vec<SchurComplement<T>>,
+        places: &mut Places,
+        branch: &mut Branch<T>,
+    ) -> Result<SchurComplement<T>> {
+        let inputs = self.inputs(node, &complements);
         let received: Vec<_> = inputs.clone().map(|(rest, at)| rest.size - at.len()).collect();
         let delayed: usize = received.iter().sum();
         let ready = delayed + node.pivots.len();
@@ -94,27 +134,19 @@ impl<T: Real> Factoriser<'_, T> {
         complements.into_iter().for_each(|complement| self.buffers.give_back(complement.values));
 
         let pivots = eliminate(&mut values[..size * size], size, ready, self.symmetric)?;
-        let done = pivots.diagonal.len();
-        let mut lower = Vec::with_capacity(column_start(done, size));
-        (0..done).for_each(|k| lower.extend_from_slice(&values[k * size..][k + 1..size]));
-        let upper = if self.symmetric {
-            Vec::new()
-        } else {
-            pack_upper(&values[..size * size], size, &pivots)
-        };
-        let eliminated = done + children.iter().map(|child| child.eliminated).sum::<usize>();
-        let front = Front { size, received, pivots, lower, upper, children, eliminated };
-        Ok((front, SchurComplement { values, stride: size, size: size - done }))
+        branch.push(&values, &pivots, places, self.symmetric);
+        Ok(SchurComplement { values, stride: size, size: size - pivots.diagonal.len() })
     }
 
     fn add_matrix(&self, node: &Node, places: &[u32], values: &mut [T], size: usize) {
-        let Tree { order, position, .. } = self.tree;
+        let (order, position) = (&self.tree.order[..], &self.tree.position[..]);
         let [row_scales, column_scales] = self.scales;
         let (starts, columns, data) =
             (self.matrix.indptr(), self.matrix.indices(), self.matrix.data());
         let starts = starts.raw_storage();
         let mirror = if self.symmetric { &[] } else { self.tree.mirror(self.matrix) };
-        let mut later = Vec::new();
+        let (mut later, mut opposites) = (Vec::with_capacity(256), Vec::new());
+        opposites.reserve(mirror.len().min(32 * node.pivots.len()));
         for pivot in node.pivots.clone() {
             let (i, here) = (order[pivot] as usize, places[pivot] as usize);
             if let Some(&coming) = order.get(pivot + 2) {
@@ -124,27 +156,32 @@ impl<T: Real> Factoriser<'_, T> {
                 prefetch_all(&data[entries]);
             }
             // Chosen without a branch, so that the loads of the next loop overlap.
-            later.resize(later.len().max(starts[i + 1] - starts[i]), 0);
-            let mut count = 0;
-            for entry in starts[i]..starts[i + 1] {
-                later[count] = entry;
-                count +=
-                    usize::from((pivot as u32..NONE).contains(&position[columns[entry] as usize]));
+            later.resize(later.len().max(starts[i + 1] - starts[i]), (0, 0, 0));
+            let (later, mut count) = (&mut later[..], 0);
+            for (entry, &j) in (starts[i]..).zip(&columns[starts[i]..starts[i + 1]]) {
+                let at = position[j as usize];
+                later[count] = (entry, j, at);
+                count += usize::from((pivot as u32..NONE).contains(&at));
             }
-            for &entry in &later[..count] {
-                let j = columns[entry] as usize;
-                let there = places[position[j] as usize] as usize;
+            for &(entry, j, at) in &later[..count] {
+                let (j, there) = (j as usize, places[at as usize] as usize);
                 let value = data[entry] * row_scales[i] * column_scales[j];
                 if self.symmetric {
                     values[here * size + there] = T::narrow(value);
                 } else {
-                    let opposite = data[starts[j] + mirror[entry] as usize];
                     values[there * size + here] = T::narrow(value);
-                    values[here * size + there] =
-                        T::narrow(opposite * row_scales[j] * column_scales[i]);
+                    // It lies in a distant row, so it is asked for now and read at the end.
+                    let opposite = &data[starts[j] + mirror[entry] as usize];
+                    prefetch(std::ptr::from_ref(opposite).cast());
+                    opposites.push((
+                        here * size + there,
+                        opposite,
+                        row_scales[j] * column_scales[i],
+                    ));
                 }
             }
         }
+        opposites.into_iter().for_each(|(at, value, scale)| values[at] = T::narrow(value * scale));
     }
 
     fn add_links(&self, node: &Node, places: &[u32], values: &mut [T], size: usize) {
@@ -226,54 +263,4 @@ pub fn arrivals(
         *end += count;
         Some((*end - count..*end).chain(places.iter().map(move |&at| delayed + at as usize)))
     })
-}
-
-/// Where a column starts in a packed triangular factor.
-#[inline(always)]
-pub fn column_start(column: usize, size: usize) -> usize {
-    column * size - column * (column + 1) / 2
-}
-
-/// A few rows at a time, so that each line of the cache is fetched once.
-fn pack_upper<T: Real>(values: &[T], size: usize, pivots: &Pivots) -> Vec<T> {
-    const ROWS: usize = 8;
-    let done = pivots.diagonal.len();
-    let mut upper = vec![T::zeroed(); column_start(done, size)];
-    for first in (0..done).step_by(ROWS) {
-        let count = ROWS.min(done - first);
-        // The entry of row k in column j goes to `offsets[k] + j - first - 1`.
-        let offsets: [usize; ROWS] = std::array::from_fn(|k| {
-            column_start(first + k.min(count - 1), size) - k.min(count - 1)
-        });
-        for (j, column) in values[(first + 1) * size..].chunks_exact(size).enumerate() {
-            for (offset, &value) in offsets.iter().zip(&column[first..first + count.min(j + 1)]) {
-                upper[offset + j] = value;
-            }
-        }
-        for k in first..first + count {
-            let (inverse, row) =
-                (pivots.diagonal[k].recip(), column_start(k, size)..column_start(k + 1, size));
-            upper[row].iter_mut().for_each(|value| *value = T::narrow(value.wide() * inverse));
-        }
-    }
-    upper
-}
-
-impl<T> Front<T> {
-    pub fn is_positive_definite(&self) -> bool {
-        self.pivots.diagonal.iter().all(|&pivot| pivot > 0.0)
-            && self
-                .pivots
-                .below
-                .iter()
-                .zip(self.pivots.diagonal.windows(2))
-                .all(|(b, d)| b * b < d[0] * d[1])
-            && self.children.iter().all(Self::is_positive_definite)
-    }
-
-    /// The number of null pivots in this subtree, and its least pivot.
-    pub fn weakness(&self) -> (usize, f64) {
-        let own = (self.pivots.nulls, self.pivots.least);
-        self.children.iter().map(Self::weakness).fold(own, |a, b| (a.0 + b.0, a.1.min(b.1)))
-    }
 }

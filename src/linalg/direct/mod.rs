@@ -3,12 +3,15 @@
 //! make the interface system, which every rank factorises.
 
 mod analysis;
+mod branch;
 mod buffers;
 mod front;
 mod null_space;
+mod panels;
 mod pivoting;
 mod ranks;
 mod scaling;
+mod solution;
 mod substructure;
 mod sweep;
 #[cfg(test)]
@@ -16,26 +19,19 @@ mod tests;
 mod tree;
 
 pub use analysis::Analysis;
+use branch::Branch;
 use buffers::Buffers;
-use front::{Factoriser, Front, SchurComplement};
+use front::{Factoriser, SchurComplement};
 pub use null_space::NullSpace;
 use null_space::times;
 use ranks::gather_lists;
 use rayon::prelude::*;
 use scaling::Scaling;
-use sweep::split_off;
-use tree::Tree;
 
 use super::System;
-use super::operator::Preconditioner;
 use super::real::Real;
 use super::vector::{add_scaled, largest, noise};
-use crate::base::{Error, Result, ensure, monitor};
-
-/// Refinement stops at this backward error.
-const ACCURATE: f64 = 4e-15;
-/// A solution whose backward error stays above this is refused.
-const ACCEPTABLE: f64 = 1e-10;
+use crate::base::{Error, Result};
 
 /// Why a system has no factors.
 #[derive(Debug)]
@@ -54,8 +50,8 @@ impl From<Error> for Failure {
 pub struct Factors<T = f64> {
     analysis: Analysis,
     scaling: Scaling,
-    blocks: Vec<Front<T>>,
-    interface: Front<T>,
+    blocks: Vec<Branch<T>>,
+    interface: Branch<T>,
 }
 
 impl Factors {
@@ -149,100 +145,6 @@ impl<T: Real> Factors<T> {
 
     /// Whether this rank's part of a symmetric system is positive definite.
     pub fn is_positive_definite(&self) -> bool {
-        self.blocks.iter().chain([&self.interface]).all(Front::is_positive_definite)
-    }
-
-    /// Replaces `x` by A⁻¹ x, without refinement.
-    pub fn apply(&self, x: &mut [f64]) {
-        x.iter_mut().zip(&self.scaling.rows).for_each(|(x, scale)| *x *= scale);
-        self.apply_equilibrated(x);
-        x.iter_mut().zip(&self.scaling.columns).for_each(|(x, scale)| *x *= scale);
-    }
-
-    fn apply_equilibrated(&self, x: &mut [f64]) {
-        let plan = &*self.analysis.0;
-        let (mut on_interface, mut rest) = (plan.unknowns.gather(x), &mut *x);
-        let mut blocks: Vec<_> = (plan.blocks.iter().zip(&self.blocks))
-            .map(|(tree, front)| Sweep::new(tree, front, split_off(&mut rest, tree.position.len())))
-            .collect();
-        let complements = gather_lists(
-            plan.unknowns.communicator,
-            blocks.par_iter_mut().map(|block| block.up(&[])).collect(),
-        );
-        let mut interface = Sweep::new(&plan.interface, &self.interface, &mut on_interface);
-        interface.up(&complements);
-        let mut known = vec![Vec::new(); complements.len()];
-        interface.down(&[]).into_iter().for_each(|(block, values)| known[block] = values);
-        let known = &known[plan.unknowns.first_block..];
-        blocks.into_par_iter().zip(known).for_each(|(block, known)| drop(block.down(known)));
-        plan.unknowns.scatter(&on_interface, x);
-    }
-
-    /// The solution, refined until its residual is round-off.
-    pub fn solve(&self, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
-        let size = |values: &[f64]| {
-            let scaled = values.iter().zip(&self.scaling.rows).map(|(value, scale)| value * scale);
-            system.greatest(largest(&scaled.collect::<Vec<_>>()))
-        };
-        let mut x = rhs.to_vec();
-        self.apply(&mut x);
-        let scale = (size(&system.multiply_absolute(&x)) + size(rhs)).max(f64::MIN_POSITIVE);
-        let mut previous = f64::INFINITY;
-        loop {
-            system.communicator.agree(monitor::check_interrupt())?;
-            let mut residual = system.multiply(&x);
-            add_scaled(&mut residual, -1.0, rhs);
-            let error = size(&residual) / scale;
-            ensure!(
-                error.is_finite(),
-                "the solution of the linear system is infinite or not a number";
-                "look for a division by zero or an overflow in the data"
-            );
-            if error <= ACCURATE || error > 0.5 * previous {
-                ensure!(
-                    error <= ACCEPTABLE,
-                    "the linear system could be solved only to a relative residual of {error:.1e}";
-                    "it is nearly singular: check the boundary conditions and the coefficients"
-                );
-                return Ok(x);
-            }
-            self.apply(&mut residual);
-            add_scaled(&mut x, -1.0, &residual);
-            previous = error;
-        }
-    }
-}
-
-impl<T: Real> Preconditioner for Factors<T> {
-    fn precondition(&self, residual: &[f64], z: &mut [f64]) {
-        z.copy_from_slice(residual);
-        self.apply(z);
-    }
-}
-
-/// One tree's share of a solve.
-struct Sweep<'a, T> {
-    tree: &'a Tree,
-    front: &'a Front<T>,
-    x: &'a mut [f64],
-    by_position: Vec<f64>,
-    halfway: Vec<f64>,
-}
-
-impl<'a, T: Real> Sweep<'a, T> {
-    fn new(tree: &'a Tree, front: &'a Front<T>, x: &'a mut [f64]) -> Self {
-        Self { tree, front, x, by_position: Vec::new(), halfway: vec![0.0; front.eliminated] }
-    }
-
-    fn up(&mut self, contributions: &[Vec<f64>]) -> Vec<f64> {
-        self.by_position = self.tree.order.iter().map(|&row| self.x[row as usize]).collect();
-        self.front.forward(&self.tree.root, &self.by_position, contributions, &mut self.halfway)
-    }
-
-    fn down(mut self, known: &[f64]) -> Vec<(usize, Vec<f64>)> {
-        let contributions =
-            self.front.backward(&self.tree.root, &self.halfway, known, &mut self.by_position);
-        self.tree.order.iter().zip(self.by_position).for_each(|(&row, x)| self.x[row as usize] = x);
-        contributions
+        self.blocks.iter().chain([&self.interface]).all(|root| root.is_positive_definite)
     }
 }

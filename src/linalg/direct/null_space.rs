@@ -61,7 +61,7 @@ fn orthonormalise(system: &System, vector: &mut [f64], basis: &[Vec<f64>]) -> f6
 impl Factors {
     /// The least magnitude of a pivot on this rank, in equilibrated units.
     pub fn least_pivot(&self) -> f64 {
-        let least = self.blocks.iter().chain([&self.interface]).map(|front| front.weakness().1);
+        let least = self.blocks.iter().chain([&self.interface]).map(|root| root.least_pivot);
         least.fold(f64::INFINITY, f64::min)
     }
 
@@ -73,9 +73,9 @@ impl Factors {
         if !self.has_small_pivot(system) {
             return Ok(None);
         }
-        let mut local = [self.blocks.iter().map(|front| front.weakness().0 as f64).sum()];
+        let mut local = [self.blocks.iter().map(|root| root.nulls as f64).sum()];
         system.communicator.sum(&mut local);
-        let nulls = self.interface.weakness().0 + local[0] as usize;
+        let nulls = self.interface.nulls + local[0] as usize;
         let mut found = Vec::new();
         while found.len() < MOST_VECTORS {
             system.communicator.agree(monitor::check_interrupt())?;

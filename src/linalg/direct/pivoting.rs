@@ -175,12 +175,12 @@ impl<T: Real> DenseFront<'_, T> {
     fn subtract_panel(&self, remaining: &mut [f64], factor: impl Fn(usize) -> f64) {
         let (done, mut k, length) = (self.done(), self.panel, remaining.len());
         while k + 4 <= done {
-            let f = [factor(k), factor(k + 1), factor(k + 2), factor(k + 3)];
+            let narrow = |k| T::narrow(factor(k));
+            let f = [narrow(k), narrow(k + 1), narrow(k + 2), narrow(k + 3)];
             let (a, b) = (&self.column(k, done)[..length], &self.column(k + 1, done)[..length]);
             let (c, d) = (&self.column(k + 2, done)[..length], &self.column(k + 3, done)[..length]);
             for i in 0..length {
-                remaining[i] -= (f[0] * a[i].wide() + f[1] * b[i].wide())
-                    + (f[2] * c[i].wide() + f[3] * d[i].wide());
+                remaining[i] -= ((f[0] * a[i] + f[1] * b[i]) + (f[2] * c[i] + f[3] * d[i])).wide();
             }
             k += 4;
         }

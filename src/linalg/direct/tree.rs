@@ -183,6 +183,13 @@ impl Node {
         (first as u32..).zip(positions).for_each(|(place, position)| places[position] = place);
     }
 
+    /// The multiplications of a symmetric factorisation of this subtree.
+    pub fn operations(&self) -> f64 {
+        let (pivots, border) = (self.pivots.len() as f64, self.border.len() as f64);
+        let own = ((pivots + border).powi(3) - border.powi(3)) / 6.0;
+        own + self.children.iter().map(Self::operations).sum::<f64>()
+    }
+
     /// The entries in one triangular factor of this subtree, and the most that its fronts hold at once.
     pub fn entries(&self) -> (f64, f64) {
         let (pivots, border) = (self.pivots.len() as f64, self.border.len() as f64);

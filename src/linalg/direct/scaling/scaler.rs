@@ -57,8 +57,10 @@ impl<'a> Scaler<'a> {
     /// Scales for a field on its own: by the diagonal if that dominates, else by Ruiz's iteration
     /// (report RAL-TR-2001-034).
     pub fn balance(&self, rows: Range<usize>, diagonal: &[f64]) -> Vec<[f64; 2]> {
-        let sizes = |scales: &[[f64; 2]]| {
-            let mut sizes = self.reaches(rows.clone(), rows.start, scales);
+        // The greatest of all entries shows in the rows alone, and the columns are slow to read.
+        let by_rows = Self { matrix: self.matrix, mirror: &[], scales: Vec::new() };
+        let sizes = |scaler: &Self, scales: &[[f64; 2]]| {
+            let mut sizes = scaler.reaches(rows.clone(), rows.start, scales);
             let pairs = sizes.as_flattened_mut().iter_mut().zip(scales.as_flattened());
             pairs.for_each(|(size, scale)| *size *= scale);
             sizes
@@ -68,12 +70,12 @@ impl<'a> Scaler<'a> {
         let is_hollow =
             |(i, &a): (usize, &f64)| a == 0.0 && self.reach(i, rows.start, &scales) != [0.0; 2];
         if !rows.clone().into_par_iter().zip(diagonal).with_min_len(2048).any(is_hollow)
-            && largest(sizes(&by_diagonal).as_flattened()) < 30.0
+            && largest(sizes(&by_rows, &by_diagonal).as_flattened()) < 30.0
         {
             return by_diagonal;
         }
         for _ in 0..20 {
-            let sizes = sizes(&scales);
+            let sizes = sizes(self, &scales);
             let pairs = scales.as_flattened_mut().iter_mut().zip(sizes.as_flattened());
             pairs.for_each(|(scale, size)| *scale *= inverse(size.sqrt()));
             if sizes.as_flattened().iter().all(|&size| size == 0.0 || (0.5..2.0).contains(&size)) {

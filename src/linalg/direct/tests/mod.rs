@@ -49,6 +49,10 @@ fn assert_agrees_with_dense_lu(factors: &Factors, system: &System, seed: usize) 
     let actual = factors.solve(system, &rhs).unwrap();
     let round_off = f64::EPSILON * exact_condition(&matrix);
     assert!(distance(&actual, expected.col_as_slice(0)) < 20.0 * round_off, "seed {seed}");
+    let several = [random(seed + 1, rhs.len()), vec![0.0; rhs.len()], rhs];
+    let together = factors.solve_all(system, &several).unwrap();
+    assert!(together[1].iter().all(|&x| x == 0.0), "seed {seed}");
+    assert!(distance(&together[2], expected.col_as_slice(0)) < 20.0 * round_off, "seed {seed}");
 }
 
 /// Random patterns, links and fixed rows; zero diagonals and coincident points for some seeds.
