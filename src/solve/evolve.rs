@@ -140,7 +140,9 @@ impl<'a> Stepper<'a> {
             differences.other_weight.set(other_weight);
             Layout { fields: differences.other.clone(), ..self.data[0].clone() }.write(other);
         }
-        self.data[1].write(current);
+        if self.step.needs_previous {
+            self.data[1].write(current);
+        }
         if !self.problem.border.joints.is_empty() {
             if self.problem.assemble()? {
                 self.problem.linear.forget_factors();
@@ -237,8 +239,11 @@ impl<'a> Stepper<'a> {
     ) -> Result<Outcome> {
         self.step.is_first.set(f64::from(older.is_none()));
         let ratio = older.map_or(1.0, |older| dt / older.step);
-        let guess = older
-            .map_or(current.to_vec(), |older| mix(1.0 + ratio, current, -ratio, &older.values));
+        let guess = match older {
+            _ if self.problem.is_linear => Vec::new(),
+            Some(older) => mix(1.0 + ratio, current, -ratio, &older.values),
+            None => current.to_vec(),
+        };
         let trial;
         let formula = match (scheme, older) {
             (Scheme::Bdf2, Some(older)) => Formula {

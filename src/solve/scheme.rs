@@ -20,6 +20,8 @@ pub struct Step {
     /// For each unknown.
     pub memory: Vec<Field>,
     pub previous: Vec<Field>,
+    /// Whether the form has those, and not only the memory.
+    pub needs_previous: bool,
     pub has_rate: Vec<bool>,
     pub previous_time: Parameter,
     /// 1 while the previous values of unknowns without a time derivative cannot be trusted.
@@ -107,6 +109,7 @@ impl Step {
             has_rate: natures.iter().map(|nature| nature.has_rate).collect(),
             memory: copies(),
             previous: copies(),
+            needs_previous: false,
             weight,
             previous_time,
             is_first,
@@ -114,6 +117,7 @@ impl Step {
         };
         step.take_differences(unknowns, scheme)?;
         step.form = step.discretised(unknowns, &natures, scheme)?;
+        step.needs_previous = scheme == Scheme::CrankNicolson || step.differences.is_some();
         Ok(step)
     }
 
