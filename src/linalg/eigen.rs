@@ -35,13 +35,16 @@ pub struct Eigenpairs {
     pub vectors: Vec<Vec<f64>>,
 }
 
-/// The `count` pairs nearest `shift`, on vectors of length `size`. `solve` replaces its argument by
-/// (A − σM)⁻¹ times it. `mass` is M. Gives nothing if that proves not to be positive semi-definite.
+/// Gives (A − σM)⁻¹ times each of some vectors.
+type Solve<'a> = &'a dyn Fn(Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>>;
+
+/// The `count` pairs nearest `shift`, on vectors of length `size`. `mass` is M. Gives nothing if that
+/// proves not to be positive semi-definite.
 pub fn eigen(
     size: usize,
     count: usize,
     shift: f64,
-    solve: &dyn Fn(&mut [f64]) -> Result<()>,
+    solve: Solve,
     mass: &dyn Operator,
 ) -> Result<Option<Eigenpairs>> {
     eigen_with_metric(size, count, shift, solve, mass, None)
@@ -53,7 +56,7 @@ pub fn eigen_with_metric(
     size: usize,
     count: usize,
     shift: f64,
-    solve: &dyn Fn(&mut [f64]) -> Result<()>,
+    solve: Solve,
     mass: &dyn Operator,
     metric: Option<&dyn Operator>,
 ) -> Result<Option<Eigenpairs>> {
@@ -84,11 +87,7 @@ fn nearest(search: &mut Search, count: usize, shift: f64) -> Result<Eigenpairs> 
     if count > size - massless.len() {
         return Err(too_many("at most", size - massless.len()));
     }
-    let most = basis_size(count) as f64;
-    memory::ensure_fits(
-        16.0 * most * (size as f64 + 2.0 * most),
-        format!("finding {count} eigenvalues"),
-    )?;
+    memory::ensure_fits(lanczos_bytes(size, count), format!("finding {count} eigenvalues"))?;
 
     if search.metric.is_none() {
         search.massless = massless;
@@ -127,13 +126,19 @@ fn product(operator: &dyn Operator, x: &[f64]) -> Vec<f64> {
     product
 }
 
+/// The memory of the search for `count` pairs.
+pub fn lanczos_bytes(size: usize, count: usize) -> f64 {
+    let most = basis_size(count.min(size)) as f64;
+    16.0 * most * (size as f64 + 2.0 * most)
+}
+
 fn basis_size(wanted: usize) -> usize {
     2 * wanted + 10 * BLOCK
 }
 
 struct Search<'a> {
     size: usize,
-    solve: &'a dyn Fn(&mut [f64]) -> Result<()>,
+    solve: Solve<'a>,
     mass: &'a dyn Operator,
     /// The scalar product, if it is not that of M.
     metric: Option<&'a dyn Operator>,
@@ -148,10 +153,9 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn apply(&self, vector: &[f64]) -> Result<Vec<f64>> {
+    fn apply(&self, vectors: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
         monitor::check_interrupt()?;
-        let mut image = product(self.mass, vector);
-        (self.solve)(&mut image).map(|()| image)
+        (self.solve)(vectors.iter().map(|vector| product(self.mass, vector)).collect())
     }
 
     /// Makes `vector` orthonormal to the locked vectors and `basis`. Returns its components along
@@ -196,17 +200,20 @@ impl Search<'_> {
 
     /// Locks up to `wanted` of the largest eigenvalues that remain above `floor`, and returns them.
     fn run(&mut self, wanted: usize, floor: f64) -> Result<Vec<f64>> {
-        let mut basis = Vec::new();
+        let (mut starts, mut basis) = (Vec::new(), Vec::new());
         for _ in 0..BLOCK.min(wanted) {
             self.seed += 1;
             let mut start: Vec<f64> = (0..self.size).map(|row| noise(self.seed, row)).collect();
             if self.metric.is_some() {
                 // It is positive only where the constraints hold.
-                start = self.apply(&start)?;
+                start = self.apply(&[start])?.swap_remove(0);
             }
             if self.orthonormalise(&mut start, &[])? != [0.0] {
-                self.extend(&mut basis, self.apply(&start)?)?;
+                starts.push(start);
             }
+        }
+        for image in self.apply(&std::mem::take(&mut starts))? {
+            self.extend(&mut basis, image)?;
         }
         // The operator in the basis: its first `done` columns are known.
         let most = basis_size(wanted);
@@ -215,10 +222,11 @@ impl Search<'_> {
         while !basis.is_empty() {
             let pause = most.min(wanted.max(done + 1 + done / 16));
             while done < pause.min(basis.len()) {
-                let image = self.apply(&basis[done])?;
-                let components = self.extend(&mut basis, image)?;
-                projected.col_as_slice_mut(done)[..components.len()].copy_from_slice(&components);
-                done += 1;
+                for image in self.apply(&basis[done..most.min(basis.len())])? {
+                    let shares = self.extend(&mut basis, image)?;
+                    projected.col_as_slice_mut(done)[..shares.len()].copy_from_slice(&shares);
+                    done += 1;
+                }
             }
             let ritz = projected.get(..done, ..done).self_adjoint_eigen(Side::Lower);
             let ritz = ritz.map_err(|_| error!("the eigenvalues are infinite or not a number"))?;
@@ -260,12 +268,15 @@ impl Search<'_> {
 
     fn lock(&mut self, vectors: Vec<Vec<f64>>, gains: &[f64]) -> Result<Vec<f64>> {
         let first = self.gains.len();
-        for (vector, &gain) in vectors.into_iter().zip(gains) {
+        let mut vectors = vectors.into_iter();
+        for gains in gains.chunks(BLOCK + 1) {
             // One more product fills in the massless rows, and removes what breaks a constraint.
-            let mut vector = self.apply(&vector)?;
-            if self.orthonormalise(&mut vector, &[])? != [0.0] {
-                self.locked.push(vector);
-                self.gains.push(gain);
+            let images = self.apply(&vectors.by_ref().take(gains.len()).collect::<Vec<_>>())?;
+            for (mut vector, &gain) in images.into_iter().zip(gains) {
+                if self.orthonormalise(&mut vector, &[])? != [0.0] {
+                    self.locked.push(vector);
+                    self.gains.push(gain);
+                }
             }
         }
         Ok(self.gains[first..].to_vec())
@@ -301,9 +312,9 @@ mod tests {
 
     /// The pairs of a diagonal matrix with the unit mass.
     fn of_diagonal(diagonal: &[f64], count: usize, shift: f64) -> Result<Vec<f64>> {
-        let solve = |x: &mut [f64]| {
-            x.iter_mut().zip(diagonal).for_each(|(x, a)| *x /= a - shift);
-            Ok(())
+        let solve = |all: Vec<Vec<f64>>| {
+            let one = |x: Vec<f64>| x.iter().zip(diagonal).map(|(x, a)| x / (a - shift)).collect();
+            Ok(all.into_iter().map(one).collect())
         };
         Ok(eigen(diagonal.len(), count, shift, &solve, &Diagonal(vec![1.0; diagonal.len()]))?
             .unwrap()
@@ -347,10 +358,7 @@ mod tests {
         });
         masses.multipliers = system.multipliers;
         let factors = Factors::new(&Analysis::new(&system)?, &system).unwrap();
-        let solve = |x: &mut [f64]| {
-            factors.apply(x);
-            Ok(())
-        };
+        let solve = |all: Vec<Vec<f64>>| factors.solve_all(&system, &all);
         let pairs = eigen(system.size(), count, 0.0, &solve, &masses)?.unwrap();
         for (k, (value, vector)) in pairs.values.iter().zip(&pairs.vectors).enumerate() {
             let inertia = masses.multiply(vector);
@@ -377,9 +385,9 @@ mod tests {
     #[test]
     fn an_indefinite_mass_needs_the_metric_of_the_stiffness() {
         let mass = Diagonal((1..40).map(|k| (-1f64).powi(k) / f64::from(k)).collect());
-        assert!(eigen(39, 3, 0.0, &|_| Ok(()), &mass).unwrap().is_none());
+        assert!(eigen(39, 3, 0.0, &Ok, &mass).unwrap().is_none());
         let stiffness = Diagonal(vec![1.0; 39]);
-        let pairs = eigen_with_metric(39, 3, 0.0, &|_| Ok(()), &mass, Some(&stiffness));
+        let pairs = eigen_with_metric(39, 3, 0.0, &Ok, &mass, Some(&stiffness));
         assert!(distance(&pairs.unwrap().unwrap().values, &[-3.0, -1.0, 2.0]) < 1e-10);
     }
 }

@@ -1,11 +1,13 @@
 //! Sparse matrices and the solvers for block systems. Knows no mesh.
 
+mod block;
 mod csr;
 mod dense;
 mod direct;
 mod eigen;
 mod krylov;
 mod link;
+mod lobpcg;
 mod multigrid;
 mod operator;
 mod ordering;
@@ -19,9 +21,10 @@ mod vector;
 
 pub use csr::{Csr, from_entries, row, row_starts, transposed};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
-pub use eigen::{Eigenpairs, eigen, eigen_with_metric};
+pub use eigen::{Eigenpairs, eigen, eigen_with_metric, lanczos_bytes};
 pub use krylov::approach;
 pub use link::Link;
+pub use lobpcg::{block_width, lobpcg};
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Tie, prefers_multigrid};
 pub use operator::Operator;
 pub use plain::{condition_number, solve_positive_definite, solve_square};

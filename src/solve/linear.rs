@@ -296,7 +296,7 @@ impl Linear {
     }
 }
 
-fn hints(layout: &Layout, border: &Border) -> Hints {
+pub(super) fn hints(layout: &Layout, border: &Border) -> Hints {
     let space = layout.fields[0].space();
     let coarsening = |portion: &PieceRows| {
         let mesh = layout.domain().mesh(portion.piece);

@@ -8,6 +8,7 @@ mod diagnostics;
 #[cfg(feature = "mpi")]
 mod distributed;
 mod documentation;
+mod eigen;
 mod formats;
 mod imports;
 #[cfg(not(feature = "mpi"))]

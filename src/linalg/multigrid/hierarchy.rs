@@ -15,23 +15,23 @@ use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System
 
 pub struct Hierarchy {
     pub levels: Vec<Level>,
-    coarsest: Factors,
+    pub coarsest: Factors,
     /// The levels hold the matrix times this, which keeps any units within single precision.
     pub scale: f64,
 }
 
 pub struct Level {
     pub smoother: Smoother,
-    down: Sliced,
-    up: Sliced,
-    coarse_rows: usize,
+    pub down: Sliced,
+    pub up: Sliced,
+    pub coarse_rows: usize,
 }
 
 /// One level's vectors.
 pub struct Work {
     pub rhs: Vec<f32>,
     pub x: Vec<f32>,
-    spare: Vec<f32>,
+    pub spare: Vec<f32>,
 }
 
 impl Hierarchy {

@@ -14,6 +14,7 @@ mod smoother;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod together;
 
 use energy::Energy;
 use hierarchy::Hierarchy;
@@ -22,6 +23,7 @@ use preconditioner::Cycle;
 use projector::{Projection, Projector};
 pub use refusal::Refusal;
 use rows::{Rows, Stack};
+pub use together::BlockCycle;
 
 use super::System;
 use super::krylov::{Constraints, Criterion, conjugate_gradients};

@@ -17,7 +17,8 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub(super) const INDEFINITE: Self = Self::DoesNotApply("its matrix is not positive definite");
+    pub(in crate::linalg) const INDEFINITE: Self =
+        Self::DoesNotApply("its matrix is not positive definite");
 }
 
 impl From<Error> for Refusal {

@@ -6,20 +6,20 @@ use super::rows::Entries;
 use crate::base::{Result, monitor};
 use crate::linalg::vector::{prefetch_ahead, vectorised};
 
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 /// Rows are sorted by length within windows of this many.
-const WINDOW: usize = 512;
+pub const WINDOW: usize = 512;
 
 pub struct Sliced {
-    windows: Vec<Window>,
+    pub windows: Vec<Window>,
     width: usize,
 }
 
-struct Window {
+pub struct Window {
     /// The rows of each slice, counted in the window, and its number of steps.
-    slices: Vec<([u16; LANES], u32)>,
+    pub slices: Vec<([u16; LANES], u32)>,
     /// An entry of each of a slice's rows. Short rows are padded with zeros.
-    steps: Vec<([u32; LANES], [f32; LANES])>,
+    pub steps: Vec<([u32; LANES], [f32; LANES])>,
 }
 
 impl Sliced {

@@ -12,7 +12,7 @@ use crate::linalg::vector::{CHUNK, noise};
 const NEGLIGIBLE: f64 = 1e-9;
 
 pub struct Smoother {
-    matrix: Sliced,
+    pub matrix: Sliced,
     /// The inverse of a diagonal that bounds the matrix from above, and zero on fixed rows.
     pub weights: Vec<f32>,
     degree: usize,
@@ -94,7 +94,7 @@ impl Smoother {
     }
 
     /// The factors of the last change and of the weighted residual, for each step.
-    fn steps(&self) -> impl Iterator<Item = (f32, f32)> {
+    pub fn steps(&self) -> impl Iterator<Item = (f32, f32)> {
         // The polynomial is least on the spectrum from here to one.
         let lowest = 1.0 / (2 + self.degree * self.degree) as f64;
         let (centre, radius) = ((1.0 + lowest) / 2.0, (1.0 - lowest) / 2.0);

@@ -77,13 +77,13 @@ pub fn register(registry: &mut Registry) {
     registry.function(
         "eigen(a: form, m: form, conditions: array, count: count, options?) -> spectrum",
         |call| {
-            let near = call.options(4, &["near"])?.get("near")?;
+            let options = call.options(4, &["near", "solver"])?;
             give(solve::spectrum(
                 [&call.now(call.get(0)?), &call.now(call.get(1)?)],
                 &call.get::<Conditions>(2)?.0,
                 call.get(3)?,
-                near,
-                &default_settings(call),
+                options.get("near")?,
+                &settings(call, &options)?,
             )?)
         },
     );
