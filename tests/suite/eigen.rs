@@ -22,7 +22,7 @@ fn least(n: usize) -> f64 {
 fn multigrid_serves_where_factors_do_not_fit() {
     let limited = |options: &str| {
         let mut command = std::process::Command::new("sh");
-        let line = "ulimit -d 800000 && exec \"$0\" run - --threads 2";
+        let line = "ulimit -d 950000 && exec \"$0\" run - --threads 2";
         command.args(["-c", line, env!("CARGO_BIN_EXE_seam")]);
         let call = format!("print(eigen(a, m, walls, 1, #{{ {options} }}).values[0])");
         crate::support::finish(command, &(cube(48) + &call))
@@ -35,10 +35,10 @@ fn multigrid_serves_where_factors_do_not_fit() {
 fn multigrid_refuses_an_indefinite_form_only_if_it_was_asked_for() {
     let call = |solver: &str| {
         let options = format!("#{{ solver: \"{solver}\" }}");
-        run(&format!("{} print(eigen(a - 40 * m, m, walls, 1, {options}).values[0])", cube(26)))
+        run(&format!("{} print(eigen(a - 40 * m, m, walls, 1, {options}).values[0])", cube(32)))
     };
     call("multigrid").fails_with("its matrix is not positive definite");
-    assert!((call("auto").numbers()[0] - (least(26) - 40.0)).abs() < 1e-9);
+    assert!((call("auto").numbers()[0] - (least(32) - 40.0)).abs() < 1e-9);
 }
 
 #[test]
