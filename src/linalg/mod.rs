@@ -1,5 +1,6 @@
 //! Sparse matrices and the solvers for block systems. Knows no mesh.
 
+mod block;
 mod csr;
 mod dense;
 mod direct;
@@ -8,6 +9,7 @@ mod field_split;
 mod forecast;
 mod krylov;
 mod link;
+mod lobpcg;
 mod matrix_free;
 mod multigrid;
 mod operator;
@@ -22,11 +24,12 @@ mod vector;
 
 pub use csr::{Csr, from_entries, row, row_starts, transposed};
 pub use direct::{Analysis, Factors, Failure, NullSpace};
-pub use eigen::{Eigenpairs, eigen, eigen_with_metric};
+pub use eigen::{Eigenpairs, eigen, eigen_with_metric, lanczos_bytes};
 pub use field_split::{FieldSplit, Fields};
 pub use forecast::Forecast;
 pub use krylov::approach;
 pub use link::Link;
+pub use lobpcg::{block_width, lobpcg};
 pub use matrix_free::{CellMatrices, MatrixFree};
 pub use multigrid::{Coarsening, Hints, Multigrid, Refusal, Subspace, Tie, prefers_multigrid};
 pub use operator::Operator;

@@ -9,6 +9,7 @@ mod diagnostics;
 #[cfg(feature = "mpi")]
 mod distributed;
 mod documentation;
+mod eigen;
 mod formats;
 mod imports;
 #[cfg(not(feature = "mpi"))]

@@ -10,22 +10,22 @@ use crate::linalg::vector::{prefetch_ahead, vectorised};
 use crate::linalg::{Csr, row};
 
 /// The nodes of one thread's task.
-const WINDOW: usize = 256;
+pub const WINDOW: usize = 256;
 
 pub struct Blocked {
-    windows: Vec<Window>,
+    pub windows: Vec<Window>,
 }
 
-struct Window {
+pub struct Window {
     /// Where each node's blocks end.
-    ends: Vec<u32>,
-    blocks: Vec<Block>,
+    pub ends: Vec<u32>,
+    pub blocks: Vec<Block>,
 }
 
-struct Block {
-    node: u32,
+pub struct Block {
+    pub node: u32,
     /// Row after row.
-    values: [f32; 9],
+    pub values: [f32; 9],
 }
 
 impl Window {

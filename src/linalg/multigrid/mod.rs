@@ -20,6 +20,7 @@ mod smoother;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod together;
 
 pub(super) use auxiliary::AuxiliarySpaces;
 pub(super) use energy::Energy;
@@ -30,6 +31,7 @@ use projector::Projection;
 pub(super) use projector::Projector;
 pub use refusal::Refusal;
 use rows::{Rows, Stack};
+pub use together::BlockCycle;
 
 use super::System;
 use super::krylov::{Constraints, Criterion, conjugate_gradients};
