@@ -182,13 +182,13 @@ impl Node {
         let mut unions = Unions::new(shares.len());
         for (i, j) in (0..shares.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
             if shares[i].continues(shares[j]) {
-                unions.join([i as u32, j as u32]);
+                unions.join([i, j]);
             }
         }
         let mut walls: Vec<_> =
             shares.iter().map(|_| Wall { shares: Vec::new(), vector: [0.0; 3] }).collect();
         for (&share, number) in shares.iter().zip(0..) {
-            let wall = &mut walls[unions.find(number) as usize];
+            let wall = &mut walls[unions.find(number)];
             wall.vector = add(wall.vector, share.sample.vector);
             wall.shares.push(*share);
         }
