@@ -220,9 +220,12 @@ fn orthonormal_basis(
     let (shares, own) = energies.split_at_row(used);
     let mut scales = vec![0.0; count];
     // A residual is orthogonal to the Ritz vectors, so a direction among them comes of round-off.
-    let is_new = |&&k: &&usize| shares.get(..ritz, k).squared_norm_l2() < 0.99 * own[(k, k)].abs();
+    // One with more than its energy there stays, to show that A is indefinite.
+    let is_new = |&&k: &&usize| {
+        (own[(k, k)] - shares.get(..ritz, k).squared_norm_l2()).abs() > 0.01 * own[(k, k)].abs()
+    };
     for &k in moving.iter().filter(is_new) {
-        scales[k] = own[(k, k)].abs().sqrt().recip();
+        scales[k] = own[(k, k)].abs().max(f64::MIN_POSITIVE).sqrt().recip();
     }
     let rest = own - shares.transpose() * shares;
     let rest = Mat::from_fn(count, count, |i, j| scales[i] * rest[(i, j)] * scales[j]);
