@@ -25,7 +25,7 @@ fn multigrid_serves_where_factors_do_not_fit() {
         let line = "ulimit -d 950000 && exec \"$0\" run - --threads 2";
         command.args(["-c", line, env!("CARGO_BIN_EXE_seam")]);
         let call = format!("print(eigen(a, m, walls, 1, #{{ {options} }}).values[0])");
-        crate::support::finish(command, &(cube(48) + &call))
+        crate::support::finish(command, &format!("{}{call}", cube(48)))
     };
     limited("solver: \"direct\"").fails_with("would need about");
     assert!((limited("near: 30").numbers()[0] / least(48) - 1.0).abs() < 1e-11);
