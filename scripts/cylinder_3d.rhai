@@ -1,5 +1,5 @@
 // Schäfer and Turek's steady flow round a cylinder in a square duct at Re = 20 (3D-1Z): curved prisms
-// between two blocks of hexahedra, each meshed alone. With n = 11 there are over a million unknowns.
+// between two blocks of hexahedra, each meshed alone. With n = 7 there are over a million unknowns.
 import "std/flow" as flow;
 let n = option("n", 3);
 let H = 0.41;

@@ -39,7 +39,3 @@ pub use vector::{add_scaled, largest, noise, prefetch_ahead, short_dot, vectoris
 
 /// In a table of indices, no index.
 const NONE: u32 = u32::MAX;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("K_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -7,10 +7,12 @@ use crate::linalg::{Forecast, System, prefers_multigrid};
 /// Beyond this many rows a 3D factorisation loses even to many multigrid solves.
 const LARGE_IN_3D: usize = 150_000;
 /// Below this many rows any factorisation is quick.
-const SMALL: usize = 10_000;
+const SMALL: usize = 20_000;
 /// What a field split takes for its setup, counted in iterations, and what it usually needs to solve.
 const SETUP: f64 = 30.0;
 const USUAL_ITERATIONS: f64 = 60.0;
+/// Convection about doubles both.
+const UNSYMMETRIC: f64 = 2.0;
 /// The solves that one matrix is expected to see in time stepping, which need half the iterations.
 const TIME_STEPS: f64 = 100.0;
 
@@ -43,12 +45,10 @@ pub fn affordable_iterations(
         && layout.fields.iter().all(|field| field.space().elements().all(suits));
     let Forecast { factorisation, substitution } =
         is_candidate.then(|| Forecast::of_solid(system))?;
+    let harder = if system.symmetric { 1.0 } else { UNSYMMETRIC };
     let iterations = match is_reused {
-        true => 2.0 * ((factorisation - SETUP) / TIME_STEPS + substitution),
-        false => factorisation + substitution - SETUP,
+        true => 2.0 * ((factorisation - harder * SETUP) / TIME_STEPS + substitution),
+        false => factorisation + substitution - harder * SETUP,
     };
-    if crate::linalg::knob("LOG", 0.0) > 0.0 {
-        eprintln!("forecast {factorisation} {substitution}");
-    }
-    (iterations > USUAL_ITERATIONS).then_some((iterations as usize).clamp(150, 2000))
+    (iterations > harder * USUAL_ITERATIONS).then_some((iterations as usize).clamp(150, 2000))
 }

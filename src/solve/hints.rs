@@ -15,9 +15,6 @@ use crate::linalg::{Coarsening, Csr, FieldRows, Fields, Hints, Subspace, Tie, ro
 use crate::mesh::Mesh;
 use crate::space::DofMap;
 
-/// With springs on one node in so many, a constant is about as stiff as the longest wave.
-const SAMPLED: usize = 8;
-
 pub struct Unknowns<'a> {
     pub layout: &'a Layout,
     pub border: &'a Border,
@@ -60,20 +57,18 @@ impl Unknowns<'_> {
         ties.filter_map(|tie| tie.into_iter().map(renumbered).collect()).collect()
     }
 
-    fn held(&self, field: usize) -> Vec<Vec<usize>> {
+    fn held(&self, field: usize) -> Vec<usize> {
         let (space, number) = (self.layout.fields[field].space(), self.renumbering(field));
         let size: usize = self.portions(field).iter().map(|own| own.fields[field].len()).sum();
-        let rows = |&(condition, component): &(usize, usize)| match &self.border.conditions
-            [condition]
-            .0
-        {
-            Kind::Pin(pin) => pin.rows(self.layout, component).into_iter().map(&number).collect(),
-            Kind::ZeroMean(part) if part.field.is(&self.layout.fields[field]) => {
-                Some((component..size).step_by(SAMPLED * space.block_size()).collect())
-            }
-            _ => None,
-        };
-        self.border.scalars.iter().filter_map(rows).collect()
+        let row =
+            |&(condition, component): &(usize, usize)| match &self.border.conditions[condition].0 {
+                Kind::Pin(pin) => number(*pin.rows(self.layout, component).first()?),
+                Kind::ZeroMean(part) if part.field.is(&self.layout.fields[field]) => {
+                    Some((size / 2).next_multiple_of(space.block_size()) % size + component)
+                }
+                _ => None,
+            };
+        self.border.scalars.iter().filter_map(row).collect()
     }
 }
 

@@ -44,6 +44,8 @@ pub struct Linear {
     outdated: Option<Box<dyn Prepared>>,
     /// How many matrices were prepared.
     pub preparations: usize,
+    /// How many right-hand sides were solved for.
+    pub solves: usize,
     /// Whether an iterative method has failed, so that it is no longer the first choice.
     has_failed: bool,
     /// Why there are no factors, once an iterative method has had to stand in for them.
@@ -69,6 +71,7 @@ impl Linear {
             ready: None,
             outdated: None,
             preparations: 0,
+            solves: 0,
             has_failed: false,
             shortage: None,
             iterations: 0,
@@ -233,12 +236,6 @@ impl Linear {
             Solver::Iterative => Some("the iterative solver"),
             _ => None,
         };
-        if crate::linalg::knob("LOG", 0.0) > 0.0 {
-            eprintln!("refusal {refusal:?}");
-        }
-        if crate::linalg::knob("QUIT", 0.0) > 0.0 {
-            std::process::exit(1);
-        }
         (self.ready, self.has_failed) = (None, true);
         let unsuited = |name: &str, reason: &str| {
             let advice = "leave out the option `solver`, or use \"direct\"";
@@ -251,7 +248,9 @@ impl Linear {
             (Refusal::DoesNotApply(reason), Some(name), _) => Err(unsuited(name, reason)),
             // The factors explain a singular matrix better.
             (Refusal::Singular, Some(name), _) => {
-                self.factorise(system).and(Err(unsuited(name, "its matrix is nearly singular")))
+                let what = if self.choice == Solver::Multigrid { "its" } else { "a block of its" };
+                let reason = format!("{what} matrix is nearly singular");
+                self.factorise(system).and(Err(unsuited(name, &reason)))
             }
             (Refusal::Stalled { iterations }, Some(name), _) => {
                 monitor::note(format!(
@@ -271,6 +270,7 @@ impl Linear {
         mut rhs: Vec<f64>,
         refined: bool,
     ) -> Result<Vec<f64>, Failure> {
+        self.solves += 1;
         loop {
             let Some(solver) = &self.ready else {
                 self.factorise_or_iterate(system, unknowns)?;

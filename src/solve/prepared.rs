@@ -113,11 +113,7 @@ impl Prepared for Krylov {
         x: &mut Vec<f64>,
         tolerance: Option<f64>,
     ) -> Result<Option<usize>, Refusal> {
-        let step = if self.is_rough {
-            crate::linalg::knob("NEWTON", ROUGH_STEP_TOLERANCE)
-        } else {
-            NEWTON_STEP_TOLERANCE
-        };
+        let step = if self.is_rough { ROUGH_STEP_TOLERANCE } else { NEWTON_STEP_TOLERANCE };
         let solution =
             monitor::timed("iterations", || self.split.solve(x, tolerance.unwrap_or(step)))?;
         *x = solution.values;

@@ -228,8 +228,7 @@ impl Problem {
             && !self.layout.communicator().any(!self.system.symmetric || self.system.ghosts > 0)
             && groups.iter().all(|own| is_checkable(own) && own.twist().action(1).is_none());
         // Among so many some would need more modes, and multigrid gains nothing from few.
-        let is_crowded = groups.len()
-            > crate::linalg::knob("MANY", MANY_CONSTRAINTS as f64) as usize
+        let is_crowded = groups.len() > MANY_CONSTRAINTS
             && (self.system.is_matrix_free()
                 || self.linear.would_use_multigrid(&self.system, &self.layout, &self.border));
         for group in

@@ -1,6 +1,7 @@
 //! Mistakes in a set of conditions that would otherwise give a plausible, wrong answer.
 
 use super::condition::Kind;
+use super::linear::Solver;
 use super::problem::Problem;
 use crate::base::{monitor, text};
 
@@ -39,7 +40,8 @@ pub fn constants(problem: &Problem, solution: &[f64], loads: &[f64]) {
         if !part.field.space().is_vector()
             && !is_support
             && carried[0].abs() > 0.01 * loads[field]
-            && carried[0].abs() > 1e-9 * problem.term_size(solution, field)
+            && carried[0].abs()
+                > 1e-9 * problem.term_size(&at_least_driven(problem, solution), field)
         {
             monitor::warn(format!(
                 "the condition `{condition}` does more than fix a constant: it acts as a source \
@@ -49,6 +51,19 @@ pub fn constants(problem: &Problem, solution: &[f64], loads: &[f64]) {
             ));
         }
     }
+}
+
+/// The solution's magnitudes. An iteration leaves in a field that should be zero a share of what
+/// the forces on each row alone would make of it, so after one these count too.
+fn at_least_driven(problem: &Problem, solution: &[f64]) -> Vec<f64> {
+    let mut sizes = solution.to_vec();
+    if problem.linear.method() == Solver::Iterative {
+        let forces = problem.system.multiply_absolute(solution);
+        for row in (0..problem.layout.size()).filter(|&row| problem.diagonal(row) != 0.0) {
+            sizes[row] = sizes[row].abs() + 1e-3 * forces[row] / problem.diagonal(row).abs();
+        }
+    }
+    sizes
 }
 
 /// Warns when a regular system is so ill-conditioned that rounding shows in the solution.

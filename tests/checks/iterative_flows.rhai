@@ -53,3 +53,22 @@ import "modules/problems" as problems;
 problems::refusal(|| solve(flow::stokes(u, p, 1) == 0, [dirichlet(u, "outer", [lid, 0])], #{ solver: "iterative" }), ["zero_mean"]);
 let q = field(space(square, lagrange(2)), "q");
 problems::refusal(|| solve(flow::stokes(u, q, 1) == 0, [dirichlet(u, "outer", [lid, 0]), zero_mean(q)], #{ solver: "iterative" }), ["`q`"]);
+
+// So is that of a second cavity, when one mean is given for both.
+let apart = domain(#{ a: rectangle([0, 0], [1, 1], [8, 8]), b: rectangle([2, 0], [3, 1], [9, 9]) });
+let two = pair.call(apart);
+let closed = [dirichlet(two[0], "outer", [select(y > 1 - 1e-9, sin(pi * x), 0), 0]), zero_mean(two[1])];
+problems::refusal(|| solve(flow::stokes(two[0], two[1], 1) == 0, closed, #{ solver: "iterative" }), ["singular"]);
+
+// Couette's flow of water under gravity and a pressure that is 1e11 times its shear stress.
+let tank = pair.call(rectangle([0, 0], [0.1, 0.1], [36, 36]));
+let shear = [0.01 * y, 0];
+let weight = 9.81 * test(tank[0])[1] * dx;
+let conditions = [dirichlet(tank[0], "outer", shear), pin(tank[1], [0, 0], 1e3)];
+for (solver, k) in ["iterative", "iterative", "direct"] {
+    for own in tank { own.assign(0 * own); }
+    let F = if k == 0 { flow::stokes(tank[0], tank[1], 1e-6) } else { flow::navier_stokes(tank[0], tank[1], 1e-6) };
+    let report = solve(F + weight == 0, conditions, #{ solver: solver });
+    assert(report.solver == solver && report.iterations <= 3, `${report}`);
+    assert(l2_norm(tank[0] - shear) < 1e-5 * l2_norm(tank[0]), `${solver} ${k}: ${l2_norm(tank[0] - shear) / l2_norm(tank[0])}`);
+}

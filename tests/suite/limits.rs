@@ -98,7 +98,7 @@ fn what_an_iterative_method_can_fit_is_solved_under_a_memory_cap() {
     let channel = |condition: &str| {
         format!(
             r#"import "std/flow" as flow;
-            let square = rectangle([0, 0], [1, 1], [200, 200]);
+            let square = rectangle([0, 0], [1, 1], [240, 240]);
             let u = field(vector_space(square, lagrange(2)), "u");
             let p = field(space(square, lagrange(1)), "p");
             let report = solve(flow::stokes(u, p, 1) == 0, [dirichlet(u, "outer", [y * (1 - y), 0]), {condition}]);

@@ -4,7 +4,7 @@
 use super::part::Part;
 use crate::base::Result;
 use crate::linalg::multigrid::rows::{Entries, Rows};
-use crate::linalg::{Csr, DiagonalBlock, Hints, knob};
+use crate::linalg::{Csr, DiagonalBlock, Hints};
 
 /// This share of the diffusion that would make the block monotone is added: discrete upwinding, as
 /// by Kuzmin and Turek (J. Comput. Phys. 175, 2002).
@@ -45,7 +45,6 @@ fn stabilised(
     is_tied: &[bool],
     upwinding: f64,
 ) -> Result<Rows> {
-    let least = knob("LEAST", LEAST_DIAGONAL);
     Rows::build(
         own.shape(),
         || (),
@@ -69,7 +68,7 @@ fn stabilised(
             if is_tied[i] {
                 added += 0.5 * (across - down);
             }
-            sums.add(i, added.max(least * size - own.get(i, i).copied().unwrap_or(0.0)));
+            sums.add(i, added.max(LEAST_DIAGONAL * size - own.get(i, i).copied().unwrap_or(0.0)));
         },
     )
 }

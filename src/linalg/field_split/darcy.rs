@@ -8,7 +8,7 @@ use crate::linalg::krylov::gmres;
 use crate::linalg::multigrid::Energy;
 use crate::linalg::multigrid::rows::{Entries, Rows, Stack, diagonal};
 use crate::linalg::operator::{Action, Operator};
-use crate::linalg::{Hints, Refusal, Tie, knob};
+use crate::linalg::{Hints, Refusal, Tie};
 
 /// The flow under a uniform force is found to this share, in at most so many steps.
 const ROUGHLY: (f64, usize) = (0.05, 6);
@@ -30,11 +30,11 @@ impl Darcy {
     ) -> Result<Self, Refusal> {
         let gradient = primal.towards[dual.field].as_ref().expect("the two are a pair");
         let hints = fields.hints(primal.field);
-        let mut mobility = if primal.system.symmetric || knob("WSYM", 1.0) == 0.0 {
+        let mut mobility = if primal.system.symmetric {
             mobility(primal, inverse, fields)?
         } else {
             // Convection has a term of its own, and would make the mobility erratic.
-            let tamed = tamed(primal, &hints, knob("WART", 0.0))?;
+            let tamed = tamed(primal, &hints, 0.0)?;
             let still = primal.with_blocks(tamed.into_iter().map(|own| own.symmetric_part()));
             mobility(&still, &Inverse::by_multigrid(&still, &hints)?, fields)?
         };
@@ -80,15 +80,7 @@ fn mobility(primal: &Part, inverse: &Inverse, fields: &dyn Fields) -> Result<Vec
     });
     let cycle = Action(|residual: &[f64], z: &mut [f64]| inverse.apply(primal, residual, z));
     let mut flow = vec![0.0; force.len()];
-    let steps = gmres(
-        (&operator, &cycle),
-        &inverse.weights(primal),
-        (&mut flow, &force),
-        (knob("ROUGH", ROUGHLY.0), knob("RSTEPS", 6.0) as usize),
-    )?;
-    if knob("LOG", 0.0) > 0.0 {
-        eprintln!("mobility {steps}");
-    }
+    gmres((&operator, &cycle), &inverse.weights(primal), (&mut flow, &force), ROUGHLY)?;
     for ((own, flow), mass) in
         mobility.iter_mut().zip(flow).zip(lumped).filter(|own| *own.0.0 > 0.0)
     {
@@ -150,11 +142,9 @@ fn springs(hints: &Hints, diagonal: &[f64]) -> Rows {
         free().for_each(|&(row, value)| springs.push(row, value * stiffness.sqrt()));
         springs.end_row();
     }
-    for rows in &hints.held {
-        for &row in rows {
-            springs.push(row, (diagonal[row] / rows.len() as f64).sqrt());
-            springs.end_row();
-        }
+    for &row in &hints.held {
+        springs.push(row, diagonal[row].sqrt());
+        springs.end_row();
     }
     springs
 }

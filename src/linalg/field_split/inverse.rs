@@ -5,7 +5,7 @@ use super::convection::{UPWINDING, tamed};
 use super::part::Part;
 use super::schur::Schur;
 use crate::linalg::multigrid::{AuxiliarySpaces, Projector};
-use crate::linalg::{Csr, Hints, Multigrid, Refusal, knob};
+use crate::linalg::{Csr, Hints, Multigrid, Refusal};
 
 pub struct Inverse {
     pub method: Method,
@@ -34,7 +34,7 @@ impl Inverse {
         if part.system.symmetric {
             return Self::by_multigrid(part, &hints);
         }
-        let tamed = tamed(part, &hints, knob("ART", UPWINDING))?;
+        let tamed = tamed(part, &hints, UPWINDING)?;
         let mut others: Vec<Csr> =
             tamed.iter().map(|own| own.sorted()).map(|[own, _]| own).collect();
         drop(tamed);

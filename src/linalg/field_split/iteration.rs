@@ -1,22 +1,23 @@
 //! Restarts the Krylov method on the true residual, until every field is accurate.
 
 use super::FieldSplit;
+use super::part::Part;
 use crate::base::memory;
+use crate::linalg::Refusal;
 use crate::linalg::krylov::{gmres, minres};
 use crate::linalg::multigrid::{Solution, in_range};
 use crate::linalg::operator::Action;
 use crate::linalg::vector::{add_scaled, largest};
-use crate::linalg::{Refusal, knob};
 
 /// GMRES restarts after the most of these steps whose vectors fit in memory.
 const RESTARTS: [usize; 3] = [100, 50, 25];
 /// The estimate of a field's largest error, against its largest value, may be this many times the
 /// tolerance.
 const POINTWISE: f64 = 30.0;
-/// A field that is zero, or nearly, is measured against this share of what the others make of it.
-const SMALLEST_FIELD: f64 = 1e-3;
 /// When round-off ends the progress, an error of this share still stands.
 const ROUND_OFF: f64 = 1e-6;
+/// A field that may be zero is then measured against this share of what the others make of it.
+const SMALLEST_FIELD: f64 = 1e-4;
 
 impl FieldSplit {
     /// Solves until the residual has fallen by `tolerance`, and the error is about as small.
@@ -75,8 +76,7 @@ impl FieldSplit {
         let restart = RESTARTS.into_iter().find(fits).unwrap_or(10);
         let mut residual = self.residual(x, load).0;
         let mut norm = self.norm(&residual);
-        let (mut goal, mut iterations, mut is_long) =
-            (0.5 * tolerance * norm, 0, knob("MINRES", 0.0) > 0.0);
+        let (mut goal, mut iterations, mut is_long) = (0.5 * tolerance * norm, 0, false);
         while norm > 0.0 {
             let left = self.most_iterations.saturating_sub(iterations);
             let (fall, most) = (0.9 * goal / norm, restart.min(left));
@@ -87,21 +87,20 @@ impl FieldSplit {
             };
             (iterations, residual) = (iterations + steps, self.residual(x, load).0);
             let before = std::mem::replace(&mut norm, self.norm(&residual));
-            if knob("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "steps {steps} fall {:.1e} error {:.1e}",
-                    norm / before,
-                    self.error(x, &residual)
-                );
-            }
             let is_cut_short = steps == most && norm > goal;
             let is_stuck = !is_cut_short && norm > goal.max(0.5 * before);
             if norm <= goal || is_stuck {
-                let (error, allowed) = (self.error(x, &residual), (POINTWISE * tolerance).min(0.1));
-                if error <= allowed || is_stuck && error <= ROUND_OFF {
+                // A large pressure level dwarfs a velocity that must still be right.
+                let ([error, lenient], allowed) =
+                    (self.errors(x, &residual), (POINTWISE * tolerance).min(0.1));
+                if error <= allowed
+                    || is_stuck && lenient <= ROUND_OFF.max(allowed * SMALLEST_FIELD)
+                {
                     break;
                 }
-                goal = 0.3 * norm * (allowed / error).max(1e-6);
+                let noise =
+                    0.1 * f64::EPSILON * self.scaled(x).map(|own| own * own).sum::<f64>().sqrt();
+                goal = (0.3 * norm * allowed / error).max(1e-8 * norm).max(noise.min(0.1 * norm));
             }
             // The rate of this round must reach the goal in time.
             let rounds = left.saturating_sub(steps) as f64 / steps.max(1) as f64;
@@ -156,23 +155,26 @@ impl FieldSplit {
         Ok(minres((&operator, &diagonal), (x, &residual), limits)?)
     }
 
-    /// The greatest share of a field that the preconditioner takes for its error.
-    fn error(&self, x: &[f64], residual: &[f64]) -> f64 {
+    /// The values in units in which all the fields can be compared.
+    fn scaled(&self, x: &[f64]) -> impl Iterator<Item = f64> {
+        x.iter().zip(&self.weights).filter(|own| *own.1 > 0.0).map(|(x, weight)| x.abs() / weight)
+    }
+
+    /// The greatest share of a field that the preconditioner takes for its error, and the same if no
+    /// field counts as smaller than [`SMALLEST_FIELD`].
+    fn errors(&self, x: &[f64], residual: &[f64]) -> [f64; 2] {
         let mut z = vec![0.0; x.len()];
         self.back_substitute(residual, &mut z);
-        let rows = self.parts.iter().map(|(part, _)| {
-            self.ranges[part.field].start..self.ranges[part.field].start + part.rows()
-        });
-        // Divided by the weights, the values of all the fields have one unit.
-        let scaled = |row: usize| {
-            if self.weights[row] > 0.0 { x[row].abs() / self.weights[row] } else { 0.0 }
-        };
-        let all = rows.clone().flatten().map(scaled).fold(0.0, f64::max);
-        let shares = rows.map(|rows| {
+        let all = self.scaled(x).fold(0.0, f64::max);
+        let shares = |(part, _): &(Part, _)| {
+            let rows = self.ranges[part.field].start..self.ranges[part.field].start + part.rows();
             let weights = self.weights[rows.clone()].iter().filter(|&&own| own > 0.0);
             let least = SMALLEST_FIELD * all * weights.copied().reduce(f64::min).unwrap_or(0.0);
-            largest(&z[rows.clone()]) / largest(&x[rows]).max(least).max(f64::MIN_POSITIVE)
-        });
-        largest(&shares.collect::<Vec<_>>())
+            let (error, size) =
+                (largest(&z[rows.clone()]), largest(&x[rows]).max(f64::MIN_POSITIVE));
+            (error / size, error / size.max(least))
+        };
+        let (strict, lenient): (Vec<_>, Vec<_>) = self.parts.iter().map(shares).unzip();
+        [largest(&strict), largest(&lenient)]
     }
 }

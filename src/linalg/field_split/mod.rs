@@ -46,12 +46,10 @@ impl FieldSplit {
             return Err(Refusal::DoesNotApply("it is spread over several processes"));
         }
         let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
-        let bytes = 14.0 * entries as f64 + 400.0 * system.size() as f64;
+        let bytes = 11.0 * entries as f64 + 300.0 * system.size() as f64;
         memory::ensure_fits(bytes, format!("an iterative solver for {} rows", system.size()))?;
         let mut parts = Vec::new();
-        for part in
-            in_order(crate::base::monitor::timed("k split", || part::split(system, fields))?)
-        {
+        for part in in_order(part::split(system, fields)?) {
             parts.push(with_inverse(part, &parts, fields)?);
         }
         let (mut ranges, mut weights) = (vec![0..0; fields.count()], Vec::new());
@@ -136,12 +134,10 @@ fn with_inverse(
     }
     let inverse = match strongest {
         Some(((primal, inverse), pairing)) => {
-            let (schur, diagonal) = crate::base::monitor::timed("k schur", || {
-                Schur::new((primal, inverse), (&part, &pairing), fields)
-            })?;
+            let (schur, diagonal) = Schur::new((primal, inverse), (&part, &pairing), fields)?;
             Inverse::new(&part, Method::Schur(schur.into()), diagonal)?
         }
-        None => crate::base::monitor::timed("k block", || Inverse::of_block(&mut part, fields))?,
+        None => Inverse::of_block(&mut part, fields)?,
     };
     Ok((part, inverse))
 }

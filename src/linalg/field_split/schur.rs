@@ -19,9 +19,9 @@ use super::Fields;
 use super::darcy::Darcy;
 use super::inverse::Inverse;
 use super::part::Part;
-use crate::linalg::multigrid::rows::{Entries, Rows, Stack};
+use crate::linalg::multigrid::rows::{self, Entries, Rows, Stack};
 use crate::linalg::vector::{add_scaled, dot, noise};
-use crate::linalg::{Csr, DiagonalBlock, FieldRows, Hints, Multigrid, Refusal, System, knob};
+use crate::linalg::{Csr, DiagonalBlock, FieldRows, Hints, Multigrid, Refusal, System};
 
 /// S exceeds Gᵀ diag(F)⁻¹ G by a factor of two to three, and L⁻¹ gives a share of the short waves too.
 const MASS_FACTOR: f64 = 4.0;
@@ -72,7 +72,7 @@ impl Schur {
         (dual, pairing): (&Part, &Pairing),
         fields: &dyn Fields,
     ) -> Result<(Self, Vec<f64>), Refusal> {
-        let sum = |(own, added): (&f64, &f64)| own + knob("MASS", MASS_FACTOR) * added;
+        let sum = |(own, added): (&f64, &f64)| own + MASS_FACTOR * added;
         let diagonal: Vec<f64> = dual.diagonal.iter().zip(&pairing.diagonal).map(sum).collect();
         if dual.fixed().zip(&diagonal).any(|(fixed, &entry)| !fixed && entry <= 0.0) {
             return Err(Refusal::Singular);
@@ -86,9 +86,6 @@ impl Schur {
         // A pressure that nothing determines would leave the outer iteration undisturbed.
         let random = diagonal.iter().enumerate().map(|(row, own)| noise(1, row) * own.sqrt());
         let probe = multigrid.solve(&laplacian, &random.collect::<Vec<_>>(), PROBE_TOLERANCE);
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!("probe {:?}", probe.as_ref().map(|own| own.iterations));
-        }
         probe.map_err(|own| if let Refusal::Other(_) = own { own } else { Refusal::Singular })?;
 
         let convection =
@@ -103,7 +100,7 @@ impl Schur {
         add_scaled(z, 1.0, &step);
         if let Some(convection) = &self.convection {
             let mut carried = vec![0.0; z.len()];
-            convection.add_product(knob("CONV", 1.0), &step, &mut carried);
+            convection.add_product(1.0, &step, &mut carried);
             self.darcy.cycle(&carried, &mut step);
             add_scaled(z, 1.0, &step);
         }
@@ -115,12 +112,9 @@ fn scaled_mass(dual: &Part, diagonal: &[f64], fields: &dyn Fields) -> Result<Row
     let blocks: Vec<Csr> = fields.mass(dual.field)?;
     let firsts = dual.system.block_rows().map(|(_, rows)| rows.start);
     let mass = Stack { blocks: firsts.zip(&blocks).collect(), ties: None };
-    let own = crate::linalg::multigrid::rows::diagonal(&mass);
-    let scales: Vec<f64> = diagonal
-        .iter()
-        .zip(own)
-        .map(|(goal, own)| (knob("MASS", MASS_FACTOR) * goal / own).sqrt())
-        .collect();
+    let own = rows::diagonal(&mass);
+    let scales: Vec<f64> =
+        diagonal.iter().zip(own).map(|(goal, own)| (MASS_FACTOR * goal / own).sqrt()).collect();
     Ok(Rows::build(
         (dual.rows(), dual.rows()),
         || (),

@@ -73,8 +73,7 @@ impl Hierarchy {
         // Convection gains on diffusion from level to level, until only factors can cope with it.
         let small_enough = match system.symmetric {
             true => (fine_entries / 100).clamp(20_000, 150_000),
-            false => (fine_entries / crate::linalg::knob("COARSE", 40.0) as usize)
-                .clamp(20_000, 1_000_000),
+            false => (fine_entries / 40).clamp(20_000, 1_000_000),
         };
         loop {
             let diagonal = if system.symmetric { diagonal(&matrix) } else { magnitudes(&matrix) };
@@ -169,10 +168,7 @@ impl Builder {
         let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
         let degree = [0, 5, 12, 30].iter().filter(|&&least| ratio >= least).count();
         let is_vector = system.blocks[0].runs[0].components > 1 && self.motions == usize::MAX;
-        let (degree, tighten) = (
-            crate::linalg::knob("P", (degree + usize::from(is_vector)) as f64) as usize,
-            is_vector || ratio > 8,
-        );
+        let (degree, tighten) = (degree + usize::from(is_vector), is_vector || ratio > 8);
         // The constraints leave free the short waves of the jump, which only this level has. So it
         // is smoothed without the ties, and they can be firm on the levels below.
         let untied = Stack { blocks: matrix.blocks.clone(), ties: None };

@@ -10,8 +10,9 @@ pub struct Hints {
     /// For each block, the way down to degree 1, if it is of a higher degree.
     pub coarse: Vec<Option<Coarsening>>,
     pub ties: Vec<Tie>,
-    /// For each mean or point value that a multiplier holds, a sample of its rows.
-    pub held: Vec<Vec<usize>>,
+    /// For each mean or point value that a multiplier holds, one of its rows. A spring there stands
+    /// in for it. Springs on more rows would hide a second body that nothing holds.
+    pub held: Vec<usize>,
     /// Whether the derivatives of each component act on that component alone, so that a rotation
     /// costs energy like any other slope.
     pub is_componentwise: bool,

@@ -9,7 +9,6 @@ use super::minimal_residual;
 use super::rows::Entries;
 use crate::base::Result;
 use crate::linalg::System;
-use crate::linalg::knob;
 use crate::linalg::vector::{CHUNK, noise};
 
 /// Entries below this share of the diagonal are lost in single precision anyway.
@@ -73,7 +72,7 @@ impl Smoother {
 
     /// With a polynomial that is fitted to each residual instead.
     pub fn unsymmetric(self) -> Self {
-        Self { is_symmetric: false, degree: self.degree.max(knob("DEG", 2.0) as usize), ..self }
+        Self { is_symmetric: false, degree: self.degree.max(2), ..self }
     }
 
     /// Of the weighted matrix, from below, by Lanczos's method.

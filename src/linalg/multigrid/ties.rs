@@ -9,13 +9,15 @@ use rustc_hash::FxHashMap;
 
 use super::nodes::Motions;
 use super::rows::{Entries, Rows};
-use super::{Hints, Refusal, Tie};
+use super::{Hints, Refusal};
 use crate::base::Result;
 use crate::linalg::vector::dot;
 use crate::linalg::{
     Analysis, DiagonalBlock, Factors, Failure, FieldRows, Link, System, from_entries, row,
 };
 
+/// A penalty of more than this many times the diagonal only slows the smoothing of degree 1.
+const FIRMEST: f64 = 4.0;
 /// A unit motion whose loads on the constraints have a smaller square is free.
 const LEAST_HOLD: f64 = 1e-12;
 
@@ -30,8 +32,7 @@ pub fn penalty(
 ) -> Result<Rows> {
     let firmness = firmness(system, resistance, diagonal);
     let mut jumps = Rows::new(diagonal.len());
-    let springs: Vec<Tie> = hints.held.iter().flatten().map(|&row| vec![(row, 1.0)]).collect();
-    for tie in hints.ties.iter().chain(&springs) {
+    for tie in &hints.ties {
         let free = tie.iter().filter(|&&(row, value)| diagonal[row] > 0.0 && value.abs() > 1e-12);
         let compliance: f64 = free.clone().map(|&(row, value)| value * value / diagonal[row]).sum();
         let shares = free.clone().filter_map(|(row, _)| firmness.get(row));
@@ -41,6 +42,10 @@ pub fn penalty(
         free.for_each(|&(row, value)| {
             jumps.push(row, value * (share * kept.min(1.0) / compliance).sqrt())
         });
+        jumps.end_row();
+    }
+    for &row in &hints.held {
+        jumps.push(row, diagonal[row].sqrt());
         jumps.end_row();
     }
     jumps.transposed().times(&jumps)
@@ -75,7 +80,7 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
         let [resistance, compliance]: [f64; 2] =
             [resistance, &compliance].map(|all| all[telling_modes(link)].iter().sum());
         let share = 1.0
-            / (1.0 / (crate::linalg::knob("FIRM", 1.5) * resolved * (1.0 + 8.0 * resolved))
+            / (1.0 / (1.5 * resolved * (1.0 + 8.0 * resolved)).min(FIRMEST)
                 + resistance / compliance.max(1e-300));
         for &row in &link.rows {
             let firmest = firmness.entry(first + row as usize).or_insert(share);

@@ -15,6 +15,9 @@ const AT_BOUNDARY_VALUES: f64 = 1e-14;
 /// A Jacobian and its block preconditioner cost about as much as so many iterative solves.
 const PRECONDITIONER_COST: usize = 6;
 
+/// So many refinements take single precision to the round-off of double.
+const MOST_REFINEMENTS: usize = 5;
+
 pub struct Equations<'a> {
     pub problem: &'a mut Problem,
     targets: &'a Targets,
@@ -121,6 +124,25 @@ impl<'a> Equations<'a> {
         zeroed
     }
 
+    /// Refines a solution from single precision until no field is mostly its error. A first step can
+    /// hold a pressure level whose rounding alone would drive a violent flow.
+    fn solve_each_field(&mut self, rhs: Vec<f64>) -> Result<Vec<f64>> {
+        let mut step = self.problem.solve(rhs.clone(), false)?;
+        for _ in 0..MOST_REFINEMENTS {
+            let mut residual = self.problem.system.multiply(&step);
+            add_scaled(&mut residual, -1.0, &rhs);
+            let error = self.problem.solve(residual, false)?;
+            add_scaled(&mut step, -1.0, &error);
+            let [errors, sizes] = [&error, &step].map(|own| {
+                self.problem.layout.sum_by_field(|rows| own[rows].iter().map(|x| x.abs()).sum())
+            });
+            if errors.iter().zip(sizes).all(|(&error, size)| error <= 0.1 * size) {
+                break;
+            }
+        }
+        Ok(step)
+    }
+
     /// Takes the last correction, and leaves the results in the fields and conditions.
     pub fn finish(&mut self, mut state: Vec<f64>, last: &Correction) -> Vec<f64> {
         add_scaled(&mut state, 1.0, &last.whole);
@@ -140,7 +162,12 @@ impl Corrector for Equations<'_> {
         self.last_residual = system.norm(&rhs);
         self.corrections += 1;
         let moves_boundary = system.norm(&whole) > AT_BOUNDARY_VALUES * system.norm(state);
-        let free = self.problem.solve(rhs, false)?;
+        let linear = &self.problem.linear;
+        let is_rough = linear.is_direct() && linear.is_single_precision();
+        let free = match linear.solves == 0 && is_rough && layout.fields.len() > 1 {
+            true => self.solve_each_field(rhs)?,
+            false => self.problem.solve(rhs, false)?,
+        };
         add_scaled(&mut whole, 1.0, &free);
         Ok(Correction { free, whole, moves_boundary })
     }
@@ -151,7 +178,7 @@ impl Corrector for Equations<'_> {
 
     fn jacobian_cost(&self) -> usize {
         match self.problem.linear.method() {
-            Solver::Iterative => crate::linalg::knob("COST", PRECONDITIONER_COST as f64) as usize,
+            Solver::Iterative => PRECONDITIONER_COST,
             _ => FACTORISATION_COST,
         }
     }
