@@ -47,15 +47,15 @@ fn plane_stress(young, poisson) {
     #{ model: "plane_stress", mu: mu, lambda: 2 * mu * poisson / (1 - poisson) }
 }
 
-/// A material in 2D for a body of revolution: x is the radius, and y runs along the axis. Its `stiffness`
-/// is that of the whole body, so put every other term through `axisymmetric(form)`, which multiplies it
-/// by 2πx. On the axis, fix `u[0]` at 0. In stresses, z stands for the hoop direction.
+/// A material in 2D for a body of revolution: x is the radius, and y runs along the axis. Put the whole
+/// form through `axisymmetric(form)`, which gives every term the weight 2πx once. A load with `dP` is the
+/// total on its ring. On the axis, fix `u[0]` at 0. In stresses, z stands for the hoop direction.
 ///
 /// ```rhai
 /// import "std/elasticity" as elasticity;
 /// let u = field(vector_space(rectangle([1, 0], [2, 1], [8, 1]), lagrange(3)), "u");
-/// let inside = elasticity::axisymmetric(elasticity::pressure(u, "left", 3));
-/// solve(elasticity::stiffness(u, elasticity::axisymmetric(100, 0)) == inside, [dirichlet(u[1], "bottom", 0)]);
+/// let F = elasticity::stiffness(u, elasticity::axisymmetric(100, 0)) - elasticity::pressure(u, "left", 3);
+/// solve(elasticity::axisymmetric(F) == 0, [dirichlet(u[1], "bottom", 0)]);
 /// assert_close(u.at([1, 0.5])[0], 0.05, #{ rel: 1e-5 });
 /// ```
 fn axisymmetric(young, poisson) {
@@ -66,7 +66,7 @@ fn axisymmetric(young, poisson) {
 
 fn axisymmetric(form) {
     assert(type_of(form) == "form", "axisymmetric takes Young's modulus and Poisson's ratio, or a form");
-    2 * pi * x * form
+    cylindrical(form)
 }
 
 /// A material from its symmetric 6 × 6 matrix of stiffnesses, in Voigt's order xx, yy, zz, yz, xz, xy and
@@ -210,8 +210,6 @@ fn stiffness(u, material) {
     if material.model != "axisymmetric" {
         return inner(stress(u, material), strain(test(u))) * dx;
     }
-    let least = min(x + 0 * u[0]);
-    assert(least > -1e-9 * u.domain.h, `x is the radius of an axisymmetric body, but this one reaches x = ${least}`);
     axisymmetric(inner(full_stress(u, material), full_strain(test(u), material)) * dx)
 }
 

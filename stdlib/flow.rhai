@@ -2,6 +2,10 @@
 //
 // Forms for a velocity `u` and a pressure `p` at unit density. Their natural condition is
 // ν ∂u/∂n − p n = 0, the usual one for an outflow. Couple only the velocity.
+//
+// A curved slip wall, a free surface, a given traction or a viscosity that varies needs the true stress,
+// 2ν sym(∇u) − p I. For that, give `stokes`, `navier_stokes`, `unsteady`, `boussinesq` or `stress` the last
+// argument `#{ symmetric: true }`.
 
 /// The Stokes equations with viscosity `nu`, without a load.
 ///
@@ -18,6 +22,10 @@ fn stokes(u, p, nu) {
     (nu * inner(grad(u), grad(v)) - p * div(v) - test(p) * div(u)) * dx
 }
 
+fn stokes(u, p, nu, options) {
+    (inner(stress(u, p, nu, options), grad(test(u))) - test(p) * div(u)) * dx
+}
+
 /// The steady Navier–Stokes equations. Add `ddt` with `unsteady`.
 ///
 /// ```rhai
@@ -29,6 +37,10 @@ fn stokes(u, p, nu) {
 /// ```
 fn navier_stokes(u, p, nu) {
     stokes(u, p, nu) + dot(grad(u) * u, test(u)) * dx
+}
+
+fn navier_stokes(u, p, nu, options) {
+    stokes(u, p, nu, options) + dot(grad(u) * u, test(u)) * dx
 }
 
 /// The Navier–Stokes equations in time, for `evolve`.
@@ -43,6 +55,10 @@ fn navier_stokes(u, p, nu) {
 /// ```
 fn unsteady(u, p, nu) {
     dot(ddt(u), test(u)) * dx + navier_stokes(u, p, nu)
+}
+
+fn unsteady(u, p, nu, options) {
+    dot(ddt(u), test(u)) * dx + navier_stokes(u, p, nu, options)
 }
 
 /// The stabilising terms to add to `navier_stokes`: Brooks and Hughes's SUPG, for cells too coarse for
@@ -101,8 +117,12 @@ private fn intrinsic_time(unknown, velocity, diffusivity) {
 /// assert_close(hot.reaction, 1.118, #{ rel: 2e-3 });
 /// ```
 fn boussinesq(u, p, T, nu, diffusivity, buoyancy) {
+    boussinesq(u, p, T, nu, diffusivity, buoyancy, #{})
+}
+
+fn boussinesq(u, p, T, nu, diffusivity, buoyancy, options) {
     let heat = (dot(u, grad(T)) * test(T) + diffusivity * dot(grad(T), grad(test(T)))) * dx;
-    navier_stokes(u, p, nu) - T * dot(buoyancy, test(u)) * dx + heat
+    navier_stokes(u, p, nu, options) - T * dot(buoyancy, test(u)) * dx + heat
 }
 
 /// A three-element Windkessel at an outlet: the flow Q meets the pressure P + `proximal` Q, where
@@ -145,6 +165,11 @@ fn windkessel(u, outlet, proximal, compliance, distal) {
 /// ```
 fn stress(u, p, nu) {
     nu * grad(u) - p * identity()
+}
+
+fn stress(u, p, nu, options) {
+    assert(type_of(options) == "map" && options.keys().all(|key| key == "symmetric"), "the only option is #{ symmetric: true }");
+    if options.symmetric ?? false { 2 * nu * sym(grad(u)) - p * identity() } else { stress(u, p, nu) }
 }
 
 /// The curl of the velocity: a scalar in 2D.

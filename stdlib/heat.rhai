@@ -79,7 +79,8 @@ private fn progress(T, melting) {
 }
 
 /// A form in 2D as that of a body of revolution, where x is the radius and y runs along the axis. It
-/// multiplies every term by 2πx, so give it the sources too. The axis needs no condition.
+/// gives every term the weight 2πx once, so give it the whole form, sources and all. A source with `dP` is
+/// the total on its ring. The axis needs no condition.
 ///
 /// ```rhai
 /// import "std/heat" as heat;
@@ -89,7 +90,7 @@ private fn progress(T, melting) {
 /// ```
 fn axisymmetric(form) {
     assert(type_of(form) == "form", "axisymmetric takes a form: write axisymmetric(a - L) == 0");
-    2 * pi * x * form
+    cylindrical(form)
 }
 
 /// The loss h (T − ambient) through a selection of the boundary.

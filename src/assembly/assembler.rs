@@ -306,6 +306,14 @@ impl Assembler {
         verdicts
     }
 
+    /// Whether its Jacobian has a term with derivatives of both a field and its test function.
+    pub fn is_of_second_order(&self, field: usize) -> bool {
+        let terms = self.jobs.iter().flatten().flat_map(|job| job.kernel.terms());
+        terms.filter_map(|term| term.test.zip(term.trial)).any(|(test, trial)| {
+            [test, trial].iter().all(|own| own.field == field && own.order != [0; 3])
+        })
+    }
+
     /// The pairs of pieces between which its Jacobian has a term in the values on both sides.
     pub fn joined_pieces(&self) -> BTreeSet<[usize; 2]> {
         let joins = |job: &&Job| {

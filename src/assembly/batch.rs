@@ -191,7 +191,7 @@ impl<'a> Batch<'a> {
                 let side = if symbol.side == Side::Second { Side::Second } else { Side::First };
                 let (field, centres) =
                     (&source.graph.foreign[symbol.field], maps(side).map(|map| map.centre()));
-                super::foreign::values(field, symbol, &points, &centres)
+                source.foreign.values(field, symbol, &points, &centres)
             }
             Leaf::Region(region) => Lanes(first.cells.map(|cell| {
                 source.mesh(Side::First).regions[region]

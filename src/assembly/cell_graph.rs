@@ -12,6 +12,7 @@ pub struct CellGraph {
     pub domain: Domain,
     /// One, or two for a facet between cells.
     pub sides: Vec<CellSide>,
+    pub foreign: super::foreign::Cache,
 }
 
 pub struct CellSide {
@@ -73,7 +74,12 @@ impl CellGraph {
             let geometry = Element::Lagrange(geometry.degree).on(geometry.cell);
             CellSide { piece, block: mesh.block_index(cell), geometry }
         };
-        Self { graph, domain: domain.clone(), sides: cells.iter().map(side).collect() }
+        Self {
+            graph,
+            domain: domain.clone(),
+            sides: cells.iter().map(side).collect(),
+            foreign: Default::default(),
+        }
     }
 
     pub fn piece(&self, side: Side) -> usize {

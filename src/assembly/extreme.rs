@@ -185,11 +185,12 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(expr: &Expr, domain: &'a Domain, piece: usize) -> Result<Self> {
-        let fields = expr.fields(false);
+        let (fields, foreign) = (expr.fields(false), expr.foreign_fields());
         let degrees = fields.iter().map(|field| field.space().polynomial_degree(piece));
         let geometry = domain.mesh(piece).blocks.iter().map(|block| block.geometry().degree);
         let degree = degrees.chain(geometry).max().unwrap_or(1);
-        let has_formula = expr.nodes().iter().any(|node| matches!(node.op(), Op::Coordinate(_)));
+        let has_formula = !foreign.is_empty()
+            || expr.nodes().iter().any(|node| matches!(node.op(), Op::Coordinate(_)));
         Ok(Self {
             evaluator: Evaluator::reading(Reading::Inside, expr, domain, piece)?,
             domain,

@@ -48,7 +48,10 @@ impl Field {
         let (space, domain) = (self.space(), self.domain());
         self.ensure_suits(value, None)?;
         let time = time.unwrap_or_else(|| time_of(&value.fields(false)));
+        let is_restarted =
+            value.fields(false).iter().any(|own| own.is_restarted() && own.time() == time);
         if matches!(value.as_field(), Some((source, None)) if self.take_copy_of(source, time)) {
+            self.set_restarted(is_restarted);
             return Ok(());
         }
         let value = value.at_time(time);
@@ -66,6 +69,7 @@ impl Field {
             assigned.extend(domain.owns(piece).then_some((piece, values)));
         }
         self.set_time(time);
+        self.set_restarted(is_restarted);
         assigned.into_iter().for_each(|(piece, values)| self.set_values(piece, values));
         Ok(())
     }

@@ -24,7 +24,9 @@ pub fn points(
     for atom in measure.selection.iter().flat_map(Selection::atoms) {
         match atom {
             Selection::Point(point) => sites.push(located(point, domain)?),
-            Selection::Name(name) => sites.extend(named(name, domain)?),
+            Selection::Name(name) => {
+                sites.extend(merged(named(name, domain)?, domain.bounds().resolution()))
+            }
             _ => bail!("{atom} selects no points"; "give a point such as `[1, 0.5]`, or a name"),
         }
     }
@@ -34,7 +36,7 @@ pub fn points(
         field.space().covers_cell(*piece, own.cell)
     };
     let mut found = vec![Vec::new(); domain.pieces().len()];
-    for Site { point, cells } in merged(sites, domain.bounds().resolution()) {
+    for Site { point, cells } in sites {
         let lacking =
             |own: &&(usize, CellPoint)| fields.iter().filter(|field| !has(own, field)).count();
         let Some(best) = cells.iter().min_by_key(lacking) else { continue };

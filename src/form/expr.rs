@@ -220,8 +220,8 @@ impl Expr {
         if let (Some(first), Some(second)) = (&self.0.witness, &self.0.stranger) {
             first.ensure_same_domain(second).map_err(|error| {
                 let help = format!(
-                    "{}; an integral or a norm may instead name the mesh to be taken on, as in \
-                     `l2_norm(e, {}.domain)`",
+                    "{}; an integral, a norm, `max`, `plot` or `write` may instead name the mesh to \
+                     be taken on, as in `l2_norm(e, {}.domain)`",
                     error.help().unwrap_or_default(),
                     first.name()
                 );

@@ -36,6 +36,12 @@ impl Expr {
         Ok(images.remove(&self.key()).unwrap_or_else(|| self.clone()))
     }
 
+    /// If it mixes domains, this expression on the one that the caller named, or on that one's twin.
+    pub(crate) fn settled_on(self, named: Option<&Domain>) -> Result<Self> {
+        let Some(named) = named.filter(|_| self.is_mixed()) else { return Ok(self) };
+        self.on(twin_of(named, &self.fields(false)))
+    }
+
     /// The fields that it reads from other meshes.
     pub(crate) fn foreign_fields(&self) -> Vec<Field> {
         let field = |node: &Self| match node.op() {
@@ -55,12 +61,16 @@ pub(super) fn beside_test(op: &Op, operands: Vec<Expr>) -> Result<Vec<Expr>> {
     operands.iter().map(|operand| operand.on(first.domain())).collect()
 }
 
+/// The domain of one of the fields that this one stands for, or else itself.
+fn twin_of<'a>(domain: &'a Domain, fields: &'a [Field]) -> &'a Domain {
+    fields.iter().map(Field::domain).find(|own| domain.stands_for(own)).unwrap_or(domain)
+}
+
 impl Form {
     /// This form on a domain, or on the twin of it that one of its fields is on.
     pub(crate) fn on(&self, domain: &Domain) -> Result<(Self, Domain)> {
         let fields = self.fields(false);
-        let twin = fields.iter().map(Field::domain).find(|own| domain.stands_for(own));
-        let home = twin.unwrap_or(domain);
+        let home = twin_of(domain, &fields);
         Ok((self.map(|integrand| integrand.on(home))?, home.clone()))
     }
 }

@@ -12,6 +12,7 @@
 mod carried;
 mod conformity;
 mod curve;
+mod cylindrical;
 mod degree;
 mod differentiate;
 mod expr;

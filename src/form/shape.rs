@@ -192,7 +192,19 @@ pub(super) fn infer(op: &Op, operands: &[Expr], dimension: &mut Option<usize>) -
 fn requirement(op: &Op, operands: &[Expr]) -> (&'static str, &'static str) {
     const COMPONENT: &str = "take a component with `e[0]`, or the length with `norm(e)`";
     const CONDITION: &str = "write comparisons such as `x < 0.5`, and join them with `&` and `|`";
+    let is_list = |own: &Expr| {
+        matches!(own.op(), Op::Stack)
+            && own.operands().iter().all(|item| matches!(item.op(), Op::Number(_)))
+    };
     match op {
+        Op::Unary(_) | Op::Binary(Binary::Power)
+            if !matches!(op, Op::Unary(Unary::Not)) && operands.iter().any(is_list) =>
+        {
+            (
+                "scalars",
+                "for each number of an array, write `a.map(|s| sin(s))` or `a.map(|s| s^2)`; the length of a vector is `norm(a)`",
+            )
+        }
         Op::Binary(Binary::Add | Binary::Subtract) => (
             "terms of one shape",
             "write a vector as `[a, b]`, and a multiple of the identity as `p * identity(2)`",

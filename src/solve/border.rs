@@ -102,7 +102,8 @@ impl Border {
                     scalars.extend(part.components().map(|c| (number, c)))
                 }
                 Kind::Coupling(coupling) => couplings.push((unknown, coupling)),
-                Kind::Slip(_) | Kind::Joint(_) => {}
+                Kind::Slip(slip) => slip.review(layout, unknown, jacobian),
+                Kind::Joint(_) => {}
             }
         }
         let slips = Slips::new(layout, conditions, &couplings, &mut is_fixed);

@@ -69,7 +69,17 @@ impl Condition {
 
     /// Prescribes a field's value at one point.
     pub fn pin(field: impl Into<Expr>, point: &[f64], value: impl Into<Expr>) -> Result<Self> {
-        let (part, value) = (Part::with_constants(&field.into(), "pin")?, value.into());
+        let field = field.into();
+        if let Some((own, _)) = Slip::parts_of(field.valid()?) {
+            let name = own.name();
+            return Err(error!(
+                "`pin` holds a field or a component, and not `{}`", field.brief();
+                "to hold a direction `d` at a point, add a stiff spring to the form: \
+                 `k * dot({name}, d) * dot(test({name}), d) * dP(point)`; on a side, write \
+                 `dirichlet(dot({name}, d), side, 0)`"
+            ));
+        }
+        let (part, value) = (Part::with_constants(&field, "pin")?, value.into());
         let (space, domain) = (part.field.space(), part.field.domain());
         part.field.ensure_suits(&value, part.component)?;
         let found = domain

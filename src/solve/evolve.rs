@@ -299,14 +299,41 @@ impl<'a> Stepper<'a> {
     }
 }
 
+/// Refuses a restart that left some of the unknowns at another time than the checkpoint's.
+fn ensure_restarted_together(fields: &[&Field]) -> Result<()> {
+    let Some(restarted) = fields.iter().find(|own| own.is_restarted()) else { return Ok(()) };
+    let others: Vec<_> = fields.iter().filter(|own| own.time() != restarted.time()).collect();
+    let time = text::real(restarted.time());
+    let at = |own: &&&Field| format!("`{}` is at t = {}", own.name(), text::real(own.time()));
+    ensure!(
+        others.is_empty(),
+        "`{}` is from a checkpoint of t = {time}, but {}", restarted.name(),
+        others.iter().map(at).collect::<Vec<_>>().join(" and ");
+        "write every unknown that has a `ddt` to the checkpoint, and `assign` each; or, if the \
+         present values are those to start from, give the option `start: {time}`"
+    );
+    Ok(())
+}
+
 /// Says where a run starts by default, if that may come as a surprise.
-fn remark_on_start<'a>(mut fields: impl Iterator<Item = &'a Field>, [start, end]: [f64; 2]) {
+fn remark_on_start(fields: &[&Field], [start, end]: [f64; 2]) {
     // A run that ends later than the last may have been meant to go on from it.
-    let is_rewound = |field: &&Field| field.abandoned_time().is_some_and(|time| time < end);
+    let is_rewound = |field: &&&Field| {
+        field.time() == 0.0 && field.abandoned_time().is_some_and(|time| time < end)
+    };
+    let [behind, ahead] =
+        [true, false].map(|is| fields.iter().find(|own| (own.time() == start) == is));
     let remark = if start != 0.0 {
         format!("goes on from t = {}, which the fields have reached", text::real(start))
-    } else if let Some(field) = fields.find(is_rewound) {
+    } else if let Some(field) = fields.iter().find(is_rewound) {
         format!("starts again from t = 0, because `{}` was assigned anew", field.name())
+    } else if let Some((behind, ahead)) = behind.zip(ahead) {
+        format!(
+            "starts again from t = 0, where `{}` is, although `{}` has reached t = {}",
+            behind.name(),
+            ahead.name(),
+            text::real(ahead.time())
+        )
     } else {
         return;
     };
@@ -328,7 +355,9 @@ pub fn evolve(
     let start = stepping.start.or(evolving().map(Field::time).reduce(f64::min)).unwrap_or(0.0);
     let count = stepping.count(start)?;
     if stepping.start.is_none() {
-        remark_on_start(evolving(), [start, stepping.end]);
+        let evolving: Vec<&Field> = evolving().collect();
+        ensure_restarted_together(&evolving)?;
+        remark_on_start(&evolving, [start, stepping.end]);
     }
     let mut stepper = Stepper::new(step, &layout, conditions, stepping.scheme, settings)?;
     let schedule = Schedule { origin: start, end: stepping.end, total: count, skipped: 0 };

@@ -29,6 +29,8 @@ pub struct State {
     time: f64,
     /// The time that they had when it was last set back to zero.
     abandoned: Option<f64>,
+    /// Whether the time is that of a checkpoint.
+    is_restarted: bool,
     /// Kept until the values change.
     last_step: Option<Arc<LastStep>>,
 }
@@ -51,6 +53,7 @@ impl Field {
             values: vec![None; space.domain().pieces().len()],
             time: 0.0,
             abandoned: None,
+            is_restarted: false,
             last_step: None,
         };
         Self(Arc::new(Parts {
@@ -154,7 +157,16 @@ impl Field {
         if time == 0.0 && state.time != 0.0 {
             state.abandoned = Some(state.time);
         }
-        state.time = time;
+        (state.time, state.is_restarted) = (time, false);
+    }
+
+    /// Says whether the time that was last set is that of a checkpoint.
+    pub(crate) fn set_restarted(&self, is_restarted: bool) {
+        self.lock().is_restarted = is_restarted;
+    }
+
+    pub(crate) fn is_restarted(&self) -> bool {
+        self.lock().is_restarted
     }
 
     pub(crate) fn abandoned_time(&self) -> Option<f64> {

@@ -7,6 +7,8 @@ fn run(u, velocity, motion, conditions, options, after_step) {
     assert("scheme" !in options, "dynamics has no option scheme: spectral_radius sets its damping");
     let radius = options.remove("spectral_radius") ?? 0.9;
     assert(is_number(radius) && radius >= 0 && radius <= 1, `the spectral radius is ${radius}, but must lie between 0 and 1`);
+    assert("start" in options || u.time == velocity.time,
+        `the displacement is at t = ${u.time}, but the velocity at t = ${velocity.time}: restore both, or give the option start`);
     let start = options.start ?? u.time;
     assert(options.step > 0 && options.end > start, `a step of ${options.step} does not lead from t = ${start} to ${options.end}`);
     let h = (options.end - start) / ceil((options.end - start) / options.step * (1 - 1e-9));

@@ -16,7 +16,7 @@ for omega in [square, partition(square, 4), halves] {
         // Testing with 1 and with x.
         assert_close([held.reaction, integrate(u * ds("right"))], [-5, 5 * p[0]]);
     }
-    assert_close(integrate(x * dP([[1, 0], [0.25, 1], [1, 0]]), omega), 1.25);
+    assert_close(integrate(x * dP([[1, 0], [0.25, 1], [1, 0]]), omega), 2.25);
 }
 for cells in ["tet", "hex", "prism", "pyramid"] {
     let u = field(space(box([0, 0, 0], [1, 1, 1], [2, 2, 2], #{ cells: cells }), lagrange(2)), "u");

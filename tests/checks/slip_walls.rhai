@@ -1,4 +1,5 @@
 // Slip on curved walls: no mass crosses them, and straight facets do not hold the fluid back.
+// says: does not leave it free of shear
 import "std/elasticity" as elasticity;
 let viscous = |u, p| (2 * inner(sym(grad(u)), grad(test(u))) - p * div(test(u)) - test(p) * div(u)) * dx;
 

@@ -39,6 +39,15 @@ fn every_dialect_gives_the_same_table() {
 }
 
 #[test]
+fn a_full_row_with_a_hash_is_kept_or_noted() {
+    let outcome = read("specimen,T\n#1,20\n#2,100\nref,200\n", "");
+    assert_eq!(outcome.lines(), [r##"[["specimen", "#1", "#2", "ref"], ["T", 20, 100, 200]]"##]);
+    let outcome = read("t,T\n#1,20\n2,100\n#3,5\n", "");
+    outcome.says("line 2 has the cells of a row, but is skipped").says("1 more");
+    assert_eq!(outcome.lines(), [r#"[["t", 2], ["T", 100]]"#]);
+}
+
+#[test]
 fn texts_and_gaps_are_kept() {
     let outcome = read(b"name,\xb0C\n\"a, b\",n/a\n#2,5\n'=c,\nNA,7\n", "");
     assert_eq!(

@@ -90,6 +90,7 @@ impl Contents {
         let time = record.real()?;
         let field = space.read_field(record, name)?;
         field.set_time(time);
+        field.set_restarted(time != 0.0);
         self.fields.push(field);
         Ok(())
     }

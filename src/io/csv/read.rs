@@ -47,9 +47,12 @@ fn parse(text: &str, dialect: &Dialect, note: &dyn Fn(String)) -> Result<Table> 
     ensure!(!rows.is_empty(), "the file holds no table"; "it has only empty lines");
     let (header, first) = header::find(&rows, dialect.header)?;
     let mut body = rows.split_off(first);
+    // A line with `#` may be data wherever it is below the header.
+    let between = rows.split_off(header.map_or(0, |header| header + 1).min(rows.len()));
+    body.splice(..0, between.into_iter().filter(|row| row.has_hash));
     let header = header.map(|header| &rows[header]);
     let numeric = numeric_columns(body.iter());
-    settle_hashes(&mut body, header, numeric.first() == Some(&true));
+    settle_hashes(&mut body, header, numeric.first() == Some(&true), note);
     ensure_complete(header, &body)?;
     let columns = columns(header, &body, dialect)?;
     if header.is_none() {
@@ -69,17 +72,39 @@ fn parse(text: &str, dialect: &Dialect, note: &dyn Fn(String)) -> Result<Table> 
     Ok(table)
 }
 
-/// Drops the comments. A row such as `#12, 0.5` is data, if its first column holds text.
-fn settle_hashes(body: &mut Vec<Row>, header: Option<&Row>, starts_with_numbers: bool) {
-    let width = header.map(|header| header.cells.len());
+/// Drops the comments, with a note on those that look like rows. A row such as `#12, 0.5` is data, if
+/// its first column holds text.
+fn settle_hashes(
+    body: &mut Vec<Row>,
+    header: Option<&Row>,
+    starts_with_numbers: bool,
+    note: &dyn Fn(String),
+) {
+    let model = header.or(body.iter().find(|row| !row.has_hash));
+    let (widths, mut doubtful) =
+        (model.map_or(0..0, |row| row.reach()..row.cells.len() + 1), Vec::new());
     body.retain_mut(|row| {
-        let is_data = !starts_with_numbers && Some(row.cells.len()) == width && row.has_number();
-        if row.has_hash && is_data {
-            row.has_hash = false;
-            row.cells[0].insert(0, '#');
+        if row.has_hash && widths.contains(&row.cells.len()) {
+            if header.is_some() && !starts_with_numbers && row.has_number() {
+                row.has_hash = false;
+                row.cells[0].insert(0, '#');
+            } else if row.has_number() || header.is_some() && row.cells.len() > 1 {
+                doubtful.push(row.line);
+            }
         }
         !row.has_hash
     });
+    if let Some(line) = doubtful.first() {
+        let more = if doubtful.len() > 1 {
+            format!(", and {} more like it", doubtful.len() - 1)
+        } else {
+            String::new()
+        };
+        note(format!(
+            "line {line} has the cells of a row, but is skipped for its `#`{more}; to keep such a \
+             row, put its first cell in quotes"
+        ));
+    }
 }
 
 fn ensure_complete(header: Option<&Row>, body: &[Row]) -> Result<()> {

@@ -104,5 +104,8 @@ fn on_forms(name: &str, operands: &[Operand]) -> Result<Option<Dynamic>> {
         }
         _ => return Ok(None),
     };
+    if name == "==" {
+        super::forms::review_weights(&form);
+    }
     Ok(Some(if name == "==" { Equation(form).into_script() } else { form.into_script() }))
 }

@@ -1,7 +1,7 @@
 //! Measures, forms, integrals and norms.
 
-use crate::assembly::Norm;
-use crate::base::{ensure, error};
+use crate::assembly::{Extreme, Norm};
+use crate::base::{ensure, error, monitor, text};
 use crate::form::{Binary, Equation, Expr, Form, Measure, Op, Restriction, Selection};
 use crate::mesh::Domain;
 use crate::script::convert::Point;
@@ -105,6 +105,7 @@ pub fn register(registry: &mut Registry) {
         let first = variations.next().ok_or_else(|| call.wrong(1, "a field"))??;
         give(variations.try_fold(first, |sum, next| sum.combine(Binary::Add, &next?))?)
     });
+    registry.function("cylindrical(form: form) -> form", cylindrical);
     registry.function("integrate(form: form, omega?: domain) -> number", |call| {
         let form: Form = call.now(call.get(0)?);
         give(
@@ -120,6 +121,15 @@ pub fn register(registry: &mut Registry) {
 }
 
 fn measure(call: &Call) -> Result<Dynamic> {
+    // UFL writes a derivative as `u.dx(0)`.
+    let has_axis = call.arguments().get(1).is_some_and(Dynamic::is_int);
+    let is_derivative =
+        call.exactly::<Field>(0).is_some() || has_axis && call.exactly::<Expr>(0).is_some();
+    ensure!(
+        call.name() != "dx" || !is_derivative,
+        "`dx` is the measure of the cells, and takes a selection, not a field";
+        "the derivative along x is `grad(u)[0]`"
+    );
     let last = call.options_index().min(1);
     let degree = call.options(last, &["degree"])?.get::<usize>("degree")?;
     let most = Measure::MAX_DEGREE;
@@ -128,11 +138,6 @@ fn measure(call: &Call) -> Result<Dynamic> {
         "the highest degree of quadrature is {most}";
         "refine the mesh instead"
     );
-    ensure!(
-        call.name() != "dx" || call.exactly::<Field>(0).is_none(),
-        "`dx` is the measure of the cells, and takes a selection, not a field";
-        "the derivative along x is `grad(u)[0]`"
-    );
     let selection = (last == 1).then(|| call.get::<Selection>(0)).transpose()?;
     let whole = match call.name() {
         "dx" => Measure::dx(),
@@ -140,6 +145,38 @@ fn measure(call: &Call) -> Result<Dynamic> {
         _ => Measure::interior_facets(),
     };
     give(Measure { selection, degree, ..whole })
+}
+
+fn cylindrical(call: &Call) -> Result<Dynamic> {
+    let form: Form = call.get(0)?;
+    for field in form.fields(form.is_tested()) {
+        let (domain, whole) = (field.domain(), Expr::from(&field));
+        ensure!(
+            domain.dimension() < 3,
+            "an axisymmetric form is in 1D or 2D, but `{}` is in 3D", field.name();
+            "mesh the half of a section through the axis, or leave the form as it is"
+        );
+        // The field keeps the search to where it exists.
+        let scalar = if field.space().is_vector() { whole.component(0) } else { whole };
+        let radius = Expr::leaf(Op::Coordinate(0)) + Expr::from(0.0) * scalar;
+        let least = Extreme::Least.of(&radius, None, None)?.0;
+        ensure!(
+            least >= -domain.bounds().resolution(),
+            "x is the radius of an axisymmetric body, but this one reaches x = {}", text::rounded(least, 6);
+            "mesh only the half with x ≥ 0, with the axis at x = 0"
+        );
+    }
+    give(form.cylindrical()?)
+}
+
+/// Warns of a term that was left out of `axisymmetric`.
+pub fn review_weights(form: &Form) {
+    if let Some(term) = form.plane_term() {
+        monitor::warn(format!(
+            "the form is axisymmetric, but its term `{term}` lacks the weight 2πx\n\
+             help: put the whole form through `axisymmetric`, as in `axisymmetric(a - L) == 0`"
+        ));
+    }
 }
 
 fn restricted(call: &Call) -> Result<Dynamic> {

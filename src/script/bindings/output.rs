@@ -117,7 +117,10 @@ fn grid(call: &Call, index: usize) -> Result<Grid> {
         };
         exprs.into_iter().map(|expr| (name_of(&expr), expr)).collect()
     };
-    let named: Vec<_> = named.into_iter().map(|(name, expr)| (name, call.now(expr))).collect();
+    let given = options.get::<Domain>("domain")?;
+    let settled =
+        |(name, expr): (String, Expr)| Ok((name, call.now(expr.settled_on(given.as_ref())?)));
+    let named = named.into_iter().map(settled).collect::<Result<Vec<_>>>()?;
     ensure!(!named.is_empty(), "there is nothing to write"; "give at least one field");
     Grid::of_domain(&home(named.iter().map(|(_, expr)| expr), &options)?, &named, degree)
 }

@@ -111,6 +111,7 @@ fn draw_plot(call: &Call) -> Result<Dynamic> {
             style.draw_multiplier(multiplier, options.get("interface")?)
         }
         Subject::Values(expr) => {
+            let expr = &expr.clone().settled_on(options.get::<Domain>("domain")?.as_ref())?;
             let domain = home([expr].into_iter().chain(&style.deform), &options)?;
             style.draw_expression(&domain, &name, &call.now(expr.clone()))
         }

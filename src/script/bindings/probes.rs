@@ -98,7 +98,8 @@ pub fn asks_for_extreme(call: &Call) -> bool {
 pub fn extreme(call: &Call) -> Result<(f64, Vec<f64>)> {
     let (selection, domain) = super::forms::part_and_domain(call)?;
     let which = if call.name().ends_with("min") { Extreme::Least } else { Extreme::Greatest };
-    which.of(&call.now(call.get(0)?), selection.as_ref(), domain.as_ref())
+    let expr = call.get::<Expr>(0)?.settled_on(domain.as_ref())?;
+    which.of(&call.now(expr), selection.as_ref(), domain.as_ref())
 }
 
 /// The first, if there are several.

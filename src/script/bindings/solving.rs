@@ -78,8 +78,12 @@ pub fn register(registry: &mut Registry) {
         "eigen(a: form, m: form, conditions: array, count: count, options?) -> spectrum",
         |call| {
             let options = call.options(4, &["near", "solver"])?;
+            let (a, m): (Form, Form) = (call.get(0)?, call.get(1)?);
+            super::forms::review_weights(&Form {
+                integrals: [&a.integrals[..], &m.integrals].concat(),
+            });
             give(solve::spectrum(
-                [&call.now(call.get(0)?), &call.now(call.get(1)?)],
+                [&call.now(a), &call.now(m)],
                 &call.get::<Conditions>(2)?.0,
                 call.get(3)?,
                 options.get("near")?,

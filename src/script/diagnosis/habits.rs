@@ -60,6 +60,7 @@ const FUNCTIONS: Table = &[
     (&["File", "XDMFFile", "VTKFile", "VTXWriter", "savevtk", "savemesh"], "save with `write(\"u.vtu\", u)`, or in time with `series(\"u.pvd\")`"),
     // NumPy and Matplotlib.
     (&["arange"], "loop over `range(from, to, step)`, or take an array from `linspace(from, to, count)`"),
+    (&["logspace", "geomspace"], "for powers of ten, write `linspace(a, b, n).map(|e| 10^e)`"),
     (&["zeros", "ones", "full"], "write `let a = []; a.pad(n, 0);`"),
     (&["arcsin", "arccos", "arctan", "arctan2", "atan_2"], "the inverse functions are `asin`, `acos`, `atan` and `atan2`"),
     (&["fabs", "absolute"], "write `abs(a)`"),

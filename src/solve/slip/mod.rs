@@ -15,11 +15,15 @@ pub use rows::Slips;
 use samples::Sample;
 
 use super::reactions::Record;
-use crate::base::{Result, ensure};
+use crate::assembly::{Assembler, Layout};
+use crate::base::{Result, ensure, monitor};
 use crate::coupling::values_at;
 use crate::element::Mapping;
 use crate::form::{Expr, Op, Selection, Timed};
 use crate::space::Field;
+
+/// A wall whose facets turn by less than this angle is flat, up to the rounding of its coordinates.
+const FLAT: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct Slip(Arc<Parts>);
@@ -106,6 +110,26 @@ impl Slip {
 
     pub(super) fn reaction(&self) -> &Record {
         &self.0.reaction
+    }
+
+    /// Warns where the natural condition along the wall is ∂u/∂n = 0, which differs from no shear by
+    /// the curvature times the speed. Collective.
+    pub(super) fn review(&self, layout: &Layout, field: usize, jacobian: &Assembler) {
+        let is_curved = |own: &Sample| own.turns.is_some_and(|turns| turns[1] > FLAT);
+        if self.0.direction.is_some() || !self.0.samples.iter().any(is_curved) {
+            return;
+        }
+        let ranks = layout.communicator();
+        let is_joined = ranks.any(!jacobian.componentwise_fields(layout)[field]);
+        if ranks.any(jacobian.is_of_second_order(field)) && !is_joined {
+            let name = self.field().name();
+            monitor::warn(format!(
+                "the slip wall on {} is curved, so a form in `grad({name})` does not leave it free \
+                 of shear\nhelp: write the stress with `2 * sym(grad({name}))`; the forms of \
+                 `std/flow` take the option `#{{ symmetric: true }}`",
+                self.selection()
+            ));
+        }
     }
 
     /// The prescribed value at each sample, or zero on another rank's piece.

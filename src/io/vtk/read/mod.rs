@@ -56,6 +56,11 @@ fn read(bytes: &[u8], mut views: Option<&mut Vec<View>>) -> Result<(Mesh, Option
         reader.sources.resize(reader.listing.points.len(), number);
     }
     let Reader { mut listing, sources, columns, .. } = reader;
+    crate::base::ensure!(
+        listing.dimension() != 1,
+        "the file's cells are lines, and Seam reads a `.vtu` only in 2D or 3D";
+        "keep the fields of a 1D mesh in a checkpoint, as in `write(\"u.seam\", [u])`"
+    );
     if let Some(views) = &mut views {
         **views = fields::views(&document)?;
     }
