@@ -10,7 +10,7 @@ let section = triangulate(block - disc([0.5, 0.2], 0.05, "cylinder"), size, #{ o
 let omega = domain(#{
     front: box([0, 0, 0], [0.3, H, H], [n + 1, 2 * n - 1, 2 * n - 1], #{ cells: "hex" }),
     near: extrude(section, H, 3 * n),
-    wake: box([0.8, 0, 0], [2.5, H, H], [4 * n, 2 * n, 2 * n], #{ cells: "hex" }),
+    wake: box([0.8, 0, 0], [2.5, H, H], [6 * n, 2 * n, 2 * n], #{ cells: "hex" }),
 });
 let u = field(vector_space(omega, lagrange(2)), "velocity");
 let p = field(space(omega, lagrange(1)), "pressure");
