@@ -150,7 +150,7 @@ def compare(options: argparse.Namespace, workload: str) -> bool:
     best = WORKLOADS.get(workload) if options.best else None
     peers, trials = (
         [peer for peer in peer_entrants(options, name, size) if best in (None, peer.name)]
-        for size in (n, "4")
+        for size in (n, "4" if name in SHAPES else "16")
     )
     seams = seam_entrants(options, name, n)
     # Peers compile their forms at first use, which a small run takes out of the figures.
@@ -159,11 +159,8 @@ def compare(options: argparse.Namespace, workload: str) -> bool:
     # A virtual machine is slow to hand out idle memory, so a first run is reported apart.
     for entrant in seams + peers:
         entrant.run()
-    # One run is enough for a peer that is far from the fastest, or so slow that memory hardly counts.
-    fastest = min((peer.seconds[0] for peer in peers), default=math.inf)
-    close = [peer for peer in peers if peer.seconds[0] < min(max(1.6 * fastest, 3), options.long)]
-    for _ in range(options.runs):
-        for entrant in seams + close:
+        # To a long run that hardly matters.
+        for _ in range(options.runs if entrant.seconds[0] < options.long else 0):
             entrant.run()
     print(f"\n{name} {n}\n{'':18}{'unknowns':>10}{'answer':>14}{'first':>10}{'runs':>6}", end="")
     print(f"{'median':>10}{'/ Seam':>8}{'MB':>7}")
@@ -187,7 +184,7 @@ def main() -> None:
     parser.add_argument("workloads", nargs="*", default=list(WORKLOADS), help="such as poisson:500")
     parser.add_argument("--seam", default=str(HERE.parent / "target/release/seam"))
     parser.add_argument("--best", action="store_true", help="only the fastest peer, all threads")
-    parser.add_argument("--long", type=float, default=20, help="a slower peer runs once (seconds)")
+    parser.add_argument("--long", type=float, default=20, help="seconds beyond which one run does")
     parser.add_argument("--python", default=sys.executable)
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
