@@ -65,6 +65,7 @@ fn a_terminal_has_completion_continuation_interruption_and_history() {
     let start = || {
         let mut command = folder.command(&[]);
         command.env("TERM", "xterm").env("NO_COLOR", "1");
+        crate::signals::inherit(&mut command, libc::SIG_DFL);
         rexpect::session::spawn_command(command, Some(60_000)).unwrap()
     };
     // Each step waits until the editor has the terminal, types, and expects what was not typed.

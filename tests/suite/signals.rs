@@ -2,21 +2,26 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Output, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use crate::support::Folder;
+
+/// Sets how a child starts out handling the signal. Tests that run as a background job ignore it.
+pub fn inherit(command: &mut Command, handling: libc::sighandler_t) {
+    // SAFETY: `signal` is async-signal-safe, and is given no handler to run.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(libc::SIGINT, handling);
+            Ok(())
+        })
+    };
+}
 
 /// Starts `code` with this handling of the signal, and sends it after the first printed line.
 fn interrupted(code: &str, inherited: libc::sighandler_t) -> Output {
     let folder = Folder::new();
     let mut command = folder.command(&["-e", code]);
-    // SAFETY: `signal` is async-signal-safe, and is given no handler to run.
-    unsafe {
-        command.pre_exec(move || {
-            libc::signal(libc::SIGINT, inherited);
-            Ok(())
-        })
-    };
+    inherit(&mut command, inherited);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
     // SAFETY: the call takes only numbers, and the child has not been reaped, so the id is its own.
