@@ -1,5 +1,6 @@
 //! Feeds programs with the geometry and the fields of a batch of cells, or of pairs of them.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use super::cell_graph::{CellGraph, CellPoint, Shapes};
@@ -16,8 +17,8 @@ use crate::mesh::Facet;
 /// Shape functions below this are zeros spoilt by round-off.
 const NEGLIGIBLE: f64 = 1e-13;
 
-/// Shape functions as `[point][shape]`, with the copy that they combine.
-type Table = (Arc<[f64]>, usize);
+/// Shape functions as `[point][shape]`, with the copy that they combine and whether they sum to zero.
+type Table = (Arc<[f64]>, usize, bool);
 
 /// Points that all cells share, and for each input of a program its shape functions there.
 pub struct Tabulation {
@@ -54,7 +55,8 @@ impl Tabulation {
         let mut known = rustc_hash::FxHashMap::default();
         let mut table = |(shapes, copy): (Shapes, usize)| {
             let entry = known.entry(shapes.key());
-            (Arc::clone(entry.or_insert_with(|| shapes.tabulate(&points).into())), copy)
+            let table = entry.or_insert_with(|| shapes.tabulate(&points).into());
+            (Arc::clone(table), copy, shapes.annihilate_constants())
         };
         let tables = program.inputs().map(|input| {
             let is_tabulated = factorised.iter().all(|own| own.0 != input);
@@ -135,13 +137,18 @@ impl<'a> Batch<'a> {
         }
         let (mesh, block) = (source.mesh(side), source.block(side));
         let size = own.geometry.len() / mesh.dimension;
-        for (lane, &cell) in own.cells.iter().enumerate().filter(|_| size > 0) {
-            let map = block.map(&mesh.points, cell);
-            for node in 0..size {
-                let point = map.node(node);
-                for (axis, &coordinate) in point.iter().enumerate().take(mesh.dimension) {
-                    own.geometry[axis * size + node].0[lane] = coordinate;
+        for node in 0..size {
+            let points: [&Point; LANES] = match &block.curved {
+                Some(curved) => {
+                    from_fn(|l| &curved.nodes[(own.cells[l] - block.first) * size + node])
                 }
+                None => from_fn(|l| {
+                    &mesh.points
+                        [block.vertices[(own.cells[l] - block.first) * size + node] as usize]
+                }),
+            };
+            for (axis, nodes) in (0..3).zip(own.geometry.chunks_mut(size)) {
+                nodes[node] = Lanes::from_fn(|l| points[l][axis]);
             }
         }
         for (field, gathered) in source.graph.fields.iter().zip(&mut own.fields) {
@@ -149,9 +156,10 @@ impl<'a> Batch<'a> {
             let (dofs, copies) = (source.dofs(field.space(), side), field.space().block_size());
             let transformation = BatchTransformation::new(dofs, &own.cells);
             for (copy, local) in local.chunks_mut(dofs.element.size()).enumerate() {
+                let values = values.get(copy..).unwrap_or_default();
                 for (lane, &cell) in own.cells.iter().enumerate() {
                     for (slot, &dof) in local.iter_mut().zip(dofs.of(cell)) {
-                        slot.0[lane] = values[dof as usize * copies + copy];
+                        slot.0[lane] = values[dof as usize * copies];
                     }
                 }
                 transformation.iter().for_each(|own| own.apply(local, 1, false));
@@ -187,7 +195,7 @@ impl<'a> Batch<'a> {
             Leaf::Clearance(side) => Lanes::from_fn(|lane| self.clearance(side, lane)),
             Leaf::Foreign(symbol) => {
                 let cells = maps(Side::First);
-                let points: [Point; LANES] = std::array::from_fn(|l| cells[l].point(reference(l)));
+                let points: [Point; LANES] = from_fn(|l| cells[l].point(reference(l)));
                 let side = if symbol.side == Side::Second { Side::Second } else { Side::First };
                 let (field, centres) =
                     (&source.graph.foreign[symbol.field], maps(side).map(|map| map.centre()));
@@ -239,12 +247,14 @@ impl<'a> Batch<'a> {
         points: &[Point],
     ) {
         for (&(leaf, register), table) in phase.inputs.iter().zip(tables) {
-            let Some((table, copy)) = table else { continue };
+            let Some((table, copy, sums_to_zero)) = table else { continue };
             let size = table.len() / points.len();
             let shapes = &table[point * size..][..size];
             self.registers[register] = match leaf {
                 _ if size == 0 => self.plain(leaf, |_| points[point]),
-                Leaf::Reference(_) => combine(shapes, self.coefficients(leaf, *copy, size)),
+                Leaf::Reference(_) if !sums_to_zero => {
+                    combine(shapes, self.coefficients(leaf, *copy, size))
+                }
                 _ => offset(
                     shapes,
                     self.coefficients(leaf, *copy, size),
@@ -302,11 +312,12 @@ impl<'a> Batch<'a> {
                 None => self.plain(leaf, &reference),
                 Some((shapes, copy)) => {
                     let coefficients = self.coefficients(leaf, copy, shapes.size());
-                    let base = if matches!(leaf, Leaf::Reference(_)) {
-                        &Lanes::ZERO
-                    } else {
-                        &coefficients[0]
-                    };
+                    let base =
+                        if matches!(leaf, Leaf::Reference(_)) && !shapes.annihilate_constants() {
+                            &Lanes::ZERO
+                        } else {
+                            &coefficients[0]
+                        };
                     combine_lanewise(
                         table(input),
                         coefficients,

@@ -35,6 +35,12 @@ impl Shapes {
         self.element.size()
     }
 
+    /// Whether they sum to zero, as the derivatives of a scalar element's functions do. Taken on
+    /// differences of the coefficients, they then keep the digits of a field on a high level.
+    pub fn annihilate_constants(self) -> bool {
+        self.order != [0; 3] && self.element.mapping == Mapping::Identity
+    }
+
     /// As `[point][dof]`.
     pub fn tabulate(self, points: &[Point]) -> Vec<f64> {
         self.element.tabulate(points, self.component, self.order)
