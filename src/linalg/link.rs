@@ -174,7 +174,10 @@ impl Column<'_> {
     pub fn add_mapped_to(self, sums: &mut [f64], term: impl Fn(f64) -> f64) {
         match self.modes {
             None => sums.iter_mut().zip(self.values).for_each(|(sum, &value)| *sum += term(value)),
-            Some(_) => self.entries().for_each(|(mode, value)| sums[mode] += term(value)),
+            Some(modes) => {
+                let entries = modes.iter().zip(self.values);
+                entries.for_each(|(&mode, &value)| sums[mode as usize] += term(value))
+            }
         }
     }
 }

@@ -180,7 +180,7 @@ impl ActiveSet<'_> {
                 let mut state = self.state(values);
                 let (rhs, lift) = self.problem.residual(&state, &self.targets)?;
                 add_scaled(&mut state, 1.0, &lift);
-                add_scaled(&mut state, 1.0, &self.problem.solve(rhs, true)?);
+                add_scaled(&mut state, 1.0, &self.problem.solve(&rhs, true)?);
                 (None, self.wrong_rows(&state))
             };
             if wrong.is_empty() {

@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::problem::Problem;
 use crate::base::Result;
 use crate::coupling::{MultiplierGroup, Rows};
@@ -103,25 +105,30 @@ impl Problem {
         Ok(found.into_iter().map(defect).collect())
     }
 
-    /// The largest difference between two values of a component of a field, and no less than their rounding.
-    pub fn range(&self, field: usize, state: &[f64]) -> f64 {
+    /// The least and the greatest value of each component of a field.
+    pub fn extremes(&self, field: usize, state: &[f64]) -> Vec<[f64; 2]> {
         let width = self.layout.fields[field].space().block_size();
         let of_component = |k: usize| {
             let rows = self.layout.portions.iter().map(|own| own.rows_of(field));
-            let values = rows.flat_map(|own| state[own].iter().skip(k).step_by(width));
-            let (low, high) =
-                values.fold((f64::MAX, f64::MIN), |(a, b), &own| (own.min(a), own.max(b)));
-            let ends = self.layout.communicator().gather(vec![[-low, high]]).concat();
-            let [below, above] =
-                [0, 1].map(|end| ends.iter().fold(f64::MIN, |most, own| most.max(own[end])));
-            (below + above).max(1e-6 * above.abs())
+            let own = rows.map(|own| extremes(&state[own], k, width)).fold(NO_EXTREMES, wider);
+            self.layout.communicator().gather(vec![own]).concat().into_iter().fold(own, wider)
         };
-        (0..width).map(of_component).fold(0.0, f64::max)
+        (0..width).map(of_component).collect()
+    }
+
+    /// The largest difference between two values of a component.
+    pub fn spread(&self, field: usize, state: &[f64]) -> f64 {
+        self.extremes(field, state).iter().map(|[low, high]| high - low).fold(0.0, f64::max)
+    }
+
+    /// The same, and no less than their rounding.
+    pub fn range(&self, field: usize, state: &[f64]) -> f64 {
+        let range = |[low, high]: [f64; 2]| (high - low).max(1e-6 * high.abs());
+        self.extremes(field, state).into_iter().map(range).fold(0.0, f64::max)
     }
 
     /// uᵀA u of one field, on each piece.
     pub fn energies(&self, field: usize, state: &[f64]) -> Vec<f64> {
-        use rayon::prelude::*;
         let mut energies = vec![0.0; self.layout.domain().pieces().len()];
         for (portion, block) in self.layout.portions.iter().zip(&self.system.blocks) {
             let (rows, first) = (portion.rows_of(field), portion.rows.start);
@@ -156,4 +163,18 @@ impl Problem {
         self.layout.communicator().sum(&mut energies);
         energies
     }
+}
+
+const NO_EXTREMES: [f64; 2] = [f64::MAX, f64::MIN];
+
+fn wider(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [if b[0] < a[0] { b[0] } else { a[0] }, if b[1] > a[1] { b[1] } else { a[1] }]
+}
+
+/// The least and the greatest of one component.
+fn extremes(values: &[f64], component: usize, width: usize) -> [f64; 2] {
+    let part = |part: &[f64]| {
+        part.chunks_exact(width).map(|node| [node[component]; 2]).fold(NO_EXTREMES, wider)
+    };
+    values.par_chunks(width << 14).map(part).reduce(|| NO_EXTREMES, wider)
 }

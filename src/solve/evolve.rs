@@ -406,6 +406,7 @@ pub fn evolve(
         older = (!is_changed).then_some(earlier);
         if !goes_on {
             stepper.problem.remark_on_springs(&outcome.state);
+            stepper.problem.remark_on_levels(&outcome.state)?;
             if let Some(older) = &older {
                 history::keep(&layout, older);
                 history::sign_history((form, conditions))?;

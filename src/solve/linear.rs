@@ -111,6 +111,11 @@ impl Linear {
         self.ready.as_ref().is_some_and(|solver| solver.is_single_precision())
     }
 
+    /// About the most that the rounding of the matrix can change a solution, as a share of its size.
+    pub fn sensitivity(&self, system: &System) -> f64 {
+        self.ready.as_ref().map_or(0.0, |solver| solver.sensitivity(system))
+    }
+
     /// The share of a direct solution that may be rounding error.
     pub fn uncertainty(&self, system: &System, solution: &[f64]) -> f64 {
         self.ready.as_ref().map_or(0.0, |solver| solver.uncertainty(system, solution))
@@ -156,7 +161,7 @@ impl Linear {
         unknowns: &Unknowns,
         temper: impl Fn(Multigrid) -> Multigrid,
     ) -> Result<(), Refusal> {
-        let build = || Multigrid::new(system, &unknowns.hints(0));
+        let build = || Multigrid::new(system, unknowns.hints(0));
         self.ready = Some(Box::new(temper(monitor::timed("multigrid setup", build)?)));
         Ok(())
     }
@@ -267,7 +272,7 @@ impl Linear {
         &mut self,
         system: &System,
         unknowns: &Unknowns,
-        mut rhs: Vec<f64>,
+        rhs: &[f64],
         refined: bool,
     ) -> Result<Vec<f64>, Failure> {
         self.solves += 1;
@@ -276,10 +281,10 @@ impl Linear {
                 self.factorise_or_iterate(system, unknowns)?;
                 continue;
             };
-            match solver.solve(system, &mut rhs, refined.then_some(self.tolerance)) {
-                Ok(iterations) => {
+            match solver.solve(system, rhs, refined.then_some(self.tolerance)) {
+                Ok((solution, iterations)) => {
                     self.iterations = iterations.unwrap_or(self.iterations);
-                    return Ok(rhs);
+                    return Ok(solution);
                 }
                 Err(Refusal::Other(error)) if self.is_direct() => return Err(error.into()),
                 Err(refusal) => self.give_up(refusal, system, unknowns)?,

@@ -52,7 +52,7 @@ impl Problem {
         self.matrix_free = monitor::timed("multigrid setup", || {
             let adapted = earlier.and_then(|own| own.with_border(&self.system).ok());
             let unknowns = Unknowns { layout: &self.layout, border: &self.border };
-            let fresh = || Multigrid::new(&self.system, &unknowns.hints(0)).ok();
+            let fresh = || Multigrid::new(&self.system, unknowns.hints(0)).ok();
             adapted.or_else(fresh).map(|own| own.impatient(self.layout.domain().dimension()))
         });
         if self.matrix_free.is_none() {

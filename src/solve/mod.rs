@@ -33,6 +33,7 @@ mod problem;
 mod reactions;
 mod report;
 mod review;
+mod rounding;
 mod scheme;
 mod settings;
 mod signs;

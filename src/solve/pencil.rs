@@ -237,7 +237,7 @@ impl Pencil {
         self.problem.assemble()?;
         let Problem { system, layout, border, .. } = &self.problem;
         let multigrid = monitor::timed("multigrid setup", || {
-            Multigrid::new(system, &Unknowns { layout, border }.hints(0))
+            Multigrid::new(system, Unknowns { layout, border }.hints(0))
         })?;
         self.ensure_homogeneous()?;
         let system = &self.problem.system;

@@ -4,17 +4,13 @@ use super::linear::Solver;
 use crate::base::monitor;
 use crate::linalg::{Factors, FieldSplit, Multigrid, Refusal, System};
 
+type Solved = Result<(Vec<f64>, Option<usize>), Refusal>;
+
 /// A solver that is set up for one matrix.
 pub trait Prepared {
-    /// Replaces the right-hand side `x` by the solution, and returns the number of iterations if it
-    /// iterates. Without a `tolerance` the solution need only serve as a Newton step. A refusal
-    /// leaves `x` as it was.
-    fn solve(
-        &self,
-        system: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal>;
+    /// The solution, and the number of iterations if it iterates. Without a `tolerance` the solution
+    /// need only serve as a Newton step.
+    fn solve(&self, system: &System, rhs: &[f64], tolerance: Option<f64>) -> Solved;
 
     fn method(&self) -> Solver;
 
@@ -31,20 +27,20 @@ pub trait Prepared {
     fn uncertainty(&self, _system: &System, _solution: &[f64]) -> f64 {
         0.0
     }
+
+    /// A quick guess at the same for any solution, which errs on the high side.
+    fn sensitivity(&self, _system: &System) -> f64 {
+        0.0
+    }
 }
 
 impl Prepared for Factors {
-    fn solve(
-        &self,
-        system: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
-        match tolerance {
-            Some(_) => *x = monitor::timed("substitution", || Factors::solve(self, system, x))?,
-            None => monitor::timed("substitution", || self.apply(x)),
-        }
-        Ok(None)
+    fn solve(&self, system: &System, rhs: &[f64], tolerance: Option<f64>) -> Solved {
+        let solve = || match tolerance {
+            Some(_) => Factors::solve(self, system, rhs),
+            None => Ok(self.applied(rhs)),
+        };
+        Ok((monitor::timed("substitution", solve)?, None))
     }
 
     fn method(&self) -> Solver {
@@ -54,17 +50,15 @@ impl Prepared for Factors {
     fn uncertainty(&self, system: &System, solution: &[f64]) -> f64 {
         Factors::uncertainty(self, system, solution)
     }
+
+    fn sensitivity(&self, system: &System) -> f64 {
+        Factors::sensitivity(self, system)
+    }
 }
 
 impl Prepared for Factors<f32> {
-    fn solve(
-        &self,
-        _: &System,
-        x: &mut Vec<f64>,
-        _: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
-        monitor::timed("substitution", || self.apply(x));
-        Ok(None)
+    fn solve(&self, _: &System, rhs: &[f64], _: Option<f64>) -> Solved {
+        Ok((monitor::timed("substitution", || self.applied(rhs)), None))
     }
 
     fn method(&self) -> Solver {
@@ -77,21 +71,19 @@ impl Prepared for Factors<f32> {
 }
 
 impl Prepared for Multigrid {
-    fn solve(
-        &self,
-        system: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
+    fn solve(&self, system: &System, rhs: &[f64], tolerance: Option<f64>) -> Solved {
         let tolerance = tolerance.unwrap_or(NEWTON_STEP_TOLERANCE);
         let solution =
-            monitor::timed("multigrid", || Multigrid::solve(self, system, x, tolerance))?;
-        *x = solution.values;
-        Ok(Some(solution.iterations))
+            monitor::timed("multigrid", || Multigrid::solve(self, system, rhs, tolerance))?;
+        Ok((solution.values, Some(solution.iterations)))
     }
 
     fn method(&self) -> Solver {
         Solver::Multigrid
+    }
+
+    fn sensitivity(&self, _: &System) -> f64 {
+        Multigrid::sensitivity(self)
     }
 
     fn with_border(self: Box<Self>, system: &System) -> Option<Box<dyn Prepared>> {
@@ -107,21 +99,19 @@ pub struct Krylov {
 }
 
 impl Prepared for Krylov {
-    fn solve(
-        &self,
-        _: &System,
-        x: &mut Vec<f64>,
-        tolerance: Option<f64>,
-    ) -> Result<Option<usize>, Refusal> {
+    fn solve(&self, _: &System, rhs: &[f64], tolerance: Option<f64>) -> Solved {
         let step = if self.is_rough { ROUGH_STEP_TOLERANCE } else { NEWTON_STEP_TOLERANCE };
         let solution =
-            monitor::timed("iterations", || self.split.solve(x, tolerance.unwrap_or(step)))?;
-        *x = solution.values;
-        Ok(Some(solution.iterations))
+            monitor::timed("iterations", || self.split.solve(rhs, tolerance.unwrap_or(step)))?;
+        Ok((solution.values, Some(solution.iterations)))
     }
 
     fn method(&self) -> Solver {
         Solver::Iterative
+    }
+
+    fn sensitivity(&self, _: &System) -> f64 {
+        self.split.sensitivity()
     }
 
     fn is_single_precision(&self) -> bool {

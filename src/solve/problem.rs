@@ -10,6 +10,7 @@ use super::condition::{Condition, Kind};
 use super::hints::Unknowns;
 use super::linear::{Linear, Solver};
 use super::moduli::moduli;
+use super::rounding::Rounding;
 use super::settings::Settings;
 use super::{diagnose, matrix_free, signs};
 use crate::assembly::{Assembler, Fingerprint, Goal, Layout};
@@ -51,6 +52,7 @@ pub struct Problem {
     assembled_from: Option<Fingerprint>,
     /// The residual of each fixed row, in the last state that was evaluated.
     pub reactions: FxHashMap<usize, f64>,
+    pub rounding: Rounding,
 }
 
 impl Problem {
@@ -139,6 +141,7 @@ impl Problem {
             signs: vec![],
             assembled_from: None,
             reactions: FxHashMap::default(),
+            rounding: Rounding::default(),
         })
     }
 
@@ -252,6 +255,7 @@ impl Problem {
         self.system.multipliers = self.border.multipliers();
         self.system.blocks.iter_mut().for_each(|block| block.links.clear());
         self.linear.forget_border();
+        self.rounding.resume();
         self.border.spring_entries = self.border.springs(&self.signs);
         self.border.link(&self.layout, &mut self.system, &self.signs)
     }
@@ -264,6 +268,7 @@ impl Problem {
 
     /// Makes the solver ready for the system as it stands.
     pub fn prepare(&mut self) -> Result<()> {
+        self.rounding.resume();
         if self.prepare_matrix_free()? {
             return Ok(());
         }
@@ -291,8 +296,8 @@ impl Problem {
     }
 
     /// The system's solution for a right-hand side: `refined` to round-off, or as a Newton step needs.
-    pub fn solve(&mut self, rhs: Vec<f64>, refined: bool) -> Result<Vec<f64>> {
-        if let Some(solution) = self.solve_matrix_free(&rhs)? {
+    pub fn solve(&mut self, rhs: &[f64], refined: bool) -> Result<Vec<f64>> {
+        if let Some(solution) = self.solve_matrix_free(rhs)? {
             return Ok(solution);
         }
         let unknowns = Unknowns { layout: &self.layout, border: &self.border };
@@ -334,6 +339,11 @@ impl Problem {
         let mut change = vec![0.0; state.len()];
         self.add_outer_product(free, &mut change);
         self.reactions.iter_mut().for_each(|(&row, reaction)| *reaction += change[row]);
+        self.record(state);
+    }
+
+    /// Leaves a solution in the fields and the couplings.
+    pub fn record(&self, state: &[f64]) {
         self.layout.write(state);
         let multipliers = &state[self.layout.size()..];
         for coupling in self.couplings() {

@@ -13,18 +13,12 @@ use super::Part;
 use super::condition::{Kind, Pin};
 use super::dirichlet::{self, Dirichlet, Reaction};
 use super::problem::Problem;
-use crate::assembly::{Assembler, Goal, Layout};
+use super::rounding::{LOST, WORTH_REFINING};
+use crate::assembly::Layout;
 use crate::base::{Result, ensure, error};
 use crate::form::Selection;
 use crate::linalg::{add_scaled, noise};
 use crate::space::Field;
-
-/// A condition whose rounding errors may exceed this share of its reactions has them refined.
-const WORTH_REFINING: f64 = 1e-6;
-/// A reaction that they may change by this share is lost.
-const LOST: f64 = 0.01;
-/// What multigrid leaves of a row's terms, in place of round-off.
-const MULTIGRID_PRECISION: f64 = 1e-12;
 
 /// A condition's reaction in the last solve, which all its clones share.
 #[derive(Clone, Default)]
@@ -98,34 +92,19 @@ fn holders(problem: &Problem) -> (Vec<(Dirichlet, Held)>, Vec<(Pin, Held)>) {
     (found, pins)
 }
 
-/// A correction of `state` in the free rows, and the residual that it leaves in the fixed ones.
-fn corrected(problem: &mut Problem, assembler: &Assembler, state: &[f64]) -> Result<[Vec<f64>; 2]> {
-    problem.layout.write(state);
-    let mut residual = assembler.vector(&problem.layout, problem.time)?;
-    residual.resize(state.len(), 0.0);
-    problem.system.add_border_product(state, &mut residual);
-    let mut rhs: Vec<f64> = residual.iter().map(|value| -value).collect();
-    rhs[problem.layout.size()..].fill(0.0);
-    problem.reactions.keys().for_each(|&row| rhs[row] = 0.0);
-    let correction = problem.solve(rhs, true)?;
-    problem.add_outer_product(&correction, &mut residual);
-    Ok([correction, residual])
-}
-
 /// Refines twice, the second time from a solution that is rounded differently, to see the error.
 fn refined(problem: &mut Problem, state: &[f64]) -> Result<FxHashMap<usize, Entry>> {
-    let assembler = Assembler::new(&problem.form, &problem.layout, Goal::Residual)?;
     let mut state = state.to_vec();
     if !problem.linear.is_direct() || problem.linear.is_single_precision() {
         // Such a solution must first be brought down to round-off.
-        let [correction, _] = corrected(problem, &assembler, &state)?;
+        let [correction, _] = problem.corrected(&state, None)?;
         add_scaled(&mut state, 1.0, &correction);
     }
-    let [_, first] = corrected(problem, &assembler, &state)?;
+    let [_, first] = problem.corrected(&state, None)?;
     for row in (0..problem.layout.size()).filter(|row| !problem.reactions.contains_key(row)) {
         state[row] *= 1.0 + 4.0 * f64::EPSILON * noise(1, row);
     }
-    let [_, second] = corrected(problem, &assembler, &state)?;
+    let [_, second] = problem.corrected(&state, None)?;
     let entry = |&row: &usize| (row, Entry { value: first[row], error: second[row] - first[row] });
     Ok(problem.reactions.keys().map(entry).collect())
 }
@@ -154,7 +133,7 @@ impl Reactions {
     /// Those of a concluded solve, which it also leaves in the conditions. Refining costs further
     /// solves, so it is done only if they are `wanted`, or have been read before.
     pub fn record(problem: &mut Problem, state: &[f64], is_wanted: bool) -> Self {
-        let precision = if problem.linear.is_direct() { f64::EPSILON } else { MULTIGRID_PRECISION };
+        let precision = problem.precision();
         let entry = |(&row, &value): (&usize, &f64)| (row, Entry { value, error: 0.0 });
         let mut rows: FxHashMap<usize, Entry> = problem.reactions.iter().map(entry).collect();
         for &(i, j, value) in &problem.cut {
@@ -173,7 +152,6 @@ impl Reactions {
         problem.layout.communicator().sum(sizes.as_flattened_mut());
         if sizes.iter().any(|[error, size]| *error > WORTH_REFINING * size) {
             // After a failure the rough values stand, with their errors.
-            let iterations = problem.linear.iterations;
             let states: Vec<_> = problem.layout.fields.iter().map(Field::state).collect();
             rows = refined(problem, state).unwrap_or(rows);
             problem
@@ -182,7 +160,6 @@ impl Reactions {
                 .iter()
                 .zip(states)
                 .for_each(|(field, state)| field.restore(state));
-            problem.linear.iterations = iterations;
         }
         let mut scales = vec![0.0; problem.layout.fields.len()];
         rows.iter()

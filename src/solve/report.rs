@@ -33,7 +33,9 @@ impl Residual {
             Self::Measured(ratio) => return *ratio,
             Self::Pending { rhs, free } => (&problem.system, rhs, free),
         };
-        review::digits(problem.linear.uncertainty(system, free));
+        if !problem.rounding.is_mended {
+            review::digits(problem.linear.uncertainty(system, free));
+        }
         let mut difference = system.multiply(free);
         add_scaled(&mut difference, -1.0, rhs);
         system.norm(&difference) / system.norm(rhs).max(f64::MIN_POSITIVE)

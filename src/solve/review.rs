@@ -71,8 +71,8 @@ pub fn digits(uncertainty: f64) {
     if uncertainty > 0.01 {
         monitor::warn(format!(
             "the system is so ill-conditioned that rounding may have changed the solution by up \
-             to {:.0}%; look for a very slender part, much stretched cells, or coefficients that \
-             differ by many powers of ten",
+             to {:.0}% of its size; look for a very slender part, much stretched cells, or \
+             coefficients that differ by many powers of ten",
             100.0 * uncertainty.min(1.0)
         ));
     }

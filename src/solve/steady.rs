@@ -10,7 +10,6 @@ use super::{Condition, Report, Settings, review};
 use crate::assembly::Layout;
 use crate::base::{Result, ensure};
 use crate::form::Form;
-use crate::linalg::add_scaled;
 use crate::space::Field;
 
 /// Finds the unknowns for which `form` vanishes for every test function, and leaves them in their
@@ -46,6 +45,7 @@ pub fn solve_with(form: &Form, conditions: &[Condition], settings: &Settings) ->
     let outcome = undone_on_failure(&problem.layout.fields.clone(), || {
         problem.with_fitting_springs(run, |own| &own.state)
     })?;
+    problem.remark_on_levels(&outcome.state)?;
     review::constants(&problem, &outcome.state, &outcome.loads);
     crate::base::monitor::timed("coupling check", || problem.review_chosen_bases(&outcome.state))?;
     Ok(Report::new(problem, &outcome, 0, start))
@@ -62,16 +62,17 @@ pub(super) fn undone_on_failure<T>(
 
 /// Solves a prepared linear problem.
 pub(super) fn solve_linear(problem: &mut Problem, targets: &Targets) -> Result<Outcome> {
-    let (rhs, mut state) = problem.residual(&vec![0.0; problem.system.size()], targets)?;
+    let rhs = problem.residual(&vec![0.0; problem.system.size()], targets)?.0;
     let loads = problem.layout.sum_by_field(|rows| rhs[rows].iter().map(|x| x.abs()).sum());
     ensure!(
         loads.iter().all(|load| load.is_finite()),
         "the right-hand side overflows";
         "scale the problem so that its values are nearer to 1"
     );
-    let free = problem.solve(rhs.clone(), true)?;
-    add_scaled(&mut state, 1.0, &free);
+    let free = problem.solve(&rhs, true)?;
+    let mut state = free.clone();
     targets.fixed.iter().for_each(|&(row, value)| state[row] = value);
     problem.conclude(&state, &free);
+    problem.mend_rounding(&mut state, &targets.constraints)?;
     Ok(Outcome { state, iterations: 1, residual: Residual::Pending { rhs, free }, loads })
 }

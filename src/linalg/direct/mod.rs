@@ -60,6 +60,12 @@ impl Factors {
         factors.null_space(system)?.map_or(Ok(factors), |null| Err(Failure::Singular(null)))
     }
 
+    /// The rounding of all the rows against the least pivot, which is what holds the loosest part.
+    pub fn sensitivity(&self, system: &System) -> f64 {
+        let rows = system.communicator.total(system.first_multiplier() as f64);
+        f64::EPSILON * rows * system.greatest(self.least_pivot().recip())
+    }
+
     /// About the most that rounding the matrix's entries can have changed the solution `x`, as a
     /// share of it. Multipliers do not count.
     pub fn uncertainty(&self, system: &System, x: &[f64]) -> f64 {

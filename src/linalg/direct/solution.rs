@@ -118,6 +118,13 @@ impl<T: Real> Factors<T> {
         self.apply_together([x]);
     }
 
+    /// The same for a copy of `rhs`.
+    pub fn applied(&self, rhs: &[f64]) -> Vec<f64> {
+        let mut x = rhs.to_vec();
+        self.apply(&mut x);
+        x
+    }
+
     fn apply_together<const R: usize>(&self, mut vectors: [&mut [f64]; R]) {
         vectors.iter_mut().for_each(|x| multiply(x, &self.scaling.rows));
         self.substitute(vectors.each_mut().map(|x| &mut **x));
@@ -125,7 +132,7 @@ impl<T: Real> Factors<T> {
     }
 
     /// The same for any number of vectors, with one pass over the factors for every four.
-    fn apply_to_all(&self, vectors: &mut [Vec<f64>]) {
+    pub fn apply_to_all(&self, vectors: &mut [Vec<f64>]) {
         for some in vectors.chunks_mut(4) {
             if let [x] = some {
                 self.apply(x);

@@ -36,7 +36,7 @@ impl Darcy {
             // Convection has a term of its own, and would make the mobility erratic.
             let tamed = tamed(primal, &hints, 0.0)?;
             let still = primal.with_blocks(tamed.into_iter().map(|own| own.symmetric_part()));
-            mobility(&still, &Inverse::by_multigrid(&still, &hints)?, fields)?
+            mobility(&still, &Inverse::by_multigrid(&still, hints.clone())?, fields)?
         };
         let (spreading, is_tied) = spreading(primal, &hints.ties);
         // A row that has taken in its neighbours across the interface stands for twice the volume.

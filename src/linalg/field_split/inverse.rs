@@ -32,7 +32,7 @@ impl Inverse {
         }
         let hints = fields.hints(part.field);
         if part.system.symmetric {
-            return Self::by_multigrid(part, &hints);
+            return Self::by_multigrid(part, hints);
         }
         let tamed = tamed(part, &hints, UPWINDING)?;
         let mut others: Vec<Csr> =
@@ -40,12 +40,12 @@ impl Inverse {
         drop(tamed);
         part.exchange_blocks(&mut others);
         part.read_diagonal();
-        let inverse = Self::by_multigrid(part, &hints);
+        let inverse = Self::by_multigrid(part, hints);
         part.exchange_blocks(&mut others);
         inverse
     }
 
-    pub fn by_multigrid(part: &Part, hints: &Hints) -> Result<Self, Refusal> {
+    pub fn by_multigrid(part: &Part, hints: Hints) -> Result<Self, Refusal> {
         let mut multigrid = Multigrid::build(&part.system, hints)?;
         let (projector, diagonal) = (multigrid.take_projector(), part.diagonal.clone());
         Ok(Self { method: Method::Multigrid(multigrid.into()), projector, diagonal })

@@ -61,6 +61,15 @@ impl FieldSplit {
         Ok(Self { parts, ranges, weights, is_symmetric, most_iterations: 1000 })
     }
 
+    /// The greatest of its blocks' [`Multigrid::sensitivity`](super::Multigrid::sensitivity).
+    pub fn sensitivity(&self) -> f64 {
+        let of = |own: &(Part, Inverse)| match &own.1.method {
+            Method::Multigrid(multigrid) => multigrid.sensitivity(),
+            _ => 0.0,
+        };
+        self.parts.iter().map(of).fold(0.0, f64::max)
+    }
+
     /// Overwrites `product` with the forces that `x` causes, less those of the multipliers.
     fn multiply(&self, x: &[f64], product: &mut [f64]) {
         for (part, _) in &self.parts {

@@ -78,11 +78,11 @@ impl Schur {
             return Err(Refusal::Singular);
         }
         let mass = with_own_block(dual, &scaled_mass(dual, &pairing.diagonal, fields)?)?;
-        let mass = Multigrid::build(&mass, &Hints::default())?;
+        let mass = Multigrid::build(&mass, Hints::default())?;
 
         let darcy = Darcy::new((primal, inverse), dual, pairing.ratio.abs(), fields)?;
         let laplacian = with_own_block(dual, &darcy.laplacian)?;
-        let multigrid = Multigrid::build(&laplacian, &Hints::default())?;
+        let multigrid = Multigrid::build(&laplacian, Hints::default())?;
         // A pressure that nothing determines would leave the outer iteration undisturbed.
         let random = diagonal.iter().enumerate().map(|(row, own)| noise(1, row) * own.sqrt());
         let probe = multigrid.solve(&laplacian, &random.collect::<Vec<_>>(), PROBE_TOLERANCE);

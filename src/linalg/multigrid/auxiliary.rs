@@ -98,7 +98,7 @@ impl Correction {
             nodal.blocks.push(DiagonalBlock::new(matrix, vec![space.nodes], fixed));
             hints.coarse.push(space.coarse);
         }
-        let multigrid = Multigrid::build(&nodal, &hints)?;
+        let multigrid = Multigrid::build(&nodal, hints)?;
         Ok(Self { restriction: prolongation.transposed(), prolongation, multigrid })
     }
 

@@ -10,6 +10,7 @@ use super::nodes::Nodes;
 use super::rows::{Entries, Rows, Stack, diagonal};
 use super::sliced::Sliced;
 use super::smoother::Smoother;
+use super::ties::is_crowded;
 use super::{Coarsening, Hints, Refusal};
 use crate::base::{Result, monitor};
 use crate::linalg::vector::{dot, largest, noise};
@@ -20,6 +21,8 @@ pub struct Hierarchy {
     pub coarsest: Factors,
     /// The levels hold the matrix times this, which keeps any units within single precision.
     pub scale: f64,
+    /// The rounding of the fine rows against the least eigenvalue.
+    pub sensitivity: f64,
 }
 
 pub struct Level {
@@ -43,10 +46,12 @@ impl Hierarchy {
         system: &System,
         fine: &Stack,
         untied: &[f64],
-        hints: &Hints,
+        Hints { coarse, is_componentwise, .. }: Hints,
     ) -> Result<(Self, Vec<Rows>), Refusal> {
         let scale = largest(untied).max(1e-300).recip();
-        let (components, coarse) = (system.blocks[0].runs[0].components, &hints.coarse[..]);
+        let components = system.blocks[0].runs[0].components;
+        let shapes = coarse.iter().flatten().map(|coarse| coarse.prolongation.shape());
+        let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
         let mut builder = Builder {
             levels: Vec::new(),
             restrictions: Vec::new(),
@@ -54,7 +59,7 @@ impl Hierarchy {
             depth: 0,
             scale,
             is_symmetric: system.symmetric,
-            motions: if hints.is_componentwise { components } else { usize::MAX },
+            motions: if is_componentwise { components } else { usize::MAX },
         };
         let mut finest = None;
         let (mut nodes, mut matrix) = if coarse.iter().any(Option::is_some) {
@@ -85,14 +90,14 @@ impl Hierarchy {
             }
             (nodes, matrix) = builder.aggregate(&matrix, &diagonal, &nodes)?;
         }
-        let coarsest = factorise((&matrix, system.symmetric), &nodes, untied.len())?;
+        let (coarsest, sensitivity) = factorise((&matrix, system.symmetric), &nodes, untied.len())?;
         drop((nodes, matrix));
         if let Some(([down, up], coarse_rows)) = finest {
             // The largest smoother comes last, to take the memory that making the other levels has left.
-            let smoother = builder.high_degree_smoother(system, fine, untied, coarse)?;
+            let smoother = builder.high_degree_smoother(system, fine, untied, ratio)?;
             builder.levels.insert(0, Level { smoother, down, up, coarse_rows });
         }
-        Ok((Self { levels: builder.levels, coarsest, scale }, builder.restrictions))
+        Ok((Self { levels: builder.levels, coarsest, scale, sensitivity }, builder.restrictions))
     }
 
     pub fn workspace(&self) -> Vec<Work> {
@@ -141,9 +146,10 @@ impl Builder {
         &mut self,
         system: &System,
         matrix: &Stack,
-        coarse: &[Option<Coarsening>],
+        coarse: Vec<Option<Coarsening>>,
     ) -> Result<(Nodes, Rows, [Sliced; 2]), Refusal> {
-        let (nodes, prolongation) = Nodes::of_vertices(system, coarse);
+        let (nodes, prolongation) = Nodes::of_vertices(system, &coarse);
+        drop(coarse);
         monitor::check_interrupt()?;
         let restriction = prolongation.transposed();
         let next = match system.is_matrix_free() {
@@ -153,22 +159,23 @@ impl Builder {
         Ok((nodes.keeping(self.motions), next, self.transfers(restriction, prolongation)?))
     }
 
+    /// For elements with `ratio` nodes to each vertex.
     fn high_degree_smoother(
         &self,
         system: &System,
         matrix: &Stack,
         diagonal: &[f64],
-        coarse: &[Option<Coarsening>],
+        ratio: usize,
     ) -> Result<Smoother, Refusal> {
         if system.is_matrix_free() {
             return Ok(Smoother::matrix_free(system, diagonal, self.scale));
         }
         // Each further degree leaves the smoother more of the spectrum.
-        let shapes = coarse.iter().flatten().map(|coarse| coarse.prolongation.shape());
-        let ratio = shapes.map(|(nodes, vertices)| nodes / vertices.max(1)).max().unwrap_or(1);
         let degree = [0, 5, 12, 30].iter().filter(|&&least| ratio >= least).count();
         let is_vector = system.blocks[0].runs[0].components > 1 && self.motions == usize::MAX;
-        let (degree, tighten) = (degree + usize::from(is_vector), is_vector || ratio > 8);
+        // This smoother sees the pieces apart, so among many interfaces more of it only overshoots.
+        let extra = usize::from(is_vector && !is_crowded(system));
+        let (degree, tighten) = (degree + extra, is_vector || ratio > 8);
         // The constraints leave free the short waves of the jump, which only this level has. So it
         // is smoothed without the ties, and they can be firm on the levels below.
         let untied = Stack { blocks: matrix.blocks.clone(), ties: None };
@@ -241,12 +248,12 @@ fn magnitudes(matrix: &Rows) -> Vec<f64> {
     (0..matrix.rows()).map(half_sum).collect()
 }
 
-/// Factorises the coarsest matrix, which shares the lowest modes of the finest.
+/// Factorises the coarsest matrix, which shares the lowest modes of the finest, and gives the sensitivity.
 fn factorise(
     (matrix, symmetric): (&Rows, bool),
     nodes: &Nodes,
     fine_rows: usize,
-) -> Result<Factors, Refusal> {
+) -> Result<(Factors, f64), Refusal> {
     let points =
         (0..nodes.len()).flat_map(|node| nodes.rows(node).map(move |_| nodes.points[node]));
     let runs = vec![FieldRows::new(1, Arc::new(points.collect()))];
@@ -267,11 +274,13 @@ fn factorise(
         factors.apply(&mut x);
         x.iter_mut().zip(&roots).for_each(|(x, root)| *x *= root);
     }
-    if dot(&x, &x).sqrt() * 20.0 * f64::EPSILON * fine_rows as f64 > roots.len() as f64 {
+    let sensitivity =
+        dot(&x, &x).sqrt() * f64::EPSILON * fine_rows as f64 / roots.len().max(1) as f64;
+    if sensitivity > 0.05 {
         return Err(Refusal::Singular);
     }
     if !symmetric || factors.is_positive_definite() {
-        Ok(factors)
+        Ok((factors, sensitivity))
     } else {
         Err(Refusal::INDEFINITE)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::linalg::{Csr, FieldRows};
 
 /// What the finite-element layers know and the matrix does not show.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Hints {
     /// For each block, the way down to degree 1, if it is of a higher degree.
     pub coarse: Vec<Option<Coarsening>>,
@@ -18,6 +18,7 @@ pub struct Hints {
     pub is_componentwise: bool,
 }
 
+#[derive(Clone)]
 pub struct Coarsening {
     /// Nodes × vertices: the value of each vertex's function at each node of the block's run.
     pub prolongation: Csr,

@@ -131,7 +131,7 @@ impl Multigrid {
         obstacle(system).is_none()
     }
 
-    pub fn new(system: &System, hints: &Hints) -> Result<Self, Refusal> {
+    pub fn new(system: &System, hints: Hints) -> Result<Self, Refusal> {
         if let Some(obstacle) = obstacle(system) {
             return Err(Refusal::DoesNotApply(obstacle));
         }
@@ -159,6 +159,11 @@ impl Multigrid {
     /// the one that the hierarchy was built for, or one close to it with the same links.
     pub fn solve(&self, system: &System, rhs: &[f64], tolerance: f64) -> Result<Solution, Refusal> {
         in_range(rhs, |rhs| self.iterate(system, rhs, tolerance))
+    }
+
+    /// About the most that the rounding of the matrix can change a solution, as a share of its size.
+    pub fn sensitivity(&self) -> f64 {
+        self.hierarchy.sensitivity
     }
 
     /// The projector, which [`Self::cycle`] does without.
@@ -214,7 +219,7 @@ impl Multigrid {
     }
 
     /// Of a system with one field, which need not be symmetric to serve [`Self::cycle`].
-    pub(super) fn build(system: &System, hints: &Hints) -> Result<Self, Refusal> {
+    pub(super) fn build(system: &System, hints: Hints) -> Result<Self, Refusal> {
         let entries: usize = system.blocks.iter().map(|block| block.matrix.nnz()).sum();
         let bytes = 16.0 * entries as f64 + 150.0 * system.size() as f64;
         memory::ensure_fits(bytes, format!("multigrid on {} rows", system.size()))?;
@@ -244,7 +249,7 @@ impl Multigrid {
         }
         if system.multipliers > 0 {
             ties::ensure_held(system, &diagonal)?;
-            matrix.ties = Some(ties::penalty(system, hints, &resistance, &diagonal)?);
+            matrix.ties = Some(ties::penalty(system, &hints, &resistance, &diagonal)?);
         }
         let (hierarchy, restrictions) = Hierarchy::new(system, &matrix, &diagonal, hints)?;
         let projector =

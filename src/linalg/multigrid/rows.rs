@@ -18,6 +18,7 @@ pub trait Entries: Sync {
     }
 }
 
+#[derive(PartialEq)]
 pub struct Rows {
     starts: Vec<usize>,
     columns: Vec<u32>,

@@ -10,7 +10,7 @@ fn iterations(system: &System, hints: &Hints) -> usize {
     rhs.iter_mut().zip(fixed).filter(|pair| !pair.1).for_each(|(force, _)| *force *= stiffness);
     let factors = Factors::new(&Analysis::new(system).unwrap(), system).unwrap();
     let expected = factors.solve(system, &rhs).unwrap();
-    let multigrid = Multigrid::new(system, hints).unwrap();
+    let multigrid = Multigrid::new(system, hints.clone()).unwrap();
     let solution = multigrid.solve(system, &rhs, Multigrid::TOLERANCE).unwrap();
     let first = system.first_multiplier();
     for part in [0..first, first..system.size()] {
@@ -23,8 +23,8 @@ fn iterations(system: &System, hints: &Hints) -> usize {
 
 fn refusal(system: &System, hints: &Hints) -> String {
     let rhs = system.multiply(&random(0, system.size()));
-    let outcome =
-        Multigrid::new(system, hints).and_then(|multigrid| multigrid.solve(system, &rhs, 1e-10));
+    let outcome = Multigrid::new(system, hints.clone())
+        .and_then(|multigrid| multigrid.solve(system, &rhs, 1e-10));
     format!("{:?}", outcome.map(|solution| solution.iterations))
 }
 
@@ -156,7 +156,8 @@ fn refuses_what_it_cannot_solve() {
 fn the_number_of_threads_does_not_change_a_bit() {
     let system = chain(2, [100, 100, 0], 20, |grid| grid.laplacian(2, |p| p[0] == 0.0));
     let (hints, rhs) = (hints(&system), random(0, system.size()));
-    let solve =
-        || Multigrid::new(&system, &hints).unwrap().solve(&system, &rhs, 1e-10).unwrap().values;
+    let solve = || {
+        Multigrid::new(&system, hints.clone()).unwrap().solve(&system, &rhs, 1e-10).unwrap().values
+    };
     assert!(on_threads(1, solve) == on_threads(3, solve));
 }

@@ -18,8 +18,15 @@ use crate::linalg::{
 
 /// A penalty of more than this many times the diagonal only slows the smoothing of degree 1.
 const FIRMEST: f64 = 4.0;
+/// Among many interfaces, more than this would make the aggregates follow the ties, and stay small.
+const FIRMEST_IF_CROWDED: f64 = 1.0;
 /// A unit motion whose loads on the constraints have a smaller square is free.
 const LEAST_HOLD: f64 = 1e-12;
+
+/// Whether much of the domain lies on interfaces.
+pub fn is_crowded(system: &System) -> bool {
+    10 * system.multipliers > system.first_multiplier()
+}
 
 /// The penalty on the ties: as stiff as the shortest wave that the multipliers hold, more so when
 /// they leave few waves free, and no stiffer than a contact resistance allows.
@@ -72,6 +79,7 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
         block.runs[0].points.windows(2).any(|pair| pair[0][2] != pair[1][2])
     };
     let exponent = if system.blocks.iter().any(is_solid) { 0.5 } else { 1.0 };
+    let firmest = if is_crowded(system) { FIRMEST_IF_CROWDED } else { FIRMEST };
     let mut firmness = FxHashMap::default();
     for (_, first, link) in links().filter(|(.., link)| !link.multipliers.is_empty()) {
         let mode = link.multipliers.start;
@@ -80,11 +88,11 @@ fn firmness(system: &System, resistance: &[f64], diagonal: &[f64]) -> FxHashMap<
         let [resistance, compliance]: [f64; 2] =
             [resistance, &compliance].map(|all| all[telling_modes(link)].iter().sum());
         let share = 1.0
-            / (1.0 / (1.5 * resolved * (1.0 + 8.0 * resolved)).min(FIRMEST)
+            / (1.0 / (1.5 * resolved * (1.0 + 8.0 * resolved)).min(firmest)
                 + resistance / compliance.max(1e-300));
         for &row in &link.rows {
-            let firmest = firmness.entry(first + row as usize).or_insert(share);
-            *firmest = share.max(*firmest);
+            let most = firmness.entry(first + row as usize).or_insert(share);
+            *most = share.max(*most);
         }
     }
     firmness

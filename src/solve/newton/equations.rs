@@ -127,11 +127,11 @@ impl<'a> Equations<'a> {
     /// Refines a solution from single precision until no field is mostly its error. A first step can
     /// hold a pressure level whose rounding alone would drive a violent flow.
     fn solve_each_field(&mut self, rhs: Vec<f64>) -> Result<Vec<f64>> {
-        let mut step = self.problem.solve(rhs.clone(), false)?;
+        let mut step = self.problem.solve(&rhs, false)?;
         for _ in 0..MOST_REFINEMENTS {
             let mut residual = self.problem.system.multiply(&step);
             add_scaled(&mut residual, -1.0, &rhs);
-            let error = self.problem.solve(residual, false)?;
+            let error = self.problem.solve(&residual, false)?;
             add_scaled(&mut step, -1.0, &error);
             let [errors, sizes] = [&error, &step].map(|own| {
                 self.problem.layout.sum_by_field(|rows| own[rows].iter().map(|x| x.abs()).sum())
@@ -166,7 +166,7 @@ impl Corrector for Equations<'_> {
         let is_rough = linear.is_direct() && linear.is_single_precision();
         let free = match linear.solves == 0 && is_rough && layout.fields.len() > 1 {
             true => self.solve_each_field(rhs)?,
-            false => self.problem.solve(rhs, false)?,
+            false => self.problem.solve(&rhs, false)?,
         };
         add_scaled(&mut whole, 1.0, &free);
         Ok(Correction { free, whole, moves_boundary })

@@ -17,9 +17,9 @@ use super::Refusal;
 use super::hierarchy::Hierarchy;
 use super::rows::{Entries, Rows};
 use crate::base::{Result, memory};
-use crate::linalg::System;
 use crate::linalg::krylov::Constraints;
 use crate::linalg::vector::{add_scaled, vectorised};
+use crate::linalg::{Link, System};
 
 /// With fewer functions than this for each mode, the next level could not tell the modes apart.
 const LEAST_SURPLUS: f32 = 8.0;
@@ -51,44 +51,53 @@ impl Constraints for Projection<'_> {
     }
 }
 
+/// Each link, with its block's fixed rows and the place of its block in a vector.
+fn placed_links(system: &System) -> Vec<(&Link, &[bool], usize)> {
+    let blocks = system.block_rows();
+    blocks
+        .flat_map(|(own, rows)| {
+            own.links.iter().map(move |link| (link, &own.fixed[..], rows.start))
+        })
+        .collect()
+}
+
 /// B u.
 fn constrain(system: &System, u: &[f64]) -> Vec<f64> {
-    let part = |(link, columns): FreeLink| {
+    let part = |(link, fixed, first): (&Link, &[bool], usize)| {
         let mut sum = vec![0.0; link.multipliers.len()];
         vectorised(
             #[inline(always)]
             || {
-                for &(k, row) in &columns {
-                    link.constraint(k).add_scaled_to(&mut sum, u[row]);
+                for (k, row) in link.free_columns(fixed) {
+                    link.constraint(k).add_scaled_to(&mut sum, u[first + row]);
                 }
             },
         );
         (link.multipliers.start, sum)
     };
-    let parts: Vec<_> = free_links(system).into_par_iter().map(part).collect();
+    let parts: Vec<_> = placed_links(system).into_par_iter().map(part).collect();
     let mut sum = vec![0.0; system.multipliers];
     parts.iter().for_each(|(first, part)| add_scaled(&mut sum[*first..], 1.0, part));
     sum
 }
 
-/// Bᵀ δ, as (row, value) pairs that add up.
-fn reactions(system: &System, delta: &[f64]) -> Vec<(usize, f64)> {
-    let part = |(link, columns): FreeLink| {
-        let delta = &delta[link.multipliers.clone()];
-        columns
-            .into_iter()
-            .map(|(k, row)| {
-                (
-                    row,
-                    vectorised(
-                        #[inline(always)]
-                        || link.constraint(k).dot(delta),
-                    ),
-                )
-            })
-            .collect::<Vec<_>>()
-    };
-    free_links(system).into_par_iter().flat_map_iter(part).collect()
+/// Adds `factor` times Bᵀ δ to `forces`.
+fn add_reactions(system: &System, factor: f64, delta: &[f64], mut forces: &mut [f64]) {
+    let blocks = system.blocks.iter();
+    let blocks = blocks.filter_map(|own| Some((own, forces.split_off_mut(..own.fixed.len())?)));
+    blocks.collect::<Vec<_>>().into_par_iter().for_each(|(block, forces)| {
+        vectorised(
+            #[inline(always)]
+            || {
+                for link in &block.links {
+                    let delta = &delta[link.multipliers.clone()];
+                    for (k, row) in link.free_columns(&block.fixed) {
+                        forces[row] += factor * link.constraint(k).dot(delta);
+                    }
+                }
+            },
+        )
+    });
 }
 
 impl Projector {
@@ -154,7 +163,7 @@ impl Projector {
         add_scaled(&mut delta, -1.0, target.unwrap_or_default());
         self.gram.solve(&mut delta);
         self.clear(scratch);
-        reactions(system, &delta).into_iter().for_each(|(row, value)| scratch[row] += value);
+        add_reactions(system, 1.0, &delta, scratch);
         self.scatter(-1.0, &self.gather(scratch), u);
         add_scaled(mu, 1.0, &delta);
     }
@@ -174,7 +183,7 @@ impl Projector {
         let mut delta = constrain(system, scratch);
         system.add_corner_product(slack, &mut delta);
         self.gram.solve(&mut delta);
-        reactions(system, &delta).into_iter().for_each(|(row, value)| forces[row] -= value);
+        add_reactions(system, -1.0, &delta, forces);
         add_scaled(slack, 1.0, &delta);
         add_scaled(lambda, 1.0, &delta);
     }
@@ -211,8 +220,10 @@ fn spread(
             surplus = (0..restriction.rows()).into_par_iter().map(most).collect();
         }
         let mut functions = Rows::new(surplus.len());
+        let width = if depth == 0 { system.blocks[0].runs[0].components } else { 1 };
         for row in (0..surplus.len()).filter(|&row| surplus[row] > 0.0) {
-            functions.push(row, (f64::from(level.smoother.weights[row]) * hierarchy.scale).sqrt());
+            let weight = node_mean(&level.smoother.weights, row, width);
+            functions.push(row, (weight * hierarchy.scale).sqrt());
             functions.end_row();
         }
         share *=
@@ -229,6 +240,13 @@ fn spread(
         }
     }
     Ok(spread)
+}
+
+/// The mean over the free rows of a row's node. Components with the same constraints then have the
+/// same Gram matrix, and share its factors.
+fn node_mean(weights: &[f32], row: usize, width: usize) -> f64 {
+    let free = weights[row - row % width..][..width].iter().filter(|&&weight| weight > 0.0);
+    free.clone().map(|&weight| f64::from(weight)).sum::<f64>() / free.count().max(1) as f64
 }
 
 fn is_dense(system: &System) -> bool {

@@ -1,28 +1,35 @@
 //! B G Bᵀ − D as a sparse matrix, which the direct solver factorises.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::gram::{FreeLink, Gram, REDUNDANT, is_redundant, noise_floors};
-use crate::base::Result;
 use crate::linalg::multigrid::Refusal;
-use crate::linalg::multigrid::rows::{self, Entries, Rows};
-use crate::linalg::{Analysis, DiagonalBlock, Factors, Failure, FieldRows, System, from_entries};
+use crate::linalg::multigrid::rows::{Entries, Rows, Sums};
+use crate::linalg::{
+    Analysis, Csr, DiagonalBlock, Factors, Failure, FieldRows, System, from_entries,
+};
 
-/// With a block for each component, unless the constraints mix them. Dense fronts would hide that
+/// With a system for each component, unless the constraints mix them. Dense fronts would hide that
 /// they do not, at nine times the cost.
 pub struct SparseFactors {
-    factors: Factors,
-    /// The multiplier of each row.
-    order: Vec<usize>,
+    /// Each with the multipliers of all the components that have its matrix.
+    kinds: Vec<(Factors, Vec<Vec<usize>>)>,
 }
 
 impl Gram for SparseFactors {
     fn solve(&self, x: &mut [f64]) {
-        let mut sorted: Vec<f64> = self.order.iter().map(|&k| x[k]).collect();
-        self.factors.apply(&mut sorted);
-        self.order.iter().zip(sorted).for_each(|(&k, value)| x[k] = value);
+        let solve = |(factors, components): &(Factors, Vec<Vec<usize>>)| {
+            let gather = |own: &Vec<usize>| own.iter().map(|&k| x[k]).collect();
+            let mut vectors: Vec<Vec<f64>> = components.iter().map(gather).collect();
+            factors.apply_to_all(&mut vectors);
+            vectors
+        };
+        let solutions: Vec<_> = self.kinds.par_iter().map(solve).collect();
+        let multipliers = self.kinds.iter().flat_map(|own| &own.1).flatten();
+        multipliers.zip(solutions.iter().flatten().flatten()).for_each(|(&k, &own)| x[k] = own);
     }
 }
 
@@ -34,73 +41,106 @@ struct Site {
     component: usize,
 }
 
+/// One component's Gram matrix is `images`ᵀ × `images` − `corner`.
+#[derive(PartialEq)]
+struct Ingredients {
+    images: Rows,
+    corner: Csr,
+}
+
 /// `spread` has a row for each function, and G is its transpose times itself.
 pub fn factorise(
     system: &System,
     links: &[FreeLink],
     spread: &Rows,
 ) -> Result<SparseFactors, Refusal> {
-    let count = system.multipliers;
     let images = spread.times(&transposed_constraints(system, links))?;
-    let (corner, by_multiplier) =
-        (from_entries((count, count), system.corner.iter().copied()), images.transposed());
-    let matrix = Rows::build(
-        (count, count),
-        || (),
-        |row, (), sums| {
-            by_multiplier.visit(row, |function, value| sums.add_row(value, &images, function));
-            sums.add_row(-1.0, &corner, row);
-        },
-    )?;
-    let diagonal = rows::diagonal(&matrix);
+    let mut diagonal = vec![0.0; system.multipliers];
+    (0..images.rows()).for_each(|row| images.visit(row, |k, value| diagonal[k] += value * value));
+    let resistances = system.corner.iter().filter(|entry| entry.0 == entry.1);
+    resistances.for_each(|entry| diagonal[entry.0 as usize] -= entry.2);
     let floors = noise_floors(links, &diagonal);
     if diagonal.iter().zip(floors).any(|(&entry, floor)| entry <= 0.0 || is_redundant(entry, floor))
     {
         return Err(REDUNDANT);
     }
-    let (order, blocks) = by_component(&matrix, sites(system))?;
-    let gram = System { blocks, symmetric: true, ..System::default() };
-    match Factors::new(&Analysis::new(&gram)?, &gram) {
-        // Equilibration has brought the diagonal to about one.
-        Ok(factors)
-            if factors.is_positive_definite() && !is_redundant(factors.least_pivot(), 1.0) =>
-        {
-            Ok(SparseFactors { factors, order })
+    let sites = sites(system);
+    let mut kinds: Vec<(Ingredients, Vec<Vec<usize>>)> = Vec::new();
+    for (own, multipliers) in by_component(images, &system.corner, &sites) {
+        match kinds.iter_mut().find(|kind| kind.0 == own) {
+            Some(kind) => kind.1.push(multipliers),
+            None => kinds.push((own, vec![multipliers])),
         }
-        Ok(_) | Err(Failure::Singular(_)) => Err(REDUNDANT),
-        Err(Failure::Other(error)) => Err(error.into()),
+    }
+    let factorise = |(own, components): (Ingredients, Vec<Vec<usize>>)| {
+        Ok((own.factorise(components[0].iter().map(|&k| sites[k].point).collect())?, components))
+    };
+    Ok(SparseFactors {
+        kinds: kinds.into_par_iter().map(factorise).collect::<Result<_, Refusal>>()?,
+    })
+}
+
+impl Ingredients {
+    fn factorise(self, points: Vec<[f64; 3]>) -> Result<Factors, Refusal> {
+        let (count, by_multiplier) = (points.len(), self.images.transposed());
+        let fill = |row: usize, (): &mut (), sums: &mut Sums| {
+            by_multiplier.visit(row, |function, value| sums.add_row(value, &self.images, function));
+            sums.add_row(-1.0, &self.corner, row);
+        };
+        let matrix = Rows::build((count, count), || (), fill)?.symmetric_part();
+        drop((self, by_multiplier));
+        let runs = vec![FieldRows::new(1, Arc::new(points))];
+        let blocks = vec![DiagonalBlock::new(matrix, runs, vec![false; count])];
+        let gram = System { blocks, symmetric: true, ..System::default() };
+        match Factors::new(&Analysis::new(&gram)?, &gram) {
+            // Equilibration has brought the diagonal to about one.
+            Ok(factors)
+                if factors.is_positive_definite() && !is_redundant(factors.least_pivot(), 1.0) =>
+            {
+                Ok(factors)
+            }
+            Ok(_) | Err(Failure::Singular(_)) => Err(REDUNDANT),
+            Err(Failure::Other(error)) => Err(error.into()),
+        }
     }
 }
 
-/// The multipliers in the order of their components, and the matrix's blocks in that order.
-fn by_component(matrix: &Rows, mut sites: Vec<Site>) -> Result<(Vec<usize>, Vec<DiagonalBlock>)> {
-    let mixes = |row: usize| {
-        let mut any = false;
-        matrix.visit(row, |column, _| any |= sites[column].component != sites[row].component);
-        any
+/// Each component's share, with its multipliers; or the whole, if an entry joins two components.
+fn by_component(
+    images: Rows,
+    corner: &[(u32, u32, f64)],
+    sites: &[Site],
+) -> Vec<(Ingredients, Vec<usize>)> {
+    // A bit for each component that a function reaches.
+    let reach = |row: usize| {
+        let mut bits = 0u64;
+        images.visit(row, |k, _| bits |= 1 << (sites[k].component % 64));
+        bits
     };
-    if (0..sites.len()).into_par_iter().any(mixes) {
-        sites.iter_mut().for_each(|site| site.component = 0);
+    let reaches: Vec<u64> = (0..images.rows()).into_par_iter().map(reach).collect();
+    let of_site = |k: u32| sites[k as usize].component % 64;
+    let is_mixed = reaches.iter().any(|bits| bits.count_ones() > 1)
+        || corner.iter().any(|entry| of_site(entry.0) != of_site(entry.1));
+    let component = |k: u32| if is_mixed { 0 } else { of_site(k) };
+    let (mut lists, mut numbers) = (BTreeMap::<usize, Vec<usize>>::new(), Vec::new());
+    for k in 0..sites.len() {
+        let list = lists.entry(component(k as u32)).or_default();
+        numbers.push(list.len() as u32);
+        list.push(k);
     }
-    let (mut order, mut numbers): (Vec<usize>, _) =
-        ((0..sites.len()).collect(), vec![0; sites.len()]);
-    order.sort_by_key(|&k| sites[k].component);
-    let parts: Vec<&[usize]> =
-        order.chunk_by(|&a, &b| sites[a].component == sites[b].component).collect();
-    parts.iter().flat_map(|own| own.iter().zip(0..)).for_each(|(&k, number)| numbers[k] = number);
-    let block = |own: &[usize]| {
-        let rows = Rows::build(
-            (own.len(), own.len()),
-            || (),
-            |row, (), sums| {
-                matrix.visit(own[row], |column, value| sums.add(numbers[column], value));
-            },
-        )?;
-        let runs = vec![FieldRows::new(1, Arc::new(own.iter().map(|&k| sites[k].point).collect()))];
-        Ok(DiagonalBlock::new(rows.symmetric_part(), runs, vec![false; own.len()]))
+    let share = |(own, multipliers): (usize, Vec<usize>)| {
+        let count = multipliers.len();
+        let mut part = Rows::with_capacity(0, count, images.entries() * count / sites.len());
+        for row in (0..images.rows()).filter(|&row| is_mixed || reaches[row] == 1 << own) {
+            images.visit(row, |k, value| part.push(numbers[k] as usize, value));
+            part.end_row();
+        }
+        let entries = corner.iter().filter(|entry| component(entry.0) == own);
+        let entries =
+            entries.map(|&(i, j, value)| (numbers[i as usize], numbers[j as usize], value));
+        (Ingredients { images: part, corner: from_entries((count, count), entries) }, multipliers)
     };
-    let blocks = parts.into_par_iter().map(block).collect::<Result<_>>()?;
-    Ok((order, blocks))
+    lists.into_par_iter().map(share).collect()
 }
 
 /// Bᵀ, without the fixed rows.
