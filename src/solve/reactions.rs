@@ -95,11 +95,9 @@ fn holders(problem: &Problem) -> (Vec<(Dirichlet, Held)>, Vec<(Pin, Held)>) {
 /// Refines twice, the second time from a solution that is rounded differently, to see the error.
 fn refined(problem: &mut Problem, state: &[f64]) -> Result<FxHashMap<usize, Entry>> {
     let mut state = state.to_vec();
-    if !problem.linear.is_direct() || problem.linear.is_single_precision() {
-        // Such a solution must first be brought down to round-off.
-        let [correction, _] = problem.corrected(&state, None)?;
-        add_scaled(&mut state, 1.0, &correction);
-    }
+    // An error above round-off would be common to both passes, and so stay unseen.
+    let [correction, _] = problem.corrected(&state, None)?;
+    add_scaled(&mut state, 1.0, &correction);
     let [_, first] = problem.corrected(&state, None)?;
     for row in (0..problem.layout.size()).filter(|row| !problem.reactions.contains_key(row)) {
         state[row] *= 1.0 + 4.0 * f64::EPSILON * noise(1, row);
