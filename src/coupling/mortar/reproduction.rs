@@ -21,6 +21,8 @@ use crate::mesh::Chart;
 const RINGS: usize = 4;
 /// A condition that is new by less than this share would need huge weights.
 const NEW: f64 = 2e-3;
+/// Extrapolating by one node takes weights whose sizes add up to twice 2 to the degree.
+const MODERATE: f64 = 4.0;
 
 /// The weights w of least norm with `row · w = target` for each condition, taken in turn. Those
 /// that nearly depend on earlier ones are left out; it says whether all hold.
@@ -137,11 +139,31 @@ impl<'a> Neighbourhoods<'a> {
         found
     }
 
-    /// The weights of a function on the kept ones of the smallest neighbourhood that serves.
-    fn share(&self, function: u32, mut facets: Vec<usize>, rows: &[Option<u32>]) -> Shares {
+    /// The weights of a function on the kept ones. Large weights magnify the gap between two meshes of
+    /// a curved surface, so there they reproduce only as high a degree as moderate ones can.
+    fn share(&self, function: u32, facets: Vec<usize>, rows: &[Option<u32>]) -> Shares {
+        let is_curved = self.mortar.interface.contact.is_surface();
+        let mut degree = self.moments.tests.degree;
+        loop {
+            let found = self.share_to_degree(function, (facets.clone(), degree), rows);
+            let sum: f64 = found.0.iter().map(|own| own.1.abs()).sum();
+            if !is_curved || degree == 0 || sum <= MODERATE * 2f64.powi(degree as i32) {
+                return found;
+            }
+            degree -= 1;
+        }
+    }
+
+    /// Those of the smallest neighbourhood that serves for the polynomials of a degree.
+    fn share_to_degree(
+        &self,
+        function: u32,
+        (mut facets, degree): (Vec<usize>, usize),
+        rows: &[Option<u32>],
+    ) -> Shares {
         let mut best = (Vec::new(), false);
         for _ in 0..RINGS {
-            let all = self.coefficients(&facets, self.moments.tests.degree);
+            let all = self.coefficients(&facets, degree);
             let kept: Vec<_> =
                 all.iter().filter_map(|(&k, own)| Some((rows[k as usize]?, own))).collect();
             let conditions = all[&function].iter().enumerate();

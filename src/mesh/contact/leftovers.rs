@@ -154,6 +154,18 @@ impl<'a> Leftovers<'a> {
         })
     }
 
+    /// Whether a point of a curved face lies on another's rim, as nearly as their facets can tell.
+    fn is_on_rim(&self, (s, k): Member, point: Point) -> bool {
+        let Relief { face, slack, rounding, .. } = *self.sheets[s].relief[k];
+        let margin = slack + 2.0 * rounding;
+        let near =
+            meeting(&self.tree, Bounds::of([point]).grown(margin)).map(|own| &self.rims[own]);
+        let mut rims = near.filter(|rim| {
+            rim.skin != s && self.partners.contains(&[Face::Curved((s, face)), rim.face])
+        });
+        rims.any(|rim| rim.distance(point) <= margin + rim.slack + self.tolerance)
+    }
+
     fn is_sliver(&self, member: Member, polygon: &[Point], place: impl Fn(Point) -> Point) -> bool {
         let centre = scale(polygon.iter().copied().fold([0.0; 3], add), 1.0 / polygon.len() as f64);
         [centre].iter().chain(polygon).all(|&own| self.is_in_sliver(member, place(own)))
@@ -182,7 +194,9 @@ impl<'a> Leftovers<'a> {
         let place = |point: Point| if is_local { sheet.point(k, point) } else { point };
         let is_large = |polygon: &Polygon| area(polygon) > LEAST_LEFTOVER * whole;
         rest.retain(|own| !self.is_sliver(member, own, place));
-        if !rest.iter().any(is_large) {
+        // A face that goes on beyond the other's rim may have its own edges there.
+        let ends_at_rim = || rest.iter().flatten().all(|&own| self.is_on_rim(member, place(own)));
+        if !rest.iter().any(is_large) || share > 0.9 && ends_at_rim() {
             return None;
         }
         Some(match rest.iter().map(|own| area(own)).sum::<f64>() > (1.0 - SAME_AREA) * whole {

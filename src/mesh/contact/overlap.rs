@@ -22,7 +22,8 @@ pub fn refuse_overlaps(search: &Search, contacts: &[Contact], names: &[&str]) ->
                 "the pieces `{}` and `{}` overlap near {}", names[piece], names[other],
                 text::point(&point[..mesh.dimension]);
                 "pieces may share only their boundaries: move one, or cut it out of the other; if \
-                 they are meant to touch there, give `domain` a larger `tolerance`"
+                 they are meant to touch there, mesh a curved face more finely, or else give \
+                 `domain` a larger `tolerance`"
             );
         }
         Ok(())
