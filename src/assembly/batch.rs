@@ -1,6 +1,5 @@
 //! Feeds programs with the geometry and the fields of a batch of cells, or of pairs of them.
 
-use std::array::from_fn;
 use std::sync::Arc;
 
 use super::cell_graph::{CellGraph, CellPoint, Shapes};
@@ -137,18 +136,13 @@ impl<'a> Batch<'a> {
         }
         let (mesh, block) = (source.mesh(side), source.block(side));
         let size = own.geometry.len() / mesh.dimension;
-        for node in 0..size {
-            let points: [&Point; LANES] = match &block.curved {
-                Some(curved) => {
-                    from_fn(|l| &curved.nodes[(own.cells[l] - block.first) * size + node])
+        for (lane, &cell) in own.cells.iter().enumerate().filter(|_| size > 0) {
+            let map = block.map(&mesh.points, cell);
+            for node in 0..size {
+                let point = map.node(node);
+                for (axis, &coordinate) in point.iter().enumerate().take(mesh.dimension) {
+                    own.geometry[axis * size + node].0[lane] = coordinate;
                 }
-                None => from_fn(|l| {
-                    &mesh.points
-                        [block.vertices[(own.cells[l] - block.first) * size + node] as usize]
-                }),
-            };
-            for (axis, nodes) in (0..3).zip(own.geometry.chunks_mut(size)) {
-                nodes[node] = Lanes::from_fn(|l| points[l][axis]);
             }
         }
         for (field, gathered) in source.graph.fields.iter().zip(&mut own.fields) {
@@ -156,10 +150,9 @@ impl<'a> Batch<'a> {
             let (dofs, copies) = (source.dofs(field.space(), side), field.space().block_size());
             let transformation = BatchTransformation::new(dofs, &own.cells);
             for (copy, local) in local.chunks_mut(dofs.element.size()).enumerate() {
-                let values = values.get(copy..).unwrap_or_default();
                 for (lane, &cell) in own.cells.iter().enumerate() {
                     for (slot, &dof) in local.iter_mut().zip(dofs.of(cell)) {
-                        slot.0[lane] = values[dof as usize * copies];
+                        slot.0[lane] = values[dof as usize * copies + copy];
                     }
                 }
                 transformation.iter().for_each(|own| own.apply(local, 1, false));
@@ -195,7 +188,7 @@ impl<'a> Batch<'a> {
             Leaf::Clearance(side) => Lanes::from_fn(|lane| self.clearance(side, lane)),
             Leaf::Foreign(symbol) => {
                 let cells = maps(Side::First);
-                let points: [Point; LANES] = from_fn(|l| cells[l].point(reference(l)));
+                let points: [Point; LANES] = std::array::from_fn(|l| cells[l].point(reference(l)));
                 let side = if symbol.side == Side::Second { Side::Second } else { Side::First };
                 let (field, centres) =
                     (&source.graph.foreign[symbol.field], maps(side).map(|map| map.centre()));

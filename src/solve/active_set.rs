@@ -211,11 +211,7 @@ impl ActiveSet<'_> {
         let problem = &*self.problem;
         let (layout, joints) = (&problem.layout, &problem.border.joints);
         let forces = &state[layout.size() + problem.border.first_joint()..];
-        let size = |field: usize| {
-            let values = layout.portions.iter().flat_map(|own| &state[own.rows_of(field)]);
-            values.fold(0.0f64, |most, own| most.max(own.abs()))
-        };
-        let sizes: Vec<f64> = (0..layout.fields.len()).map(size).collect();
+        let sizes: Vec<f64> = (0..layout.fields.len()).map(|k| problem.size(k, state)).collect();
         let compliance = |k: usize| -> f64 {
             let (columns, values) = row(&joints.matrix, k);
             let free =

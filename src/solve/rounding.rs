@@ -133,7 +133,7 @@ impl Problem {
     }
 
     /// The greatest magnitude in a field's rows.
-    fn size(&self, field: usize, values: &[f64]) -> f64 {
+    pub(super) fn size(&self, field: usize, values: &[f64]) -> f64 {
         let portions = self.layout.portions.iter();
         let sizes: Vec<f64> = portions.map(|own| largest(&values[own.rows_of(field)])).collect();
         self.system.greatest(largest(&sizes))
@@ -164,8 +164,8 @@ impl Problem {
         for (block, rows) in self.system.block_rows() {
             let links = block.links.iter().filter(|own| !others.contains(&own.multipliers.start));
             for (_, row) in links.flat_map(|link| link.free_columns(&block.fixed)) {
-                let diagonal = block.matrix.get(row, row).copied().unwrap_or(0.0);
-                terms[rows.start + row] = (diagonal * state[rows.start + row]).abs();
+                let row = rows.start + row;
+                terms[row] = (self.diagonal(row) * state[row]).abs();
             }
         }
         let terms = self.layout.sum_by_field(|rows| terms[rows].iter().sum());
